@@ -1,0 +1,12 @@
+//! Emmental, by Chris Pressey: a stack language whose programs change their own interpreter.
+
+mod builder;
+mod definitions;
+mod evaluator;
+mod machine;
+mod program;
+
+pub use builder::Builder;
+pub use evaluator::{Evaluator, run};
+pub use machine::Machine;
+pub use program::Program;

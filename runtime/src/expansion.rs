@@ -1,0 +1,113 @@
+//! What the code that the macros write calls, and what they need in order to write it.
+//!
+//! Generated code names nothing outside this module, so it works whatever the caller has imported or shadowed.
+
+pub use core::option::Option::Some;
+
+pub use crate::dag::{Image, ImageData};
+pub use crate::emmental::Program;
+use crate::error::Result;
+pub use crate::lambda::template::{fill_term, match_term};
+use crate::lambda::{Term, ToTerm, quote_within};
+use crate::reading::Reading;
+use crate::sexp::Sexp;
+use crate::sexp::template::ToSexp;
+pub use crate::sexp::template::{fill_sexp, match_sexp};
+
+/// The flat form of a value or a template.
+pub fn sexp_image(value: &Sexp) -> ImageData {
+    ImageData::of(&value.0)
+}
+
+/// The flat form of a term or a template.
+pub fn term_image(term: &Term) -> ImageData {
+    ImageData::of(&term.0)
+}
+
+/// Quotes a term or a template within the limits of `reading`.
+pub fn quote(term: &Term, reading: &mut Reading) -> Result<Term> {
+    quote_within(term, &mut reading.meter)
+}
+
+/// The value that `image` holds.
+pub const fn sexp(image: &'static Image) -> Sexp {
+    Sexp(image.root())
+}
+
+/// The term that `image` holds.
+pub const fn term(image: &'static Image) -> Term {
+    Term(image.root())
+}
+
+/// `#name` in an S-expression.
+pub fn sexp_value<T: ToSexp + ?Sized>(value: &T) -> Sexp {
+    value.to_sexp()
+}
+
+/// `#..items` in an S-expression.
+pub fn sexp_splice<T: ToSexp>(items: impl Iterator<Item = T>) -> Sexp {
+    items.map(|item| item.to_sexp()).collect()
+}
+
+/// `#name` in a term.
+pub fn term_value<T: ToTerm + ?Sized>(value: &T) -> Vec<Term> {
+    vec![value.to_term()]
+}
+
+/// `#..items` in a term.
+pub fn term_splice<T: ToTerm>(items: impl Iterator<Item = T>) -> Vec<Term> {
+    items.map(|item| item.to_term()).collect()
+}
+
+/// The subject of a match, which may be given by value or by reference.
+pub fn sexp_subject(value: &Sexp) -> &Sexp {
+    value
+}
+
+/// See [`sexp_subject`].
+pub fn term_subject(term: &Term) -> &Term {
+    term
+}
+
+/// What `#..rest` binds in an S-expression pattern.
+pub fn bound_items(list: Sexp) -> Vec<Sexp> {
+    list.iter().collect()
+}
+
+/// What `#name` binds in a term pattern.
+pub fn bound_term(mut terms: Vec<Term>) -> Term {
+    terms.swap_remove(0)
+}
+
+/// The two meanings of `#..items`. Generated code imports both traits, and method resolution picks one.
+pub mod splice {
+    /// `#..items` uses up an iterator. It is tried before [`Borrowed`].
+    pub trait Consumed: Iterator + Sized {
+        /// The items to splice.
+        fn items_to_splice(self) -> Self {
+            self
+        }
+    }
+
+    impl<I: Iterator> Consumed for I {}
+
+    /// `#..items` only borrows a collection.
+    pub trait Borrowed<'a> {
+        /// Its iterator.
+        type Items;
+
+        /// The items to splice.
+        fn items_to_splice(&'a self) -> Self::Items;
+    }
+
+    impl<'a, T: ?Sized + 'a> Borrowed<'a> for T
+    where
+        &'a T: IntoIterator,
+    {
+        type Items = <&'a T as IntoIterator>::IntoIter;
+
+        fn items_to_splice(&'a self) -> Self::Items {
+            self.into_iter()
+        }
+    }
+}

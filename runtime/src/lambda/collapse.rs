@@ -1,0 +1,277 @@
+//! The specialiser: it removes interpreters by running them on the programs that they are given.
+//!
+//! A *site* is a closed function applied to closed data, as `eval` is to a quoted term. Each site is handed to the
+//! simplifier with leave to make every call, except those of *dynamic* abstractions: the ones that stand for the
+//! interpreted program's own functions and loops. Nothing says in advance which those are, so they are found by
+//! trial. An abstraction becomes dynamic when one of its closures is left in the result, or is called more often than
+//! a walk over the data can explain. The site is then done again, until the trial finds no more.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::simplify::graph::{Call, Graph, Policy};
+use super::simplify::plan::{Kind, Plan};
+use super::simplify::residual::residual;
+use super::simplify::syntax::{Node, NodeId, Options, Syntax};
+use super::{Term, View};
+use crate::dag::Shape;
+use crate::error::{ErrorKind, Result};
+use crate::meter::Meter;
+
+/// Data must be at least this large to make a site: the size of the smallest quoted closed term.
+const SMALLEST_DATA: u32 = 13;
+/// The calls that a trial may make for each node of its data, and beside those.
+const CALLS_A_NODE: u64 = 40;
+const SPARE_CALLS: u64 = 2_000;
+/// The calls that all trials together may make.
+const TOTAL_CALLS: u64 = 200_000_000;
+const TRIALS: usize = 8;
+/// Each round can remove one layer of interpretation.
+const ROUNDS: usize = 2_000;
+
+/// An equivalent of `term` with as few layers of interpretation as the budget allows.
+pub(crate) fn collapse(term: &Term, meter: &Meter) -> Result<Term> {
+    let mut specializer = Specializer { meter, calls_left: TOTAL_CALLS, done: FxHashMap::default() };
+    let mut term = term.clone();
+    for _ in 0..ROUNDS {
+        let mut next = specializer.round(&term)?;
+        if next == term {
+            if !term.is_closed() {
+                break;
+            }
+            // An interpreter or a program that is bound to a name is at no site until the name is resolved.
+            let Some(resolved) = give_up_at_limits(resolve_names(&term, meter))? else { break };
+            next = specializer.round(&resolved)?;
+            if next == resolved || next.size() >= term.size() {
+                break;
+            }
+        }
+        term = next;
+    }
+    Ok(term)
+}
+
+/// Running out of fuel or memory is no failure here: the term just stays as it was.
+fn give_up_at_limits<T>(outcome: Result<T>) -> Result<Option<T>> {
+    match outcome {
+        Err(error) if matches!(error.kind(), ErrorKind::Fuel | ErrorKind::Memory) => Ok(None),
+        outcome => outcome.map(Some),
+    }
+}
+
+/// Reduces the `let`s of a closed term, and nothing else.
+fn resolve_names(term: &Term, meter: &Meter) -> Result<Term> {
+    struct Lets;
+
+    impl Policy for Lets {
+        fn allows(&mut self, call: &Call) -> bool {
+            call.is_only_use && call.lambda.self_uses == 0
+        }
+    }
+
+    let meter = &mut meter.side_account(TOTAL_CALLS);
+    let mut syntax = Syntax::new(Options { tie_knots: false, distinct_up_to: 0 });
+    let root = syntax.read(term, meter)?;
+    syntax.open_all(meter)?;
+    let mut graph = Graph::new(&mut syntax, meter);
+    let root = graph.simplify(root, &mut Lets)?;
+    let plan = Plan::of::<Lets>(graph, &[root]);
+    residual(&plan, meter)
+}
+
+struct Specializer<'a> {
+    meter: &'a Meter,
+    calls_left: u64,
+    done: FxHashMap<Term, Term>,
+}
+
+impl Specializer<'_> {
+    /// Specialises every site once, the inner ones first.
+    fn round(&mut self, term: &Term) -> Result<Term> {
+        // With each term goes whether it is an application that has data among its arguments.
+        let (root, is_site) = term.0.fold(
+            |_| None,
+            |node, shape: Shape<(Term, bool)>| {
+                Ok(match shape {
+                    Shape::Unary((body, is_site)) => {
+                        (Term(Shape::Unary(self.finish(body, is_site)?.0).assemble(node)), false)
+                    }
+                    Shape::Binary((function, continues_site), (argument, is_site)) => {
+                        let argument = self.finish(argument, is_site)?;
+                        let is_site = continues_site || is_data(&argument);
+                        (Term(Shape::Binary(function.0, argument.0).assemble(node)), is_site)
+                    }
+                    _ => (Term(node.clone()), false),
+                })
+            },
+        )?;
+        self.finish(root, is_site)
+    }
+
+    fn finish(&mut self, term: Term, is_site: bool) -> Result<Term> {
+        if !is_site {
+            return Ok(term);
+        }
+        if let Some(earlier) = self.done.get(&term) {
+            return Ok(earlier.clone());
+        }
+        let result = self.site(&term)?.unwrap_or_else(|| term.clone());
+        self.done.insert(term, result.clone());
+        Ok(result)
+    }
+
+    fn site(&mut self, term: &Term) -> Result<Option<Term>> {
+        let (head, mut arguments) = term.spine();
+        if !head.is_closed() {
+            return Ok(None);
+        }
+        // Open arguments are unknown: those after the last known one stay outside, and the others become parameters.
+        let last_known = arguments.iter().rposition(Term::is_closed).unwrap_or_default();
+        let after = arguments.split_off(last_known + 1);
+        let data: u64 = arguments.iter().filter(|it| is_data(it)).map(|it| u64::from(it.size())).sum();
+        let unknown: Vec<Term> = arguments.iter().filter(|it| !it.is_closed()).cloned().collect();
+        let mut parameters = (0..unknown.len() as u32).rev().map(Term::index);
+        let arguments =
+            arguments.into_iter().filter_map(|it| if it.is_closed() { Some(it) } else { parameters.next() });
+        let site = head.apply(arguments).abstracted(unknown.len() as u32);
+
+        let mut best: Option<Term> = None;
+        for is_wary in [true, false] {
+            let mut trial = Trial { is_wary, patience: data + 16, ..Trial::default() };
+            if let Some(Some((result, data_left))) = give_up_at_limits(self.try_site(&site, data, &mut trial))? {
+                let is_progress =
+                    result.size() < site.size() || data_left < data / 2 && data >= 4 * u64::from(SMALLEST_DATA);
+                if is_progress && best.as_ref().is_none_or(|best| result.size() < best.size()) {
+                    best = Some(result);
+                }
+            }
+            // One abstraction called twice is the interpreted program's. More may be the interpreter's own helpers.
+            if trial.called_twice <= 1 && best.is_some() || trial.called_twice == 0 {
+                break;
+            }
+        }
+        Ok(best.map(|result| result.apply(unknown.into_iter().chain(after))))
+    }
+
+    /// The residual of `site` and the size of the data left in it, once the trials agree on what is dynamic.
+    fn try_site(&mut self, site: &Term, data: u64, trial: &mut Trial) -> Result<Option<(Term, u64)>> {
+        let mut syntax = Syntax::new(Options { tie_knots: false, distinct_up_to: 64 });
+        let root = syntax.read(site, &mut self.meter.side_account(0))?;
+        for _ in 0..TRIALS {
+            let meter = &mut self.meter.side_account(self.calls_left.min(SPARE_CALLS + CALLS_A_NODE * data));
+            trial.begin();
+            let mut graph = Graph::new(&mut syntax, meter);
+            let outcome = give_up_at_limits(graph.simplify(root, trial));
+            self.calls_left = self.calls_left.saturating_sub(trial.calls);
+            match outcome? {
+                _ if trial.must_repeat => {}
+                None => break,
+                Some(root) => {
+                    let plan = Plan::of::<Trial>(graph, &[root]);
+                    let data_left = plan.values.iter().map(|value| match &value.kind {
+                        Kind::Kept(term) if is_data(term) => u64::from(term.size()),
+                        _ => 0,
+                    });
+                    return Ok(Some((residual(&plan, meter)?, data_left.sum())));
+                }
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// Whether `term` is a constructor with closed fields: `[…[i field …]…]`.
+fn is_data(term: &Term) -> bool {
+    let (binders, body) =
+        if term.is_closed() && term.size() >= SMALLEST_DATA { term.strip_abstractions() } else { return false };
+    let mut head = body;
+    while let View::App(function, field) = head.view() {
+        if !field.is_closed() {
+            return false;
+        }
+        head = function;
+    }
+    binders > 0 && matches!(head.view(), View::Index(_))
+}
+
+#[derive(Default)]
+struct Trial {
+    /// Whether to take a closure's second call as a sign that its abstraction is dynamic. Without that, a closed
+    /// program that runs for long would use up the budget before any of its functions reached the result.
+    is_wary: bool,
+    /// How often one closure may be called.
+    patience: u64,
+    dynamic: FxHashSet<NodeId>,
+    called_twice: usize,
+    /// For each abstraction in this trial: its closures, and whether one was called.
+    history: Vec<(u32, bool)>,
+    calls: u64,
+    must_repeat: bool,
+}
+
+impl Trial {
+    fn begin(&mut self) {
+        self.history.clear();
+        (self.calls, self.must_repeat) = (0, false);
+    }
+
+    fn history(&mut self, lambda: NodeId) -> &mut (u32, bool) {
+        if self.history.len() <= lambda.0 as usize {
+            self.history.resize(lambda.0 as usize + 1, (0, false));
+        }
+        &mut self.history[lambda.0 as usize]
+    }
+
+    fn make_dynamic(&mut self, lambda: NodeId) {
+        self.must_repeat |= self.dynamic.insert(lambda) && self.history(lambda).1;
+    }
+}
+
+impl Policy for Trial {
+    const KEEPS_CLOSED_TERMS: bool = true;
+
+    fn allows(&mut self, call: &Call) -> bool {
+        if !only_selects(call) {
+            let does_work = !matches!(call.syntax.node(call.lambda.body), Node::Lambda(_));
+            let is_one_of_many = self.history(call.id).0 > 1;
+            let is_repeated = self.is_wary && is_one_of_many && call.earlier_calls > 0 && !call.argument_is_closed;
+            if does_work
+                && !self.dynamic.contains(&call.id)
+                && (is_repeated || u64::from(call.earlier_calls) > self.patience)
+            {
+                self.called_twice += usize::from(is_repeated);
+                self.make_dynamic(call.id);
+            }
+            if self.dynamic.contains(&call.id) {
+                return false;
+            }
+            self.history(call.id).1 = true;
+        }
+        self.calls += 1;
+        true
+    }
+
+    fn created(&mut self, lambda: NodeId) {
+        self.history(lambda).0 += 1;
+    }
+
+    fn escaped(&mut self, lambda: NodeId) {
+        self.make_dynamic(lambda);
+    }
+}
+
+/// Whether the call only hands values that exist already to its argument, or picks one: a constructor or a selector.
+/// Those are always resolved, however many of their kind stay in the result.
+fn only_selects(call: &Call) -> bool {
+    let (mut node, mut binders) = (call.syntax.node(call.lambda.body), 1);
+    while let Node::Lambda(inner) = node {
+        (node, binders) = (call.syntax.node(inner.body), binders + 1);
+    }
+    let mut fields = 0;
+    while let Node::Apply(function, field) = node {
+        if !matches!(call.syntax.node(field), Node::Bound(_) | Node::Closed(_)) {
+            return false;
+        }
+        (node, fields) = (call.syntax.node(function), fields + 1);
+    }
+    matches!(node, Node::Bound(head) if head < binders || fields == 0) && call.lambda.uses <= 1
+}

@@ -1,0 +1,256 @@
+//! The reader of M-expressions, the notation of McCarthy's paper. It gives the S-expressions that they stand for.
+//!
+//! From loosest to tightest the operators are `∨`, `∧`, `¬` and `=`, which is `eq`. At the top level, `f[x; y] = e`
+//! defines `f`. A form ends where it cannot go on, or before a `[` that starts a new line.
+
+use super::program::{Forms, NOTATION, atom};
+use super::{form, quote};
+use crate::dag::{Dag, Hole};
+use crate::error::Result;
+use crate::reading::Reading;
+use crate::scanner::Scanner;
+use crate::sexp::Sexp;
+use crate::sexp::read::Reader;
+use crate::source::Source;
+
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Operator {
+    Or,
+    And,
+    Not,
+    Equals,
+}
+
+/// Something that has begun and waits for the next expression.
+enum Open {
+    Operator(Operator, Option<Sexp>),
+    /// `f[…`, with the function and the arguments so far.
+    Call(Vec<Sexp>),
+    /// `[…`, with the clauses so far and the test of the current one, once its arrow has been read.
+    Conditional(Vec<Sexp>, Option<Sexp>),
+    /// `λ[[x; y]; …` or `label[f; …`.
+    Binder(&'static str, Sexp),
+    /// `f[x; y] = …`.
+    Definition(Sexp, Sexp),
+}
+
+struct Parser<'a> {
+    reader: Reader<'a>,
+    /// Each with the offset at which it began.
+    open: Vec<(Open, usize)>,
+}
+
+/// Reads the forms of a source in M-expressions. `#` and a space start a comment.
+pub fn read_mexpr_forms(source: &Source, reading: &mut Reading) -> Result<Forms> {
+    let mut parser = Parser { reader: Reader::new(source, &NOTATION, reading), open: Vec::new() };
+    let mut forms = Forms::default();
+    while !parser.blank().rest().is_empty() {
+        let start = parser.reader.scanner.offset;
+        let form = parser.form()?;
+        forms.push(form, source, start..parser.reader.scanner.offset, parser.reader.reading)?;
+        parser.blank().eat(";");
+    }
+    Ok(forms)
+}
+
+impl<'a> Parser<'a> {
+    /// Skips white space and comments.
+    fn blank(&mut self) -> &mut Scanner<'a> {
+        let scanner = &mut self.reader.scanner;
+        while {
+            scanner.take_while(char::is_whitespace);
+            scanner
+                .rest()
+                .strip_prefix('#')
+                .is_some_and(|rest| rest.chars().next().is_none_or(|c| c.is_whitespace() || c == '#'))
+        } {
+            scanner.take_while(|c| c != '\n');
+        }
+        scanner
+    }
+
+    fn expect(&mut self, token: &str) -> Result<()> {
+        if self.blank().eat(token) { Ok(()) } else { Err(self.blank().unexpected(&format!("`{token}`"))) }
+    }
+
+    fn form(&mut self) -> Result<Sexp> {
+        loop {
+            self.reader.reading.meter.reserve_nodes(4)?;
+            let start = self.blank().offset;
+            let mut value = self.operand(start)?.map(|value| (value, start));
+            while let Some((operand, start)) = value {
+                match self.after_operand(operand, start)? {
+                    Ok(next) => value = next,
+                    Err(form) => return Ok(form),
+                }
+            }
+        }
+    }
+
+    /// Reads a whole operand, or the opening of one.
+    fn operand(&mut self, start: usize) -> Result<Option<Sexp>> {
+        let scanner = self.blank();
+        let opened = if scanner.peek() == Some('(') {
+            return Ok(Some(quote(self.reader.datum()?)));
+        } else if scanner.eat("[") {
+            Open::Conditional(Vec::new(), None)
+        } else if scanner.eat("¬") || scanner.eat("~") {
+            Open::Operator(Operator::Not, None)
+        } else {
+            match self.word()? {
+                "λ" | "lambda" => {
+                    self.expect("[")?;
+                    self.expect("[")?;
+                    let mut parameters = Vec::new();
+                    while !self.blank().eat("]") {
+                        if !parameters.is_empty() {
+                            self.expect(";")?;
+                        }
+                        parameters.push(self.name()?);
+                    }
+                    self.expect(";")?;
+                    Open::Binder("LAMBDA", Sexp::list(parameters))
+                }
+                "label" => {
+                    self.expect("[")?;
+                    let name = self.name()?;
+                    self.expect(";")?;
+                    Open::Binder("LABEL", name)
+                }
+                word => return self.meaning(word, start).map(Some),
+            }
+        };
+        self.open.push((opened, start));
+        Ok(None)
+    }
+
+    fn word(&mut self) -> Result<&'a str> {
+        let scanner = self.blank();
+        let start = scanner.offset;
+        _ = scanner.eat("#..") || scanner.eat("#");
+        while !scanner.rest().starts_with("->")
+            && scanner.peek().is_some_and(|c| c.is_alphanumeric() || "_-?!*+/'".contains(c))
+        {
+            scanner.advance();
+        }
+        if scanner.offset == start { Err(scanner.unexpected("an expression")) } else { Ok(scanner.since(start)) }
+    }
+
+    fn name(&mut self) -> Result<Sexp> {
+        self.reader.reading.meter.reserve_nodes(2)?;
+        let (start, word) = (self.blank().offset, self.word()?);
+        let name = self.meaning(word, start)?;
+        match name.as_pair() {
+            None => Ok(name),
+            Some(_) => Err(self.blank().error(start..start + word.len(), "a variable's name is in lower case")),
+        }
+    }
+
+    /// A word with a lower-case letter is a variable, and any other a constant.
+    fn meaning(&mut self, word: &str, start: usize) -> Result<Sexp> {
+        let (source, span) = (self.reader.scanner.source, start..start + word.len());
+        match self.reader.reading.marked_hole(word).map_err(|error| error.at(source, span.clone()))? {
+            Some(Hole::Splice(_))
+                if !matches!(self.open.last(), Some((Open::Call(_), _)))
+                    || !self.blank().rest().starts_with([';', ']']) =>
+            {
+                Err(self.blank().error(span, "`#..` splices arguments or the items of a constant list"))
+            }
+            Some(hole) => Ok(Sexp(Dag::Hole(hole))),
+            None if word.starts_with('#') => Err(self.blank().error(span, "a comment starts with `#` and a space")),
+            None if word.contains(char::is_lowercase) => atom(word),
+            None => Ok(quote(atom(word)?)),
+        }
+    }
+
+    /// Reads what follows an operand. It gives a larger operand, or nothing if another must be read, or (as `Err`)
+    /// the finished form.
+    fn after_operand(&mut self, mut value: Sexp, mut start: usize) -> Result<Result<Option<(Sexp, usize)>, Sexp>> {
+        let end = self.reader.scanner.offset;
+        let on_new_line = self.blank().since(end).contains('\n');
+        let in_brackets =
+            || self.open.iter().rev().any(|(open, _)| !matches!(open, Open::Operator(..) | Open::Definition(..)));
+        if (!on_new_line || in_brackets()) && self.blank().eat("[") {
+            if self.blank().eat("]") {
+                return Ok(Ok(Some(self.finished(Sexp::list([value]), start))));
+            }
+            self.open.push((Open::Call(vec![value]), start));
+            return Ok(Ok(None));
+        }
+
+        let operators = [
+            ("∨", Operator::Or),
+            ("||", Operator::Or),
+            ("∧", Operator::And),
+            ("&&", Operator::And),
+            ("=", Operator::Equals),
+        ];
+        let next = operators.into_iter().find(|(token, _)| self.blank().eat(token)).map(|(_, operator)| operator);
+        while let Some((Open::Operator(operator, left), from)) =
+            self.open.pop_if(|(open, _)| matches!(open, Open::Operator(operator, _) if Some(*operator) > next))
+        {
+            (value, start) = self.finished(connect(operator, left, value), from);
+        }
+        if let Some(operator) = next {
+            let heading = value.as_pair().filter(|_| value.iter().all(|item| item.as_symbol().is_some()));
+            let is_call = self.reader.scanner.source.text()[..end].ends_with(']');
+            self.open.push(match heading {
+                Some((name, parameters)) if operator == Operator::Equals && is_call && self.open.is_empty() => {
+                    (Open::Definition(name, parameters), start)
+                }
+                _ => (Open::Operator(operator, Some(value)), start),
+            });
+            return Ok(Ok(None));
+        }
+
+        let Some((open, start)) = self.open.pop() else {
+            self.reader.scanner.offset = end;
+            return Ok(Err(value));
+        };
+        let (still_open, closed) = match open {
+            Open::Definition(name, parameters) => {
+                self.reader.scanner.offset = end;
+                return Ok(Err(form("DEFUN", [name, parameters, value])));
+            }
+            Open::Binder(keyword, binding) => (None, form(keyword, [binding, value])),
+            Open::Call(mut items) => {
+                items.push(value);
+                if self.blank().eat(";") { (Some(Open::Call(items)), Sexp::NIL) } else { (None, Sexp::list(items)) }
+            }
+            Open::Conditional(clauses, None) if self.blank().eat("→") || self.blank().eat("->") => {
+                (Some(Open::Conditional(clauses, Some(value))), Sexp::NIL)
+            }
+            Open::Conditional(clauses, None) if clauses.is_empty() && self.blank().peek() == Some(']') => (None, value),
+            Open::Conditional(mut clauses, Some(test)) => {
+                clauses.push(Sexp::list([test, value]));
+                if self.blank().eat(";") {
+                    (Some(Open::Conditional(clauses, None)), Sexp::NIL)
+                } else {
+                    (None, form("COND", clauses))
+                }
+            }
+            Open::Conditional(..) | Open::Operator(..) => return Err(self.blank().unexpected("`→` or `->`")),
+        };
+        if let Some(open) = still_open {
+            self.open.push((open, start));
+            return Ok(Ok(None));
+        }
+        self.expect("]")?;
+        Ok(Ok(Some(self.finished(closed, start))))
+    }
+
+    fn finished(&mut self, value: Sexp, start: usize) -> (Sexp, usize) {
+        self.reader.reading.note_place(&value.0, start..self.reader.scanner.offset);
+        (value, start)
+    }
+}
+
+fn connect(operator: Operator, left: Option<Sexp>, right: Sexp) -> Sexp {
+    let name = match operator {
+        Operator::Or => "OR",
+        Operator::And => "AND",
+        Operator::Not => "NOT",
+        Operator::Equals => "EQ",
+    };
+    form(name, left.into_iter().chain([right]))
+}
