@@ -1,0 +1,204 @@
+//! `#![decode(T)]`: a result as a plain Rust constant.
+
+use metacircular_runtime::excerpt::quoted;
+use metacircular_runtime::{Sexp, Term, lisp};
+use proc_macro2::{Delimiter, TokenStream, TokenTree};
+use quote::quote;
+
+use crate::diagnostic::{Diagnostic, Result};
+use crate::options::Options;
+use crate::transcript::{is_punct, is_word, unwrapped};
+
+/// Each integer type with its least and greatest value. `usize` is checked by the compiler, which knows the target.
+const INTEGERS: [(&str, i128, u128); 12] = [
+    ("u8", 0, u8::MAX as u128),
+    ("u16", 0, u16::MAX as u128),
+    ("u32", 0, u32::MAX as u128),
+    ("u64", 0, u64::MAX as u128),
+    ("usize", 0, u64::MAX as u128),
+    ("u128", 0, u128::MAX),
+    ("i8", i8::MIN as i128, i8::MAX as u128),
+    ("i16", i16::MIN as i128, i16::MAX as u128),
+    ("i32", i32::MIN as i128, i32::MAX as u128),
+    ("i64", i64::MIN as i128, i64::MAX as u128),
+    ("isize", i64::MIN as i128, i64::MAX as u128),
+    ("i128", i128::MIN, i128::MAX as u128),
+];
+
+enum Type {
+    Integer(i128, u128),
+    Bool,
+    Char,
+    Str,
+    Slice(Box<Type>),
+}
+
+impl Type {
+    fn parse(tokens: TokenStream) -> Option<Self> {
+        let tokens: Vec<TokenTree> = tokens.into_iter().map(|token| unwrapped(&token)).collect();
+        match tokens.as_slice() {
+            [TokenTree::Group(group)] if group.delimiter() == Delimiter::None => Self::parse(group.stream()),
+            [name] if is_word(name, "bool") => Some(Self::Bool),
+            [name] if is_word(name, "char") => Some(Self::Char),
+            [name] => {
+                INTEGERS.iter().find(|(it, ..)| is_word(name, it)).map(|&(_, least, most)| Self::Integer(least, most))
+            }
+            [and, name] | [and, _, _, name] if is_punct(and, '&') => match name {
+                TokenTree::Group(items) if items.delimiter() == Delimiter::Bracket => {
+                    Some(Self::Slice(Self::parse(items.stream())?.into()))
+                }
+                _ => is_word(name, "str").then_some(Self::Str),
+            },
+            _ => None,
+        }
+    }
+
+    fn literal(&self, value: &impl Decodable) -> Option<TokenStream> {
+        match self {
+            Self::Integer(least, most) => {
+                let digits = value.integer()?;
+                let fits = digits
+                    .parse::<u128>()
+                    .map_or_else(|_| digits.parse::<i128>().is_ok_and(|n| n >= *least), |n| n <= *most);
+                digits.trim_start_matches('+').parse().ok().filter(|_| fits)
+            }
+            Self::Bool => value.boolean().map(|value| quote!(#value)),
+            Self::Char => value.character().map(|value| quote!(#value)),
+            Self::Str => value.text().map(|value| quote!(#value)),
+            Self::Slice(item) => {
+                let items = value.items()?.iter().map(|value| item.literal(value)).collect::<Option<Vec<_>>>()?;
+                Some(quote!(&[#(#items),*]))
+            }
+        }
+    }
+}
+
+/// A result of one of the languages, read as each kind of Rust value.
+pub trait Decodable {
+    type Item: Decodable;
+
+    fn describe(&self) -> String;
+
+    /// In decimal.
+    fn integer(&self) -> Option<String> {
+        None
+    }
+
+    fn boolean(&self) -> Option<bool> {
+        None
+    }
+
+    fn character(&self) -> Option<char> {
+        None
+    }
+
+    fn text(&self) -> Option<String> {
+        None
+    }
+
+    fn items(&self) -> Option<Vec<Self::Item>> {
+        None
+    }
+}
+
+/// The constant that the `decode` option asks for, if it is given.
+pub fn decoded(value: &impl Decodable, options: &Options) -> Option<Result<TokenStream>> {
+    let (tokens, span) = options.get("decode")?;
+    let Some(wanted) = Type::parse(tokens.clone()) else {
+        return Some(Err(Diagnostic::new(
+            span,
+            "`decode` takes an integer type, `bool`, `char`, `&str`, or a slice of those",
+        )));
+    };
+    let mismatch = || Diagnostic::new(span, format!("the result, {}, is not a value of this type", value.describe()));
+    Some(wanted.literal(value).map(|literal| quote!({ const VALUE: #tokens = #literal; VALUE })).ok_or_else(mismatch))
+}
+
+impl Decodable for Term {
+    type Item = Self;
+
+    fn describe(&self) -> String {
+        quoted(self.decoded())
+    }
+
+    fn integer(&self) -> Option<String> {
+        self.decode::<u128>().map(|n| n.to_string()).or_else(|_| self.decode::<i128>().map(|n| n.to_string())).ok()
+    }
+
+    fn boolean(&self) -> Option<bool> {
+        self.decode().ok()
+    }
+
+    fn character(&self) -> Option<char> {
+        self.decode().ok()
+    }
+
+    fn text(&self) -> Option<String> {
+        self.decode().ok()
+    }
+
+    fn items(&self) -> Option<Vec<Self>> {
+        self.decode().ok()
+    }
+}
+
+impl Decodable for Sexp {
+    type Item = Self;
+
+    fn describe(&self) -> String {
+        quoted(lisp::display(self))
+    }
+
+    fn integer(&self) -> Option<String> {
+        self.text()
+    }
+
+    fn boolean(&self) -> Option<bool> {
+        match self.as_symbol() {
+            Some("T") => Some(true),
+            other => (other == Some("F") || self.is_nil()).then_some(false),
+        }
+    }
+
+    fn character(&self) -> Option<char> {
+        self.as_symbol()?.parse().ok()
+    }
+
+    fn text(&self) -> Option<String> {
+        self.as_symbol().map(str::to_owned)
+    }
+
+    fn items(&self) -> Option<Vec<Self>> {
+        let mut items = self.iter();
+        Some(items.by_ref().collect()).filter(|_| items.rest().is_nil())
+    }
+}
+
+/// The output of an Emmental program.
+impl Decodable for Vec<u8> {
+    type Item = u8;
+
+    fn describe(&self) -> String {
+        quoted(self.escape_ascii())
+    }
+
+    fn text(&self) -> Option<String> {
+        String::from_utf8(self.clone()).ok()
+    }
+
+    fn items(&self) -> Option<Self> {
+        Some(self.clone())
+    }
+}
+
+impl Decodable for u8 {
+    type Item = Self;
+
+    fn describe(&self) -> String {
+        self.to_string()
+    }
+
+    fn integer(&self) -> Option<String> {
+        Some(self.to_string())
+    }
+}

@@ -1,0 +1,63 @@
+//! Compile errors.
+
+use metacircular_runtime::{Error, Remedy, printable};
+use proc_macro2::{Delimiter, Group, Literal, Span, TokenStream, TokenTree};
+use quote::quote_spanned;
+
+pub type Result<T> = std::result::Result<T, Diagnostic>;
+
+/// A message about the tokens from `first` to `last`.
+pub struct Diagnostic {
+    first: Span,
+    last: Span,
+    message: String,
+}
+
+impl Diagnostic {
+    pub fn new(span: Span, message: impl Into<String>) -> Self {
+        Self::between(span, span, message)
+    }
+
+    pub fn between(first: Span, last: Span, message: impl Into<String>) -> Self {
+        Self { first, last, message: message.into() }
+    }
+
+    /// About all of `tokens`, or the whole call if there are none.
+    pub fn about(tokens: &[TokenTree], message: impl Into<String>) -> Self {
+        let span = |token: Option<&TokenTree>| token.map_or_else(Span::call_site, TokenTree::span);
+        Self::between(span(tokens.first()), span(tokens.last()), message)
+    }
+
+    /// Spans cannot be joined on stable Rust, but an error covers its `compile_error!` from end to end.
+    pub fn into_tokens(self) -> TokenStream {
+        let mut message = Group::new(Delimiter::Brace, TokenTree::from(Literal::string(&self.message)).into());
+        message.set_span(self.last);
+        quote_spanned!(self.first=> ::core::compile_error! #message)
+    }
+}
+
+impl From<syn::Error> for Diagnostic {
+    fn from(error: syn::Error) -> Self {
+        Self::new(error.span(), error.to_string())
+    }
+}
+
+/// The message of `error`, with the way out if it is a limit.
+pub fn explain(error: &Error) -> String {
+    let way_out = match error.remedy() {
+        Remedy::MoreFuel => "; if the program does end, raise the limit with `#![fuel(..)]`",
+        Remedy::MoreMemory => "; raise it with `#![memory(..)]`, in bytes",
+        _ => "",
+    };
+    format!("{}{way_out}", error.message())
+}
+
+/// The same with the line of source and a caret, for text in which the compiler cannot point.
+pub fn illustrate(error: &Error) -> String {
+    let (Some((source, span)), Some(position)) = (error.place(), error.position()) else { return explain(error) };
+    let (line, marked) = source.line_around(span);
+    let file = source.name().map_or_else(String::new, |name| format!("\nin {}:{position}", printable(name)));
+    let (number, indent) = (position.line.to_string(), " ".repeat(line[..marked.start].chars().count()));
+    let (gutter, carets) = (" ".repeat(number.len()), "^".repeat(line[marked].chars().count().max(1)));
+    format!("{}{file}\n{gutter} |\n{number} | {line}\n{gutter} | {indent}{carets}", explain(error))
+}

@@ -1,0 +1,84 @@
+//! The inner attributes in front of a macro's input, such as `#![tower(2)]`.
+
+use std::str::FromStr;
+
+use metacircular_runtime::excerpt::suggestion;
+use metacircular_runtime::{Error, Limits, Reading, bruijn};
+use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
+
+use crate::diagnostic::{Diagnostic, Result};
+use crate::transcript::is_punct;
+
+/// Macros are compiled without optimisation, and this many steps then take a few seconds at most.
+const FUEL: u64 = 2_000_000;
+const MEMORY: usize = 256 << 20;
+
+pub struct Options {
+    pub limits: Limits,
+    pub tower: usize,
+    pub collapse: bool,
+    /// The options that are read later, each with its argument.
+    others: Vec<(String, TokenStream, Span)>,
+}
+
+impl Options {
+    /// Splits the options from the rest of `input`. `fuel` and `memory` are allowed beside those named.
+    pub fn parse<'a>(mut input: &'a [TokenTree], allowed: &[&str]) -> Result<(Self, &'a [TokenTree])> {
+        let limits = Limits::new().fuel(FUEL).memory(MEMORY);
+        let mut options = Self { limits, tower: 0, collapse: false, others: Vec::new() };
+        let allowed = [allowed, &["fuel", "memory"]].concat();
+        while let [hash, bang, TokenTree::Group(attribute), rest @ ..] = input
+            && is_punct(hash, '#')
+            && is_punct(bang, '!')
+            && attribute.delimiter() == Delimiter::Bracket
+        {
+            input = rest;
+            let (name, argument) = match attribute.stream().into_iter().collect::<Vec<_>>().as_slice() {
+                [name] => (name.clone(), TokenStream::new()),
+                [name, TokenTree::Group(argument)] => (name.clone(), argument.stream()),
+                _ => return Err(Diagnostic::new(attribute.span(), "an option is written like `#![tower(2)]`")),
+            };
+            let (span, name) = (name.span(), name.to_string());
+            let needs = |what: &str| Diagnostic::new(attribute.span(), format!("`{name}` takes {what}"));
+            let number = || {
+                syn::parse2::<syn::LitInt>(argument.clone())
+                    .and_then(|it| it.base10_parse::<u64>())
+                    .map_err(|_| needs("one integer literal"))
+            };
+            match name.as_str() {
+                _ if !allowed.contains(&name.as_str()) => {
+                    let hint = suggestion(&name, allowed.iter().copied());
+                    let hint = if hint.is_empty() { format!("; it has `{}`", allowed.join("`, `")) } else { hint };
+                    return Err(Diagnostic::new(span, format!("this macro has no option `{name}`{hint}")));
+                }
+                "fuel" => options.limits = options.limits.fuel(number()?),
+                "memory" => options.limits = options.limits.memory(number()?.try_into().unwrap_or(usize::MAX)),
+                "tower" => options.tower = number()?.try_into().unwrap_or(usize::MAX),
+                "collapse" if argument.is_empty() => options.collapse = true,
+                "collapse" => return Err(needs("no argument")),
+                _ if argument.is_empty() => return Err(needs("an argument")),
+                _ => options.others.push((name, argument, attribute.span())),
+            }
+        }
+        Ok((options, input))
+    }
+
+    pub fn get(&self, name: &str) -> Option<(&TokenStream, Span)> {
+        self.others.iter().rfind(|(option, ..)| option == name).map(|(_, argument, span)| (argument, *span))
+    }
+
+    /// The value of an option that chooses by name, such as `dialect`.
+    pub fn choice<T: FromStr<Err = Error> + Default>(&self, name: &str) -> Result<T> {
+        let Some((argument, span)) = self.get(name) else { return Ok(T::default()) };
+        argument.to_string().parse().map_err(|error: Error| Diagnostic::new(span, error.message()))
+    }
+
+    pub fn reading(&self) -> Reading {
+        Reading::new(self.limits)
+    }
+
+    pub fn lambda_evaluator(&self) -> Result<bruijn::Evaluator> {
+        let evaluator = bruijn::Evaluator::new().tower(self.tower).collapse(self.collapse).limits(self.limits);
+        Ok(evaluator.interpreter(self.choice("interpreter")?))
+    }
+}

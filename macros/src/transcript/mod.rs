@@ -1,0 +1,113 @@
+//! A macro's input as source text, with the Rust values that it interpolates and the way back to its tokens.
+
+mod items;
+mod string;
+mod tokens;
+
+use metacircular_runtime::{Error, Hole, Reading, Source};
+use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
+
+pub use string::{expression, literal_bytes};
+
+use crate::diagnostic::{Diagnostic, Result, explain, illustrate};
+use crate::read::Language;
+
+/// A hole in the text: a Rust expression to put in, or in a pattern a name to bind.
+pub struct Interpolation {
+    /// What stands for it in the text as one value, and as a splice.
+    words: [Option<String>; 2],
+    pub tokens: TokenStream,
+    pub span: Span,
+    /// For a named argument, this is known only once the text has been read.
+    pub is_splice: bool,
+}
+
+pub struct Transcript {
+    pub source: Source,
+    pub holes: Vec<Interpolation>,
+    /// The offset at which each token starts. A string has none.
+    spans: Vec<(usize, Span)>,
+    /// The first and the last token.
+    pub extent: (Span, Span),
+}
+
+impl Transcript {
+    /// The text of a string with its named arguments, or of tokens.
+    pub fn new(language: Language, input: &[TokenTree]) -> Result<Self> {
+        string::transcribe(language, input).unwrap_or_else(|| tokens::transcribe(language, input, false))
+    }
+
+    /// The text of a pattern, in which `_` is a hole too.
+    pub fn of_pattern(language: Language, input: &[TokenTree]) -> Result<Self> {
+        tokens::transcribe(language, input, true)
+    }
+
+    /// Text from elsewhere, whose errors are reported at `span`.
+    pub fn of_source(source: Source, span: Span) -> Self {
+        Self { source, holes: Vec::new(), spans: Vec::new(), extent: (span, span) }
+    }
+
+    /// Runs a reader on the text.
+    pub fn read<T>(
+        &mut self,
+        reading: &mut Reading,
+        reader: impl FnOnce(&Source, &mut Reading) -> std::result::Result<T, Error>,
+    ) -> Result<T> {
+        for (n, hole) in (0..).zip(&self.holes) {
+            for (word, kind) in hole.words.iter().zip([Hole::Value(n), Hole::Splice(n)]) {
+                word.iter().for_each(|word| reading.declare(word.clone(), kind));
+            }
+        }
+        let value = reader(&self.source, reading).map_err(|error| self.report(&error))?;
+        for hole in &mut self.holes {
+            hole.is_splice =
+                match hole.words.each_ref().map(|word| word.as_ref().is_some_and(|word| reading.has_met(word))) {
+                    [false, false] => return Err(Diagnostic::new(hole.span, "this argument is never used")),
+                    [true, true] => {
+                        return Err(Diagnostic::new(hole.span, "this argument is used both with `#` and with `#..`"));
+                    }
+                    [_, is_splice] => is_splice,
+                };
+        }
+        Ok(value)
+    }
+
+    /// Fails if the text interpolates, which `what` cannot allow.
+    pub fn expect_constant(&self, what: &str) -> Result<()> {
+        self.holes.first().map_or(Ok(()), |hole| {
+            let message = format!("{what} while compiling, before this value exists; use an `Evaluator` at run time");
+            Err(Diagnostic::new(hole.span, message))
+        })
+    }
+
+    /// A compile error on the tokens that `error` is about.
+    pub fn report(&self, error: &Error) -> Diagnostic {
+        let token = |offset: usize| self.spans[self.spans.partition_point(|&(start, _)| start <= offset).max(1) - 1].1;
+        match error.place() {
+            Some((source, span)) if *source == self.source && !self.spans.is_empty() => {
+                Diagnostic::between(token(span.start), token(span.end.max(span.start + 1) - 1), explain(error))
+            }
+            _ => Diagnostic::between(self.extent.0, self.extent.1, illustrate(error)),
+        }
+    }
+}
+
+pub fn is_punct(token: &TokenTree, c: char) -> bool {
+    matches!(token, TokenTree::Punct(punct) if punct.as_char() == c)
+}
+
+pub fn is_word(token: &TokenTree, word: &str) -> bool {
+    matches!(token, TokenTree::Ident(ident) if ident == word)
+}
+
+/// The token inside the invisible brackets that `macro_rules!` puts around a fragment, if there is just one.
+pub fn unwrapped(token: &TokenTree) -> TokenTree {
+    let mut token = token.clone();
+    while let TokenTree::Group(group) = &token
+        && group.delimiter() == Delimiter::None
+        && let [only] = group.stream().into_iter().collect::<Vec<_>>().as_slice()
+    {
+        token = only.clone();
+    }
+    token
+}

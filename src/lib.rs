@@ -1,0 +1,67 @@
+//! Small self-interpreting languages inside Rust source: [Yolk](mod@yolk), McCarthy's [Lisp](mod@lisp), the
+//! [lambda calculus](mod@lambda) as [bruijn](mod@bruijn) writes it, and [Emmental](mod@emmental).
+//!
+//! Macros read, quote and evaluate programs while compiling. At run time a program runs directly or under a tower of
+//! its language's own interpreter, and what it did prints in a form made for snapshots.
+//!
+//! ```
+//! use metacircular::{Sexp, bruijn, bruijn_eval, lambda, sexp, yolk};
+//!
+//! // Checked while compiling, and constant data from then on.
+//! static FROM_CONS: Sexp = yolk! { (ifeq (head arg) (quote cons) arg (self (tail arg))) };
+//!
+//! // Run by Yolk's interpreter in Yolk, which is run by the same again.
+//! let input = sexp! { (head head cons tail) };
+//! assert_eq!(yolk::Evaluator::new().tower(2).run(&FROM_CONS, &input)?, sexp! { (cons tail) });
+//!
+//! // Programs are data, and Rust values go into them.
+//! let eval = lambda::self_interpreter();
+//! assert_eq!(lambda::normalize(&bruijn! { #eval quote((+3u) (+2u)) })?.decode::<u32>()?, 8);
+//!
+//! // Computed by the compiler.
+//! const FACTORIAL: u64 = bruijn_eval! { #![decode(u64)] use std::Math::*; fac (+10) };
+//! assert_eq!(FACTORIAL, 3_628_800);
+//! # Ok::<(), metacircular::Error>(())
+//! ```
+//!
+//! Yolk and Lisp work on [`Sexp`], and the lambda calculus on [`Term`]. Each language has one short function that
+//! runs a program, and an `Evaluator` that takes options such as [`Limits`]. The manual is the `docs` folder of this
+//! package.
+
+mod macros;
+
+pub use metacircular_runtime::{
+    Error, ErrorKind, FromTerm, Items, Limits, Monitor, Position, Sexp, Source, Term, ToSexp, ToTerm, Trace,
+};
+
+/// Yolk, by Chris Pressey: seven atoms, one function, and a very small self-interpreter.
+pub mod yolk {
+    pub use metacircular_runtime::yolk::{Dialect, Evaluator, read, run, self_interpreter};
+}
+
+/// The Lisp of John McCarthy's paper of 1960, in S-expressions and in M-expressions.
+pub mod lisp {
+    pub use metacircular_runtime::lisp::{Dialect, Evaluator, display, eval, read, read_mexpr, self_interpreter};
+}
+
+/// The untyped lambda calculus: reducing and running a [`Term`], whichever notation it was written in.
+pub mod lambda {
+    pub use metacircular_runtime::bruijn::{Evaluator, Interpreter, normalize, self_interpreter};
+    pub use metacircular_runtime::lambda::{Binary, Blc, Io, Ternary, Unary, View, read};
+}
+
+/// Files of bruijn, by Marvin Borner: definitions, imports and tests.
+pub mod bruijn {
+    pub use metacircular_runtime::bruijn::{Folders, Loader, Module, Test, Tests};
+}
+
+/// Emmental, by Chris Pressey: a stack language whose programs change their own interpreter.
+pub mod emmental {
+    pub use metacircular_runtime::emmental::{Builder, Evaluator, Machine, Program, run};
+}
+
+#[doc(hidden)]
+pub mod __private {
+    pub use metacircular_macros::expand;
+    pub use metacircular_runtime::expansion::*;
+}

@@ -1,0 +1,236 @@
+//! The macros. Each hands its input to the procedural macro along with `$crate`, which is how the generated code
+//! finds this crate under any name.
+
+/// An S-expression, as a [`Sexp`](crate::Sexp). Any symbol is allowed, and keeps its case.
+///
+/// `#name` and `#{expr}` put in a [`ToSexp`](crate::ToSexp) value, and `#..items` splices several into a list.
+/// Without those, the macro is a constant expression.
+///
+/// ```
+/// use metacircular::sexp;
+///
+/// let (name, items) = ("case-idx", [1, 2]);
+/// assert_eq!(sexp! { (null? #name #..items) }.to_string(), "(null? case-idx 1 2)");
+/// assert_eq!(sexp!("(∘ #f)", f = name).to_string(), "(∘ case-idx)");
+/// ```
+#[macro_export]
+macro_rules! sexp {
+    ($($input:tt)*) => { $crate::__private::expand! { $crate sexp $($input)* } };
+}
+
+/// A Yolk program or value, as a [`Sexp`](crate::Sexp). Like [`sexp!`], but only Yolk's seven atoms compile.
+///
+/// ```
+/// use metacircular::yolk;
+///
+/// static REST: metacircular::Sexp = yolk! { (tail arg) };
+/// assert_eq!(yolk! { (head #REST) }.to_string(), "(head (tail arg))");
+/// ```
+#[macro_export]
+macro_rules! yolk {
+    ($($input:tt)*) => { $crate::__private::expand! { $crate yolk $($input)* } };
+}
+
+/// Lisp definitions and then one expression, as one [`Sexp`](crate::Sexp). Symbols are folded to upper case.
+///
+/// ```
+/// use metacircular::lisp;
+///
+/// let program = lisp! { (defun twin (x) (cons x x)) (twin 'a) };
+/// assert_eq!(lisp::eval(&program).unwrap(), lisp!("(a . a)"));
+/// ```
+#[macro_export]
+macro_rules! lisp {
+    ($($input:tt)*) => { $crate::__private::expand! { $crate lisp $($input)* } };
+}
+
+/// Like [`lisp!`], in McCarthy's M-expressions.
+///
+/// ```
+/// use metacircular::mexpr;
+///
+/// let program = mexpr! { ff[x] = [atom[x] -> x; T -> ff[car[x]]]; ff[((A . B) . C)] };
+/// assert_eq!(metacircular::lisp::eval(&program).unwrap().to_string(), "A");
+/// ```
+#[macro_export]
+macro_rules! mexpr {
+    ($($input:tt)*) => { $crate::__private::expand! { $crate mexpr $($input)* } };
+}
+
+/// A lambda term in bruijn's syntax, as a [`Term`](crate::Term).
+///
+/// Tokens may start with `use` and `let` items, and write bruijn's backquote and comma as `quote(..)` and
+/// `unquote(..)`. `#name` and `#{expr}` put in a [`ToTerm`](crate::ToTerm) value, shifted so that no binder captures
+/// it, and `#..items` adds arguments. In a string, the last line is the expression and those before it are a file.
+///
+/// ```
+/// use metacircular::bruijn;
+///
+/// let free = bruijn! { 0 };
+/// assert_eq!(bruijn! { let twin = [0 0]; [twin #free] }.to_string(), "[[0 0] 1]");
+/// assert_eq!(bruijn! { use std::Logic::*; quote(true) }, bruijn!(":import std/Logic .\n`true"));
+/// ```
+#[macro_export]
+macro_rules! bruijn {
+    ($($input:tt)*) => { $crate::__private::expand! { $crate bruijn $($input)* } };
+}
+
+/// The [quoted](crate::Term::quote) form of what [`bruijn!`] gives for the same input.
+///
+/// ```
+/// use metacircular::bruijn_quote;
+///
+/// assert_eq!(bruijn_quote! { [0] }.to_string(), "[[[0 [[[2 [[0]]]]]]]]");
+/// ```
+#[macro_export]
+macro_rules! bruijn_quote {
+    ($($input:tt)*) => { $crate::__private::expand! { $crate bruijn_quote $($input)* } };
+}
+
+/// A lambda term with named variables, as a [`Term`](crate::Term): closures as tokens, or `.lam` syntax as a string.
+///
+/// ```
+/// use metacircular::lambda;
+///
+/// assert_eq!(lambda!(|f, x| f (f x)), lambda!(r"\f\x. f (f x)"));
+/// ```
+#[macro_export]
+macro_rules! lambda {
+    ($($input:tt)*) => { $crate::__private::expand! { $crate lambda $($input)* } };
+}
+
+/// A term in binary lambda calculus, as a [`Term`](crate::Term). Every character but `0` and `1` is ignored.
+///
+/// ```
+/// use metacircular::blc;
+///
+/// assert_eq!(blc!("00 01 10 10").to_string(), "[0 0]");
+/// ```
+#[macro_export]
+macro_rules! blc {
+    ($($input:tt)*) => { $crate::__private::expand! { $crate blc $($input)* } };
+}
+
+/// An [`emmental::Program`](crate::emmental::Program), from a string or a byte string.
+///
+/// ```
+/// use metacircular::emmental;
+///
+/// assert_eq!(emmental::run(&emmental!(b"#65.\xff"), b"").unwrap(), b"A");
+/// ```
+#[macro_export]
+macro_rules! emmental {
+    ($($input:tt)*) => { $crate::__private::expand! { $crate emmental $($input)* } };
+}
+
+/// The result of a Yolk program on an input, computed while compiling. The input is `ifeq` if none is given.
+///
+/// Options: `tower`, `dialect`, `collapse`, `decode`, `fuel`, `memory`.
+///
+/// ```
+/// use metacircular::yolk_eval;
+///
+/// static REST: metacircular::Sexp = yolk_eval! { #![tower(2)] (tail arg), (head cons) };
+/// assert_eq!(REST.to_string(), "(cons)");
+/// ```
+#[macro_export]
+macro_rules! yolk_eval {
+    ($($input:tt)*) => { $crate::__private::expand! { $crate yolk_eval $($input)* } };
+}
+
+/// The value of a Lisp program, computed while compiling.
+///
+/// Options: `tower`, `dialect`, `decode`, `fuel`, `memory`.
+///
+/// ```
+/// use metacircular::lisp_eval;
+///
+/// const NAMES: &[&str] = lisp_eval! { #![decode(&[&str])] (cons 'a (list 'b)) };
+/// assert_eq!(NAMES, ["A", "B"]);
+/// ```
+#[macro_export]
+macro_rules! lisp_eval {
+    ($($input:tt)*) => { $crate::__private::expand! { $crate lisp_eval $($input)* } };
+}
+
+/// The normal form of a bruijn expression, computed while compiling.
+///
+/// Options: `tower`, `interpreter`, `collapse`, `decode`, `fuel`, `memory`.
+///
+/// ```
+/// use metacircular::bruijn_eval;
+///
+/// const EIGHT: u8 = bruijn_eval! { #![tower(1)] #![decode(u8)] (+3u) (+2u) };
+/// assert_eq!(EIGHT, 8);
+/// ```
+#[macro_export]
+macro_rules! bruijn_eval {
+    ($($input:tt)*) => { $crate::__private::expand! { $crate bruijn_eval $($input)* } };
+}
+
+/// The output of an Emmental program, computed while compiling, as a `&[u8]`. An input may follow the program.
+///
+/// Options: `decode`, `fuel`, `memory`.
+///
+/// ```
+/// use metacircular::emmental_eval;
+///
+/// const TWICE: &str = emmental_eval!(#![decode(&str)] ",:..", "x");
+/// assert_eq!(TWICE, "xx");
+/// ```
+#[macro_export]
+macro_rules! emmental_eval {
+    ($($input:tt)*) => { $crate::__private::expand! { $crate emmental_eval $($input)* } };
+}
+
+/// The program in a file, as the macro for its extension would give it; of a bruijn file, its `main`.
+///
+/// The path is relative to the calling file. Editing the file, or one that it imports, rebuilds the crate.
+///
+/// ```
+/// use metacircular::include_program;
+///
+/// static SKETCH: metacircular::Sexp = include_program!("../examples/yolk/sketch.yolk");
+/// assert_eq!(SKETCH.iter().next().unwrap().as_symbol(), Some("ifeq"));
+/// ```
+#[macro_export]
+macro_rules! include_program {
+    ($($input:tt)*) => { $crate::__private::expand! { $crate include_program $($input)* } };
+}
+
+/// A `match` on a [`Sexp`](crate::Sexp), whose patterns are quasi-quotations.
+///
+/// `#x` binds a `Sexp`, `#..rest` binds a `Vec` of them, and `_` matches anything. The last arm must match all values.
+///
+/// ```
+/// use metacircular::sexp_match;
+///
+/// let operands = sexp_match!(metacircular::sexp! { (+ x x y) }, {
+///     (+ #a #b #..rest) if a == b => 2 + rest.len(),
+///     _ => 0,
+/// });
+/// assert_eq!(operands, 3);
+/// ```
+#[macro_export]
+macro_rules! sexp_match {
+    ($($input:tt)*) => { $crate::__private::expand! { $crate sexp_match $($input)* } };
+}
+
+/// A `match` on a [`Term`](crate::Term), whose patterns are quasi-quotations in bruijn's syntax.
+///
+/// `#x` binds a subterm as it stands, and `#..rest` a `Vec` of arguments. `quote(..)` matches a quoted term, and
+/// binds parts of the term that it encodes.
+///
+/// ```
+/// use metacircular::term_match;
+///
+/// let function = term_match!(metacircular::bruijn_quote! { [0] [[1]] }, {
+///     quote(#f _) => Some(f),
+///     _ => None,
+/// });
+/// assert_eq!(function.unwrap().to_string(), "[0]");
+/// ```
+#[macro_export]
+macro_rules! term_match {
+    ($($input:tt)*) => { $crate::__private::expand! { $crate term_match $($input)* } };
+}
