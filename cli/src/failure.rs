@@ -5,7 +5,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use metacircular_runtime::{Error, ErrorKind, Remedy, printable};
 
 pub type Result<T> = std::result::Result<T, Failure>;
@@ -29,14 +29,13 @@ impl Failure {
             Self::Error(error) => error,
         };
         let mut report = Group::with_title(Level::ERROR.primary_title(error.message()));
-        let excerpt = error.place().map(|(source, span)| (source.name().map(printable), source.line_around(span)));
-        if let (Some((name, (line, marked))), Some(position)) = (&excerpt, error.position()) {
-            let origin =
-                Origin::path(name.as_deref().unwrap_or("<source>")).line(position.line).char_column(position.column);
-            let snippet = Snippet::source(line)
-                .line_start(position.line)
-                .annotation(AnnotationKind::Primary.span(marked.clone()));
-            report = report.element(origin).element(snippet);
+        if let (Some((source, span)), Some(position)) = (error.place(), error.position()) {
+            let (line, marked) = source.line_around(span);
+            // The renderer counts the column itself, so what was cut from a long line is made up with spaces.
+            let cut = (position.column - 1).saturating_sub(line[..marked.start].chars().count());
+            let snippet = Snippet::source(" ".repeat(cut) + &line).line_start(position.line);
+            let mark = AnnotationKind::Primary.span(cut + marked.start..cut + marked.end);
+            report = report.element(snippet.path(printable(source.name().unwrap_or("<source>"))).annotation(mark));
         }
         let flag = match error.remedy() {
             Remedy::MoreFuel => Some("--fuel STEPS"),

@@ -103,7 +103,7 @@ impl Source {
     #[doc(hidden)]
     pub fn line_around(&self, span: Span) -> (String, Span) {
         const CONTEXT: usize = 60;
-        let tidy = |text: &str| printable(&text.replace('\t', "    "));
+        let tidy = |text: &str| printable(&text.replace('\t', " "));
         let before = self.text[..span.start].rsplit('\n').next().unwrap_or_default();
         let rest = self.text[span.start..].split('\n').next().unwrap_or_default();
         let (marked, after) = rest.split_at(span.len().min(rest.len()));

@@ -107,7 +107,12 @@ impl Lexer<'_> {
         self.scanner.offset += first.len();
         Ok(Some(match command {
             "test" => Content::Test(self.tokens()?),
-            "input" => Content::Input { path: self.path()? },
+            "input" => {
+                let path = self.path()?;
+                // It has no namespace, and may say so as an import does.
+                self.word(|c| c == '.');
+                Content::Input { path }
+            }
             "import" => {
                 let path = self.path()?;
                 let name = self.word(char::is_alphanumeric);

@@ -295,7 +295,7 @@ impl<L: Loader> Module<L> {
                 open.push((tokens, indent, self.scope.locals()));
             } else if let Some((tokens, _, locals)) = open.pop() {
                 let (name, body) = match tokens.as_slice() {
-                    [(Token::Name, name), body @ ..] if !body.is_empty() => (name.clone(), body),
+                    [(Token::Name | Token::Operator, name), body @ ..] if !body.is_empty() => (name.clone(), body),
                     _ => {
                         let span = tokens.first().map_or(0..0, |(_, span)| span.clone());
                         return Err(Error::syntax("a definition is a name and then a term, as in `twin [0 0]`")
