@@ -11,7 +11,9 @@ macro_rules! modules {
 
 /// The commoner of two modules that define a name comes first.
 const MODULES: &[(&str, &str)] = modules! {
-    "std/Meta/Eval"
+    "std/Number" "std/Meta/Eval" "std/List" "std/Math" "std/Logic" "std/Combinator" "std/Pair" "std/String" "std/Meta"
+    "std/Char" "std/Option" "std/Number/Unary" "std/Number/Binary" "std/Number/Conversion" "std/Tuples"
+    "std/Number/Ternary" "std/List/Church" "std/Logic/Binary" "std/Number/Trits" "std/Number/Bits" "std/Generic/Number"
 };
 
 pub(super) fn source(path: &str) -> Option<Source> {
