@@ -69,7 +69,7 @@ fn resolve_names(term: &Term, meter: &Meter) -> Result<Term> {
     }
 
     let meter = &mut meter.side_account(TOTAL_CALLS);
-    let mut syntax = Syntax::new(Options { tie_knots: false, distinct_up_to: 0 });
+    let mut syntax = Syntax::new(Options { for_machine: false, distinct_up_to: 0 });
     let root = syntax.read(term, meter)?;
     syntax.open_all(meter)?;
     let mut graph = Graph::new(&mut syntax, meter);
@@ -154,7 +154,7 @@ impl Specializer<'_> {
 
     /// The residual of `site` and the size of the data left in it, once the trials agree on what is dynamic.
     fn try_site(&mut self, site: &Term, data: u64, trial: &mut Trial) -> Result<Option<(Term, u64)>> {
-        let mut syntax = Syntax::new(Options { tie_knots: false, distinct_up_to: 64 });
+        let mut syntax = Syntax::new(Options { for_machine: false, distinct_up_to: 64 });
         let root = syntax.read(site, &mut self.meter.side_account(0))?;
         for _ in 0..TRIALS {
             let meter = &mut self.meter.side_account(self.calls_left.min(SPARE_CALLS + CALLS_A_NODE * data));

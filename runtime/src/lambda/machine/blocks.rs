@@ -19,10 +19,8 @@ pub(super) enum Form {
     Selector {
         first: bool,
     },
-    /// The thunk `head [[1]]` or `head [[0]]`.
-    Selection {
-        first: bool,
-    },
+    /// A thunk that applies one value from outside it to another.
+    Apply,
     /// A known function with too few arguments, which is a value already.
     Partial,
     Free(u32),
@@ -153,12 +151,12 @@ impl<'a> Blocks<'a> {
                 continue;
             }
             let has_locals = block.locals.iter().any(|&local| !matches!(self.block(local).form, Form::Selector { .. }));
-            let form = match (self.get(block.head), self.get(block.arguments[0]).map(|it| it.form)) {
+            let form = match self.get(block.head) {
                 _ if has_locals => continue,
-                (Some(head), _) if head.form == Form::Function && block.arguments.len() < head.parameters.len() => {
+                Some(head) if head.form == Form::Function && block.arguments.len() < head.parameters.len() => {
                     Form::Partial
                 }
-                (_, Some(Form::Selector { first })) if block.arguments.len() == 1 => Form::Selection { first },
+                _ if block.arguments.len() == 1 => Form::Apply,
                 _ => continue,
             };
             self.block_mut(self.order[n]).form = form;

@@ -10,6 +10,8 @@
 //! word: a register, or the word before a static object, which holds that object's address. So there is one way to
 //! fetch an operand, and one way to enter an object. Before that word, a static object has the number of its block.
 
+use super::words::Words;
+
 pub(super) type Address = u32;
 
 /// The header of an object whose code is built in. Word `n` holds `n`, so each is its own opcode as well.
@@ -32,36 +34,56 @@ pub(super) mod header {
     pub const BLACK_HOLE: u32 = 8;
     /// `[_]`: the rest of the input.
     pub const INPUT: u32 = 9;
-    /// `[pair]`: the thunks `pair [[1]]` and `pair [[0]]`, which the collector can resolve.
-    pub const HEAD_OF: u32 = 10;
-    pub const TAIL_OF: u32 = 11;
+    /// `[function, argument]`: the commonest thunk, which needs no code of its own.
+    pub const APPLY: u32 = 10;
     /// `[address]`: an object that the collector has moved.
-    pub const MOVED: u32 = 12;
+    pub const MOVED: u32 = 11;
 }
 
 /// Opcodes, with the words that follow each.
+///
+/// Those from `FUNCTION` on start with the length of their list. The opcode has that length added, up to [`MANY`].
 pub(super) mod op {
-    /// `fields, block, arity, field registers…, parameter registers…`: the entry of an abstraction.
-    pub const FUNCTION: u32 = 13;
-    /// `fields, block, field registers…`: the entry of an application.
-    pub const THUNK: u32 = 14;
-    /// `fields, register, header, operands…`: makes an object.
-    pub const ALLOCATE: u32 = 15;
-    /// `register, header, operand`: makes a `HEAD_OF` or a `TAIL_OF`, unless the pair is there to take it from.
-    pub const SELECT: u32 = 16;
-    /// `register, distance`: the address of an object that is about to be made, for those that refer to it.
-    pub const FORESEE: u32 = 17;
-    /// `count, operands…`.
-    pub const PUSH: u32 = 18;
-    /// `count, function, operands…`: pushes the operands and enters the function.
-    pub const CALL: u32 = 19;
+    /// `register, function, argument`: makes an `APPLY`, unless its value is at hand for less. That is so for the
+    /// half of a pair, and for a partial application that stays partial.
+    pub const DELAY: u32 = 12;
     /// `operand, if first, if second, if pair, head register, tail register`: jumps if the operand is evaluated and
     /// of a kind that has a target. That saves making the closures that it would only choose between.
-    pub const CASE: u32 = 20;
+    pub const CASE: u32 = 13;
+    /// `head, tail`: enters a new pair, which is allocated only if a thunk must keep it.
+    pub const RETURN_PAIR: u32 = 14;
+    /// `register, distance`: the address of an object that is about to be made, for those that refer to it.
+    pub const FORESEE: u32 = 15;
     /// `register, operand`.
-    pub const MOVE: u32 = 21;
+    pub const MOVE: u32 = 16;
     /// `address`.
-    pub const JUMP: u32 = 22;
+    pub const JUMP: u32 = 17;
+    /// `arity, fields, block, registers…`: the entry of an abstraction, which pops its arguments.
+    pub const FUNCTION: u32 = 18;
+    /// `fields, fields, block, registers…`: the entry of an application, which unpacks its fields.
+    pub const THUNK: u32 = 26;
+    /// `fields, registers…`: unpacks the fields of the function that has been entered.
+    pub const UNPACK: u32 = 34;
+    /// `fields, register, header, operands…`: makes an object.
+    pub const ALLOCATE: u32 = 42;
+    /// `count, operands…`.
+    pub const PUSH: u32 = 50;
+    /// `count, function, operands…`: pushes the operands and enters the function.
+    pub const CALL: u32 = 58;
+}
+
+/// Lists of this length or more share an opcode.
+pub(super) const MANY: u32 = 7;
+
+/// The first two words of an instruction with a list of `count` items.
+pub(super) fn counted(family: u32, count: usize) -> [u32; 2] {
+    [family + MANY.min(count as u32), count as u32]
+}
+
+/// Whether an object with this header is a compiled function that takes more than `arguments`.
+#[inline(always)]
+pub(super) fn lacks_after(words: Words, header: u32, arguments: u32) -> bool {
+    (op::FUNCTION + arguments + 1..=op::FUNCTION + MANY).contains(&(words.get(header as usize) as u32))
 }
 
 /// The built-in static objects, each after the word that is its operand.

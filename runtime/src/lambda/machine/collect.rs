@@ -4,7 +4,7 @@
 //! them. A full collection also finds which static thunks can still be reached, through the code that mentions them,
 //! so that a closed list is not held for ever by the name that it had.
 
-use super::code::{Address, FRAME, Program, header};
+use super::code::{self, Address, FRAME, Program, header};
 use super::memory::Memory;
 use crate::error::Result;
 use crate::meter::Meter;
@@ -55,7 +55,9 @@ pub(super) fn collect(
         memory.live = heap;
     }
 
-    let preferred = appetite.clamp(FIRST_NURSERY, NURSERY).max(if cfg!(tiny_heap) { stack / 8 } else { 2 * stack });
+    // Where much survives, more room gives it time to die.
+    let nursery = (16 * memory.spare.len()).clamp(NURSERY, 16 * NURSERY);
+    let preferred = appetite.clamp(FIRST_NURSERY, nursery).max(if cfg!(tiny_heap) { stack / 8 } else { 2 * stack });
     let room = wanted + preferred.min(budget.saturating_sub(heap + stack + wanted));
     meter.afford((heap + stack + room) * WORD)?;
     if is_full && room < (heap + stack) / 16 || heap + stack + room > budget {
@@ -74,7 +76,7 @@ fn move_stack(memory: &mut Memory, top: usize) {
     let bottom = top + stack.len();
     if bottom > memory.words.len() {
         // Fresh zeros cost nothing until they are touched.
-        let mut words = vec![0; bottom.next_power_of_two()];
+        let mut words = vec![0; 2 * bottom];
         let kept = memory.old_end - memory.spare.len();
         words[..kept].copy_from_slice(&memory.words[..kept]);
         words[top..bottom].copy_from_slice(&memory.words[stack.clone()]);
@@ -128,7 +130,7 @@ impl Collector<'_> {
                     self.survivors[scanned + field] = self.evacuate(self.survivors[scanned + field]);
                 }
                 if header > header::MOVED && !self.is_marked.is_empty() {
-                    self.mark(self.words[header as usize + 2]);
+                    self.mark(self.words[header as usize + 3]);
                 }
                 scanned += size;
             }
@@ -155,19 +157,19 @@ impl Collector<'_> {
     #[inline]
     fn size(&self, header: u32, first_field: u32) -> usize {
         match header {
-            header::PAIR | header::STUCK => 3,
+            header::PAIR | header::STUCK | header::APPLY => 3,
             header::PARTIAL => 3 + first_field as usize,
             ..=header::MOVED => 2,
-            code => 1 + (self.words[code as usize + 1] as usize).max(1),
+            code => 1 + (self.words[code as usize + 2] as usize).max(1),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn evacuate(&mut self, mut object: Address) -> Address {
         loop {
             let at = object as usize;
             if at < self.from {
-                if !self.is_marked.is_empty() && object > super::code::REGISTERS {
+                if !self.is_marked.is_empty() && object > code::REGISTERS {
                     self.mark(self.words[at - 2]);
                 }
                 return object;
@@ -176,15 +178,19 @@ impl Collector<'_> {
             match header {
                 header::MOVED => return field,
                 header::INDIRECTION => object = field,
-                header::HEAD_OF | header::TAIL_OF
-                    if let Some(selected) = self.select(field, (header - header::HEAD_OF) as usize)
+                header::APPLY
+                    if let Some(selected) = self.select(field, self.words[at + 2])
                         && self.follow(selected) != object =>
                 {
                     self.words[at..][..2].copy_from_slice(&[header::INDIRECTION, selected]);
                 }
                 _ => {
                     let moved = (self.from + self.survivors.len()) as Address;
-                    self.survivors.extend_from_slice(&self.words[at..at + self.size(header, field)]);
+                    // Objects are too short for a call of `memcpy` to pay.
+                    self.survivors.extend([header, field]);
+                    for word in at + 2..at + self.size(header, field) {
+                        self.survivors.push(self.words[word]);
+                    }
                     self.words[at..][..2].copy_from_slice(&[header::MOVED, moved]);
                     return moved;
                 }
@@ -200,8 +206,10 @@ impl Collector<'_> {
         object
     }
 
-    /// A half of `pair`, if it is evaluated and has not been moved.
-    fn select(&self, pair: Address, half: usize) -> Option<Address> {
+    /// The value of `pair selector`, if that is just a half of a pair that is evaluated and has not been moved.
+    /// Without this, a thunk that will take one half would keep the other alive.
+    fn select(&self, pair: Address, selector: Address) -> Option<Address> {
+        let half = [code::FIRST, code::SECOND].iter().position(|&it| it == selector)?;
         let pair = self.follow(pair) as usize;
         (self.words[pair] == header::PAIR).then(|| self.words[pair + 1 + half])
     }

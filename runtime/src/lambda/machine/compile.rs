@@ -1,7 +1,7 @@
 //! From terms to the machine's words.
 
 use super::blocks::{Block, Blocks, Form};
-use super::code::{self, Address, DISCARD, FRAME, Liveness, Program, header, op};
+use super::code::{self, Address, DISCARD, FRAME, Liveness, Program, counted, header, op};
 use crate::error::Result;
 use crate::lambda::Term;
 use crate::lambda::simplify::Inlining;
@@ -14,7 +14,7 @@ use crate::meter::Meter;
 pub(super) fn compile(terms: &[Term], meter: &mut Meter) -> Result<(Program, Vec<u32>)> {
     // What compiling holds is gone before the run, and its reductions are not the program's steps.
     let workspace = &mut meter.side_account(u64::MAX);
-    let mut syntax = Syntax::new(Options { tie_knots: true, distinct_up_to: 0 });
+    let mut syntax = Syntax::new(Options { for_machine: true, distinct_up_to: 0 });
     let roots: Vec<_> = terms.iter().map(|term| syntax.read(term, workspace)).collect::<Result<_>>()?;
     syntax.open_all(workspace)?;
     let mut policy = Inlining { budget: 4 * syntax.len().min(100_000) as i64 + 1_000 };
@@ -119,7 +119,7 @@ impl<'a> Compiler<'a> {
         let operands = |values: &[ValueId]| values.iter().map(|&value| self.operand(value)).collect::<Vec<_>>();
         match block.form {
             Form::Pair => operands(&block.arguments),
-            Form::Selection { .. } => operands(&[block.head]),
+            Form::Apply => operands(&[block.head, block.arguments[0]]),
             Form::Partial => {
                 [vec![self.numbers[block.arguments.len()], self.operand(block.head)], operands(&block.arguments)]
                     .concat()
@@ -132,8 +132,7 @@ impl<'a> Compiler<'a> {
     fn size(&self, id: ValueId) -> usize {
         let block = self.blocks.block(id);
         match block.form {
-            Form::Pair => 3,
-            Form::Selection { .. } => 2,
+            Form::Pair | Form::Apply => 3,
             Form::Partial => 3 + block.arguments.len(),
             _ => 1 + block.captures.len().max(1),
         }
@@ -144,9 +143,7 @@ impl<'a> Compiler<'a> {
         match self.blocks.block(id) {
             Block { form: Form::Pair, .. } => Some(header::PAIR),
             Block { form: Form::Partial, .. } => Some(header::PARTIAL),
-            Block { form: Form::Selection { first }, .. } => {
-                Some(if *first { header::HEAD_OF } else { header::TAIL_OF })
-            }
+            Block { form: Form::Apply, .. } => Some(header::APPLY),
             Block { form: Form::Selector { first }, .. } => Some(if *first { header::FIRST } else { header::SECOND }),
             Block { form: Form::Free(_), .. } => Some(header::VARIABLE),
             _ => None,
@@ -160,10 +157,14 @@ impl<'a> Compiler<'a> {
         }
         let block = self.blocks.block(id);
         (self.current, self.appetite, self.compiled[id].entry) = (id, FRAME, self.here());
-        let opcode = if block.form == Form::Thunk { op::THUNK } else { op::FUNCTION };
-        self.words.extend([opcode, block.captures.len() as u32, self.compiled[id].number]);
-        self.words.extend((opcode == op::FUNCTION).then_some(block.parameters.len() as u32));
-        self.words.extend(block.captures.iter().chain(&block.parameters).map(|&value| self.blocks.registers[value]));
+        let registers = |values: &'a [ValueId]| values.iter().map(|&value| self.blocks.registers[value]);
+        let (opcode, list) =
+            if block.form == Form::Thunk { (op::THUNK, &block.captures) } else { (op::FUNCTION, &block.parameters) };
+        self.words.extend(counted(opcode, list.len()));
+        self.words.extend([block.captures.len() as u32, self.compiled[id].number].into_iter().chain(registers(list)));
+        if opcode == op::FUNCTION && !block.captures.is_empty() {
+            self.words.extend(counted(op::UNPACK, block.captures.len()).into_iter().chain(registers(&block.captures)));
+        }
         self.compiled[id].body = self.here();
 
         self.made.clear();
@@ -179,15 +180,22 @@ impl<'a> Compiler<'a> {
     }
 
     fn call(&mut self, function: ValueId, arguments: &[ValueId]) {
+        if let Some(pair) = self.private(function, &[Form::Pair]).filter(|_| arguments.is_empty()) {
+            self.make(pair.captures.iter().copied());
+            self.words.push(op::RETURN_PAIR);
+            self.appetite += 3;
+            return self.write_pushed(&pair.arguments);
+        }
         self.make(arguments.iter().copied().chain([function]));
-        self.words.extend([op::CALL, arguments.len() as u32, self.operand(function)]);
+        self.words.extend(counted(op::CALL, arguments.len()));
+        self.words.push(self.operand(function));
         self.write_pushed(arguments);
     }
 
     fn push(&mut self, arguments: &[ValueId]) {
         if !arguments.is_empty() {
             self.make(arguments.iter().copied());
-            self.words.extend([op::PUSH, arguments.len() as u32]);
+            self.words.extend(counted(op::PUSH, arguments.len()));
             self.write_pushed(arguments);
         }
     }
@@ -198,19 +206,20 @@ impl<'a> Compiler<'a> {
     }
 
     /// The block of a value that this block makes for one use only, and could therefore jump to.
-    fn private(&self, id: ValueId, form: Form) -> Option<&'a Block> {
+    fn private(&self, id: ValueId, forms: &[Form]) -> Option<&'a Block> {
         let is_private = self.unmade_in[id] == Some(self.current) && self.blocks.plan.values[id].uses == 1;
-        self.blocks.get(id).filter(|block| is_private && block.form == form)
+        self.blocks.get(id).filter(|block| is_private && forms.contains(&block.form))
     }
 
     /// Compiles a call of an unknown function, if it looks like a choice by a boolean or a pair being taken apart.
     fn case(&mut self, block: &Block) -> bool {
         let head_is_unknown =
-            self.blocks.get(block.head).is_none_or(|head| matches!(head.form, Form::Thunk | Form::Selection { .. }));
+            self.blocks.get(block.head).is_none_or(|head| matches!(head.form, Form::Thunk | Form::Apply));
         let (chosen, others) = block.arguments.split_at(block.arguments.len().min(2));
         let takes_pair = |it: &&Block| (2..=1 + chosen.len()).contains(&it.parameters.len());
-        let on_pair = chosen.first().and_then(|&first| self.private(first, Form::Function)).filter(takes_pair);
-        let is_choice = chosen.len() == 2 && chosen.iter().any(|&it| self.private(it, Form::Thunk).is_some());
+        let on_pair = chosen.first().and_then(|&first| self.private(first, &[Form::Function])).filter(takes_pair);
+        let is_choice = chosen.len() == 2
+            && chosen.iter().any(|&it| self.private(it, &[Form::Thunk, Form::Apply, Form::Pair]).is_some());
         if !head_is_unknown || on_pair.is_none() && !is_choice {
             return false;
         }
@@ -223,8 +232,9 @@ impl<'a> Compiler<'a> {
         self.branch(|this| this.call(block.head, chosen));
         if let &[first, second] = chosen {
             for (n, choice) in [first, second].into_iter().enumerate() {
-                self.words[targets + n] = self.branch(|this| match this.private(choice, Form::Thunk) {
-                    Some(_) => this.jump(choice),
+                self.words[targets + n] = self.branch(|this| match this.private(choice, &[Form::Thunk, Form::Apply]) {
+                    Some(Block { form: Form::Thunk, .. }) => this.jump(choice),
+                    Some(apply) => this.call(apply.head, &apply.arguments),
                     None => this.call(choice, &[]),
                 });
             }
@@ -295,13 +305,14 @@ impl<'a> Compiler<'a> {
         self.appetite += distance;
         for value in batch {
             let fields = self.fields(value);
-            match self.blocks.block(value).form {
-                Form::Selection { .. } if !is_cyclic => self.words.push(op::SELECT),
-                _ => self.words.extend([op::ALLOCATE, fields.len() as u32]),
+            if self.blocks.block(value).form == Form::Apply && !is_cyclic {
+                self.words.extend([op::DELAY, self.blocks.registers[value]]);
+                self.appetite += 2;
+            } else {
+                self.words.extend(counted(op::ALLOCATE, fields.len()));
+                self.words.extend([self.blocks.registers[value], 0]);
+                self.patches.push((self.words.len() - 1, value));
             }
-            self.words.push(self.blocks.registers[value]);
-            self.patches.push((self.words.len(), value));
-            self.words.push(0);
             self.words.extend(fields);
         }
     }

@@ -6,7 +6,6 @@
 use super::code::{self, Address, FRAME, header};
 
 pub(super) struct Memory {
-    /// Its length is a power of two, so that a mask can stand in for a bounds check.
     pub words: Vec<u32>,
     /// Where the heap starts.
     pub statics_end: usize,
@@ -27,9 +26,8 @@ pub(super) struct Memory {
 
 impl Memory {
     /// A memory with no room yet: the first collection sizes it.
-    pub fn new(mut words: Vec<u32>) -> Self {
+    pub fn new(words: Vec<u32>) -> Self {
         let end = words.len();
-        words.resize(end.next_power_of_two(), 0);
         let (remembered, spare) = Default::default();
         Self {
             words,

@@ -12,6 +12,7 @@ mod memory;
 mod readback;
 mod run;
 pub(crate) mod stream;
+mod words;
 
 use code::{Address, Program};
 use memory::Memory;

@@ -1,9 +1,13 @@
 //! The machine's inner loop: push arguments, enter an object, and update thunks with their values.
 //!
 //! Registers hold nothing when an object is entered, so that is where the loop leaves to collect or to refuel.
+//! The loop is one function, with macros for its steps, so that all its state stays in the processor's registers.
 
-use super::code::{self, Address, FRAME, header, op};
+use std::hint::cold_path;
+
+use super::code::{self, Address, FRAME, MANY, header, op};
 use super::memory::Memory;
+use super::words::Words;
 
 /// Why the loop stopped. To go on, enter the object that it gives with this.
 pub(super) enum Exit {
@@ -18,69 +22,92 @@ pub(super) enum Exit {
     Cycle,
 }
 
-/// Runs `$body` for each `$n` below `$count`. Counts are small, and a ladder of tests is predicted better than a loop.
-macro_rules! each {
-    ($n:ident < $count:expr => $body:expr) => {{
-        let count = $count;
-        each!($n count $body; 0 1 2 3 4 5);
-    }};
-    ($n:ident $count:ident $body:expr; $first:literal $($rest:literal)*) => {
-        if $count > $first {
-            let $n: usize = $first;
-            $body;
-            each!($n $count $body; $($rest)*);
-        }
-    };
-    ($n:ident $count:ident $body:expr;) => {
-        let mut $n = 6;
-        while $n < $count {
-            $body;
-            $n += 1;
+/// The opcode of the instruction `FAMILY` with a list of `COUNT` items, as a pattern.
+struct Counted<const FAMILY: u32, const COUNT: u32>;
+
+impl<const FAMILY: u32, const COUNT: u32> Counted<FAMILY, COUNT> {
+    const OPCODE: u32 = FAMILY + COUNT;
+}
+
+/// A `match` on the opcode at `$code`. An arm `FAMILY(count) => …` is compiled once for each small count, which
+/// unrolls its loops and makes the address of the next instruction a constant distance away.
+macro_rules! dispatch {
+    ($code:ident { $($family:ident($count:ident) => $body:block)* _ => { $($plain:tt)* } }) => {
+        match $code.get(0) as u32 {
+            $(
+                Counted::<{ op::$family }, 0>::OPCODE => { let $count: usize = 0; $body }
+                Counted::<{ op::$family }, 1>::OPCODE => { let $count: usize = 1; $body }
+                Counted::<{ op::$family }, 2>::OPCODE => { let $count: usize = 2; $body }
+                Counted::<{ op::$family }, 3>::OPCODE => { let $count: usize = 3; $body }
+                Counted::<{ op::$family }, 4>::OPCODE => { let $count: usize = 4; $body }
+                Counted::<{ op::$family }, 5>::OPCODE => { let $count: usize = 5; $body }
+                Counted::<{ op::$family }, 6>::OPCODE => { let $count: usize = 6; $body }
+                Counted::<{ op::$family }, MANY>::OPCODE => { let $count = $code.get(1); $body }
+            )*
+            $($plain)*
         }
     };
 }
 
+/// Runs `$body` for each `$n` below `$count`. Unlike a `for`, it is quick without optimisation, as in a macro.
+macro_rules! each {
+    ($n:ident < $count:expr => $body:expr) => {{
+        let mut $n = 0;
+        while $n < $count {
+            $body;
+            $n += 1;
+        }
+    }};
+}
+
 pub(super) fn run(memory: &mut Memory, object: Address, fuel_left: &mut i64, margin: usize) -> (Exit, Address) {
     let Memory { mut heap_end, mut stack_top, mut frame, old_end, .. } = *memory;
-    let mask = memory.words.len() - 1;
-    let words = &mut memory.words[..=mask];
+    let words = Words::new(&mut memory.words);
     let (mut object, mut fuel) = (object as usize, *fuel_left);
+    let mut next = words.get(object);
 
-    macro_rules! get {
-        ($address:expr) => {
-            words[$address & mask] as usize
-        };
-    }
-    macro_rules! set {
-        ($address:expr, $value:expr) => {{
-            let value = $value as u32;
-            words[$address & mask] = value;
-        }};
-    }
-    /// The value of the operand that is written at an address.
-    macro_rules! operand {
-        ($address:expr) => {
-            get!(get!($address))
-        };
-    }
-
-    let mut next = get!(object);
     let exit = 'run: loop {
+        let code = words.at(next);
+
+        macro_rules! operand {
+            ($n:expr) => {
+                words.get(code.get($n))
+            };
+        }
+        /// An object, or its value if it is a thunk that has one.
+        macro_rules! evaluated {
+            ($object:expr) => {{
+                let found = $object;
+                if words.get(found) == header::INDIRECTION as usize { words.get(found + 1) } else { found }
+            }};
+        }
         macro_rules! enter {
             ($object:expr) => {{
-                object = $object;
-                next = get!(object);
-                if next == header::INDIRECTION as usize {
-                    object = get!(object + 1);
-                    next = get!(object);
-                }
+                object = evaluated!($object);
+                next = words.get(object);
                 continue 'run;
+            }};
+        }
+        macro_rules! allocate {
+            ($($word:expr),*) => {{
+                let (contents, fields) = ([$($word as usize),*], words.at(heap_end));
+                each!(n < contents.len() => fields.set(n, contents[n]));
+                heap_end += contents.len();
+                heap_end - contents.len()
+            }};
+        }
+        /// Pushes a list whose first item ends up on top.
+        macro_rules! push {
+            ($n:ident < $count:expr => $item:expr) => {{
+                stack_top -= $count;
+                let stack = words.at(stack_top);
+                each!($n < $count => stack.set($n, $item));
             }};
         }
         macro_rules! need {
             ($words:expr) => {
                 if stack_top < heap_end + margin + $words {
-                    std::hint::cold_path();
+                    cold_path();
                     break 'run Exit::Room($words);
                 }
             };
@@ -90,201 +117,220 @@ pub(super) fn run(memory: &mut Memory, object: Address, fuel_left: &mut i64, mar
                 need!(0);
                 fuel -= 1;
                 if fuel < 0 {
-                    std::hint::cold_path();
+                    cold_path();
                     break 'run Exit::Fuel;
                 }
             };
         }
-        macro_rules! point {
-            ($thunk:expr => $value:expr) => {
-                set!($thunk, header::INDIRECTION);
-                set!($thunk + 1, $value);
+        macro_rules! redirect {
+            ($thunk:expr => $target:expr) => {
+                words.at($thunk).set(0, header::INDIRECTION as usize);
+                words.at($thunk).set(1, $target);
                 if $thunk < old_end {
-                    std::hint::cold_path();
-                    memory.remembered.push($thunk as Address);
+                    remember(&mut memory.remembered, $thunk);
                 }
             };
         }
-        /// Hands `object`, a value with no arguments waiting, to the innermost frame.
-        macro_rules! update {
-            () => {{
-                let thunk = get!(frame);
-                stack_top = frame + FRAME;
-                frame += get!(frame + 1);
-                if thunk == 0 {
-                    break 'run Exit::Value;
-                }
-                point!(thunk => object);
-            }};
-        }
-        /// Gives the innermost frame `object` with the arguments that it has, which are too few.
-        macro_rules! too_few_arguments {
-            () => {{
-                let count = frame - stack_top;
-                if count > 0 {
-                    need!(count);
-                    set!(heap_end, header::PARTIAL);
-                    set!(heap_end + 1, count);
-                    set!(heap_end + 2, object);
-                    each!(n < count => set!(heap_end + 3 + n, get!(stack_top + n)));
-                    (object, next) = (heap_end, header::PARTIAL as usize);
-                    heap_end += 3 + count;
-                }
-                update!();
-                continue 'run;
-            }};
-        }
-        /// Arranges for the thunk `object` to be updated. In tail position, the frame that is there will do.
+        /// Arranges for the thunk being entered to be updated. In tail position, the frame that is there will do.
         macro_rules! begin_thunk {
             () => {
-                if stack_top == frame && get!(frame) != 0 {
-                    point!(object => get!(frame));
+                if stack_top == frame && words.get(frame) != 0 {
+                    redirect!(object => words.get(frame));
                 } else {
-                    stack_top -= FRAME;
-                    set!(stack_top, object);
-                    set!(stack_top + 1, frame - stack_top);
-                    set!(object, header::BLACK_HOLE);
+                    push!(n < FRAME => [object, frame - stack_top][n]);
+                    words.set(object, header::BLACK_HOLE as usize);
                     frame = stack_top;
                 }
             };
         }
-        /// The object that an operand stands for, past an update.
-        macro_rules! evaluated {
-            ($address:expr) => {{
-                let value = operand!($address);
-                if get!(value) == header::INDIRECTION as usize { get!(value + 1) } else { value }
+        /// Hands the object, a value, to the innermost frame.
+        macro_rules! update {
+            () => {{
+                let thunk = words.get(frame);
+                (stack_top, frame) = (frame + FRAME, frame + words.get(frame + 1));
+                if thunk == 0 {
+                    cold_path();
+                    break 'run Exit::Value;
+                }
+                redirect!(thunk => object);
+            }};
+        }
+        /// If a frame is in the way of the function's arguments, gives it the function with those so far.
+        macro_rules! need_arguments {
+            ($arity:expr) => {
+                if stack_top + $arity > frame {
+                    let count = frame - stack_top;
+                    if $arity > 1 && count > 0 {
+                        need!(count);
+                        object = allocate!(header::PARTIAL, count, object);
+                        each!(n < count => words.set(heap_end + n, words.get(stack_top + n)));
+                        (heap_end, next) = (heap_end + count, header::PARTIAL as usize);
+                    }
+                    update!();
+                    continue 'run;
+                }
+            };
+        }
+        /// Applies the top of the stack to the halves of a pair.
+        macro_rules! receive {
+            ($head:expr, $tail:expr) => {{
+                let receiver = words.get(stack_top);
+                stack_top += 1;
+                if receiver == code::FIRST as usize {
+                    enter!($head);
+                } else if receiver == code::SECOND as usize {
+                    enter!($tail);
+                }
+                push!(n < 2 => [$head, $tail][n]);
+                enter!(receiver);
             }};
         }
 
-        match get!(next) as u32 {
-            op::FUNCTION => {
-                let (fields, arity) = (get!(next + 1), get!(next + 3));
-                if stack_top + arity > frame {
-                    too_few_arguments!();
-                }
+        dispatch!(code {
+            FUNCTION(arity) => {
+                need_arguments!(arity);
                 step!();
-                each!(n < fields => set!(get!(next + 4 + n), get!(object + 1 + n)));
-                next += 4 + fields;
-                each!(n < arity => set!(get!(next + n), get!(stack_top + n)));
-                (next, stack_top) = (next + arity, stack_top + arity);
+                let arguments = words.at(stack_top);
+                each!(n < arity => words.set(code.get(4 + n), arguments.get(n)));
+                (next, stack_top) = (next + 4 + arity, stack_top + arity);
             }
-            op::THUNK => {
+            THUNK(count) => {
                 step!();
-                let fields = get!(next + 1);
-                each!(n < fields => set!(get!(next + 3 + n), get!(object + 1 + n)));
+                let fields = words.at(object);
+                each!(n < count => words.set(code.get(4 + n), fields.get(1 + n)));
                 begin_thunk!();
-                next += 3 + fields;
+                next += 4 + count;
             }
-            op::ALLOCATE => {
-                let fields = get!(next + 1);
-                set!(heap_end, get!(next + 3));
-                each!(n < fields => set!(heap_end + 1 + n, operand!(next + 4 + n)));
-                set!(get!(next + 2), heap_end);
-                (next, heap_end) = (next + 4 + fields, heap_end + 1 + fields);
-            }
-            op::SELECT => {
-                let (pair, selection) = (evaluated!(next + 3), get!(next + 2));
-                if get!(pair) == header::PAIR as usize {
-                    set!(get!(next + 1), get!(pair + 1 + selection - header::HEAD_OF as usize));
-                } else {
-                    set!(heap_end, selection);
-                    set!(heap_end + 1, pair);
-                    set!(get!(next + 1), heap_end);
-                    heap_end += 2;
-                }
-                next += 4;
-            }
-            op::FORESEE => {
-                set!(get!(next + 1), heap_end + get!(next + 2));
-                next += 3;
-            }
-            op::PUSH => {
-                let count = get!(next + 1);
-                stack_top -= count;
-                each!(n < count => set!(stack_top + n, operand!(next + 2 + n)));
+            UNPACK(count) => {
+                let fields = words.at(object);
+                each!(n < count => words.set(code.get(2 + n), fields.get(1 + n)));
                 next += 2 + count;
             }
-            op::CALL => {
-                let count = get!(next + 1);
-                stack_top -= count;
-                each!(n < count => set!(stack_top + n, operand!(next + 3 + n)));
-                enter!(operand!(next + 2));
+            ALLOCATE(count) => {
+                let fields = words.at(heap_end);
+                fields.set(0, code.get(3));
+                each!(n < count => fields.set(1 + n, operand!(4 + n)));
+                words.set(code.get(2), heap_end);
+                (next, heap_end) = (next + 4 + count, heap_end + 1 + count);
             }
-            op::CASE => {
-                let value = evaluated!(next + 1);
-                let target = match get!(value) as u32 {
-                    header::FIRST => get!(next + 2),
-                    header::SECOND => get!(next + 3),
-                    header::PAIR => {
-                        set!(get!(next + 5), get!(value + 1));
-                        set!(get!(next + 6), get!(value + 2));
-                        get!(next + 4)
+            PUSH(count) => {
+                push!(n < count => operand!(2 + n));
+                next += 2 + count;
+            }
+            CALL(count) => {
+                push!(n < count => operand!(3 + n));
+                enter!(operand!(2));
+            }
+            _ => {
+                op::DELAY => {
+                    let (function, argument) = (evaluated!(operand!(2)), operand!(3));
+                    let fields = words.at(function);
+                    let delayed = match fields.get(0) as u32 {
+                        header::PAIR if argument == code::FIRST as usize => fields.get(1),
+                        header::PAIR if argument == code::SECOND as usize => fields.get(2),
+                        header::PARTIAL if fields.get(1) == 1 && code::lacks_after(words, words.get(fields.get(2)) as u32, 2) => {
+                            allocate!(header::PARTIAL, 2, fields.get(2), fields.get(3), argument)
+                        }
+                        entry if code::lacks_after(words, entry, 1) => allocate!(header::PARTIAL, 1, function, argument),
+                        _ => allocate!(header::APPLY, function, argument),
+                    };
+                    words.set(code.get(1), delayed);
+                    next += 4;
+                }
+                op::CASE => {
+                    let value = words.at(evaluated!(operand!(1)));
+                    let target = match value.get(0) as u32 {
+                        header::FIRST => code.get(2),
+                        header::SECOND => code.get(3),
+                        header::PAIR => {
+                            words.set(code.get(5), value.get(1));
+                            words.set(code.get(6), value.get(2));
+                            code.get(4)
+                        }
+                        _ => 0,
+                    };
+                    next = if target == 0 { next + 7 } else { target };
+                }
+                op::RETURN_PAIR => {
+                    let (head, tail) = (operand!(1), operand!(2));
+                    if stack_top == frame {
+                        object = allocate!(header::PAIR, head, tail);
+                        while stack_top == frame {
+                            update!();
+                        }
                     }
-                    _ => 0,
-                };
-                next = if target == 0 { next + 7 } else { target };
-            }
-            op::MOVE => {
-                set!(get!(next + 1), operand!(next + 2));
-                next += 3;
-            }
-            op::JUMP => next = get!(next + 1),
+                    receive!(head, tail);
+                }
+                op::FORESEE => {
+                    words.set(code.get(1), heap_end + code.get(2));
+                    next += 3;
+                }
+                op::MOVE => {
+                    words.set(code.get(1), operand!(2));
+                    next += 3;
+                }
+                op::JUMP => next = code.get(1),
 
-            header::INDIRECTION => enter!(get!(object + 1)),
-            header::PAIR => {
-                while stack_top == frame {
+                header::INDIRECTION => enter!(words.get(object + 1)),
+                header::PAIR => {
+                    while stack_top == frame {
+                        update!();
+                    }
+                    step!();
+                    receive!(words.get(object + 1), words.get(object + 2));
+                }
+                header::FIRST => {
+                    need_arguments!(2);
+                    stack_top += 2;
+                    enter!(words.get(stack_top - 2));
+                }
+                header::SECOND => {
+                    need_arguments!(2);
+                    stack_top += 2;
+                    enter!(words.get(stack_top - 1));
+                }
+                header::PARTIAL => {
+                    while stack_top == frame {
+                        update!();
+                    }
+                    let fields = words.at(object);
+                    match fields.get(1) {
+                        count @ 3.. => {
+                            need!(count);
+                            push!(n < count => fields.get(3 + n));
+                        }
+                        2 => push!(n < 2 => fields.get(3 + n)),
+                        _ => push!(n < 1 => fields.get(3)),
+                    }
+                    object = fields.get(2);
+                    next = words.get(object);
+                }
+                header::APPLY => {
+                    step!();
+                    let (function, argument) = (words.get(object + 1), words.get(object + 2));
+                    begin_thunk!();
+                    push!(n < 1 => argument);
+                    enter!(function);
+                }
+                header::VARIABLE | header::STUCK => {
+                    need!(3 * (frame - stack_top));
+                    while stack_top < frame {
+                        object = allocate!(header::STUCK, object, words.get(stack_top));
+                        stack_top += 1;
+                    }
                     update!();
                 }
-                step!();
-                let receiver = get!(stack_top);
-                if receiver == code::FIRST as usize || receiver == code::SECOND as usize {
-                    stack_top += 1;
-                    enter!(get!(object + 1 + usize::from(receiver == code::SECOND as usize)));
-                }
-                stack_top -= 1;
-                set!(stack_top, get!(object + 1));
-                set!(stack_top + 1, get!(object + 2));
-                enter!(receiver);
+                header::INPUT => break Exit::Input,
+                _ => break Exit::Cycle,
             }
-            selector @ (header::FIRST | header::SECOND) => {
-                if stack_top + 2 > frame {
-                    too_few_arguments!();
-                }
-                stack_top += 2;
-                enter!(get!(stack_top - 2 + usize::from(selector == header::SECOND)));
-            }
-            header::PARTIAL => {
-                while stack_top == frame {
-                    update!();
-                }
-                let count = get!(object + 1);
-                need!(count);
-                stack_top -= count;
-                each!(n < count => set!(stack_top + n, get!(object + 3 + n)));
-                enter!(get!(object + 2));
-            }
-            selection @ (header::HEAD_OF | header::TAIL_OF) => {
-                step!();
-                let pair = get!(object + 1);
-                begin_thunk!();
-                stack_top -= 1;
-                set!(stack_top, if selection == header::HEAD_OF { code::FIRST } else { code::SECOND });
-                enter!(pair);
-            }
-            header::VARIABLE | header::STUCK => {
-                need!(3 * (frame - stack_top));
-                while stack_top < frame {
-                    set!(heap_end, header::STUCK);
-                    set!(heap_end + 1, object);
-                    set!(heap_end + 2, get!(stack_top));
-                    (object, heap_end, stack_top) = (heap_end, heap_end + 3, stack_top + 1);
-                }
-                update!();
-            }
-            header::INPUT => break Exit::Input,
-            _ => break Exit::Cycle,
-        }
+        });
     };
     (memory.heap_end, memory.stack_top, memory.frame, *fuel_left) = (heap_end, stack_top, frame, fuel);
     (exit, object as Address)
+}
+
+#[cold]
+#[inline(never)]
+fn remember(remembered: &mut Vec<Address>, thunk: usize) {
+    remembered.push(thunk as Address);
 }

@@ -220,6 +220,17 @@ impl<'a> Graph<'a> {
                 let closure = State::Closure { lambda: id, env, written: None };
                 if self.has_arguments() { Next::Enter(self.allocate_here(closure)?) } else { self.finish(closure) }
             }
+            Node::Pair(head, tail) => {
+                // The fields were written under the pair's binder, and do not use it.
+                let under = self.bind(env, Binding { cell: self.frame().cell, is_knot: false })?;
+                let mut fields = EMPTY;
+                for field in [head, tail] {
+                    let cell = self.delay(field, under)?;
+                    self.cell_mut(cell).share(Sharing::Many);
+                    fields = self.bind(fields, Binding { cell, is_knot: false })?;
+                }
+                Next::Eval(Syntax::PAIR, fields)
+            }
             Node::Knot { user, tied } => {
                 let cell = self.allocate_here(State::Running)?;
                 let inner = self.bind(env, Binding { cell, is_knot: true })?;

@@ -24,6 +24,8 @@ pub(crate) enum Node {
         user: Option<NodeId>,
         tied: NodeId,
     },
+    /// `[0 head tail]`, with fields that are to be evaluated once for the pair, not once for each use of it.
+    Pair(NodeId, NodeId),
     /// An index into [`Syntax::closed`].
     Closed(u32),
     /// An open subterm that may occur many times under the same binders.
@@ -49,7 +51,8 @@ pub(crate) struct Closed {
 /// How to read a term.
 #[derive(Clone, Copy)]
 pub(crate) struct Options {
-    pub tie_knots: bool,
+    /// Whether to find knots and pairs, which the machine shares more of than a term can say.
+    pub for_machine: bool,
     /// Closed terms up to this size are taken to differ at each occurrence.
     pub distinct_up_to: u32,
 }
@@ -86,8 +89,15 @@ const NODE_BYTES: usize = 2 * size_of::<Node>();
 const WORTH_SHARING: u32 = 256;
 
 impl Syntax {
+    /// `[0 2 1]`, which every syntax starts with.
+    pub const PAIR: NodeId = NodeId(5);
+
     pub fn new(options: Options) -> Self {
-        Self { nodes: Vec::new(), closed: Vec::new(), numbers: FxHashMap::default(), options }
+        let [receiver, head, tail, with_head, body] = [0, 1, 2, 3, 4].map(NodeId);
+        let pair =
+            [Node::Bound(0), Node::Bound(2), Node::Bound(1), Node::Apply(receiver, head), Node::Apply(with_head, tail)];
+        let nodes = [&pair[..], &[Node::Lambda(Lambda { body, uses: 1, self_uses: 0, size: 6 })]].concat();
+        Self { nodes, closed: Vec::new(), numbers: FxHashMap::default(), options }
     }
 
     pub fn node(&self, id: NodeId) -> Node {
@@ -142,7 +152,7 @@ impl Syntax {
                     }
                     View::App(function, argument) => {
                         let are_lambdas = matches!((function.view(), argument.view()), (View::Abs(_), View::Abs(_)));
-                        match are_lambdas && self.options.tie_knots {
+                        match are_lambdas && self.options.for_machine {
                             true if function == argument => tasks.extend([Task::Twin, Task::Enter(argument)]),
                             true if self_applies(&function) => {
                                 tasks.extend([Task::Apply, Task::Enter(argument), Task::Enter(function)]);
@@ -154,7 +164,8 @@ impl Syntax {
                 },
                 Task::Lambda { first } => {
                     let Binder { uses, self_uses, .. } = binders.pop().expect("the binder was entered");
-                    Node::Lambda(Lambda { body: pop(), uses, self_uses, size: (self.nodes.len() - first) as u32 + 1 })
+                    let lambda = Lambda { body: pop(), uses, self_uses, size: (self.nodes.len() - first) as u32 + 1 };
+                    self.as_pair(lambda).unwrap_or(Node::Lambda(lambda))
                 }
                 Task::Twin => match pop() {
                     tied if self.can_tie(tied) => Node::Knot { user: None, tied },
@@ -191,8 +202,18 @@ impl Syntax {
         Ok(NodeId(self.nodes.len() as u32 - 1))
     }
 
+    fn as_pair(&self, lambda: Lambda) -> Option<Node> {
+        let Node::Apply(with_head, tail) = self.node(lambda.body) else { return None };
+        let Node::Apply(receiver, head) = self.node(with_head) else { return None };
+        let is_work = |field| matches!(self.node(field), Node::Apply(..) | Node::Knot { .. } | Node::Pair(..));
+        // `[0 [[…]] x]` is far more often a function that takes a list apart.
+        let takes_halves = matches!(self.node(head), Node::Lambda(it) if matches!(self.node(it.body), Node::Lambda(_) | Node::Pair(..)));
+        let is_pair = lambda.uses == 1 && matches!(self.node(receiver), Node::Bound(0)) && !takes_halves;
+        (self.options.for_machine && is_pair && (is_work(head) || is_work(tail))).then_some(Node::Pair(head, tail))
+    }
+
     fn can_tie(&self, id: NodeId) -> bool {
-        self.options.tie_knots && matches!(self.node(id), Node::Lambda(it) if it.uses > 0 && it.uses == it.self_uses)
+        self.options.for_machine && matches!(self.node(id), Node::Lambda(it) if it.uses > 0 && it.uses == it.self_uses)
     }
 
     fn number(&mut self, term: Term, meter: &mut Meter) -> Result<u32> {
