@@ -19,6 +19,7 @@ mod scanner;
 mod sexp;
 mod source;
 mod trace;
+mod unchecked;
 pub mod yolk;
 
 pub use dag::Hole;

@@ -126,14 +126,14 @@ impl<R: Read> Run<'_, '_, R> {
     /// Runs one symbol of the program, with whatever it means now.
     pub fn symbol<const TRACED: bool>(&mut self, symbol: u8) -> Result<()> {
         let mut frames = vec![Frame { definition: self.machine.definitions.meanings[usize::from(symbol)], next: 0 }];
-        self.fuel -= 1;
+        self.fuel -= 1 + self.machine.definitions.all[frames[0].definition as usize].code.len() as i64;
         loop {
+            if self.fuel < 0 {
+                self.check_limits(frames.len())?;
+            }
             let (instruction, problem) = match self.spin::<TRACED>(&mut frames)? {
                 Pause::Done => return Ok(()),
-                Pause::Fuel => {
-                    self.check_limits(frames.len())?;
-                    continue;
-                }
+                Pause::Fuel => continue,
                 Pause::Slow(instruction) => match self.slow::<TRACED>(instruction, &frames)? {
                     Ok(()) => continue,
                     Err(problem) => (instruction, problem),
@@ -150,16 +150,15 @@ impl<R: Read> Run<'_, '_, R> {
     }
 
     /// Runs instructions that touch only the stack and the queue. One that fails changes nothing.
+    #[inline(never)]
     fn spin<const TRACED: bool>(&mut self, frames: &mut Vec<Frame>) -> Result<Pause> {
         let Machine { stack, queue, definitions } = &mut *self.machine;
+        let definitions = &*definitions;
         let Some(Frame { definition: mut current, next }) = frames.pop() else { return Ok(Pause::Done) };
         let mut code = &definitions.all[current as usize].code[next as usize..];
         let mut fuel = self.fuel;
         let log = |n: u8| n.checked_ilog2().unwrap_or(8) as u8;
         let pause = loop {
-            if fuel < 0 {
-                break Pause::Fuel;
-            }
             let [instruction, rest @ ..] = code else {
                 let Some(frame) = frames.pop() else { break Pause::Done };
                 (current, code) =
@@ -235,6 +234,9 @@ impl<R: Read> Run<'_, '_, R> {
                 fuel -= 1 + code.len() as i64;
                 if TRACED && code.is_empty() {
                     record(&mut self.recorder, frames.len(), entry(definitions.all[callee as usize].symbol, &[]))?;
+                }
+                if fuel < 0 {
+                    break Pause::Fuel;
                 }
             }
         };

@@ -16,6 +16,22 @@ pub(super) const INLINE: usize = 4;
 /// The slots under a frame: the distance to the caller's frame, and the return address.
 pub(super) const LINK: Slot = 2;
 
+/// Puts the head of `list` in `into`, and its tail in the next slot.
+#[derive(Clone, Copy)]
+pub(super) struct Split {
+    pub into: Slot,
+    pub list: Slot,
+    pub form: Ref,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Call {
+    pub target: Address,
+    pub arguments: [Slot; INLINE],
+    /// In steps of fuel.
+    pub cost: u32,
+}
+
 #[derive(Clone, Copy)]
 pub(super) enum Instruction {
     Load {
@@ -26,19 +42,17 @@ pub(super) enum Instruction {
         into: Slot,
         from: Slot,
     },
-    /// Puts the head in `into` and the tail in the next slot.
-    Split {
-        into: Slot,
-        list: Slot,
-        form: Ref,
-    },
-    /// [`Split`](Self::Split), then [`IfAtom`](Self::IfAtom) on the head.
+    Split(Split),
+    /// A split, then [`IfAtom`](Self::IfAtom) on the head.
     SplitIfAtom {
-        into: Slot,
-        list: Slot,
-        form: Ref,
+        split: Split,
         atom: Ref,
         otherwise: Address,
+    },
+    /// A split, then a whole chain of those tests at once, by one of [`Code::tables`].
+    SplitSwitch {
+        split: Split,
+        table: u32,
     },
     ExpectList {
         value: Slot,
@@ -60,17 +74,9 @@ pub(super) enum Instruction {
         otherwise: Address,
     },
     Jump(Address),
-    Call {
-        into: Slot,
-        target: Address,
-        arguments: [Slot; INLINE],
-        cost: u32,
-    },
-    TailCall {
-        target: Address,
-        arguments: [Slot; INLINE],
-        cost: u32,
-    },
+    /// With the slot for the result.
+    Call(Slot, Call),
+    TailCall(Call),
     Return(Slot),
     Malformed {
         form: Ref,
@@ -78,9 +84,19 @@ pub(super) enum Instruction {
     Halt,
 }
 
+/// Where to go for each [`case`].
+type Table = [Address; 8];
+
+/// The number of one of the seven atoms, or 0 for a list.
+#[inline(always)]
+pub(super) fn case(value: Ref) -> usize {
+    if value.is_atom() { value.number() % 8 } else { 0 }
+}
+
 pub(super) struct Code {
     /// The first instruction is `Halt`, where the entry function returns to.
     pub instructions: Vec<Instruction>,
+    pub tables: Vec<Table>,
     pub entry: Address,
     /// No function touches a slot beyond this.
     pub frame_size: usize,
@@ -114,12 +130,34 @@ pub(super) fn assemble(program: &Program, meter: &mut Meter) -> Result<Code> {
     }
     let Assembler { mut instructions, frame_size, .. } = assembler;
     for instruction in &mut instructions {
-        if let Instruction::Call { target, .. } | Instruction::TailCall { target, .. } = instruction {
+        if let Instruction::Call(_, Call { target, .. }) | Instruction::TailCall(Call { target, .. }) = instruction {
             *target = starts[*target as usize];
         }
     }
     meter.reserve(size_of_val(instructions.as_slice()))?;
-    Ok(Code { instructions, entry: starts[program.entry], frame_size: frame_size as usize })
+    let tables = make_switches(&mut instructions);
+    Ok(Code { instructions, tables, entry: starts[program.entry], frame_size: frame_size as usize })
+}
+
+fn make_switches(instructions: &mut [Instruction]) -> Vec<Table> {
+    let mut tables = Vec::new();
+    for at in 0..instructions.len() {
+        let Instruction::SplitIfAtom { split, atom, mut otherwise } = instructions[at] else { continue };
+        let mut cases = vec![(atom, at as Address + 1)];
+        while let Instruction::IfAtom { value, atom, otherwise: further } = instructions[otherwise as usize]
+            && value == split.into
+        {
+            cases.push((atom, otherwise + 1));
+            otherwise = further;
+        }
+        if cases.len() > 2 {
+            let mut table = [otherwise; 8];
+            cases.into_iter().rev().for_each(|(atom, target)| table[case(atom)] = target);
+            instructions[at] = Instruction::SplitSwitch { split, table: tables.len() as u32 };
+            tables.push(table);
+        }
+    }
+    tables
 }
 
 impl Assembler<'_> {
@@ -158,7 +196,7 @@ impl Assembler<'_> {
             let is_result = n + 1 == block.operations.len() && block.result == Operand::Variable(Variable(height));
             let instruction = match *operation {
                 Operation::Split { list, form } => {
-                    Instruction::Split { into: height, list: self.slot(list, height), form }
+                    Instruction::Split(Split { into: height, list: self.slot(list, height), form })
                 }
                 Operation::ExpectList { value, form } => {
                     Instruction::ExpectList { value: self.slot(value, height), form }
@@ -213,9 +251,9 @@ impl Assembler<'_> {
                 if atom.is_atom() && atom != Ref::NIL =>
             {
                 match self.instructions.last() {
-                    Some(&Instruction::Split { into, list, form }) if may_fuse && into == value => {
+                    Some(&Instruction::Split(split)) if may_fuse && split.into == value => {
                         self.instructions.pop();
-                        Instruction::SplitIfAtom { into, list, form, atom, otherwise: 0 }
+                        Instruction::SplitIfAtom { split, atom, otherwise: 0 }
                     }
                     _ => Instruction::IfAtom { value, atom, otherwise: 0 },
                 }
@@ -241,11 +279,12 @@ impl Assembler<'_> {
             arguments = std::array::from_fn(|n| n as Slot + if tail { 0 } else { staging });
         }
         // A long function costs more fuel, so that fuel bounds time.
-        let (target, cost) = (function as Address, 1 + (self.program.functions[function].size / 256) as u32);
-        self.instructions.push(match tail {
-            true => Instruction::TailCall { target, arguments, cost },
-            false => Instruction::Call { into: height, target, arguments, cost },
-        });
+        let call = Call {
+            target: function as Address,
+            arguments,
+            cost: 1 + (self.program.functions[function].size / 256) as u32,
+        };
+        self.instructions.push(if tail { Instruction::TailCall(call) } else { Instruction::Call(height, call) });
     }
 
     /// The slot that holds `operand`; a constant is loaded into `scratch`.

@@ -10,7 +10,7 @@
 //! word: a register, or the word before a static object, which holds that object's address. So there is one way to
 //! fetch an operand, and one way to enter an object. Before that word, a static object has the number of its block.
 
-use super::words::Words;
+use crate::unchecked::Words;
 
 pub(super) type Address = u32;
 
@@ -82,7 +82,7 @@ pub(super) fn counted(family: u32, count: usize) -> [u32; 2] {
 
 /// Whether an object with this header is a compiled function that takes more than `arguments`.
 #[inline(always)]
-pub(super) fn lacks_after(words: Words, header: u32, arguments: u32) -> bool {
+pub(super) fn lacks_after(words: Words<u32>, header: u32, arguments: u32) -> bool {
     (op::FUNCTION + arguments + 1..=op::FUNCTION + MANY).contains(&(words.get(header as usize) as u32))
 }
 

@@ -12,7 +12,6 @@ mod memory;
 mod readback;
 mod run;
 pub(crate) mod stream;
-mod words;
 
 use code::{Address, Program};
 use memory::Memory;

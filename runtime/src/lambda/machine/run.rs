@@ -7,7 +7,7 @@ use std::hint::cold_path;
 
 use super::code::{self, Address, FRAME, MANY, header, op};
 use super::memory::Memory;
-use super::words::Words;
+use crate::unchecked::Words;
 
 /// Why the loop stopped. To go on, enter the object that it gives with this.
 pub(super) enum Exit {
