@@ -162,7 +162,7 @@ impl Definitions {
                 self.unused.push(id as Id);
             }
         }
-        let growth = if cfg!(tiny_heap) { 0 } else { (self.bytes + 8 * roots).max(1 << 16) };
+        let growth = if cfg!(feature = "tiny-heap") { 0 } else { (self.bytes + 8 * roots).max(1 << 16) };
         self.threshold = self.bytes + growth.min(room.saturating_sub(self.bytes) / 2).max(self.bytes / 16);
     }
 }

@@ -8,11 +8,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Term;
 use super::simplify::graph::{Call, Graph, Policy};
 use super::simplify::plan::{Kind, Plan};
 use super::simplify::residual::residual;
 use super::simplify::syntax::{Node, NodeId, Options, Syntax};
-use super::{Term, View};
 use crate::dag::Shape;
 use crate::error::{ErrorKind, Result};
 use crate::meter::Meter;
@@ -24,13 +24,14 @@ const CALLS_A_NODE: u64 = 40;
 const SPARE_CALLS: u64 = 2_000;
 /// The calls that all trials together may make.
 const TOTAL_CALLS: u64 = 200_000_000;
-const TRIALS: usize = 8;
+const TRIALS: usize = 16;
 /// Each round can remove one layer of interpretation.
 const ROUNDS: usize = 2_000;
 
 /// An equivalent of `term` with as few layers of interpretation as the budget allows.
 pub(crate) fn collapse(term: &Term, meter: &Meter) -> Result<Term> {
-    let mut specializer = Specializer { meter, calls_left: TOTAL_CALLS, done: FxHashMap::default() };
+    let mut specializer =
+        Specializer { meter, calls_left: TOTAL_CALLS, done: FxHashMap::default(), inert: FxHashMap::default() };
     let mut term = term.clone();
     for _ in 0..ROUNDS {
         let mut next = specializer.round(&term)?;
@@ -82,6 +83,8 @@ struct Specializer<'a> {
     meter: &'a Meter,
     calls_left: u64,
     done: FxHashMap<Term, Term>,
+    /// For the closed terms seen so far, whether each is made of constructors and numerals alone.
+    inert: FxHashMap<Term, bool>,
 }
 
 impl Specializer<'_> {
@@ -97,7 +100,7 @@ impl Specializer<'_> {
                     }
                     Shape::Binary((function, continues_site), (argument, is_site)) => {
                         let argument = self.finish(argument, is_site)?;
-                        let is_site = continues_site || is_data(&argument);
+                        let is_site = continues_site || self.is_data(&argument);
                         (Term(Shape::Binary(function.0, argument.0).assemble(node)), is_site)
                     }
                     _ => (Term(node.clone()), false),
@@ -127,25 +130,26 @@ impl Specializer<'_> {
         // Open arguments are unknown: those after the last known one stay outside, and the others become parameters.
         let last_known = arguments.iter().rposition(Term::is_closed).unwrap_or_default();
         let after = arguments.split_off(last_known + 1);
-        let data: u64 = arguments.iter().filter(|it| is_data(it)).map(|it| u64::from(it.size())).sum();
+        let data: u64 = arguments.iter().filter(|it| self.is_data(it)).map(|it| u64::from(it.size())).sum();
         let unknown: Vec<Term> = arguments.iter().filter(|it| !it.is_closed()).cloned().collect();
-        let mut parameters = (0..unknown.len() as u32).rev().map(Term::index);
+        let mut parameters = (1..=unknown.len() as u32).rev().map(Term::index);
         let arguments =
             arguments.into_iter().filter_map(|it| if it.is_closed() { Some(it) } else { parameters.next() });
-        let site = head.apply(arguments).abstracted(unknown.len() as u32);
+        // The head is bound to a variable so that no part of the call is closed, which would keep it as written.
+        let site = Term::app(Term::abs(Term::index(0).apply(arguments)), head).abstracted(unknown.len() as u32);
 
         let mut best: Option<Term> = None;
         for is_wary in [true, false] {
             let mut trial = Trial { is_wary, patience: data + 16, ..Trial::default() };
             if let Some(Some((result, data_left))) = give_up_at_limits(self.try_site(&site, data, &mut trial))? {
                 let is_progress =
-                    result.size() < site.size() || data_left < data / 2 && data >= 4 * u64::from(SMALLEST_DATA);
+                    result.size() < site.size() - 3 || data_left < data / 2 && data >= 4 * u64::from(SMALLEST_DATA);
                 if is_progress && best.as_ref().is_none_or(|best| result.size() < best.size()) {
                     best = Some(result);
                 }
             }
-            // One abstraction called twice is the interpreted program's. More may be the interpreter's own helpers.
-            if trial.called_twice <= 1 && best.is_some() || trial.called_twice == 0 {
+            // One dynamic abstraction is the interpreted program's. More may be the interpreter's own helpers.
+            if !trial.saw_repeat || trial.withdrawn == 1 && best.is_some() {
                 break;
             }
         }
@@ -163,12 +167,12 @@ impl Specializer<'_> {
             let outcome = give_up_at_limits(graph.simplify(root, trial));
             self.calls_left = self.calls_left.saturating_sub(trial.calls);
             match outcome? {
-                _ if trial.must_repeat => {}
+                _ if trial.spoiled_at.is_some() => {}
                 None => break,
                 Some(root) => {
                     let plan = Plan::of::<Trial>(graph, &[root]);
                     let data_left = plan.values.iter().map(|value| match &value.kind {
-                        Kind::Kept(term) if is_data(term) => u64::from(term.size()),
+                        Kind::Kept(term) if self.is_data(term) => u64::from(term.size()),
                         _ => 0,
                     });
                     return Ok(Some((residual(&plan, meter)?, data_left.sum())));
@@ -177,20 +181,36 @@ impl Specializer<'_> {
         }
         Ok(None)
     }
-}
 
-/// Whether `term` is a constructor with closed fields: `[…[i field …]…]`.
-fn is_data(term: &Term) -> bool {
-    let (binders, body) =
-        if term.is_closed() && term.size() >= SMALLEST_DATA { term.strip_abstractions() } else { return false };
-    let mut head = body;
-    while let View::App(function, field) = head.view() {
-        if !field.is_closed() {
+    /// Whether `term` is a constructor, `[…[i field …]…]`, whose fields are data or numerals in turn.
+    fn is_data(&mut self, term: &Term) -> bool {
+        if !term.is_closed() || term.size() < SMALLEST_DATA || term.under(1).is_none() {
             return false;
         }
-        head = function;
+        let (_, fields) = term.strip_abstractions().1.spine();
+        if fields.is_empty() || !fields.iter().all(Term::is_closed) {
+            return false;
+        }
+        let inert = std::cell::RefCell::new(&mut self.inert);
+        let is_abstraction = |term: &Term| term.under(1).is_some();
+        let verdict = term.0.fold(
+            |node| inert.borrow().get(&Term(node.clone())).copied(),
+            |node, shape| {
+                let term = Term(node.clone());
+                let is_inert = match (shape, term.as_app()) {
+                    (Shape::Binary(true, true), Some((function, argument))) => {
+                        !is_abstraction(&function) && (argument.is_closed() || !is_abstraction(&argument))
+                    }
+                    (shape, _) => matches!(shape, Shape::Index(_) | Shape::Unary(true)),
+                };
+                if term.is_closed() {
+                    inert.borrow_mut().insert(term, is_inert);
+                }
+                Ok(is_inert)
+            },
+        );
+        verdict.unwrap_or(false)
     }
-    binders > 0 && matches!(head.view(), View::Index(_))
 }
 
 #[derive(Default)]
@@ -201,17 +221,21 @@ struct Trial {
     /// How often one closure may be called.
     patience: u64,
     dynamic: FxHashSet<NodeId>,
-    called_twice: usize,
+    /// How many of those had been called before they were found to be.
+    withdrawn: usize,
+    saw_repeat: bool,
     /// For each abstraction in this trial: its closures, and whether one was called.
     history: Vec<(u32, bool)>,
     calls: u64,
-    must_repeat: bool,
+    /// The number of calls at which it turned out that this trial has made some that it should not have.
+    spoiled_at: Option<u64>,
+    is_winding_down: bool,
 }
 
 impl Trial {
     fn begin(&mut self) {
         self.history.clear();
-        (self.calls, self.must_repeat) = (0, false);
+        (self.calls, self.spoiled_at, self.is_winding_down) = (0, None, false);
     }
 
     fn history(&mut self, lambda: NodeId) -> &mut (u32, bool) {
@@ -222,7 +246,10 @@ impl Trial {
     }
 
     fn make_dynamic(&mut self, lambda: NodeId) {
-        self.must_repeat |= self.dynamic.insert(lambda) && self.history(lambda).1;
+        if self.dynamic.insert(lambda) && self.history(lambda).1 {
+            self.spoiled_at.get_or_insert(self.calls);
+            self.withdrawn += 1;
+        }
     }
 }
 
@@ -230,15 +257,25 @@ impl Policy for Trial {
     const KEEPS_CLOSED_TERMS: bool = true;
 
     fn allows(&mut self, call: &Call) -> bool {
+        // A spoiled trial goes on for a while, to find more that is dynamic, and is then wound down.
+        if self.spoiled_at.is_some_and(|at| self.calls > at + at / 8 + SPARE_CALLS) {
+            self.is_winding_down = true;
+            return false;
+        }
         if !only_selects(call) {
             let does_work = !matches!(call.syntax.node(call.lambda.body), Node::Lambda(_));
             let is_one_of_many = self.history(call.id).0 > 1;
-            let is_repeated = self.is_wary && is_one_of_many && call.earlier_calls > 0 && !call.argument_is_closed;
+            // Writing out a closure that was also called runs its insides again, which proves nothing about them.
+            let is_repeated = self.is_wary
+                && self.spoiled_at.is_none()
+                && is_one_of_many
+                && call.earlier_calls > 0
+                && !call.argument_is_closed;
             if does_work
                 && !self.dynamic.contains(&call.id)
                 && (is_repeated || u64::from(call.earlier_calls) > self.patience)
             {
-                self.called_twice += usize::from(is_repeated);
+                self.saw_repeat |= is_repeated;
                 self.make_dynamic(call.id);
             }
             if self.dynamic.contains(&call.id) {
@@ -255,7 +292,9 @@ impl Policy for Trial {
     }
 
     fn escaped(&mut self, lambda: NodeId) {
-        self.make_dynamic(lambda);
+        if !self.is_winding_down {
+            self.make_dynamic(lambda);
+        }
     }
 }
 

@@ -20,7 +20,7 @@ pub(crate) struct Ref(u32);
 const ATOM: u32 = 1 << 31;
 const PAIR_BYTES: usize = size_of::<[Ref; 2]>();
 /// The least room between collections, in pairs: small enough to stay in the cache.
-const NURSERY: usize = if cfg!(tiny_heap) { 4 } else { 1 << 15 };
+const NURSERY: usize = if cfg!(feature = "tiny-heap") { 4 } else { 1 << 15 };
 
 impl Ref {
     pub const NIL: Self = Self::atom(0);
@@ -183,7 +183,7 @@ impl Heap {
         let work = self.spare.len() + other_bytes / PAIR_BYTES;
         let held = self.live_bytes() + other_bytes;
         let affordable = meter.available().saturating_sub(held) / PAIR_BYTES;
-        let room = if cfg!(tiny_heap) { NURSERY + work / 8 } else { NURSERY.max(2 * work) }.min(affordable);
+        let room = if cfg!(feature = "tiny-heap") { NURSERY + work / 8 } else { NURSERY.max(2 * work) }.min(affordable);
         self.threshold = self.pairs.len() + room;
         if room <= work / 16 || self.threshold >= ATOM as usize / 2 {
             return Err(meter.out_of_memory());

@@ -10,9 +10,9 @@ use crate::error::Result;
 use crate::meter::Meter;
 
 /// The least room between collections, in words: small enough to stay in the cache.
-const NURSERY: usize = if cfg!(tiny_heap) { 16 } else { 1 << 17 };
+const NURSERY: usize = if cfg!(feature = "tiny-heap") { 16 } else { 1 << 17 };
 /// Small programs start with this much, and so touch little memory.
-const FIRST_NURSERY: usize = if cfg!(tiny_heap) { 16 } else { 1 << 12 };
+const FIRST_NURSERY: usize = if cfg!(feature = "tiny-heap") { 16 } else { 1 << 12 };
 const WORD: usize = size_of::<u32>();
 
 /// Makes room for `wanted` words, and tells where `object` is afterwards.
@@ -57,7 +57,8 @@ pub(super) fn collect(
 
     // Where much survives, more room gives it time to die.
     let nursery = (16 * memory.spare.len()).clamp(NURSERY, 16 * NURSERY);
-    let preferred = appetite.clamp(FIRST_NURSERY, nursery).max(if cfg!(tiny_heap) { stack / 8 } else { 2 * stack });
+    let preferred =
+        appetite.clamp(FIRST_NURSERY, nursery).max(if cfg!(feature = "tiny-heap") { stack / 8 } else { 2 * stack });
     let room = wanted + preferred.min(budget.saturating_sub(heap + stack + wanted));
     meter.afford((heap + stack + room) * WORD)?;
     if is_full && room < (heap + stack) / 16 || heap + stack + room > budget {

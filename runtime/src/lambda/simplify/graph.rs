@@ -110,16 +110,19 @@ pub(crate) struct Graph<'a> {
     frames: Vec<Frame>,
     arguments: Vec<CellId>,
     meter: &'a mut Meter,
+    calls: u64,
 }
 
-const CELL_BYTES: usize = 2 * size_of::<Cell>();
+/// How many calls are charged to the meter at a time.
+const BATCH: u64 = 256;
+const CELL_BYTES: usize = size_of::<Cell>() + 32;
 const EMPTY: Env = Env(0);
 
 impl<'a> Graph<'a> {
     pub fn new(syntax: &'a mut Syntax, meter: &'a mut Meter) -> Self {
         let (cells, closed, memo, frames, arguments) = Default::default();
         let bindings = vec![Binding { cell: CellId(0), is_knot: false }];
-        Self { syntax, cells, envs: Ancestry::new(), bindings, closed, memo, frames, arguments, meter }
+        Self { syntax, cells, envs: Ancestry::new(), bindings, closed, memo, frames, arguments, meter, calls: 0 }
     }
 
     pub fn cell(&self, id: CellId) -> &Cell {
@@ -266,7 +269,10 @@ impl<'a> Graph<'a> {
                 if !policy.allows(&call) {
                     return Ok(self.stuck(id));
                 }
-                self.meter.spend(1)?;
+                self.calls += 1;
+                if self.calls.is_multiple_of(BATCH) {
+                    self.meter.spend(BATCH)?;
+                }
                 if sharing != Sharing::Single
                     && let Some(frame) = self.frames.last_mut()
                 {
