@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use metacircular_runtime::expansion::{ImageData, sexp_image, term_image};
 use metacircular_runtime::{Sexp, Term};
-use proc_macro2::{Ident, Literal, Span, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Ident, Literal, Span, TokenStream, TokenTree};
 use quote::{quote, quote_spanned};
 
 use crate::transcript::Interpolation;
@@ -43,17 +43,26 @@ impl Emitter {
         let (fill, value, splice) =
             (function(format!("fill_{kind}")), function(format!("{kind}_value")), function(format!("{kind}_splice")));
         let values = holes.iter().map(|Interpolation { tokens, span, is_splice, .. }| {
-            // Type errors point at the caller's expression, while lints see that a macro wrote the rest.
-            let span = span.resolved_at(Span::mixed_site());
+            // With the caller's span on these few tokens, a type error points at the caller's expression.
+            let span = *span;
+            let operand = if is_operand(tokens) { tokens.clone() } else { quote_spanned!(span=> (#tokens)) };
             if *is_splice {
-                let items = quote_spanned!(span=> (#tokens).items_to_splice());
+                let items = quote_spanned!(span=> #operand.items_to_splice());
                 quote!({ use #runtime::splice::*; #runtime::#splice(#items) })
             } else {
-                let borrowed = quote_spanned!(span=> &(#tokens));
+                let borrowed = quote_spanned!(span=> &#operand);
                 quote!(#runtime::#value(#borrowed))
             }
         });
         quote!(#runtime::#fill(&#template, &[#(#values),*]))
+    }
+}
+
+/// Whether an expression needs no parentheses around it, which lints would then object to.
+fn is_operand(expression: &TokenStream) -> bool {
+    match &expression.clone().into_iter().collect::<Vec<_>>()[..] {
+        [TokenTree::Group(group)] => group.delimiter() != Delimiter::None,
+        tokens => tokens.len() == 1,
     }
 }
 

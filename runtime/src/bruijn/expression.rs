@@ -84,6 +84,11 @@ impl Reader<'_> {
                 });
                 return Ok(None);
             }
+            Token::Operator
+                if text == "#" && !self.scope.names().any(|name| name.split('…').any(|part| part == "#")) =>
+            {
+                return Err(Error::syntax("a comment needs a line of its own"));
+            }
             Token::Operator => {
                 self.expect_nothing_pending()?;
                 self.items.push(Item::Operator(span.clone()));
@@ -226,7 +231,6 @@ impl Reader<'_> {
                 }
                 (_, Some(_)) => Error::syntax(format!("the prefix operator {} must touch its operand", quoted(prefix))),
                 (Some(_), _) => Error::syntax(format!("{} needs a term on each side", quoted(infix))),
-                _ if symbols == "#" => Error::syntax("a comment needs a line of its own"),
                 _ => self.undefined(&infix),
             };
             error.at(self.source, span)

@@ -1,6 +1,6 @@
 //! The specialiser: it removes interpreters by running them on the programs that they are given.
 //!
-//! A *site* is a closed function applied to closed data, as `eval` is to a quoted term. Each site is handed to the
+//! A *site* is a known function applied to closed data, as `eval` is to a quoted term. Each site is handed to the
 //! simplifier with leave to make every call, except those of *dynamic* abstractions: the ones that stand for the
 //! interpreted program's own functions and loops. Nothing says in advance which those are, so they are found by
 //! trial. An abstraction becomes dynamic when one of its closures is left in the result, or is called more often than
@@ -124,19 +124,22 @@ impl Specializer<'_> {
 
     fn site(&mut self, term: &Term) -> Result<Option<Term>> {
         let (head, mut arguments) = term.spine();
-        if !head.is_closed() {
+        if head.as_index().is_some() || is_unknown(&head) {
             return Ok(None);
         }
-        // Open arguments are unknown: those after the last known one stay outside, and the others become parameters.
-        let last_known = arguments.iter().rposition(Term::is_closed).unwrap_or_default();
-        let after = arguments.split_off(last_known + 1);
+        // Open arguments after the last closed one stay outside, and large ones before it become parameters.
+        let after = arguments.split_off(arguments.iter().rposition(Term::is_closed).unwrap_or_default() + 1);
         let data: u64 = arguments.iter().filter(|it| self.is_data(it)).map(|it| u64::from(it.size())).sum();
-        let unknown: Vec<Term> = arguments.iter().filter(|it| !it.is_closed()).cloned().collect();
-        let mut parameters = (1..=unknown.len() as u32).rev().map(Term::index);
-        let arguments =
-            arguments.into_iter().filter_map(|it| if it.is_closed() { Some(it) } else { parameters.next() });
+        let unknown: Vec<Term> = arguments.iter().filter(|it| is_unknown(it)).cloned().collect();
+        let count = unknown.len() as u32;
+        let mut parameters = (1..=count).rev().map(Term::index);
+        let arguments = arguments
+            .iter()
+            .filter_map(|it| if is_unknown(it) { parameters.next() } else { Some(it.shift(count + 1)) });
         // The head is bound to a variable so that no part of the call is closed, which would keep it as written.
-        let site = Term::app(Term::abs(Term::index(0).apply(arguments)), head).abstracted(unknown.len() as u32);
+        let call = Term::app(Term::abs(Term::index(0).apply(arguments)), head.shift(count)).abstracted(count);
+        let outer = call.reach();
+        let site = call.abstracted(outer);
 
         let mut best: Option<Term> = None;
         for is_wary in [true, false] {
@@ -153,7 +156,7 @@ impl Specializer<'_> {
                 break;
             }
         }
-        Ok(best.map(|result| result.apply(unknown.into_iter().chain(after))))
+        Ok(best.and_then(|result| result.under(outer)).map(|result| result.apply(unknown.into_iter().chain(after))))
     }
 
     /// The residual of `site` and the size of the data left in it, once the trials agree on what is dynamic.
@@ -211,6 +214,11 @@ impl Specializer<'_> {
         );
         verdict.unwrap_or(false)
     }
+}
+
+/// An open term is read anew for each site that it is part of, so a large one is not looked into.
+fn is_unknown(term: &Term) -> bool {
+    !term.is_closed() && term.size().max(term.reach()) > 2_000
 }
 
 #[derive(Default)]

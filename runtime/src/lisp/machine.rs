@@ -356,6 +356,11 @@ impl<'a, const TRACED: bool> Machine<'a, TRACED> {
             return Ok(());
         };
         if let Some([kind, parts]) = self.library.heap.split(name) {
+            // A call that only names functions is what `DEFUN`s are read as, and no step that the user wrote.
+            let is_function = |&value: &Ref| self.library.heap.items(value).next() == Some(LAMBDA);
+            if kind == LAMBDA && self.values.len() > first && self.values[first..].iter().all(is_function) {
+                return Ok(());
+            }
             name = self.library.heap.items(parts).next().filter(|_| kind == LABEL).unwrap_or(kind);
         }
         let arguments = self.library.prepend(&self.values[first..], Ref::NIL);
