@@ -1,0 +1,131 @@
+//! Programs made from a string of choices, which the property tests and the fuzzers both supply.
+
+use metacircular::{Sexp, Term, bruijn, emmental, lisp, sexp, yolk};
+
+pub struct Choices<'a>(pub &'a [u8]);
+
+impl Choices<'_> {
+    /// Once the choices run out this is 0, which every generator takes for a leaf.
+    pub fn below(&mut self, bound: usize) -> usize {
+        self.0.split_off_first().map_or(0, |&choice| usize::from(choice) % bound)
+    }
+
+    fn symbol(&mut self, names: &str) -> Sexp {
+        let names: Vec<&str> = names.split(' ').collect();
+        Sexp::symbol(names[self.below(names.len())])
+    }
+
+    fn kind(&mut self, depth: u32, kinds: usize) -> usize {
+        if depth == 0 { 0 } else { self.below(kinds) }
+    }
+
+    fn several<T>(&mut self, most: usize, mut item: impl FnMut(&mut Self) -> T) -> Vec<T> {
+        (0..self.below(most + 1)).map(|_| item(self)).collect()
+    }
+
+    pub fn sexp(&mut self, depth: u32) -> Sexp {
+        match self.kind(depth, 4) {
+            0 => self.symbol("A B NULL? D/DX NULL. + ∘ #T"),
+            1 => Sexp::cons(self.sexp(depth - 1), self.sexp(depth - 1)),
+            _ => Sexp::list(self.several(4, |this| this.sexp(depth - 1))),
+        }
+    }
+
+    pub fn yolk_value(&mut self, depth: u32) -> Sexp {
+        match self.kind(depth, 4) {
+            0 => self.symbol("cons head tail cons self arg ifeq quote"),
+            _ => Sexp::list(self.several(5, |this| this.yolk_value(depth / 2))),
+        }
+    }
+
+    pub fn yolk(&mut self, depth: u32) -> Sexp {
+        let kind = self.kind(depth, 32);
+        let mut form = || self.yolk(depth - 1);
+        match kind {
+            0..6 => yolk! { arg },
+            6..8 => yolk! { (head #{ form() }) },
+            8..11 => yolk! { (tail #{ form() }) },
+            11..17 => yolk! { (cons #{ form() } #{ form() }) },
+            17..19 => yolk! { (ifeq #{ form() } #{ form() } #{ form() } #{ form() }) },
+            19..23 => yolk! { (ifeq (head arg) (quote cons) #{ form() } #{ form() }) },
+            23 => yolk! { (self #{ form() }) },
+            24..26 => yolk! { (self (tail arg)) },
+            26 => yolk! { (self (cons (quote cons) #{ form() })) },
+            27 => self.yolk_value(3),
+            _ => yolk! { (quote #{ self.yolk_value(2) }) },
+        }
+    }
+
+    pub fn lisp(&mut self, depth: u32) -> Sexp {
+        let kind = self.kind(depth, 40);
+        let mut form = || self.lisp(depth - 1);
+        match kind {
+            0..5 => self.symbol("X Y T X Y NIL F G"),
+            5..11 => lisp! { (quote #{ self.sexp(3) }) },
+            11..15 => lisp! { (cons #{ form() } #{ form() }) },
+            15..19 => lisp! { (cond (#{ form() } #{ form() }) (#{ form() } #{ form() }) (t #{ form() })) },
+            19..22 => lisp! { ((lambda (x y) #{ form() }) #{ form() } #{ form() }) },
+            22 => {
+                lisp! { ((label g (lambda (x) (cond ((atom x) #{ form() }) (t (cons #{ form() } (g (cdr x))))))) #{ form() }) }
+            }
+            23 => lisp! { ((lambda (g) #{ form() }) (lambda (y) #{ form() })) },
+            24 => sexp! { (EVAL (QUOTE #{ form() }) (LIST (LIST (QUOTE X) #{ form() }))) },
+            25 => {
+                sexp! { ((LAMBDA (#{ self.symbol("G LIST NULL AND CAR T F") }) #{ self.lisp(depth - 1) }) (QUOTE #{ self.operator() })) }
+            }
+            26 => {
+                sexp! { (APPLY (QUOTE #{ self.operator() }) (LIST #..{ self.several(2, |this| this.lisp(depth - 1)) })) }
+            }
+            27..33 => sexp! { (#{ self.symbol("ATOM NULL NOT CAR CDR CADR G") } #{ self.lisp(depth - 1) }) },
+            33..37 => {
+                sexp! { (#{ self.symbol("EQ EQUAL AND OR LIST APPEND") } #{ self.lisp(depth - 1) } #{ self.lisp(depth - 1) }) }
+            }
+            37 => Sexp::cons(self.operator(), self.sexp(2)),
+            38 => {
+                sexp! { ((#{ self.symbol("LAMBDA LABEL") } #..{ self.several(3, |this| this.sexp(1)) }) #{ self.lisp(depth - 1) }) }
+            }
+            _ => Sexp::cons(self.operator(), Sexp::list(self.several(3, |this| this.lisp(depth - 1)))),
+        }
+    }
+
+    fn operator(&mut self) -> Sexp {
+        self.symbol("CAR CDR ATOM EQ CONS QUOTE COND LAMBDA LIST AND OR NULL NOT EQUAL APPEND ASSOC EVAL APPLY CDAR G")
+    }
+
+    /// A term whose free indices are below `binders`, rich in the shapes for which the machine has short cuts.
+    pub fn term(&mut self, depth: u32, binders: u32) -> Term {
+        let (app, abs, index) = (Term::app, Term::abs, Term::index);
+        let kind = self.kind(depth, 24);
+        let mut under = |more: u32| self.term(depth - 1, binders + more);
+        match kind {
+            0..4 if binders > 0 => index(self.below(binders as usize) as u32),
+            0..4 => bruijn! { [0] },
+            4..8 => abs(under(1)),
+            8..13 => app(under(0), under(0)),
+            13..15 => app(abs(under(1)), under(0)),
+            15..17 => app(app(under(0), under(0)), under(0)),
+            17 => abs(app(app(index(0), under(1)), under(1))),
+            18 => Term::encode(&(under(0), under(0))),
+            19 => app(under(0), abs(abs(under(2)))),
+            20 => app(bruijn! { [[1 (0 0)] [1 (0 0)]] }, abs(under(1))),
+            21 => app(bruijn! { [0 0] }, abs(app(under(1), app(index(0), index(0))))),
+            22 => under(0).quote(),
+            _ => [bruijn! { [[1]] }, bruijn! { [[0]] }, bruijn! { (+2u) }, bruijn! { [[[0 2 1]]] }][self.below(4)]
+                .clone(),
+        }
+    }
+
+    pub fn emmental(&mut self, depth: u32) -> emmental::Program {
+        const SYMBOLS: &[u8] = b"ab##+-~^v::.,?;!019\0\x08x";
+        let pieces = self.several(12, |this| {
+            let (builder, symbol) = (emmental::Builder::new(), SYMBOLS[this.below(SYMBOLS.len())]);
+            match this.kind(depth, 6) {
+                1 | 2 => builder.push([symbol]),
+                3 => builder.define(b"abab\0\x08+?"[this.below(8)], this.emmental(depth - 1)),
+                4 => builder.push([symbol]).code(["+", "-", "?", "+?"][this.below(4)]),
+                _ => builder.code([symbol]),
+            }
+        });
+        pieces.into_iter().fold(emmental::Builder::new(), emmental::Builder::code).build()
+    }
+}

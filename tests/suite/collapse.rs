@@ -1,0 +1,127 @@
+//! Collapsing is judged by fuel here, which is exact. The benchmarks judge it by time.
+
+use metacircular::lambda::Interpreter;
+use metacircular::{ErrorKind, Limits, Sexp, Term, bruijn, include_program, lambda, lisp, sexp, yolk};
+
+use crate::interpreters::{
+    lambda_interpreters, lambda_written_out, plain_cons, yolk_library_written_out, yolk_written_out,
+};
+
+static REVERSE: Sexp = include_program!("../../benches/programs/reverse.yolk");
+static FACTORIAL: Term = bruijn! { use std::Math::*; [fac 0] };
+
+/// Reversing forty atoms directly takes 861 calls.
+#[track_caller]
+fn reverses_at_direct_cost(evaluator: yolk::Evaluator, program: &Sexp) {
+    let atoms = || ["head", "tail", "arg", "quote"].into_iter().cycle().take(40);
+    let (evaluator, input) = (evaluator.limits(Limits::new().fuel(900)), sexp! { (head #..{ atoms() } cons) });
+    let reversed = atoms().collect::<Vec<_>>().into_iter().rev();
+    assert_eq!(evaluator.collapse(true).run(program, &input).unwrap(), sexp! { (#..reversed cons) });
+    assert_eq!(evaluator.run(program, &input).unwrap_err().kind(), ErrorKind::Fuel);
+}
+
+#[test]
+fn yolk_towers_cost_nothing() {
+    for depth in 1..=10 {
+        reverses_at_direct_cost(yolk::Evaluator::new().tower(depth), &REVERSE);
+    }
+}
+
+#[test]
+fn yolk_towers_that_are_written_out_cost_nothing() {
+    let (mut library, mut other) = (REVERSE.clone(), REVERSE.clone());
+    for _ in 1..=10 {
+        (library, other) = (yolk_library_written_out(&library), yolk_written_out(&other, plain_cons));
+        reverses_at_direct_cost(yolk::Evaluator::new(), &library);
+        reverses_at_direct_cost(yolk::Evaluator::new(), &other);
+    }
+}
+
+#[test]
+fn a_change_to_yolk_survives() {
+    let stutter = |a, b| yolk! { (cons (quote self) (cons #a #b)) };
+    let copy = yolk! { (ifeq (head arg) (quote cons) arg (cons (head arg) (self (tail arg)))) };
+    let evaluator = yolk::Evaluator::new().collapse(true).limits(Limits::new().fuel(10));
+    let copied = evaluator.run(&yolk_written_out(&copy, stutter), &yolk! { (head tail cons) });
+    assert_eq!(copied.unwrap(), yolk! { (self head self tail cons) });
+}
+
+#[test]
+fn yolk_work_that_never_ends_is_left_for_the_run() {
+    let evaluator = yolk::Evaluator::new().collapse(true).limits(Limits::new().fuel(10_000));
+    let long = sexp! { (#..{ ["head"; 60] }) };
+    let programs = [
+        yolk! { (self (cons (quote (head)) (cons arg (quote ())))) },
+        yolk! { (ifeq arg (quote ifeq) (self (quote (#..long cons))) (ifeq (head arg) (quote cons) arg (cons (self (tail arg)) (self (tail arg))))) },
+    ];
+    for program in programs {
+        assert_eq!(evaluator.tower(2).run(&program, &yolk! { ifeq }).unwrap_err().kind(), ErrorKind::Fuel);
+    }
+}
+
+fn collapsed(term: &Term) -> Term {
+    lambda::Evaluator::new().collapse(true).prepare(term).unwrap()
+}
+
+#[test]
+fn lambda_towers_give_the_program_back() {
+    let small = bruijn! { use std::Number::Unary::*; [fac 0] };
+    for interpreter in [Interpreter::Eval, Interpreter::Tiny] {
+        for depth in 1..=3 {
+            let evaluator = lambda::Evaluator::new().interpreter(interpreter).tower(depth).collapse(true);
+            assert_eq!(evaluator.prepare(&FACTORIAL).unwrap(), FACTORIAL);
+            assert_eq!(collapsed(&lambda_written_out(&interpreter.term(), depth, &small)), small);
+        }
+    }
+}
+
+#[test]
+fn so_do_interpreters_that_the_specialiser_has_never_seen() {
+    for interpreter in lambda_interpreters() {
+        assert_eq!(collapsed(&lambda_written_out(&interpreter, 2, &FACTORIAL)), FACTORIAL, "{interpreter}");
+    }
+}
+
+#[test]
+fn a_program_may_loop_or_stand_inside_another() {
+    let eval = lambda::self_interpreter();
+    for program in [bruijn! { [0 0] [0 0] }, bruijn! { [0 0 0] [0 0 0] }, bruijn! { #FACTORIAL (+1000) }] {
+        assert_eq!(collapsed(&bruijn! { [0 (#eval quote(#program) 1)] }), bruijn! { [0 (#program 1)] });
+    }
+    let by_name = lambda!(
+        r"let eval = interpreter; program = quoted in \input.eval program input",
+        interpreter = eval,
+        quoted = FACTORIAL.quote()
+    );
+    assert_eq!(collapsed(&by_name), bruijn! { [#FACTORIAL 0] });
+}
+
+#[test]
+fn a_change_to_the_lambda_calculus_survives() {
+    let interpreter = |application: Term| {
+        lambda!(
+            r"let go = \env\m.m (\n.n (\l.l (\h\t.t)) env (\h\t.h)) (\f\x.apply (go env f) (go env x)) (\b\v.go (\z.z v env) b)
+              in go (\x.x)",
+            apply = application
+        )
+    };
+    let backwards = lambda_written_out(&interpreter(bruijn! { [[0 1]] }), 1, &bruijn! { [[1 (1 0)]] });
+    assert_eq!(collapsed(&backwards), bruijn! { [[0 1 1]] });
+
+    // Every call goes through a function that is not known until the run.
+    let program = bruijn! { quote([[[2 0 (1 0)]]]) };
+    let watched = Term::abs(Term::app(interpreter(bruijn! { 0 }), program));
+    let expected = bruijn! { [[[[3 (3 2 0) (3 1 0)]]]] };
+    assert_eq!((lambda::normalize(&watched).unwrap(), collapsed(&watched)), (expected.clone(), expected));
+}
+
+#[test]
+fn the_macros_collapse_while_compiling() {
+    assert_eq!(bruijn! { #![collapse] use std::Meta::*; eval quote(eval quote([[0 1]])) }, bruijn! { [[0 1]] });
+    assert_eq!(metacircular::yolk_eval! { #![tower(6)] #![collapse] (tail arg), (head cons) }, yolk! { (cons) });
+}
+
+#[test]
+fn lisp_says_that_it_cannot() {
+    assert_eq!(lisp::Evaluator::new().collapse(true).eval(&lisp! { t }).unwrap_err().kind(), ErrorKind::Unsupported);
+}

@@ -1,0 +1,71 @@
+//! Interpreters that the specialisers have never seen, and towers written out in the source.
+
+use metacircular::{Sexp, Term, bruijn, lambda, sexp_match, yolk};
+
+/// A Yolk program that carries an interpreter and `program`, and runs the one on the other.
+///
+/// Its calls of itself are marked by a `self` in front, so its own input must not start with one. It packs the
+/// interpreter's argument as `(self input form program)`, and tests its clauses in another order than the library's.
+/// `cons` is the form that it evaluates for a `cons` whose operands have the values of `a` and `b`.
+pub fn yolk_written_out(program: &Sexp, cons: fn(Sexp, Sexp) -> Sexp) -> Sexp {
+    let nth = |n, list: Sexp| yolk! { (head #{ (0..n).fold(list, |list, _| yolk! { (tail #list) }) }) };
+    let [input, form, whole] = [1, 2, 3].map(|n| nth(n, yolk! { arg }));
+    let call = |input: &Sexp, form: &Sexp, whole: &Sexp| yolk! { (self (cons (quote self) (cons #input (cons #form (cons #whole (quote ())))))) };
+    let [a, b, c, d] = [1, 2, 3, 4].map(|n| call(&input, &nth(n, form.clone()), &whole));
+    let clauses = [
+        ("self", call(&a, &whole, &whole)),
+        ("ifeq", yolk! { (ifeq #a #b #c #d) }),
+        ("cons", cons(a.clone(), b)),
+        ("tail", yolk! { (tail #a) }),
+        ("head", yolk! { (head #a) }),
+        ("quote", nth(1, form.clone())),
+    ];
+    let clauses = clauses
+        .into_iter()
+        .rfold(yolk! { (ifeq) }, |others, (atom, value)| yolk! { (ifeq (quote #atom) (head #form) #value #others) });
+    let quoted = yolk! { (quote #program) };
+    yolk! { (ifeq (head arg) (quote self) (ifeq #form (quote arg) #input #clauses) #{ call(&yolk! { arg }, &quoted, &quoted) }) }
+}
+
+pub fn plain_cons(a: Sexp, b: Sexp) -> Sexp {
+    yolk! { (cons #a #b) }
+}
+
+/// The same with the library's own interpreter, which gets its argument behind the mark.
+pub fn yolk_library_written_out(program: &Sexp) -> Sexp {
+    fn marked(form: &Sexp) -> Sexp {
+        sexp_match!(form, {
+            arg => yolk! { (tail arg) },
+            (quote _) => form.clone(),
+            (self #operand) => yolk! { (self (cons (quote self) #{ marked(&operand) })) },
+            (#operator #..operands) => yolk! { (#operator #..{ operands.iter().map(marked) }) },
+            #atom => atom,
+        })
+    }
+    let start = yolk! { (cons (quote #program) (cons (quote #program) (cons arg (quote ())))) };
+    yolk! { (ifeq (head arg) (quote self) #{ marked(&yolk::self_interpreter()) } (self (cons (quote self) #start))) }
+}
+
+/// ``eval `(eval `term)``, as the article has it.
+pub fn lambda_written_out(interpreter: &Term, depth: usize, term: &Term) -> Term {
+    (0..depth).fold(term.clone(), |inner, _| Term::app(interpreter.clone(), inner.quote()))
+}
+
+/// Other ways to write `eval`.
+pub fn lambda_interpreters() -> [Term; 3] {
+    let by_names = lambda!(
+        r"let cons = \h\t\z.z h t; head = \l.l (\h\t.h); tail = \l.l (\h\t.t);
+              go = \m\env.m (\n.head (n tail env)) (\f\x.go f env (go x env)) (\b\v.go b (cons v env))
+          in \m.go m (\x.x)"
+    );
+    let by_fold = bruijn! {
+        use std::Combinator::*;
+        use std::Meta;
+        [Meta.fold [[1 [0 [[0]]] 0 k]] s [[[2 [0 1 2]]]] 0 i]
+    };
+    let by_selectors = lambda!(
+        r"let go = \env\m.m (\n.env (n (\k\h\t.t k) (\h\t.h))) (\f\x.go env f (go env x)) (\b\v.go (\z.z v env) b)
+          in go (\x.x)"
+    );
+    [by_names, by_fold, by_selectors]
+}

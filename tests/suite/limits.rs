@@ -1,0 +1,129 @@
+//! Values and programs that are very deep, very shared or endless.
+
+use std::hash::{BuildHasher, RandomState};
+
+use metacircular::{ErrorKind, Limits, Sexp, Source, Term, bruijn, emmental, lambda, lisp, yolk};
+
+const MILLION: usize = 1_000_000;
+
+fn on_a_small_stack(test: fn()) {
+    std::thread::Builder::new().stack_size(256 << 10).spawn(test).unwrap().join().unwrap();
+}
+
+fn nested(open: &str, core: &str, close: &str, depth: usize) -> String {
+    [open.repeat(depth), core.to_owned(), close.repeat(depth)].concat()
+}
+
+#[test]
+fn an_s_expression_a_million_deep() {
+    on_a_small_stack(|| {
+        let text = nested("(", "arg", ")", MILLION);
+        let (value, again): (Sexp, Sexp) = (text.parse().unwrap(), yolk::read(&text).unwrap());
+        let hasher = RandomState::new();
+        assert!(value == again && hasher.hash_one(value.clone()) == hasher.hash_one(&again));
+        assert!(value.to_string() == text && format!("{value:#4}") == text);
+        assert!(yolk::run(&yolk! { arg }, &value).unwrap() == value);
+    });
+}
+
+#[test]
+fn a_term_a_million_deep() {
+    on_a_small_stack(|| {
+        let text = nested("[0 ", "0", "]", MILLION / 2);
+        let term: Term = text.parse().unwrap();
+        let (again, hasher) = (Term::from_blc(&term.to_blc().to_string()).unwrap(), RandomState::new());
+        assert!(term == again && hasher.hash_one(term.clone()) == hasher.hash_one(&again));
+        assert!(term.to_string() == text && lambda::read(&term.named().to_string()).unwrap() == term);
+        assert!(term.quote().unquote().unwrap() == term);
+    });
+}
+
+#[test]
+fn deep_programs_run() {
+    on_a_small_stack(|| {
+        const DEPTH: usize = 100_000;
+        let program = yolk::read(&nested("(head (cons ", "arg", " arg))", DEPTH)).unwrap();
+        assert_eq!(
+            yolk::Evaluator::new().tower(1).collapse(true).run(&program, &yolk! { (arg) }).unwrap(),
+            yolk! { (arg) }
+        );
+        for program in [
+            lisp::read(&nested("(car `(,", "'a", "))", DEPTH)),
+            lisp::read_mexpr(&nested("car[list[", "A", "]]", DEPTH)),
+        ] {
+            assert_eq!(lisp::eval(&program.unwrap()[0]).unwrap(), lisp! { a });
+        }
+        for text in [nested("[0 ", "0", "]", DEPTH), nested("0 (", "1 0", ")", DEPTH), nested("[", "0", "]", DEPTH)] {
+            let term: Term = text.parse().unwrap();
+            assert!(lambda::normalize(&Term::app(bruijn! { [0] }, term.clone())).unwrap() == term);
+        }
+    });
+}
+
+#[test]
+fn heavy_sharing_hangs_nothing() {
+    let value = || (0..200).fold(yolk! { (arg) }, |half, _| Sexp::cons(half.clone(), half));
+    let term = |leaf: Term| (0..200).fold(leaf, |half, _| Term::app(half.clone(), half));
+    assert!(
+        value() == value() && term(bruijn! { 0 }) == term(bruijn! { 0 }) && term(bruijn! { 0 }) != term(bruijn! { 1 })
+    );
+    assert!(term(bruijn! { 0 }).quote().unquote().unwrap() == term(bruijn! { 0 }));
+    assert_eq!(term(bruijn! { 0 }).to_blc().bit_count(), u64::MAX);
+    assert_eq!(lambda::normalize(&term(bruijn! { [0] })).unwrap(), bruijn! { [0] });
+    assert_eq!(
+        lambda::normalize(&Term::app(Term::abs(term(bruijn! { 0 })), bruijn! { [0] })).unwrap(),
+        bruijn! { [0] }
+    );
+    assert_eq!(lisp::eval(&lisp! { (equal (quote #{ value() }) (quote #{ value() })) }).unwrap(), lisp! { t });
+    let errors = [term(bruijn! { 0 }).decode::<u8>().err(), lisp::eval(&lisp! { (eq (quote #{ value() }) t) }).err()];
+    assert!(errors.into_iter().all(|error| error.unwrap().to_string().len() < 200));
+}
+
+#[test]
+fn growth_meets_the_memory_limit() {
+    let limits = Limits::new().memory(1 << 20);
+    let (yolk, lisp) = (yolk::Evaluator::new().limits(limits), lisp::Evaluator::new().limits(limits));
+    let (lambda, read) = (lambda::Evaluator::new().limits(limits), |text: &str| {
+        metacircular::bruijn::Module::new().limits(limits).expression(text)
+    });
+    let errors = [
+        yolk.run(&yolk! { (cons arg (self arg)) }, &yolk! { () }).err(),
+        yolk.run(&yolk! { (self (cons arg arg)) }, &yolk! { () }).err(),
+        yolk.tower(usize::MAX).run(&yolk! { arg }, &yolk! { () }).err(),
+        lisp.eval(&lisp! { (defun g (x) (cons x (g x))) (g t) }).err(),
+        lisp.eval(&lisp! { (defun g (x) (g (append x x))) (g (list t)) }).err(),
+        lambda.normalize(&bruijn! { [[1 (0 0)] [1 (0 0)]] }).err(),
+        lambda.normalize(&bruijn! { [0 0 0] [0 0 0] }).err(),
+        read("(+99999999999999999999999u)").err(),
+        read(&nested("`", "0", "", 40)).err(),
+        read("`1000000000").err(),
+        emmental::Evaluator::new()
+            .limits(limits)
+            .run(&emmental::Builder::new().define(b'a', "#.#97?").code("a").build(), b"")
+            .err(),
+    ];
+    assert_eq!(errors.map(|error| error.map(|error| error.kind())), [Some(ErrorKind::Memory); 11]);
+}
+
+#[test]
+fn a_file_reads_the_same_however_it_was_saved() {
+    let clean = "; café\n(cdr\n  '(λ b))\n";
+    let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect::<Vec<u8>>();
+    let marked = format!("\u{feff}{clean}");
+    let files = [
+        marked.clone().into_bytes(),
+        utf16(&marked, u16::to_le_bytes),
+        utf16(&marked, u16::to_be_bytes),
+        utf16(clean, u16::to_le_bytes),
+        clean.replace('\n', "  \r\n").into_bytes(),
+        clean.replace('\n', "\r").into_bytes(),
+        clean.trim_end().replace(' ', "\u{a0}").into_bytes(),
+        [b"; caf\xe9\n", clean.as_bytes()].concat(),
+    ];
+    for bytes in files {
+        assert_eq!(lisp::read(Source::decode("p.lisp", &bytes).unwrap()).unwrap(), lisp::read(clean).unwrap());
+    }
+    let message = |bytes| Source::decode("p.lisp", bytes).and_then(lisp::read).unwrap_err().to_string();
+    assert_eq!(message(b"'caf\xe9"), "p.lisp:1:5: these bytes are not UTF-8; save the file as UTF-8");
+    assert_eq!(message(b"\xff\xfe\0\0t\0\0\0"), "p.lisp looks like UTF-32; save it as UTF-8");
+}

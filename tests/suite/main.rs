@@ -1,0 +1,32 @@
+//! Tests of the public interface, as one binary so that it links once.
+
+mod arbitrary;
+mod bruijn;
+mod collapse;
+mod emmental;
+mod hygiene;
+mod interpreters;
+mod lambda;
+mod laws;
+mod limits;
+mod lisp;
+mod macros;
+mod oracle;
+mod printing;
+mod properties;
+mod traces;
+mod yolk;
+
+/// Compares `text` with the snapshot `name` in the `snapshots` folder.
+#[track_caller]
+fn snapshot(name: &str, text: impl ToString) {
+    insta::with_settings!({ snapshot_path => "../../snapshots", prepend_module_to_snapshot => false, omit_expression => true }, {
+        insta::assert_snapshot!(name, text.to_string());
+    });
+}
+
+/// The outcome of `run` directly and under towers of one and two, a line each.
+fn at_each_depth<T: ToString>(run: impl Fn(usize) -> Result<T, metacircular::Error>) -> String {
+    let shown = |depth| run(depth).map_or_else(|error| format!("{error:?}"), |value| value.to_string());
+    (0..3).map(|depth| format!("  depth {depth}: {}\n", shown(depth))).collect()
+}

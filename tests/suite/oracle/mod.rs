@@ -1,0 +1,23 @@
+//! Evaluators that are small enough to check against the languages' texts by eye. The machines must agree with them.
+
+pub mod emmental;
+pub mod lambda;
+pub mod lisp;
+pub mod yolk;
+
+#[derive(Debug, PartialEq)]
+pub enum Stop {
+    Failed,
+    /// The oracle has no verdict: the program is too much for it.
+    GaveUp,
+}
+
+/// The work that an oracle may still do. It also keeps the recursion shallow.
+pub struct Patience(pub u32);
+
+impl Patience {
+    pub fn spend(&mut self) -> Result<(), Stop> {
+        self.0 = self.0.checked_sub(1).ok_or(Stop::GaveUp)?;
+        Ok(())
+    }
+}

@@ -1,0 +1,44 @@
+use metacircular::Sexp;
+use metacircular::yolk::Dialect;
+
+use super::{Patience, Stop};
+
+pub fn run(program: &Sexp, input: &Sexp, dialect: Dialect) -> Result<Sexp, Stop> {
+    Yolk { program, dialect, patience: Patience(400) }.eval(program, input)
+}
+
+struct Yolk<'a> {
+    program: &'a Sexp,
+    dialect: Dialect,
+    patience: Patience,
+}
+
+impl Yolk<'_> {
+    fn eval(&mut self, form: &Sexp, arg: &Sexp) -> Result<Sexp, Stop> {
+        self.patience.spend()?;
+        if form.as_symbol() == Some("arg") {
+            return Ok(arg.clone());
+        }
+        let item = |n| form.iter().nth(n).ok_or(Stop::Failed);
+        let mut operand = |n| self.eval(&item(n)?, arg);
+        match item(0)?.as_symbol() {
+            Some("quote") => item(1),
+            Some("head") => Ok(operand(1)?.as_pair().ok_or(Stop::Failed)?.0),
+            Some("tail") => Ok(operand(1)?.as_pair().ok_or(Stop::Failed)?.1),
+            Some("cons") => match (operand(1)?, operand(2)?) {
+                (_, atom) if atom.as_symbol().is_some() => Err(Stop::Failed),
+                (head, tail) => Ok(Sexp::cons(head, tail)),
+            },
+            Some("ifeq") => {
+                let (a, b) = (operand(1)?, operand(2)?);
+                let same = a == b && (a.as_symbol().is_some() || self.dialect == Dialect::Reference);
+                self.eval(&item(if same { 3 } else { 4 })?, arg)
+            }
+            Some("self") => {
+                let arg = operand(1)?;
+                self.eval(self.program, &arg)
+            }
+            _ => Err(Stop::Failed),
+        }
+    }
+}

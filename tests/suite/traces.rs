@@ -1,0 +1,62 @@
+use metacircular::emmental::Builder;
+use metacircular::{ErrorKind, Limits, bruijn, emmental, lambda, lisp, yolk};
+
+use crate::snapshot;
+
+#[test]
+fn yolk_calls() {
+    let program = yolk! { (ifeq (head arg) (quote cons) arg (ifeq (head arg) (quote self) (self (tail arg)) (cons (quote arg) (self (tail arg))))) };
+    let [done, failed] =
+        [yolk! { (head self tail cons) }, yolk! { (head) }].map(|input| yolk::Evaluator::new().trace(&program, &input));
+    assert!(done.to_string().ends_with("result: (arg arg cons)"));
+    assert_eq!((failed.steps().len(), failed.error().unwrap().kind()), (2, ErrorKind::Eval));
+    snapshot("trace_yolk", format!("{done}\n\n{failed}"));
+}
+
+#[test]
+fn lisp_calls() {
+    let program =
+        lisp! { ((label copy (lambda (x) (cond ((atom x) x) (t (cons (copy (car x)) (copy (cdr x))))))) (quote (a))) };
+    let trace = lisp::Evaluator::new().trace(&program);
+    assert_eq!(
+        trace.steps().collect::<Vec<_>>(),
+        ["(COPY (A))", "  (COPY A)", "  = A", "  (COPY NIL)", "  = NIL", "= (A)"]
+    );
+    snapshot(
+        "trace_lisp",
+        format!("{trace}\n\n{}", lisp::Evaluator::new().trace(&lisp!("(apply '(lambda (x) (car x)) '(a))"))),
+    );
+}
+
+#[test]
+fn beta_steps() {
+    let trace = lambda::Evaluator::new().trace(&bruijn! { [[[1 (2 1 0)]]] (+1u) });
+    assert_eq!(trace.steps().nth(1), Some("[[1 («[[1 0]] 1» 0)]]"));
+    assert!(trace.to_string().ends_with("result: [[1 (1 0)]]"));
+    snapshot("trace_lambda", trace);
+}
+
+#[test]
+fn emmental_symbols() {
+    let trace = emmental::Evaluator::new().trace(&Builder::new().define(b'a', ",^").code("a.v+").build(), &b"x"[..]);
+    assert!(trace.steps().any(|step| step == "  ^    stack [120]  queue [120]"));
+    assert_eq!(trace.error().unwrap().kind(), ErrorKind::Eval);
+    snapshot("trace_emmental", trace);
+}
+
+#[test]
+fn an_endless_run_is_cut_at_the_same_step_by_either_limit() {
+    for limits in [Limits::new().trace_steps(30), Limits::new().fuel(30)] {
+        let traces = [
+            yolk::Evaluator::new().limits(limits).trace(&yolk! { (head (self (cons arg arg))) }, &yolk! { () }),
+            lisp::Evaluator::new().limits(limits).trace(&lisp! { (defun g () (g)) (g) }),
+            lambda::Evaluator::new().limits(limits).trace(&bruijn! { [0 0] [0 0] }),
+            emmental::Evaluator::new().limits(limits).trace(&emmental!(";#35#52#56#63#48!0"), std::io::empty()),
+        ];
+        for trace in traces {
+            assert!(trace.is_cut() && trace.to_string().ends_with("\n... cut after 30 steps"), "{trace}");
+            assert!(trace.steps().all(|step| step.chars().count() < 260));
+        }
+    }
+    assert!(lisp::Evaluator::new().trace(&lisp!("((lambda (g) (g)) 'g)")).is_cut());
+}
