@@ -1,0 +1,77 @@
+//! Compares `mci` with implementations from elsewhere, as whole processes.
+//!
+//! ```text
+//! cargo bench -p metacircular-cli --bench peers -- NAME OURS THEIRS [NAME OURS THEIRS]...
+//! ```
+//!
+//! `OURS` and `THEIRS` are shell commands that must print the same, white space aside. In them, `$MCI` is the `mci`
+//! that was just built. They run in turn, five times each, and the ratio is the median of the five pairs.
+
+#[cfg(unix)]
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    use std::io::Read;
+    use std::process::{Command, Stdio};
+    use std::time::Instant;
+
+    use wait4::Wait4;
+
+    const PAIRS: usize = 5;
+
+    /// The seconds, the peak bytes and the output of a command.
+    fn measure(command: &str) -> Result<(f64, u64, Vec<u8>), Box<dyn std::error::Error>> {
+        let (start, mut output) = (Instant::now(), Vec::new());
+        let mut shell = Command::new("sh");
+        shell.args(["-c", command]).env("MCI", env!("CARGO_BIN_EXE_mci"));
+        let mut child = shell.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
+        child.stdout.take().ok_or("no pipe")?.read_to_end(&mut output)?;
+        let (usage, seconds) = (child.wait4()?, start.elapsed().as_secs_f64());
+        output.retain(|byte| !byte.is_ascii_whitespace());
+        if !usage.status.success() || output.is_empty() {
+            return Err(format!("`{command}` failed or printed nothing ({})", usage.status).into());
+        }
+        Ok((seconds, usage.rusage.maxrss, output))
+    }
+
+    fn median(values: impl Iterator<Item = f64>) -> f64 {
+        let mut values: Vec<f64> = values.collect();
+        values.sort_by(f64::total_cmp);
+        values[values.len() / 2]
+    }
+
+    let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    let (rows, []) = arguments.as_chunks::<3>() else {
+        return Err("expected NAME OURS THEIRS, any number of times".into());
+    };
+    if rows.is_empty() {
+        println!("No peers to compare with. Give NAME OURS THEIRS; see docs/performance.md.");
+        return Ok(());
+    }
+    println!("| work | mci | peer | ratio | mci memory | peer memory |\n| --- | --- | --- | --- | --- | --- |");
+    let mut log_ratios = 0.0;
+    for [name, ours, theirs] in rows {
+        let (mut seconds, mut peaks) = (Vec::new(), [0; 2]);
+        for _ in 0..PAIRS {
+            let (ours, theirs) = (measure(ours)?, measure(theirs)?);
+            if ours.2 != theirs.2 {
+                return Err(format!("{name}: the outputs differ").into());
+            }
+            seconds.push([ours.0, theirs.0]);
+            peaks = [peaks[0].max(ours.1), peaks[1].max(theirs.1)];
+        }
+        let [ours, theirs] = [0, 1].map(|side| median(seconds.iter().map(|pair| pair[side])));
+        let ratio = median(seconds.iter().map(|[ours, theirs]| theirs / ours));
+        println!(
+            "| {name} | {ours:.3} s | {theirs:.3} s | {ratio:.1} | {} MB | {} MB |",
+            peaks[0] / 1_000_000,
+            peaks[1] / 1_000_000
+        );
+        log_ratios += ratio.ln();
+    }
+    println!("\ngeometric mean of the ratios: {:.2}", (log_ratios / rows.len() as f64).exp());
+    Ok(())
+}
+
+#[cfg(not(unix))]
+fn main() {
+    println!("Comparing whole processes needs a Unix system.");
+}
