@@ -66,7 +66,7 @@ fn a_further_program_goes_on_in_the_machine() {
     let (mut machine, output, error) =
         run(&Builder::new().define(b'$', ".#36?").push("AB").code("\n$").build(), b"", Limits::new());
     assert_eq!(output, "BA");
-    assert_eq!(error.unwrap().to_string(), "2:1: `.` in the definition of `$` cannot run: the stack is empty");
+    assert_eq!(error.unwrap().to_string(), "2:1: `.` in the definition of `$` cannot pop: the stack is empty");
     assert_eq!(machine.definition(b'$'), Some(&b".#36?"[..]));
     let mut output = Vec::new();
     assert!(Evaluator::new().run_in(&mut machine, &emmental!("#67$"), io::empty(), &mut output).is_err());
@@ -76,7 +76,7 @@ fn a_further_program_goes_on_in_the_machine() {
 #[test]
 fn errors_say_what_was_empty() {
     let message = |program| emmental::run(&program, b"").unwrap_err().to_string();
-    assert_eq!(message(emmental!("#v")), "1:2: `v` cannot run: the queue is empty");
-    assert_eq!(message(emmental!(b"\xff,")), "1:2: `,` cannot run: the input has ended");
-    assert_eq!(message(emmental!("##!")), "1:3: `!` cannot run: the stack ran out before a `;`");
+    assert_eq!(message(emmental!("#v")), "1:2: `v` cannot dequeue: the queue is empty");
+    assert_eq!(message(emmental!(b"\xff,")), "1:2: `,` cannot read: the input has ended");
+    assert_eq!(message(emmental!("##!")), "1:3: `!` cannot pop: the stack ran out before a `;`");
 }

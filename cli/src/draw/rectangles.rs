@@ -1,28 +1,29 @@
 //! S-expressions as nested rectangles, in the manner of Chris Pressey's pictures of Pixley.
 //!
-//! A list is a frame around its items, laid out across or down, whichever comes nearer to the shape of a page. A
-//! symbol is a tile with its name on it and a colour of its own.
+//! A list is a frame around its items, which fill rows as words fill lines. A symbol is a tile with its name on it
+//! and a colour of its own.
 
 use std::collections::HashMap;
 use std::io::{self, Write};
+use std::ops::Range;
 
 use metacircular_runtime::Sexp;
 
+const ROW_WIDTH: usize = 680;
 const GAP: usize = 3;
 const TILE_HEIGHT: usize = 16;
 const LETTER_WIDTH: usize = 7;
 const COLOURS: [&str; 10] =
     ["#f4a6a0", "#f7d488", "#a8d8a8", "#9fd0ee", "#cdb4f0", "#f9bde0", "#a0e6dc", "#e3c9a8", "#d6e685", "#c8ced6"];
 
-/// Boxes are listed each after its parent.
+/// Rectangles are listed each after its parent.
 #[derive(Default)]
 struct Rectangle {
     label: Option<String>,
-    children: Vec<usize>,
+    children: Range<usize>,
     /// Indexed by axis: across, then down.
     size: [usize; 2],
     corner: [usize; 2],
-    axis: usize,
 }
 
 fn lay_out(value: &Sexp) -> Vec<Rectangle> {
@@ -34,29 +35,26 @@ fn lay_out(value: &Sexp) -> Vec<Rectangle> {
             values.extend([Sexp::symbol("."), items.rest().clone()]);
         }
         let label = value.as_symbol().map(|_| value.to_string());
-        rectangles.push(Rectangle { label, children: (first..values.len()).collect(), ..Rectangle::default() });
+        rectangles.push(Rectangle { label, children: first..values.len(), ..Rectangle::default() });
     }
     for n in (0..rectangles.len()).rev() {
-        let along = |axis: usize| {
-            let sizes = |axis: usize| {
-                rectangles[n].children.iter().map(|&child| rectangles[child].size[axis] + GAP).collect::<Vec<_>>()
-            };
-            let size = [0, 1].map(|side| {
-                if side == axis { sizes(side).into_iter().sum() } else { sizes(side).into_iter().max().unwrap_or(0) }
-            });
-            (size.map(|side| (side + GAP).max(TILE_HEIGHT / 2)), axis)
-        };
-        (rectangles[n].size, rectangles[n].axis) = match &rectangles[n].label {
-            Some(label) => ([LETTER_WIDTH * label.chars().count() + 2 * GAP, TILE_HEIGHT], 0),
-            None => std::cmp::min_by_key(along(0), along(1), |([width, height], _)| 2 * width + 5 * height),
-        };
+        let (mut corner, mut size) = ([GAP; 2], [TILE_HEIGHT / 2; 2]);
+        for child in rectangles[n].children.clone() {
+            let [width, height] = rectangles[child].size;
+            if corner[0] > GAP && corner[0] + width > ROW_WIDTH {
+                corner = [GAP, size[1]];
+            }
+            rectangles[child].corner = corner;
+            corner[0] += width + GAP;
+            size = [size[0].max(corner[0]), size[1].max(corner[1] + height + GAP)];
+        }
+        let tile = |label: &String| [LETTER_WIDTH * label.chars().count() + 2 * GAP, TILE_HEIGHT];
+        rectangles[n].size = rectangles[n].label.as_ref().map_or(size, tile);
     }
     rectangles[0].corner = [GAP; 2];
     for n in 0..rectangles.len() {
-        let (mut corner, axis) = (rectangles[n].corner.map(|side| side + GAP), rectangles[n].axis);
-        for child in std::mem::take(&mut rectangles[n].children) {
-            rectangles[child].corner = corner;
-            corner[axis] += rectangles[child].size[axis] + GAP;
+        for child in rectangles[n].children.clone() {
+            rectangles[child].corner = [0, 1].map(|axis| rectangles[n].corner[axis] + rectangles[child].corner[axis]);
         }
     }
     rectangles

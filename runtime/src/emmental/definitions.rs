@@ -154,8 +154,8 @@ impl Definitions {
             }
         }
         (self.bytes, self.unused) = (0, Vec::new());
-        for id in PRIMITIVES as usize..self.all.len() {
-            if is_reached[id] {
+        for (id, is_reached) in is_reached.into_iter().enumerate().skip(PRIMITIVES as usize) {
+            if is_reached {
                 self.bytes += self.all[id].bytes();
             } else {
                 self.all[id] = Definition::default();

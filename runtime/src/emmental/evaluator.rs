@@ -3,8 +3,9 @@
 use std::io::{BufReader, Read, Write};
 
 use super::Program;
-use super::machine::{Machine, Run};
+use super::machine::Machine;
 use super::program::Symbols;
+use super::run::Run;
 use crate::error::{ErrorKind, Result};
 use crate::limits::Limits;
 use crate::meter::Meter;

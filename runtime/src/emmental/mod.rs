@@ -5,6 +5,7 @@ mod definitions;
 mod evaluator;
 mod machine;
 mod program;
+mod run;
 
 pub use builder::Builder;
 pub use evaluator::{Evaluator, run};

@@ -34,6 +34,14 @@ enum Open {
     Definition(Sexp, Sexp),
 }
 
+/// How far the reading of a form has come.
+enum Progress {
+    NeedsOperand,
+    /// With the offset at which it began.
+    Operand(Sexp, usize),
+    Form(Sexp),
+}
+
 struct Parser<'a> {
     reader: Reader<'a>,
     /// Each with the offset at which it began.
@@ -74,16 +82,17 @@ impl<'a> Parser<'a> {
     }
 
     fn form(&mut self) -> Result<Sexp> {
+        let mut progress = Progress::NeedsOperand;
         loop {
-            self.reader.reading.meter.reserve_nodes(4)?;
-            let start = self.blank().offset;
-            let mut value = self.operand(start)?.map(|value| (value, start));
-            while let Some((operand, start)) = value {
-                match self.after_operand(operand, start)? {
-                    Ok(next) => value = next,
-                    Err(form) => return Ok(form),
+            self.reader.reading.meter.reserve_nodes(2)?;
+            progress = match progress {
+                Progress::NeedsOperand => {
+                    let start = self.blank().offset;
+                    self.operand(start)?.map_or(Progress::NeedsOperand, |operand| Progress::Operand(operand, start))
                 }
-            }
+                Progress::Operand(operand, start) => self.after_operand(operand, start)?,
+                Progress::Form(form) => return Ok(form),
+            };
         }
     }
 
@@ -163,19 +172,18 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Reads what follows an operand. It gives a larger operand, or nothing if another must be read, or (as `Err`)
-    /// the finished form.
-    fn after_operand(&mut self, mut value: Sexp, mut start: usize) -> Result<Result<Option<(Sexp, usize)>, Sexp>> {
+    /// Reads what follows an operand: arguments, an operator, or whatever the operand is the end of.
+    fn after_operand(&mut self, mut value: Sexp, mut start: usize) -> Result<Progress> {
         let end = self.reader.scanner.offset;
         let on_new_line = self.blank().since(end).contains('\n');
-        let in_brackets =
-            || self.open.iter().rev().any(|(open, _)| !matches!(open, Open::Operator(..) | Open::Definition(..)));
-        if (!on_new_line || in_brackets()) && self.blank().eat("[") {
+        let mut innermost_first = self.open.iter().rev();
+        let may_call =
+            !on_new_line || innermost_first.any(|(open, _)| !matches!(open, Open::Operator(..) | Open::Definition(..)));
+        if may_call && self.blank().eat("[") {
             if self.blank().eat("]") {
-                return Ok(Ok(Some(self.finished(Sexp::list([value]), start))));
+                return Ok(Progress::Operand(self.placed(Sexp::list([value]), start), start));
             }
-            self.open.push((Open::Call(vec![value]), start));
-            return Ok(Ok(None));
+            return Ok(self.wait(Open::Call(vec![value]), start));
         }
 
         let operators = [
@@ -189,59 +197,65 @@ impl<'a> Parser<'a> {
         while let Some((Open::Operator(operator, left), from)) =
             self.open.pop_if(|(open, _)| matches!(open, Open::Operator(operator, _) if Some(*operator) > next))
         {
-            (value, start) = self.finished(connect(operator, left, value), from);
+            (value, start) = (self.placed(connect(operator, left, value), from), from);
         }
         if let Some(operator) = next {
-            let heading = value.as_pair().filter(|_| value.iter().all(|item| item.as_symbol().is_some()));
-            let is_call = self.reader.scanner.source.text()[..end].ends_with(']');
-            self.open.push(match heading {
-                Some((name, parameters)) if operator == Operator::Equals && is_call && self.open.is_empty() => {
-                    (Open::Definition(name, parameters), start)
-                }
-                _ => (Open::Operator(operator, Some(value)), start),
-            });
-            return Ok(Ok(None));
+            let is_heading = operator == Operator::Equals
+                && self.open.is_empty()
+                && self.reader.scanner.source.text()[..end].ends_with(']')
+                && value.iter().all(|item| item.as_symbol().is_some());
+            let open = match value.as_pair().filter(|_| is_heading) {
+                Some((name, parameters)) => Open::Definition(name, parameters),
+                None => Open::Operator(operator, Some(value)),
+            };
+            return Ok(self.wait(open, start));
         }
 
-        let Some((open, start)) = self.open.pop() else {
-            self.reader.scanner.offset = end;
-            return Ok(Err(value));
+        let whole = match self.open.pop() {
+            None => value,
+            Some((Open::Definition(name, parameters), _)) => form("DEFUN", [name, parameters, value]),
+            Some((open, start)) => return self.continue_brackets(open, start, value),
         };
-        let (still_open, closed) = match open {
-            Open::Definition(name, parameters) => {
-                self.reader.scanner.offset = end;
-                return Ok(Err(form("DEFUN", [name, parameters, value])));
-            }
-            Open::Binder(keyword, binding) => (None, form(keyword, [binding, value])),
+        self.reader.scanner.offset = end;
+        Ok(Progress::Form(whole))
+    }
+
+    /// Adds `value` to what is `open`, and reads the separator or the `]` after it.
+    fn continue_brackets(&mut self, open: Open, start: usize, value: Sexp) -> Result<Progress> {
+        let closed = match open {
+            Open::Binder(keyword, binding) => form(keyword, [binding, value]),
             Open::Call(mut items) => {
                 items.push(value);
-                if self.blank().eat(";") { (Some(Open::Call(items)), Sexp::NIL) } else { (None, Sexp::list(items)) }
+                if self.blank().eat(";") {
+                    return Ok(self.wait(Open::Call(items), start));
+                }
+                Sexp::list(items)
             }
             Open::Conditional(clauses, None) if self.blank().eat("→") || self.blank().eat("->") => {
-                (Some(Open::Conditional(clauses, Some(value))), Sexp::NIL)
+                return Ok(self.wait(Open::Conditional(clauses, Some(value)), start));
             }
-            Open::Conditional(clauses, None) if clauses.is_empty() && self.blank().peek() == Some(']') => (None, value),
+            Open::Conditional(clauses, None) if clauses.is_empty() && self.blank().peek() == Some(']') => value,
             Open::Conditional(mut clauses, Some(test)) => {
                 clauses.push(Sexp::list([test, value]));
                 if self.blank().eat(";") {
-                    (Some(Open::Conditional(clauses, None)), Sexp::NIL)
-                } else {
-                    (None, form("COND", clauses))
+                    return Ok(self.wait(Open::Conditional(clauses, None), start));
                 }
+                form("COND", clauses)
             }
-            Open::Conditional(..) | Open::Operator(..) => return Err(self.blank().unexpected("`→` or `->`")),
+            _ => return Err(self.blank().unexpected("`→` or `->`")),
         };
-        if let Some(open) = still_open {
-            self.open.push((open, start));
-            return Ok(Ok(None));
-        }
         self.expect("]")?;
-        Ok(Ok(Some(self.finished(closed, start))))
+        Ok(Progress::Operand(self.placed(closed, start), start))
     }
 
-    fn finished(&mut self, value: Sexp, start: usize) -> (Sexp, usize) {
+    fn wait(&mut self, open: Open, start: usize) -> Progress {
+        self.open.push((open, start));
+        Progress::NeedsOperand
+    }
+
+    fn placed(&mut self, value: Sexp, start: usize) -> Sexp {
         self.reader.reading.note_place(&value.0, start..self.reader.scanner.offset);
-        (value, start)
+        value
     }
 }
 

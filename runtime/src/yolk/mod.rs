@@ -5,6 +5,7 @@
 
 mod code;
 mod evaluator;
+mod facts;
 mod flow;
 mod machine;
 mod pattern;

@@ -7,6 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Dialect;
+use super::facts::{Fact, Facts};
 use super::flow::{BlockId, Builder, FunctionId, Operand, Operation, Program, Variable};
 use super::pattern::{Pattern, Value, Values};
 use crate::error::Result;
@@ -59,39 +60,6 @@ struct Version {
     patterns: Vec<Pattern>,
     /// The copy that first called this one.
     parent: Option<usize>,
-}
-
-/// What the operations written so far on this path have established.
-#[derive(Default)]
-struct Facts {
-    known: FxHashMap<Value, Fact>,
-    /// What to restore on leaving a branch.
-    trail: Vec<(Value, Option<Fact>)>,
-}
-
-#[derive(Clone, Copy)]
-enum Fact {
-    /// The unknown value is a list.
-    List,
-    /// The unknown value is a pair, whose head is in this variable and whose tail is in the next.
-    Split(Variable),
-    /// The pair has been allocated.
-    Allocated(Variable),
-}
-
-impl Facts {
-    fn learn(&mut self, value: Value, fact: Fact) {
-        self.trail.push((value, self.known.insert(value, fact)));
-    }
-
-    fn forget_since(&mut self, mark: usize) {
-        for (value, earlier) in self.trail.drain(mark..).rev() {
-            match earlier {
-                Some(fact) => self.known.insert(value, fact),
-                None => self.known.remove(&value),
-            };
-        }
-    }
 }
 
 /// A block of the original, part of the way through.
@@ -182,7 +150,7 @@ impl Pass<'_> {
         match *operation {
             Operation::Split { list, form } => {
                 let list = self.value(list);
-                let Variable(head) = match (self.values.split(list), list, self.facts.known.get(&list)) {
+                let Variable(head) = match (self.values.split(list), list, self.facts.about(list)) {
                     (Some(halves), ..) => {
                         self.locals.extend(halves);
                         return Ok(());
@@ -190,7 +158,7 @@ impl Pass<'_> {
                     (_, Value::Known(atom), _) => {
                         return self.fail(Operation::Split { list: Operand::Constant(atom), form });
                     }
-                    (.., Some(&Fact::Split(head))) => head,
+                    (.., Some(Fact::Split(head))) => head,
                     _ => {
                         let operand = self.operand(list)?;
                         let head = self.out.emit(Operation::Split { list: operand, form }, self.meter)?;
@@ -205,7 +173,7 @@ impl Pass<'_> {
                 Value::Known(atom) if atom.is_atom() && atom != Ref::NIL => {
                     return self.fail(Operation::ExpectList { value: Operand::Constant(atom), form });
                 }
-                value @ Value::Unknown(variable) if !self.facts.known.contains_key(&value) => {
+                value @ Value::Unknown(variable) if self.facts.about(value).is_none() => {
                     self.out.emit(Operation::ExpectList { value: Operand::Variable(variable), form }, self.meter)?;
                     self.facts.learn(value, Fact::List);
                 }
@@ -225,7 +193,7 @@ impl Pass<'_> {
                     None => {
                         let (a, b) = (self.operand(a)?, self.operand(b)?);
                         self.out.begin_block();
-                        self.enter(then, Exit::Then { a, b, otherwise, facts: self.facts.trail.len() });
+                        self.enter(then, Exit::Then { a, b, otherwise, facts: self.facts.mark() });
                     }
                 }
             }
@@ -238,7 +206,7 @@ impl Pass<'_> {
     fn compare(&self, a: Value, b: Value) -> Option<bool> {
         let is_list = |value| match value {
             Value::Known(known) => known == Ref::NIL || !known.is_atom(),
-            Value::Unknown(_) => self.facts.known.contains_key(&value),
+            Value::Unknown(_) => self.facts.about(value).is_some(),
             Value::Pair(_) => true,
         };
         let is_atom = |value| matches!(value, Value::Known(_)) && !is_list(value);
@@ -331,9 +299,9 @@ impl Pass<'_> {
 
     /// Makes a value exist at run time, allocating each of its pairs at most once on a path.
     fn operand(&mut self, value: Value) -> Result<Operand> {
-        let existing = |facts: &Facts, value| match (value, facts.known.get(&value)) {
+        let existing = |facts: &Facts, value| match (value, facts.about(value)) {
             (Value::Known(known), _) => Some(Operand::Constant(known)),
-            (Value::Unknown(variable), _) | (_, Some(&Fact::Allocated(variable))) => Some(Operand::Variable(variable)),
+            (Value::Unknown(variable), _) | (_, Some(Fact::Allocated(variable))) => Some(Operand::Variable(variable)),
             _ => None,
         };
         let mut pending = vec![value];

@@ -63,7 +63,7 @@ impl<'a> Machine<'a> {
         if self.fuel < 0 {
             self.refuel(host)?;
         }
-        object = self.reserve(code::FRAME, object)?;
+        object = self.reserve(code::FRAME + self.program.margin, object)?;
         self.memory.push_stop(arguments);
         loop {
             let exit;

@@ -1,21 +1,21 @@
 //! The specialiser: it removes interpreters by running them on the programs that they are given.
 //!
 //! A *site* is a known function applied to closed data, as `eval` is to a quoted term. Each site is handed to the
-//! simplifier with leave to make every call, except those of *dynamic* abstractions: the ones that stand for the
-//! interpreted program's own functions and loops. Nothing says in advance which those are, so they are found by
-//! trial. An abstraction becomes dynamic when one of its closures is left in the result, or is called more often than
-//! a walk over the data can explain. The site is then done again, until the trial finds no more.
+//! simplifier under the policy in [`trial`], and is replaced if what comes back is an improvement.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+mod trial;
+
+use rustc_hash::FxHashMap;
 
 use super::Term;
 use super::simplify::graph::{Call, Graph, Policy};
 use super::simplify::plan::{Kind, Plan};
 use super::simplify::residual::residual;
-use super::simplify::syntax::{Node, NodeId, Options, Syntax};
+use super::simplify::syntax::{Options, Syntax};
 use crate::dag::Shape;
 use crate::error::{ErrorKind, Result};
 use crate::meter::Meter;
+use trial::Trial;
 
 /// Data must be at least this large to make a site: the size of the smallest quoted closed term.
 const SMALLEST_DATA: u32 = 13;
@@ -143,7 +143,7 @@ impl Specializer<'_> {
 
         let mut best: Option<Term> = None;
         for is_wary in [true, false] {
-            let mut trial = Trial { is_wary, patience: data + 16, ..Trial::default() };
+            let mut trial = Trial::new(is_wary, data);
             if let Some(Some((result, data_left))) = give_up_at_limits(self.try_site(&site, data, &mut trial))? {
                 let is_progress =
                     result.size() < site.size() - 3 || data_left < data / 2 && data >= 4 * u64::from(SMALLEST_DATA);
@@ -151,8 +151,7 @@ impl Specializer<'_> {
                     best = Some(result);
                 }
             }
-            // One dynamic abstraction is the interpreted program's. More may be the interpreter's own helpers.
-            if !trial.saw_repeat || trial.withdrawn == 1 && best.is_some() {
+            if !trial.may_have_been_too_wary(best.is_some()) {
                 break;
             }
         }
@@ -170,7 +169,7 @@ impl Specializer<'_> {
             let outcome = give_up_at_limits(graph.simplify(root, trial));
             self.calls_left = self.calls_left.saturating_sub(trial.calls);
             match outcome? {
-                _ if trial.spoiled_at.is_some() => {}
+                _ if trial.is_spoiled() => {}
                 None => break,
                 Some(root) => {
                     let plan = Plan::of::<Trial>(graph, &[root]);
@@ -219,106 +218,4 @@ impl Specializer<'_> {
 /// An open term is read anew for each site that it is part of, so a large one is not looked into.
 fn is_unknown(term: &Term) -> bool {
     !term.is_closed() && term.size().max(term.reach()) > 2_000
-}
-
-#[derive(Default)]
-struct Trial {
-    /// Whether to take a closure's second call as a sign that its abstraction is dynamic. Without that, a closed
-    /// program that runs for long would use up the budget before any of its functions reached the result.
-    is_wary: bool,
-    /// How often one closure may be called.
-    patience: u64,
-    dynamic: FxHashSet<NodeId>,
-    /// How many of those had been called before they were found to be.
-    withdrawn: usize,
-    saw_repeat: bool,
-    /// For each abstraction in this trial: its closures, and whether one was called.
-    history: Vec<(u32, bool)>,
-    calls: u64,
-    /// The number of calls at which it turned out that this trial has made some that it should not have.
-    spoiled_at: Option<u64>,
-    is_winding_down: bool,
-}
-
-impl Trial {
-    fn begin(&mut self) {
-        self.history.clear();
-        (self.calls, self.spoiled_at, self.is_winding_down) = (0, None, false);
-    }
-
-    fn history(&mut self, lambda: NodeId) -> &mut (u32, bool) {
-        if self.history.len() <= lambda.0 as usize {
-            self.history.resize(lambda.0 as usize + 1, (0, false));
-        }
-        &mut self.history[lambda.0 as usize]
-    }
-
-    fn make_dynamic(&mut self, lambda: NodeId) {
-        if self.dynamic.insert(lambda) && self.history(lambda).1 {
-            self.spoiled_at.get_or_insert(self.calls);
-            self.withdrawn += 1;
-        }
-    }
-}
-
-impl Policy for Trial {
-    const KEEPS_CLOSED_TERMS: bool = true;
-
-    fn allows(&mut self, call: &Call) -> bool {
-        // A spoiled trial goes on for a while, to find more that is dynamic, and is then wound down.
-        if self.spoiled_at.is_some_and(|at| self.calls > at + at / 8 + SPARE_CALLS) {
-            self.is_winding_down = true;
-            return false;
-        }
-        if !only_selects(call) {
-            let does_work = !matches!(call.syntax.node(call.lambda.body), Node::Lambda(_));
-            let is_one_of_many = self.history(call.id).0 > 1;
-            // Writing out a closure that was also called runs its insides again, which proves nothing about them.
-            let is_repeated = self.is_wary
-                && self.spoiled_at.is_none()
-                && is_one_of_many
-                && call.earlier_calls > 0
-                && !call.argument_is_closed;
-            if does_work
-                && !self.dynamic.contains(&call.id)
-                && (is_repeated || u64::from(call.earlier_calls) > self.patience)
-            {
-                self.saw_repeat |= is_repeated;
-                self.make_dynamic(call.id);
-            }
-            if self.dynamic.contains(&call.id) {
-                return false;
-            }
-            self.history(call.id).1 = true;
-        }
-        self.calls += 1;
-        true
-    }
-
-    fn created(&mut self, lambda: NodeId) {
-        self.history(lambda).0 += 1;
-    }
-
-    fn escaped(&mut self, lambda: NodeId) {
-        if !self.is_winding_down {
-            self.make_dynamic(lambda);
-        }
-    }
-}
-
-/// Whether the call only hands values that exist already to its argument, or picks one: a constructor or a selector.
-/// Those are always resolved, however many of their kind stay in the result.
-fn only_selects(call: &Call) -> bool {
-    let (mut node, mut binders) = (call.syntax.node(call.lambda.body), 1);
-    while let Node::Lambda(inner) = node {
-        (node, binders) = (call.syntax.node(inner.body), binders + 1);
-    }
-    let mut fields = 0;
-    while let Node::Apply(function, field) = node {
-        if !matches!(call.syntax.node(field), Node::Bound(_) | Node::Closed(_)) {
-            return false;
-        }
-        (node, fields) = (call.syntax.node(function), fields + 1);
-    }
-    matches!(node, Node::Bound(head) if head < binders || fields == 0) && call.lambda.uses <= 1
 }
