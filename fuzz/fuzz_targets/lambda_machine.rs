@@ -1,0 +1,10 @@
+//! The lambda machine against its oracle.
+
+#![no_main]
+
+use metacircular_fuzz::{arbitrary::Choices, laws};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    laws::open_terms_agree(&mut Choices(bytes));
+    laws::lambda_towers_agree(&mut Choices(bytes));
+});

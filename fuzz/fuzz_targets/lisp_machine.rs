@@ -1,0 +1,9 @@
+//! The Lisp machine against its oracle.
+
+#![no_main]
+
+use metacircular_fuzz::{arbitrary::Choices, laws};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    laws::lisp_agrees(&mut Choices(bytes));
+});

@@ -1,0 +1,19 @@
+//! The readers of S-expressions, Yolk, Lisp and M-expressions, on any file.
+
+#![no_main]
+
+use metacircular::{Sexp, Source, lisp, yolk};
+use metacircular_fuzz::{LIMITS, accepted};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let Some(source) = accepted(Source::decode("file", bytes)) else { return };
+    if let Some(value) = accepted(source.text().parse::<Sexp>()) {
+        assert_eq!(format!("{value:#30}").parse::<Sexp>().unwrap(), value);
+    }
+    if let Some(program) = accepted(yolk::read(&source)) {
+        accepted(yolk::Evaluator::new().limits(LIMITS).run(&program, &program));
+    }
+    for expression in [lisp::read(&source), lisp::read_mexpr(&source)].into_iter().filter_map(accepted).flatten() {
+        accepted(lisp::Evaluator::new().limits(LIMITS).eval(&expression));
+    }
+});

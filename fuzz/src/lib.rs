@@ -1,0 +1,24 @@
+//! What the fuzz targets share with the property tests, and with each other.
+
+#[path = "../../tests/suite/arbitrary.rs"]
+pub mod arbitrary;
+#[path = "../../tests/suite/laws.rs"]
+pub mod laws;
+#[path = "../../tests/suite/oracle/mod.rs"]
+pub mod oracle;
+
+use metacircular::{Error, Limits};
+
+pub const LIMITS: Limits = Limits::new().fuel(2_000).memory(1 << 20);
+
+/// What was read, having checked that an error can be shown with its line.
+pub fn accepted<T>(outcome: Result<T, Error>) -> Option<T> {
+    if let Err(error) = &outcome {
+        assert!(!error.to_string().contains(char::is_control));
+        if let Some((source, span)) = error.place() {
+            let (line, marked) = source.line_around(span);
+            assert!(line.get(marked).is_some() && !line.contains(char::is_control));
+        }
+    }
+    outcome.ok()
+}
