@@ -4,6 +4,7 @@ use std::io::{self, IsTerminal, Read, Write};
 use std::path::Path;
 use std::time::Instant;
 
+use metacircular_runtime::bruijn::Evaluator;
 use metacircular_runtime::excerpt::quoted;
 use metacircular_runtime::lambda::{self, Io};
 use metacircular_runtime::{Error, ErrorKind, Limits, Reading, Sexp, Source, Term, Trace, emmental, lisp, yolk};
@@ -68,9 +69,7 @@ fn run_directly(program: &Program, options: &RunOptions, limits: Limits) -> Resu
                 output::line(lisp::display(&value))
             })
         }
-        Code::Lambda(term, _) => {
-            show(watch(String::new, || evaluation.lambda(limits).normalize(term))?, options.show, limits)
-        }
+        Code::Lambda(term, _) => show(&evaluation.lambda(limits), term, None::<io::Empty>, options.show),
         Code::Emmental(code) => {
             let (mut machine, mut out) = (emmental::Machine::new(), LineAware::new(io::stdout()));
             let outcome = watch_stream(|| {
@@ -91,17 +90,22 @@ fn run_term(language: Language, term: &Term, embedded: &[u8], options: &RunOptio
     let (evaluator, input) = (options.evaluation.lambda(limits).io(io), embedded.chain(reader(&options.input)));
     match options.show {
         Show::Auto | Show::Text => Ok(watch_stream(|| evaluator.run(term, input, io::stdout()))?),
-        form => show(watch(String::new, || evaluator.apply(term, input))?, form, limits),
+        form => show(&evaluator, term, Some(input), form),
     }
 }
 
-fn show(term: Term, form: Show, limits: Limits) -> Result<()> {
+/// Prints the normal form of `term`, applied to `input` if there is one.
+fn show(evaluator: &Evaluator, term: &Term, input: Option<impl Read>, form: Show) -> Result<()> {
+    if form == Show::Blc {
+        return output::line(watch(String::new, || evaluator.blc(term, input))?);
+    }
+    let term =
+        watch(String::new, || input.map_or_else(|| evaluator.normalize(term), |input| evaluator.apply(term, input)))?;
     let mismatch =
         |what: &str| Error::new(ErrorKind::Decode, format!("the result, {}, is not {what}", quoted(term.decoded())));
     let shown = match form {
         Show::Auto => output::line(term.decoded()),
-        Show::Term => output::line(&term),
-        Show::Blc => afford(term.to_blc().bit_count(), limits).and_then(|()| output::line(term.to_blc())),
+        Show::Term | Show::Blc => output::line(&term),
         Show::Number => output::line(lambda::as_decimal(&term).ok_or_else(|| mismatch("a numeral"))?),
         Show::Text => {
             let text = lambda::as_text(&term).ok_or_else(|| mismatch("a string"))?;

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use metacircular_runtime::bruijn::{Evaluator, Test, Tests};
 use metacircular_runtime::excerpt::clip;
-use metacircular_runtime::{Error, Source, printable};
+use metacircular_runtime::{Error, Source, Term, printable};
 
 use crate::arguments::Evaluation;
 use crate::failure::{Failure, Result, status};
@@ -31,18 +31,24 @@ pub fn test(files: &[PathBuf], skip_imports: bool, evaluation: &Evaluation) -> R
 
 /// Prints a line for each failure, then a count. A wrong value outranks a limit in the exit status.
 pub fn run(tests: &[Test], evaluator: &Evaluator) -> Result<()> {
-    let (done, mut statuses) = (AtomicUsize::new(0), Vec::new());
-    let label = || format!("{} of {} tests, ", done.load(Relaxed), tests.len());
-    while done.load(Relaxed) < tests.len() {
-        let next_failure = || {
-            tests[done.load(Relaxed)..].iter().find_map(|test| {
-                let verdict =
-                    check(test, evaluator).unwrap_or_else(|error| Some((error.message().to_owned(), status(&error))));
-                done.fetch_add(1, Relaxed);
-                verdict.map(|verdict| (test, verdict))
-            })
-        };
-        if let Some((test, (problem, status))) = watch(label, next_failure) {
+    /// How many tests are compiled together.
+    const BATCH: usize = 128;
+    let (sides_done, mut statuses) = (AtomicUsize::new(0), Vec::new());
+    let label = || format!("{} of {} tests, ", sides_done.load(Relaxed) / 2, tests.len());
+    for batch in tests.chunks(BATCH) {
+        let sides: Vec<Term> = batch.iter().flat_map(|test| [test.actual().clone(), test.expected().clone()]).collect();
+        let (mut actual, mut problems) = (None, Vec::new());
+        watch(label, || {
+            evaluator.normalize_each(&sides, |side| {
+                match actual.take() {
+                    None => actual = Some(side),
+                    Some(actual) => problems.push(problem(actual, side)),
+                }
+                sides_done.fetch_add(1, Relaxed);
+            });
+        });
+        for (test, (problem, status)) in batch.iter().zip(problems).filter_map(|(test, problem)| Some((test, problem?)))
+        {
             let place = format!("{}:{}", test.source().name().unwrap_or("<source>"), test.position().line);
             output::line(printable(&format!("FAIL {place}: {}: {problem}", clip(test.text(), 100))))?;
             statuses.push(status);
@@ -52,15 +58,19 @@ pub fn run(tests: &[Test], evaluator: &Evaluator) -> Result<()> {
     statuses.into_iter().min().map_or(Ok(()), |status| Err(Failure::Shown(status)))
 }
 
-fn check(test: &Test, evaluator: &Evaluator) -> std::result::Result<Option<(String, u8)>, Error> {
-    let (actual, expected) = (evaluator.normalize(test.actual())?, evaluator.normalize(test.expected())?);
-    if actual == expected {
-        return Ok(None);
-    }
-    let mut shown = [&actual, &expected].map(|term| clip(term.decoded(), 200));
+type Outcome = std::result::Result<Term, Error>;
+
+/// What is wrong with a test, if anything, and the exit status for that.
+fn problem(actual: Outcome, expected: Outcome) -> Option<(String, u8)> {
+    let sides = match (actual, expected) {
+        (Ok(actual), Ok(expected)) if actual == expected => return None,
+        (Ok(actual), Ok(expected)) => [actual, expected],
+        (Err(error), _) | (_, Err(error)) => return Some((error.message().to_owned(), status(&error))),
+    };
+    let mut shown = sides.each_ref().map(|term| clip(term.decoded(), 200));
     // Numerals that differ only in leading zeros decode alike.
     if shown[0] == shown[1] {
-        shown = [&actual, &expected].map(|term| clip(term, 200));
+        shown = sides.map(|term| clip(term, 200));
     }
-    Ok(Some((format!("got {}, expected {}", shown[0], shown[1]), 1)))
+    Some((format!("got {}, expected {}", shown[0], shown[1]), 1))
 }

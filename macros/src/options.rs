@@ -10,7 +10,7 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::transcript::is_punct;
 
 /// Macros are compiled without optimisation, and this many steps then take a few seconds at most.
-const FUEL: u64 = 2_000_000;
+const FUEL: u64 = 4_000_000;
 const MEMORY: usize = 256 << 20;
 
 pub struct Options {

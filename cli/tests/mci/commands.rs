@@ -18,6 +18,19 @@ fn test_reports_each_failure_and_counts() {
 }
 
 #[test]
+fn tests_after_one_that_meets_a_limit_still_run() {
+    let file =
+        "shared [0] [0]\n:test (shared) ([0])\n:test (shared ([0 0 0] [0 0 0])) ([0])\n:test (shared [[1]]) ([[1]])";
+    for limit in ["--fuel 1000", "--memory 1M"] {
+        let (status, output, _) = Folder::with(&[("p.bruijn", file)]).run(&format!("test p.bruijn {limit}"), "");
+        assert!(
+            status == 3 && output.starts_with("FAIL p.bruijn:3") && output.ends_with("2 passed, 1 failed\n"),
+            "{output}"
+        );
+    }
+}
+
+#[test]
 fn convert_goes_round_every_notation() {
     let folder = Folder::with(&[
         ("p.bruijn", "k [[1]]\nmain k [0]"),

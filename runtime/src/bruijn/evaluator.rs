@@ -7,7 +7,8 @@ use super::Module;
 use crate::error::{Error, Result};
 use crate::excerpt::{choose, quoted};
 use crate::lambda::collapse::collapse;
-use crate::lambda::machine::stream::{self, Streams};
+use crate::lambda::machine::stream;
+use crate::lambda::prefix::{Builder, Digits};
 use crate::lambda::{Io, Term, machine, quote_within, substitute};
 use crate::limits::Limits;
 use crate::meter::{Meter, check_tower};
@@ -159,14 +160,23 @@ impl Evaluator {
         machine::normalize(&self.prepare_within(term, meter)?, meter)
     }
 
+    /// Gives `each` what [`normalize`](Self::normalize) gives for each term, sooner if they have parts in common.
+    #[doc(hidden)]
+    pub fn normalize_each(&self, terms: &[Term], each: impl FnMut(Result<Term>)) {
+        if self.tower == 0 && !self.collapse {
+            machine::normalize_each(terms, self.limits, each);
+        } else {
+            terms.iter().map(|term| self.normalize(term)).for_each(each);
+        }
+    }
+
     /// Applies `program` to the list of `input`, and writes the list that it gives to `output`.
     ///
     /// Input is read only as the program looks at it. Output is flushed before each wait for input, and every so
     /// many steps, so interactive and endless programs work.
     pub fn run(&self, program: &Term, input: impl Read, mut output: impl Write) -> Result<()> {
         let meter = &mut Meter::new(self.limits);
-        let streams = Streams { io: self.io, input, output: &mut output };
-        if let Some(value) = stream::run(&self.prepare_within(program, meter)?, streams, true, meter)? {
+        if let Some(value) = stream::run(&self.prepare_within(program, meter)?, self.io, input, &mut output, meter)? {
             let mut output = std::io::BufWriter::new(output);
             writeln!(output, "{}", value.decoded())?;
             output.flush()?;
@@ -177,9 +187,19 @@ impl Evaluator {
     /// The normal form of `program` applied to the list of `input`.
     pub fn apply(&self, program: &Term, input: impl Read) -> Result<Term> {
         let meter = &mut Meter::new(self.limits);
-        let streams = Streams { io: self.io, input, output: std::io::sink() };
-        let value = stream::run(&self.prepare_within(program, meter)?, streams, false, meter)?;
-        Ok(value.expect("what is not written is returned"))
+        stream::apply::<Builder>(&self.prepare_within(program, meter)?, self.io, input, meter)
+    }
+
+    /// The BLC of what [`apply`](Self::apply) gives or, without an input, [`normalize`](Self::normalize). It is
+    /// written straight from the machine, with no `Term` between.
+    #[doc(hidden)]
+    pub fn blc(&self, term: &Term, input: Option<impl Read>) -> Result<String> {
+        let meter = &mut Meter::new(self.limits);
+        let term = self.prepare_within(term, meter)?;
+        match input {
+            Some(input) => stream::apply::<Digits>(&term, self.io, input, meter),
+            None => machine::normalize_into::<Digits>(&term, meter),
+        }
     }
 
     /// Records each beta step of normal order, with its redex between `«` and `»`.

@@ -174,6 +174,9 @@ impl PartialEq for Dag {
         if self.summary() != other.summary() {
             return false;
         }
+        if self.identity().is_some() && self.identity() == other.identity() {
+            return true;
+        }
         let mut compared = FxHashSet::default();
         let mut pending = Vec::new();
         let mut next = Some((self.clone(), other.clone()));
@@ -212,12 +215,10 @@ impl Hash for Dag {
 impl Drop for Node {
     /// Frees descendants in a loop: each is emptied before its own `drop` runs.
     fn drop(&mut self) {
-        fn orphans(node: &mut Node) -> [Option<Node>; 2] {
-            [node.left.take(), Some(mem::take(&mut node.right))].map(|child| match child {
-                Some(Dag::Node(child)) => Arc::into_inner(child),
-                _ => None,
-            })
+        fn orphan(child: Option<Dag>) -> Option<Node> {
+            if let Some(Dag::Node(child)) = child { Arc::into_inner(child) } else { None }
         }
+        let orphans = |node: &mut Node| [orphan(node.left.take()), orphan(Some(mem::take(&mut node.right)))];
         if !matches!(self.left, Some(Dag::Node(_))) && !matches!(self.right, Dag::Node(_)) {
             return;
         }

@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Write};
 
+use super::prefix::{Builder, Node, Sink};
 use super::{Term, View};
 use crate::dag::Shape;
 use crate::error::{Error, Result};
@@ -133,35 +134,25 @@ pub fn read_blc8<'a>(bytes: &'a [u8], reading: &mut Reading) -> Result<(Term, &'
 }
 
 fn read_bits(mut bits: impl Iterator<Item = bool>, meter: &mut Meter) -> Result<Term> {
-    enum Open {
-        Abs,
-        Function,
-        Argument(Term),
-    }
     let mut next = || bits.next().ok_or_else(|| Error::syntax("the bits end in the middle of a term"));
-    let mut open = Vec::new();
+    let mut builder = Builder::default();
     loop {
-        if !next()? {
-            meter.reserve_nodes(1)?;
-            open.push(if next()? { Open::Function } else { Open::Abs });
-            continue;
-        }
-        let mut index = 0;
-        while next()? {
-            index += 1;
-            if index > Term::MAX_INDEX {
-                return Err(Error::syntax(format!("an index is past the fixed limit of {}", Term::MAX_INDEX)));
+        let node = if next()? {
+            let mut index = 0;
+            while next()? {
+                index += 1;
+                if index > Term::MAX_INDEX {
+                    return Err(Error::syntax(format!("an index is past the fixed limit of {}", Term::MAX_INDEX)));
+                }
             }
+            Node::Index(index)
+        } else if next()? {
+            Node::App
+        } else {
+            Node::Abs
+        };
+        if let Some(term) = builder.push(node, meter)? {
+            return Ok(term);
         }
-        let mut term = Term::index(index);
-        loop {
-            term = match open.pop() {
-                None => return Ok(term),
-                Some(Open::Abs) => Term::abs(term),
-                Some(Open::Argument(function)) => Term::app(function, term),
-                Some(Open::Function) => break,
-            };
-        }
-        open.push(Open::Argument(term));
     }
 }

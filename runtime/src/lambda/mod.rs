@@ -6,6 +6,7 @@ pub(crate) mod convert;
 pub(crate) mod data;
 pub(crate) mod machine;
 pub(crate) mod named;
+pub(crate) mod prefix;
 pub(crate) mod print;
 pub(crate) mod quote;
 mod simplify;

@@ -43,7 +43,7 @@ pub(super) struct Blocks<'a> {
     pub plan: &'a Plan,
     /// The values that are blocks, each after those inside it.
     pub order: Vec<ValueId>,
-    blocks: Vec<Option<Box<Block>>>,
+    blocks: Vec<Option<Block>>,
     pub registers: Vec<Address>,
     pub registers_end: Address,
 }
@@ -65,7 +65,7 @@ impl<'a> Blocks<'a> {
     }
 
     pub fn get(&self, id: ValueId) -> Option<&Block> {
-        self.blocks[id].as_deref()
+        self.blocks[id].as_ref()
     }
 
     pub fn block(&self, id: ValueId) -> &Block {
@@ -115,7 +115,7 @@ impl<'a> Blocks<'a> {
             };
             meter.reserve(2 * size_of::<Block>())?;
             let (locals, captures, is_static) = (Vec::new(), Vec::new(), values[id].home.is_none());
-            self.blocks[id] = Some(Box::new(Block { form, parameters, head, arguments, locals, captures, is_static }));
+            self.blocks[id] = Some(Block { form, parameters, head, arguments, locals, captures, is_static });
             self.order.push(id);
         }
         self.order.reverse();

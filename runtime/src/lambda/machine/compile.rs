@@ -52,6 +52,9 @@ struct Compiler<'a> {
     compiled: Vec<Compiled>,
     /// For each value, the block that binds it, if it has yet to be made on the path being compiled.
     unmade_in: Vec<Option<ValueId>>,
+    /// For each value, the last batch of allocations that captured it.
+    captured_in: Vec<u32>,
+    batches: u32,
     /// The values made on that path, in order.
     made: Vec<ValueId>,
     /// Words that must get the entry of a block which had none when they were written.
@@ -77,6 +80,8 @@ impl<'a> Compiler<'a> {
             words,
             compiled,
             unmade_in,
+            captured_in: vec![0; count],
+            batches: 0,
             made: Vec::new(),
             patches: Vec::new(),
             numbers,
@@ -279,7 +284,9 @@ impl<'a> Compiler<'a> {
 
     /// Makes those of `values` that this block has yet to make, and before them whatever they capture.
     fn make(&mut self, values: impl IntoIterator<Item = ValueId>) {
-        let mut pending: Vec<(ValueId, bool)> = values.into_iter().map(|value| (value, false)).collect();
+        let is_unmade = |&value: &ValueId| self.unmade_in[value] == Some(self.current);
+        let mut pending: Vec<(ValueId, bool)> =
+            values.into_iter().filter(is_unmade).map(|value| (value, false)).collect();
         let first = self.made.len();
         while let Some((value, is_ready)) = pending.pop() {
             if is_ready {
@@ -292,11 +299,11 @@ impl<'a> Compiler<'a> {
         let batch = self.made[first..].to_vec();
 
         // In a cycle, some object is captured before it is made.
-        let mut captured = rustc_hash::FxHashSet::default();
         let (mut distance, mut is_cyclic) = (0, false);
+        self.batches += 1;
         for &value in &batch {
-            captured.extend(self.blocks.block(value).captures.iter().copied());
-            if captured.contains(&value) {
+            self.blocks.block(value).captures.iter().for_each(|&capture| self.captured_in[capture] = self.batches);
+            if self.captured_in[value] == self.batches {
                 self.words.extend([op::FORESEE, self.blocks.registers[value], distance as u32]);
                 is_cyclic = true;
             }

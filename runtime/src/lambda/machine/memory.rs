@@ -86,7 +86,9 @@ impl Memory {
 
     /// Slips a frame that stops the machine under the top `arguments` objects.
     pub fn push_stop(&mut self, arguments: usize) {
-        self.words.copy_within(self.stack_top..self.stack_top + arguments, self.stack_top - FRAME);
+        for word in self.stack_top..self.stack_top + arguments {
+            self.words[word - FRAME] = self.words[word];
+        }
         self.stack_top -= FRAME;
         let frame = self.stack_top + arguments;
         (self.words[frame], self.words[frame + 1]) = (0, (self.frame - frame) as u32);

@@ -17,7 +17,9 @@ use code::{Address, Program};
 use memory::Memory;
 
 use super::Term;
+use super::prefix::{Builder, Sink};
 use crate::error::{Error, ErrorKind, Result};
+use crate::limits::Limits;
 use crate::meter::Meter;
 
 /// What the machine asks of the world outside it.
@@ -45,9 +47,38 @@ struct Machine<'a> {
 
 /// The normal form of `term`.
 pub(crate) fn normalize(term: &Term, meter: &mut Meter) -> Result<Term> {
+    normalize_into::<Builder>(term, meter)
+}
+
+pub(crate) fn normalize_into<S: Sink>(term: &Term, meter: &mut Meter) -> Result<S::Output> {
     let mut machine = Machine::load(std::slice::from_ref(term), meter)?;
     machine.push(machine.program.roots[0])?;
-    machine.read_back(&mut ())
+    machine.read_back::<S>(&mut ())
+}
+
+/// Normalises each term within `limits`. They are compiled together, so the code that they share is compiled once.
+pub(crate) fn normalize_each(mut terms: &[Term], limits: Limits, mut each: impl FnMut(Result<Term>)) {
+    while !terms.is_empty() {
+        let mut done = 0;
+        let outcome = Machine::load(terms, &mut Meter::new(limits)).and_then(|mut machine| {
+            machine.program.roots.clone().into_iter().rev().try_for_each(|root| machine.push(root))?;
+            for _ in terms {
+                let fresh = machine.meter.side_account(limits.fuel);
+                let shared = std::mem::replace(machine.meter, fresh);
+                each(Ok(machine.read_back::<Builder>(&mut ())?));
+                machine.meter.settle(std::mem::take(&mut machine.fuel));
+                (*machine.meter, done) = (shared, done + 1);
+            }
+            Ok(())
+        });
+        // A failure leaves the machine of no use. If memory ran out, the term may yet fit without the others.
+        match outcome {
+            Ok(()) => return,
+            Err(error) if error.kind() == ErrorKind::Memory => each(normalize(&terms[done], &mut Meter::new(limits))),
+            Err(error) => each(Err(error)),
+        }
+        terms = &terms[done + 1..];
+    }
 }
 
 impl<'a> Machine<'a> {

@@ -3,7 +3,7 @@
 use super::code::{Address, header};
 use super::{Host, Machine};
 use crate::error::Result;
-use crate::lambda::Term;
+use crate::lambda::prefix::{Node, Sink};
 
 /// The number of abstractions between the root and a binder. Free variables have negative levels, wrapped around.
 #[derive(Clone, Copy)]
@@ -15,48 +15,31 @@ impl Level {
     }
 }
 
-enum Task {
-    /// Read back the object on top of the machine's stack, and apply the last term to it.
-    Argument,
-    Abstract,
-    Apply,
-}
-
 impl Machine<'_> {
-    /// Pops an object and gives its normal form.
-    pub(super) fn read_back(&mut self, host: &mut impl Host) -> Result<Term> {
-        let (mut tasks, mut terms, mut depth) = (Vec::new(), Vec::new(), 0);
+    /// Pops an object and gives its normal form to a sink.
+    pub(super) fn read_back<S: Sink>(&mut self, host: &mut impl Host) -> Result<S::Output> {
+        let mut sink = S::default();
+        // The number of abstractions around each object that waits on the machine's stack.
+        let mut depths = vec![0];
         loop {
-            let object = self.memory.pop();
+            let (object, mut depth) = (self.memory.pop(), depths.pop().expect("the sink ends with the last object"));
             let mut value = self.evaluate(object, 0, host)?;
             while !matches!(self.memory.header(value), header::VARIABLE | header::STUCK) {
-                self.meter.reserve_nodes(1)?;
+                sink.push(Node::Abs, self.meter)?;
                 value = self.apply_to_variables(value, [Level(depth)], host)?;
-                tasks.push(Task::Abstract);
                 depth += 1;
             }
             let arguments = self.count_arguments(value);
-            self.meter.reserve(arguments * (crate::dag::NODE_BYTES + size_of::<Term>()))?;
             value = self.reserve(arguments, value)?;
             for _ in 0..arguments {
+                sink.push(Node::App, self.meter)?;
                 self.memory.push(self.memory.field(value, 1));
-                tasks.push(Task::Argument);
+                depths.push(depth);
                 value = self.memory.field(value, 0);
             }
-            let mut term = Term::index(Level(self.memory.field(value, 0)).index(depth));
-            loop {
-                term = match tasks.pop() {
-                    None => return Ok(term),
-                    Some(Task::Argument) => break,
-                    Some(Task::Apply) => Term::app(terms.pop().expect("a function waits"), term),
-                    Some(Task::Abstract) => {
-                        depth -= 1;
-                        Term::abs(term)
-                    }
-                };
+            if let Some(result) = sink.push(Node::Index(Level(self.memory.field(value, 0)).index(depth)), self.meter)? {
+                return Ok(result);
             }
-            terms.push(term);
-            tasks.push(Task::Apply);
         }
     }
 

@@ -6,6 +6,7 @@ use super::code::{Address, header};
 use super::readback::Level;
 use super::{Host, Machine};
 use crate::error::{Error, Result};
+use crate::lambda::prefix::{Builder, Sink};
 use crate::lambda::{Term, data};
 use crate::meter::Meter;
 
@@ -48,13 +49,6 @@ impl Io {
     }
 }
 
-/// The two ends of a run.
-pub(crate) struct Streams<R, W> {
-    pub io: Io,
-    pub input: R,
-    pub output: W,
-}
-
 struct Pipes<R, W> {
     input: BufReader<R>,
     output: W,
@@ -87,45 +81,60 @@ impl<R: Read, W: Write> Host for Pipes<R, W> {
     }
 }
 
-/// Applies `program` to the input list. With `write`, the result goes to the output as far as it is a list of
-/// bytes. What is not written, if anything is to be shown, is returned in normal form.
+/// Applies `program` to the input list, and writes the result as far as it is a list of bytes. What is left, if
+/// that is to be shown, is returned in normal form.
 pub(crate) fn run(
     program: &Term,
-    streams: Streams<impl Read, impl Write>,
-    write: bool,
+    io: Io,
+    input: impl Read,
+    output: impl Write,
     meter: &mut Meter,
 ) -> Result<Option<Term>> {
-    let Streams { io, input, output } = streams;
+    let (mut machine, mut pipes) = start(program, io, input, output, meter)?;
+    let outcome = machine.write_list(io, &mut pipes);
+    let flushed = pipes.idle();
+    outcome.and_then(|rest| flushed.map(|()| rest))
+}
+
+/// The normal form of `program` applied to the input list.
+pub(crate) fn apply<S: Sink>(program: &Term, io: Io, input: impl Read, meter: &mut Meter) -> Result<S::Output> {
+    let (mut machine, mut pipes) = start(program, io, input, std::io::sink(), meter)?;
+    machine.read_back::<S>(&mut pipes)
+}
+
+/// A machine with the program's result on its stack.
+fn start<'a, R: Read, W: Write>(
+    program: &Term,
+    io: Io,
+    input: R,
+    output: W,
+    meter: &'a mut Meter,
+) -> Result<(Machine<'a>, Pipes<R, W>)> {
     let symbols = 0..=if io == Io::Bits { 1 } else { u8::MAX };
     let terms: Vec<Term> = [program.clone()].into_iter().chain(symbols.map(|byte| io.element(byte))).collect();
     let mut machine = Machine::load(&terms, meter)?;
     let alphabet = machine.program.roots[1..].to_vec();
     let mut pipes = Pipes { input: BufReader::new(input), output, pending: Vec::new(), alphabet };
-    let outcome = machine.converse(io, write, &mut pipes);
-    let flushed = pipes.idle();
-    outcome.and_then(|rest| flushed.map(|()| rest))
+    let program = machine.reserve(3, machine.program.roots[0])?;
+    let input = machine.memory.allocate([header::INPUT, 0]);
+    machine.memory.push(input);
+    let result = machine.evaluate(program, 1, &mut pipes)?;
+    machine.push(result)?;
+    Ok((machine, pipes))
 }
 
 /// Variables that no term under way can have.
 const PROBES: [Level; 2] = [Level(1 << 31), Level((1 << 31) + 1)];
 
 impl Machine<'_> {
-    fn converse<R: Read, W: Write>(&mut self, io: Io, write: bool, pipes: &mut Pipes<R, W>) -> Result<Option<Term>> {
-        let program = self.reserve(3, self.program.roots[0])?;
-        let input = self.memory.allocate([header::INPUT, 0]);
-        self.memory.push(input);
-        let result = self.evaluate(program, 1, pipes)?;
-        self.push(result)?;
-        if !write {
-            return self.read_back(pipes).map(Some);
-        }
+    fn write_list<R: Read, W: Write>(&mut self, io: Io, pipes: &mut Pipes<R, W>) -> Result<Option<Term>> {
         let mut last = None;
         while self.uncons(pipes)? {
             let byte = match io {
                 Io::Bits => b'0' + self.bit(pipes)?,
                 Io::Bytes => self.byte(pipes)?,
                 Io::Text => {
-                    let element = self.read_back(pipes)?;
+                    let element = self.read_back::<Builder>(pipes)?;
                     match data::text_byte(&element) {
                         Some(byte) => byte,
                         None => return self.rest_of_text(Some(element), last, pipes),
@@ -147,7 +156,7 @@ impl Machine<'_> {
         last: Option<u8>,
         pipes: &mut Pipes<R, W>,
     ) -> Result<Option<Term>> {
-        let tail = self.read_back(pipes)?;
+        let tail = self.read_back::<Builder>(pipes)?;
         let rest =
             Some(head.map_or(tail.clone(), |head| data::pair(head, tail))).filter(|rest| *rest != data::boolean(false));
         pipes.pending.extend(last.filter(|&last| last != b'\n' && rest.is_some()).map(|_| b'\n'));
