@@ -9,6 +9,7 @@
 
 #[cfg(unix)]
 fn main() -> Result<(), Box<dyn std::error::Error>> {
+    use std::hash::{DefaultHasher, Hasher};
     use std::io::Read;
     use std::process::{Command, Stdio};
     use std::time::Instant;
@@ -17,19 +18,24 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
     const PAIRS: usize = 5;
 
-    /// The seconds, the peak bytes and the output of a command.
-    fn measure(command: &str) -> Result<(f64, u64, Vec<u8>), Box<dyn std::error::Error>> {
-        let (start, mut output) = (Instant::now(), Vec::new());
+    /// The seconds, the peak bytes and a hash of the output of a command. A child starts with its parent's peak, so
+    /// the output is not kept.
+    fn measure(command: &str) -> Result<(f64, u64, u64), Box<dyn std::error::Error>> {
+        let (start, mut hash, mut length) = (Instant::now(), DefaultHasher::new(), 0);
         let mut shell = Command::new("sh");
         shell.args(["-c", command]).env("MCI", env!("CARGO_BIN_EXE_mci"));
         let mut child = shell.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
-        child.stdout.take().ok_or("no pipe")?.read_to_end(&mut output)?;
+        let (mut pipe, mut chunk) = (child.stdout.take().ok_or("no pipe")?, Vec::new());
+        while pipe.by_ref().take(1 << 16).read_to_end(&mut chunk)? > 0 {
+            chunk.retain(|byte| !byte.is_ascii_whitespace());
+            hash.write(&chunk);
+            length += chunk.drain(..).len();
+        }
         let (usage, seconds) = (child.wait4()?, start.elapsed().as_secs_f64());
-        output.retain(|byte| !byte.is_ascii_whitespace());
-        if !usage.status.success() || output.is_empty() {
+        if !usage.status.success() || length == 0 {
             return Err(format!("`{command}` failed or printed nothing ({})", usage.status).into());
         }
-        Ok((seconds, usage.rusage.maxrss, output))
+        Ok((seconds, usage.rusage.maxrss, hash.finish()))
     }
 
     fn median(values: impl Iterator<Item = f64>) -> f64 {

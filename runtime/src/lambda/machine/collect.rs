@@ -28,9 +28,10 @@ pub(super) fn collect(
     let old = memory.old_end - memory.statics_end;
     let budget = (meter.available() / WORD).min(u32::MAX as usize / 2 - memory.statics_end);
     let appetite = 2 * memory.allocated();
-    // A small heap is collected whole, which costs little and keeps dead thunks from holding on to young objects.
-    let full_cost = memory.live + program.needs.len();
-    let is_full = full_cost < NURSERY / 4 || old > 2 * memory.live + NURSERY || old + stack > budget / 2;
+    // A heap that is small beside the nursery is collected whole. That costs little and keeps dead thunks from holding on to young objects.
+    let full_cost = memory.live + 16 * program.needs.len();
+    let is_full =
+        full_cost < memory.allocated().max(NURSERY) / 4 || old > 2 * memory.live + NURSERY || old + stack > budget / 2;
 
     let from = if is_full { memory.statics_end } else { memory.old_end };
     let mut collector = Collector {
