@@ -106,6 +106,12 @@ fn growth_meets_the_memory_limit() {
 }
 
 #[test]
+fn a_large_live_heap_is_not_taken_for_a_full_one() {
+    let walked_twice = bruijn! { use std::List::*; [last 0 (last 0)] ((+2u) ((+7u) (+10u) (cons [0])) empty) };
+    assert_eq!(lambda::normalize(&walked_twice).unwrap(), bruijn! { [0] });
+}
+
+#[test]
 fn a_file_reads_the_same_however_it_was_saved() {
     let clean = "; café\n(cdr\n  '(λ b))\n";
     let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect::<Vec<u8>>();

@@ -28,10 +28,10 @@ pub(super) fn collect(
     let old = memory.old_end - memory.statics_end;
     let budget = (meter.available() / WORD).min(u32::MAX as usize / 2 - memory.statics_end);
     let appetite = 2 * memory.allocated();
+    let is_near_limit = old + memory.allocated() + stack > budget / 4 * 3;
     // A heap that is small beside the nursery is collected whole. That costs little and keeps dead thunks from holding on to young objects.
     let full_cost = memory.live + 16 * program.needs.len();
-    let is_full =
-        full_cost < memory.allocated().max(NURSERY) / 4 || old > 2 * memory.live + NURSERY || old + stack > budget / 2;
+    let is_full = full_cost < memory.allocated().max(NURSERY) / 4 || old > 2 * memory.live + NURSERY || is_near_limit;
 
     let from = if is_full { memory.statics_end } else { memory.old_end };
     let mut collector = Collector {
@@ -56,15 +56,19 @@ pub(super) fn collect(
         memory.live = heap;
     }
 
-    // Where much survives, more room gives it time to die.
-    let nursery = (16 * memory.spare.len()).clamp(NURSERY, 16 * NURSERY);
-    let preferred =
-        appetite.clamp(FIRST_NURSERY, nursery).max(if cfg!(feature = "tiny-heap") { stack / 8 } else { 2 * stack });
-    let room = wanted + preferred.min(budget.saturating_sub(heap + stack + wanted));
-    meter.afford((heap + stack + room) * WORD)?;
-    if is_full && room < (heap + stack) / 16 || heap + stack + room > budget {
+    let left = budget.saturating_sub(heap + stack + wanted);
+    if left == 0 || is_full && left < (heap + stack) / 16 {
         return Err(meter.out_of_memory());
     }
+    // Where much survives, more room gives it time to die. Near the limit every collection is full, so few are best.
+    let nursery = appetite.clamp(FIRST_NURSERY, (16 * memory.spare.len()).clamp(NURSERY, 16 * NURSERY));
+    let preferred = match is_near_limit {
+        true => left,
+        false if cfg!(feature = "tiny-heap") => nursery + (heap + stack) / 8,
+        false => nursery.max(2 * stack),
+    };
+    let room = wanted + preferred.min(left);
+    meter.afford((heap + stack + room) * WORD)?;
     move_stack(memory, memory.old_end + room);
     memory.words[from..memory.old_end].copy_from_slice(&memory.spare);
     if memory.spare.capacity() > 8 * NURSERY {
