@@ -1,0 +1,88 @@
+//! What the macros add to a debug build, measured on crates in a temporary folder.
+
+mod measure;
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use measure::in_turn;
+
+struct Crate(tempfile::TempDir);
+
+impl Crate {
+    fn depending_on(dependency: &str) -> Self {
+        let this = Self(tempfile::tempdir().unwrap());
+        let manifest = format!("[package]\nname = \"user\"\nedition = \"2024\"\n\n[dependencies]\n{dependency}\n");
+        fs::write(this.0.path().join("Cargo.toml"), manifest).unwrap();
+        fs::create_dir(this.0.path().join("src")).unwrap();
+        this.build("");
+        this
+    }
+
+    fn cargo(&self, command: &str) -> Result<(), String> {
+        let mut cargo = Command::new(env!("CARGO"));
+        let output = cargo
+            .arg(command)
+            .current_dir(&self.0)
+            .env_remove("CARGO_TARGET_DIR")
+            .env("CARGO_INCREMENTAL", "0")
+            .output()
+            .unwrap();
+        output.status.success().then_some(()).ok_or_else(|| String::from_utf8_lossy(&output.stderr).into_owned())
+    }
+
+    fn try_build(&self, body: &str) -> Result<(), String> {
+        fs::write(self.0.path().join("src/main.rs"), format!("fn main() {{\n{body}\n}}\n")).unwrap();
+        self.cargo("build")
+    }
+
+    fn build(&self, body: &str) {
+        self.try_build(body).unwrap();
+    }
+
+    fn build_clean(&self) {
+        self.cargo("clean").unwrap();
+        self.build("");
+    }
+}
+
+/// An invocation of `name` whose value has about `nodes` nodes.
+fn program(name: &str, nodes: usize) -> String {
+    let line = |n: usize| {
+        if name == "sexp" { format!("(a-{} (b c))\n", n % 1000) } else { format!("[0 ({} [1 0])]\n", n % 9) }
+    };
+    format!("std::hint::black_box(metacircular::{name}! {{ ({}) }});\n", (0..nodes / 10).map(line).collect::<String>())
+}
+
+fn main() {
+    let ours = Crate::depending_on(&format!("metacircular = {{ path = {:?} }}", Path::new(env!("CARGO_MANIFEST_DIR"))));
+    let serde = Crate::depending_on(r#"serde = { version = "1", features = ["derive"] }"#);
+    let [clean, theirs] = in_turn(3, [&|| ours.build_clean(), &|| serde.build_clean()]);
+    println!("a clean build takes {clean:.1} s, {:.2} times as long as one with serde", clean / theirs);
+
+    for name in ["sexp", "bruijn"] {
+        let bodies =
+            [program(name, 10), program(name, 10).repeat(500), program(name, 100_000), program(name, 1_000_000)];
+        let [base, many, large, huge] =
+            in_turn(3, bodies.each_ref().map(|body| || ours.build(body)).each_ref().map(|task| task as &dyn Fn()));
+        let [many, large, huge] = [many, large, huge].map(|seconds| seconds - base);
+        println!(
+            "{name}!: 500 invocations add {many:.2} s; 100,000 nodes add {large:.2} s; ten times that, {:.1} times as much",
+            huge / large
+        );
+    }
+
+    let endless = [
+        "yolk_eval! { #![tower(1)] (self (cons arg (quote ()))) }",
+        "lisp_eval! { (defun g (x) (cond ((atom (cdr x)) (g (cons x x))) (t (g (cons (cadr x) t))))) (g (cons t t)) }",
+        "bruijn_eval! { use std::List::*; use std::Math::*; last (iterate inc (+0)) }",
+        "bruijn_eval! { [[1 (0 0)] [1 (0 0)]] }",
+        "emmental_eval!(\";#35#52#56#63#48!0\")",
+    ];
+    for call in endless {
+        let [seconds] =
+            in_turn(1, [&|| assert!(ours.try_build(&format!("metacircular::{call};")).unwrap_err().contains("raise"))]);
+        println!("refused in {seconds:.1} s: {call}");
+    }
+}
