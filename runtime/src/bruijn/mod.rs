@@ -1,6 +1,6 @@
 //! bruijn, by Marvin Borner: its syntax, its modules, its library, and its self-interpreters.
 //!
-//! [`lexer`] cuts a source into lines of tokens, [`expression`] turns tokens into terms, and [`module`] gives the
+//! `lexer` cuts a source into lines of tokens, `expression` turns tokens into terms, and `module` gives the
 //! lines their meaning. A name is replaced by its term as it is read, and that term is shared, not copied.
 
 mod evaluator;

@@ -1,7 +1,7 @@
 //! Yolk, by Chris Pressey: seven atoms, one function, and a self-interpreter of 255 cons cells.
 //!
-//! A program is translated to the form in [`flow`], improved by [`specialize`], laid out by [`code`] and run by
-//! [`machine`].
+//! A program is translated to the form in `flow`, improved by `specialize`, laid out by `code` and run by
+//! `machine`.
 
 mod code;
 mod evaluator;
