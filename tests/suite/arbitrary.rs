@@ -122,7 +122,7 @@ impl Choices<'_> {
             match this.kind(depth, 6) {
                 1 | 2 => builder.push([symbol]),
                 3 => builder.define(b"abab\0\x08+?"[this.below(8)], this.emmental(depth - 1)),
-                4 => builder.push([symbol]).code(["+", "-", "?", "+?"][this.below(4)]),
+                4 => builder.code(["", ":~"][this.below(2)]).push([symbol]).code(["+", "-", "?", "+?"][this.below(4)]),
                 _ => builder.code([symbol]),
             }
         });

@@ -49,6 +49,14 @@ fn the_endless_loop_needs_no_memory() {
 }
 
 #[test]
+fn a_loop_counts_down_to_zero() {
+    let again = (100..108).fold(Builder::new(), |program, symbol| program.define(symbol, "#97?"));
+    let program = again.define(108, "").define(b'a', ":#48+.#1-:~#100+?").code("#3a").build();
+    let (machine, output, _) = run(&program, b"", Limits::new());
+    assert_eq!((output.as_str(), machine.stack()), ("321", &[0][..]));
+}
+
+#[test]
 fn definitions_that_nothing_reaches_are_freed() {
     let program = Builder::new().define(b'a', Builder::new().define(b'b', "^v^v^v^v^v").code("#97?")).code("a").build();
     assert_eq!(run(&program, b"", Limits::new().fuel(5_000_000).memory(256 << 10)).2.unwrap().kind(), ErrorKind::Fuel);

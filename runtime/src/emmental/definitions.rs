@@ -30,6 +30,8 @@ pub(super) enum Operation {
     DuplicateLog,
     EvalConstant(u8),
     AddConstantEval(u8),
+    /// `:~#n+?`, which is how the language chooses by whether the top is zero.
+    Branch(u8),
 }
 
 #[derive(Clone, Copy)]
@@ -91,6 +93,8 @@ fn fuse(first: Instruction, second: Instruction) -> Option<Instruction> {
         (Push(n), Eval) => (EvalConstant(n), second.symbol),
         (Duplicate, Log) => (DuplicateLog, first.symbol),
         (AddConstant(n), Eval) => (AddConstantEval(n), first.symbol),
+        (DuplicateLog, Eval) => (Branch(0), first.symbol),
+        (DuplicateLog, AddConstantEval(n)) => (Branch(n), first.symbol),
         _ => return None,
     };
     Some(Instruction { operation, symbol })
@@ -119,9 +123,12 @@ impl Definitions {
                 continue;
             }
             for &next in meaning.iter().filter(|next| literally || next.operation != Operation::Nothing) {
-                match code.last().and_then(|&last| fuse(last, next)).filter(|_| !literally) {
-                    Some(fused) => *code.last_mut().expect("it was just read") = fused,
-                    None => code.push(next),
+                code.push(next);
+                while let [.., first, second] = code[..]
+                    && let Some(fused) = fuse(first, second).filter(|_| !literally)
+                {
+                    code.truncate(code.len() - 2);
+                    code.push(fused);
                 }
             }
         }

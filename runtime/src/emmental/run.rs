@@ -132,6 +132,7 @@ impl<R: Read> Run<'_, '_, R> {
                     callee = Some(definitions.meanings[usize::from(top!().wrapping_add(offset))]);
                     stack.pop();
                 }
+                Operation::Branch(n) => callee = Some(definitions.meanings[usize::from(log(*top!()).wrapping_add(n))]),
                 Operation::EvalConstant(symbol) => callee = Some(definitions.meanings[usize::from(symbol)]),
                 Operation::Call(id) => callee = Some(id),
                 Operation::Nothing => {}
