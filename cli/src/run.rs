@@ -17,23 +17,15 @@ use crate::program::{self, Code, Program};
 use crate::progress::{cost, watch, watch_stream};
 
 pub fn run(program: &Program, options: &RunOptions) -> Result<()> {
-    measured(program, options, |limits| match &program.code {
-        Code::Lambda(term, embedded) => run_term(program.language, term, embedded, options, limits),
-        _ => run_directly(program, options, limits),
-    })
+    execute(program, options, true)
 }
 
 /// Differs from [`run`] only in that a lambda term is applied to an input only if `--input` gives one.
 pub fn eval(program: &Program, options: &RunOptions) -> Result<()> {
-    measured(program, options, |limits| match &program.code {
-        Code::Lambda(term, embedded) if options.input.text.is_some() => {
-            run_term(program.language, term, embedded, options, limits)
-        }
-        _ => run_directly(program, options, limits),
-    })
+    execute(program, options, options.input.text.is_some())
 }
 
-fn measured(program: &Program, options: &RunOptions, work: impl FnOnce(Limits) -> Result<()>) -> Result<()> {
+fn execute(program: &Program, options: &RunOptions, term_takes_input: bool) -> Result<()> {
     let (language, start) = (program.language, Instant::now());
     options.evaluation.check(language)?;
     refuse(
@@ -45,7 +37,11 @@ fn measured(program: &Program, options: &RunOptions, work: impl FnOnce(Limits) -
             ("--input", matches!(program.code, Code::Lisp(_)) && options.input.text.is_some()),
         ],
     )?;
-    let outcome = work(options.evaluation.reading.limits());
+    let limits = options.evaluation.reading.limits();
+    let outcome = match &program.code {
+        Code::Lambda(term, embedded) if term_takes_input => run_term(language, term, embedded, options, limits),
+        _ => run_directly(program, options, limits),
+    };
     if options.stats {
         _ = writeln!(io::stderr(), "{}", cost(start));
     }
