@@ -24,8 +24,8 @@ impl Diagnostic {
 
     /// About all of `tokens`, or the whole call if there are none.
     pub fn about(tokens: &[TokenTree], message: impl Into<String>) -> Self {
-        let span = |token: Option<&TokenTree>| token.map_or_else(Span::call_site, TokenTree::span);
-        Self::between(span(tokens.first()), span(tokens.last()), message)
+        let (first, last) = extent(tokens);
+        Self::between(first, last, message)
     }
 
     /// Spans cannot be joined on stable Rust, but an error covers its `compile_error!` from end to end.
@@ -40,6 +40,11 @@ impl From<syn::Error> for Diagnostic {
     fn from(error: syn::Error) -> Self {
         Self::new(error.span(), error.to_string())
     }
+}
+
+/// The spans of the first and the last of `tokens`, or of the whole call if there are none.
+pub fn extent(tokens: &[TokenTree]) -> (Span, Span) {
+    [tokens.first(), tokens.last()].map(|token| token.map_or_else(Span::call_site, TokenTree::span)).into()
 }
 
 /// The message of `error`, with the way out if it is a limit.

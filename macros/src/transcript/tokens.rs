@@ -3,7 +3,7 @@
 use proc_macro2::{Delimiter, Group, Spacing, Span, TokenStream, TokenTree};
 
 use super::{Interpolation, Transcript, is_punct, is_word, items, unwrapped};
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Result, extent};
 use crate::read::Language;
 
 pub(super) fn transcribe(language: Language, input: &[TokenTree], is_pattern: bool) -> Result<Transcript> {
@@ -12,9 +12,12 @@ pub(super) fn transcribe(language: Language, input: &[TokenTree], is_pattern: bo
     let expression =
         if language == Language::Bruijn && !is_pattern { items::write(input, &mut writer)? } else { input };
     writer.tokens(expression)?;
-    let span = |token: Option<&TokenTree>| token.map_or_else(Span::call_site, TokenTree::span);
-    let extent = (span(expression.first()), span(expression.last()));
-    Ok(Transcript { source: (&writer.text).into(), holes: writer.holes, spans: writer.spans, extent })
+    Ok(Transcript {
+        source: (&writer.text).into(),
+        holes: writer.holes,
+        spans: writer.spans,
+        extent: extent(expression),
+    })
 }
 
 /// What the text ends with, or what the next piece starts with, as far as spacing goes.
