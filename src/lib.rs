@@ -41,7 +41,9 @@ pub mod yolk {
 
 /// The Lisp of John McCarthy's paper of 1960, in S-expressions and in M-expressions.
 pub mod lisp {
-    pub use metacircular_runtime::lisp::{Dialect, Evaluator, display, eval, read, read_mexpr, self_interpreter};
+    pub use metacircular_runtime::lisp::{
+        Dialect, Evaluator, display, eval, read, read_mexpr, self_interpreter, symbol,
+    };
 }
 
 /// The untyped lambda calculus: reducing and running a [`Term`], whichever notation it was written in.

@@ -1,5 +1,7 @@
 //! The macros. Each hands its input to the procedural macro along with `$crate`, which is how the generated code
 //! finds this crate under any name.
+//!
+//! rustfmt leaves only braces alone, so those that take tokens ask the editor to complete them with braces.
 
 /// An S-expression, as a [`Sexp`](crate::Sexp). Any symbol is allowed, and keeps its case.
 ///
@@ -14,6 +16,7 @@
 /// assert_eq!(sexp!("(∘ #f)", f = name).to_string(), "(∘ case-idx)");
 /// ```
 #[macro_export]
+#[rust_analyzer::macro_style(braces)]
 macro_rules! sexp {
     ($($input:tt)*) => { $crate::__private::expand! { $crate sexp $($input)* } };
 }
@@ -27,11 +30,15 @@ macro_rules! sexp {
 /// assert_eq!(yolk! { (head #REST) }.to_string(), "(head (tail arg))");
 /// ```
 #[macro_export]
+#[rust_analyzer::macro_style(braces)]
 macro_rules! yolk {
     ($($input:tt)*) => { $crate::__private::expand! { $crate yolk $($input)* } };
 }
 
 /// Lisp definitions and then one expression, as one [`Sexp`](crate::Sexp). Symbols are folded to upper case.
+///
+/// Rust values go in as in [`sexp!`], but a boolean is `T` or `NIL`. A string keeps its case, and
+/// [`lisp::symbol`](crate::lisp::symbol) folds one.
 ///
 /// ```
 /// use metacircular::lisp;
@@ -40,6 +47,7 @@ macro_rules! yolk {
 /// assert_eq!(lisp::eval(&program).unwrap(), lisp!("(a . a)"));
 /// ```
 #[macro_export]
+#[rust_analyzer::macro_style(braces)]
 macro_rules! lisp {
     ($($input:tt)*) => { $crate::__private::expand! { $crate lisp $($input)* } };
 }
@@ -53,6 +61,7 @@ macro_rules! lisp {
 /// assert_eq!(metacircular::lisp::eval(&program).unwrap().to_string(), "A");
 /// ```
 #[macro_export]
+#[rust_analyzer::macro_style(braces)]
 macro_rules! mexpr {
     ($($input:tt)*) => { $crate::__private::expand! { $crate mexpr $($input)* } };
 }
@@ -71,6 +80,7 @@ macro_rules! mexpr {
 /// assert_eq!(bruijn! { use std::Logic::*; quote(true) }, bruijn!(":import std/Logic .\n`true"));
 /// ```
 #[macro_export]
+#[rust_analyzer::macro_style(braces)]
 macro_rules! bruijn {
     ($($input:tt)*) => { $crate::__private::expand! { $crate bruijn $($input)* } };
 }
@@ -83,6 +93,7 @@ macro_rules! bruijn {
 /// assert_eq!(bruijn_quote! { [0] }.to_string(), "[[[0 [[[2 [[0]]]]]]]]");
 /// ```
 #[macro_export]
+#[rust_analyzer::macro_style(braces)]
 macro_rules! bruijn_quote {
     ($($input:tt)*) => { $crate::__private::expand! { $crate bruijn_quote $($input)* } };
 }
@@ -92,9 +103,10 @@ macro_rules! bruijn_quote {
 /// ```
 /// use metacircular::lambda;
 ///
-/// assert_eq!(lambda!(|f, x| f (f x)), lambda!(r"\f\x. f (f x)"));
+/// assert_eq!(lambda! { |f, x| f (f x) }, lambda!(r"\f\x. f (f x)"));
 /// ```
 #[macro_export]
+#[rust_analyzer::macro_style(braces)]
 macro_rules! lambda {
     ($($input:tt)*) => { $crate::__private::expand! { $crate lambda $($input)* } };
 }
@@ -134,13 +146,14 @@ macro_rules! emmental {
 /// assert_eq!(REST.to_string(), "(cons)");
 /// ```
 #[macro_export]
+#[rust_analyzer::macro_style(braces)]
 macro_rules! yolk_eval {
     ($($input:tt)*) => { $crate::__private::expand! { $crate yolk_eval $($input)* } };
 }
 
 /// The value of a Lisp program, computed while compiling.
 ///
-/// Options: `tower`, `dialect`, `decode`, `fuel`, `memory`.
+/// Options: `tower`, `dialect`, `collapse`, `decode`, `fuel`, `memory`.
 ///
 /// ```
 /// use metacircular::lisp_eval;
@@ -149,6 +162,7 @@ macro_rules! yolk_eval {
 /// assert_eq!(NAMES, ["A", "B"]);
 /// ```
 #[macro_export]
+#[rust_analyzer::macro_style(braces)]
 macro_rules! lisp_eval {
     ($($input:tt)*) => { $crate::__private::expand! { $crate lisp_eval $($input)* } };
 }
@@ -164,6 +178,7 @@ macro_rules! lisp_eval {
 /// assert_eq!(EIGHT, 8);
 /// ```
 #[macro_export]
+#[rust_analyzer::macro_style(braces)]
 macro_rules! bruijn_eval {
     ($($input:tt)*) => { $crate::__private::expand! { $crate bruijn_eval $($input)* } };
 }
@@ -185,7 +200,8 @@ macro_rules! emmental_eval {
 
 /// The program in a file, as the macro for its extension would give it; of a bruijn file, its `main`.
 ///
-/// The path is relative to the calling file. Editing the file, or one that it imports, rebuilds the crate.
+/// The path is relative to the file in which it is written, and may be made by `concat!` and `env!`. Editing the file,
+/// or one that it imports, rebuilds the crate.
 ///
 /// ```
 /// use metacircular::include_program;
@@ -214,6 +230,19 @@ macro_rules! include_program {
 #[macro_export]
 macro_rules! sexp_match {
     ($($input:tt)*) => { $crate::__private::expand! { $crate sexp_match $($input)* } };
+}
+
+/// Like [`sexp_match!`], with patterns that are read as Lisp is: `(ok _)` matches `(OK A)`, and `nil` the empty list.
+///
+/// ```
+/// use metacircular::{lisp, lisp_match};
+///
+/// let answer = lisp::eval(&lisp! { (list 'ok 'a) }).unwrap();
+/// assert_eq!(lisp_match!(&answer, { (ok #x) => Some(x), _ => None }), Some(lisp! { a }));
+/// ```
+#[macro_export]
+macro_rules! lisp_match {
+    ($($input:tt)*) => { $crate::__private::expand! { $crate lisp_match $($input)* } };
 }
 
 /// A `match` on a [`Term`](crate::Term), whose patterns are quasi-quotations in bruijn's syntax.

@@ -7,7 +7,7 @@ use quote::quote;
 
 use crate::diagnostic::{Diagnostic, Result};
 use crate::options::Options;
-use crate::transcript::{is_punct, is_word, unwrapped};
+use crate::token::{is_punct, is_word, unwrapped};
 
 /// Each integer type with its least and greatest value. `usize` is checked by the compiler, which knows the target.
 const INTEGERS: [(&str, i128, u128); 12] = [
@@ -155,8 +155,9 @@ impl Decodable for Sexp {
 
     fn boolean(&self) -> Option<bool> {
         match self.as_symbol() {
-            Some("T") => Some(true),
-            other => (other == Some("F") || self.is_nil()).then_some(false),
+            Some("T" | "true") => Some(true),
+            Some("F" | "false") => Some(false),
+            _ => self.is_nil().then_some(false),
         }
     }
 

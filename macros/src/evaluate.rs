@@ -4,12 +4,14 @@ use metacircular_runtime::{Error, Reading, Sexp, emmental, lisp, yolk};
 use proc_macro2::{Literal, TokenStream, TokenTree};
 use quote::quote;
 
+use crate::call::Call;
 use crate::decode::decoded;
 use crate::diagnostic::{Diagnostic, Result, illustrate};
-use crate::emit::{Emitter, depending_on};
 use crate::options::Options;
 use crate::read::{self, Language};
-use crate::transcript::{Transcript, is_punct, literal_bytes};
+use crate::token::is_punct;
+use crate::transcript::Transcript;
+use crate::{literal, rustfmt};
 
 /// A program or an input that has been read, and can tell where a failing form stood.
 struct Read {
@@ -19,8 +21,9 @@ struct Read {
 }
 
 impl Read {
-    fn new(language: Language, input: &[TokenTree], options: &Options) -> Result<Self> {
-        let (mut transcript, mut reading) = (constant_transcript(language, input)?, options.reading().with_places());
+    fn new(language: Language, input: &[TokenTree], options: &Options, call: &mut Call) -> Result<Self> {
+        let mut transcript = constant_transcript(language, input, options, call)?;
+        let mut reading = options.reading().with_places();
         Ok(Self { value: read::value(language, &mut transcript, &mut reading)?, transcript, reading })
     }
 
@@ -29,9 +32,19 @@ impl Read {
     }
 }
 
-fn constant_transcript(language: Language, input: &[TokenTree]) -> Result<Transcript> {
-    let transcript = Transcript::new(language, input)?;
+fn constant_transcript(
+    language: Language,
+    input: &[TokenTree],
+    options: &Options,
+    call: &mut Call,
+) -> Result<Transcript> {
+    let transcript = Transcript::new(language, input, options.limits, call)?;
     transcript.expect_constant("this program runs").map(|()| transcript)
+}
+
+/// The type that `decode` asks for, or else the macro's own.
+fn result_type(options: &Options, own: TokenStream) -> TokenStream {
+    options.get("decode").map_or(own, |(decoded, _)| decoded.clone())
 }
 
 /// Splits `program, input` at its comma.
@@ -44,52 +57,57 @@ fn program_and_input(tokens: &[TokenTree]) -> Result<(&[TokenTree], Option<&[Tok
     }
 }
 
-pub fn yolk(tokens: &[TokenTree], emitter: &Emitter) -> Result<TokenStream> {
+pub fn yolk(tokens: &[TokenTree], call: &mut Call) -> Result<TokenStream> {
+    call.fragile_token = rustfmt::fragile_token(Language::Yolk, tokens, call);
     let (options, tokens) = Options::parse(tokens, &["tower", "dialect", "collapse", "decode"])?;
+    call.result_type = result_type(&options, call.emitter.sexp_type());
     let (program, input) = program_and_input(tokens)?;
-    let program = Read::new(Language::Yolk, program, &options)?;
-    let input = input
-        .map_or(Ok(Sexp::symbol("ifeq")), |input| Read::new(Language::Yolk, input, &options).map(|it| it.value))?;
+    let program = Read::new(Language::Yolk, program, &options, call)?;
+    let input = match input {
+        Some(input) => Read::new(Language::Yolk, input, &options, call)?.value,
+        None => yolk::empty_input(),
+    };
     let evaluator = yolk::Evaluator::new().tower(options.tower).collapse(options.collapse).limits(options.limits);
     let result = evaluator
         .dialect(options.choice("dialect")?)
         .run(&program.value, &input)
         .map_err(|error| program.report(error))?;
-    decoded(&result, &options).unwrap_or_else(|| Ok(emitter.sexp(&result, &[])))
+    decoded(&result, &options).unwrap_or_else(|| Ok(call.emitter.sexp(&result)))
 }
 
-pub fn lisp(tokens: &[TokenTree], emitter: &Emitter) -> Result<TokenStream> {
+pub fn lisp(tokens: &[TokenTree], call: &mut Call) -> Result<TokenStream> {
+    call.fragile_token = rustfmt::fragile_token(Language::Lisp, tokens, call);
     let (options, tokens) = Options::parse(tokens, &["tower", "dialect", "collapse", "decode"])?;
-    let program = Read::new(Language::Lisp, tokens, &options)?;
+    call.result_type = result_type(&options, call.emitter.sexp_type());
+    let program = Read::new(Language::Lisp, tokens, &options, call)?;
     let evaluator = lisp::Evaluator::new().tower(options.tower).collapse(options.collapse).limits(options.limits);
     let result =
         evaluator.dialect(options.choice("dialect")?).eval(&program.value).map_err(|error| program.report(error))?;
-    decoded(&result, &options).unwrap_or_else(|| Ok(emitter.sexp(&result, &[])))
+    decoded(&result, &options).unwrap_or_else(|| Ok(call.emitter.sexp(&result)))
 }
 
-pub fn bruijn(tokens: &[TokenTree], emitter: &Emitter) -> Result<TokenStream> {
+pub fn bruijn(tokens: &[TokenTree], call: &mut Call) -> Result<TokenStream> {
+    call.fragile_token = rustfmt::fragile_token(Language::Bruijn, tokens, call);
     let (options, tokens) = Options::parse(tokens, &["tower", "interpreter", "collapse", "decode"])?;
-    let mut transcript = constant_transcript(Language::Bruijn, tokens)?;
-    let (term, files) = read::term(Language::Bruijn, &mut transcript, &mut options.reading())?;
+    call.result_type = result_type(&options, call.emitter.term_type());
+    let mut transcript = constant_transcript(Language::Bruijn, tokens, &options, call)?;
+    let term = read::term(Language::Bruijn, &mut transcript, options.limits, call)?;
     let result = options.lambda_evaluator()?.normalize(&term).map_err(|error| transcript.report(&error))?;
-    Ok(depending_on(&files, decoded(&result, &options).unwrap_or_else(|| Ok(emitter.term(&result, &[])))?))
+    decoded(&result, &options).unwrap_or_else(|| Ok(call.emitter.term(&result)))
 }
 
-pub fn emmental(tokens: &[TokenTree]) -> Result<TokenStream> {
+pub fn emmental(tokens: &[TokenTree], call: &mut Call) -> Result<TokenStream> {
     let (options, tokens) = Options::parse(tokens, &["decode"])?;
-    let (program, input) = match program_and_input(tokens)? {
-        ([program], None) => (program, Vec::new()),
-        ([program], Some([input])) => (program, literal_bytes(input)?),
-        _ => {
-            return Err(Diagnostic::about(
-                tokens,
-                "expected a program, and perhaps its input, as strings or byte strings",
-            ));
-        }
+    call.result_type = result_type(&options, quote!(&'static [::core::primitive::u8]));
+    let (program, input) = program_and_input(tokens)?;
+    let mut bytes = |tokens: &[TokenTree]| {
+        literal::bytes(tokens, options.limits, call).unwrap_or_else(|| {
+            Err(Diagnostic::about(tokens, "expected a program, and perhaps its input, as strings or byte strings"))
+        })
     };
-    let output =
-        emmental::Evaluator::new().limits(options.limits).run(&emmental::Program::new(literal_bytes(program)?), &input);
-    let output = output.map_err(|error| Diagnostic::new(program.span(), illustrate(&error)))?;
+    let (code, input) = (emmental::Program::new(bytes(program)?), input.map_or(Ok(Vec::new()), bytes)?);
+    let output = emmental::Evaluator::new().limits(options.limits).run(&code, &input);
+    let output = output.map_err(|error| Diagnostic::about(program, illustrate(&error)))?;
     let bytes = Literal::byte_string(&output);
     decoded(&output, &options).unwrap_or_else(|| Ok(quote!(#bytes.as_slice())))
 }

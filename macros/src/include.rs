@@ -1,52 +1,63 @@
 //! `include_program!`: the program in a file, by its extension.
 
+use std::path::Path;
+
 use metacircular_runtime::bruijn::{Module, read_file};
 use metacircular_runtime::{Error, Source, lambda};
 use proc_macro2::{TokenStream, TokenTree};
 
+use crate::call::Call;
 use crate::diagnostic::{Diagnostic, Result, illustrate};
-use crate::emit::{Emitter, depending_on};
+use crate::literal::Text;
+use crate::loader::BesideCaller;
 use crate::options::Options;
-use crate::read::{self, BesideCaller, Language, calling_file};
-use crate::transcript::{Transcript, is_punct, literal_bytes};
+use crate::read::{self, Language};
+use crate::token::is_punct;
+use crate::transcript::Transcript;
 
-pub fn program(input: &[TokenTree], emitter: &Emitter) -> Result<TokenStream> {
+pub fn program(input: &[TokenTree], call: &mut Call) -> Result<TokenStream> {
     let (options, input) = Options::parse(input, &[])?;
-    let literal = match input {
-        [literal] => literal,
-        [literal, comma] if is_punct(comma, ',') => literal,
-        _ => return Err(Diagnostic::about(input, "`include_program!` takes the path of a file, as one string")),
+    let path = input.split_last().filter(|(last, _)| is_punct(last, ',')).map_or(input, |(_, path)| path);
+    let misuse = || Err(Diagnostic::about(input, "`include_program!` takes the path of a file, as one string"));
+    let path = Text::parse(path, options.limits, call).unwrap_or_else(misuse)?;
+    let span = path.span();
+    let extension = Path::new(&path.value).extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    call.result_type = match extension.as_str() {
+        "yolk" | "lisp" | "mexpr" => call.emitter.sexp_type(),
+        "lam" | "blc" | "blc8" | "bruijn" => call.emitter.term_type(),
+        "emmental" => call.emitter.emmental_type(),
+        _ => {
+            let message = "the extension must be yolk, lisp, mexpr, bruijn, lam, blc, blc8 or emmental";
+            return Err(Diagnostic::new(span, message));
+        }
     };
-    let span = literal.span();
-    let report = |error: Error| Diagnostic::new(span, illustrate(&error));
-    let mut path = calling_file(span);
-    path.pop();
-    path.push(&*String::from_utf8_lossy(&literal_bytes(literal)?));
-    let bytes = read_file(&path, options.limits).map_err(report)?;
-    let source = || Source::decode(&path.to_string_lossy(), &bytes).map_err(report);
-    let transcript = || source().map(|source| Transcript::of_source(source, span));
-    let value = |language| Ok(emitter.sexp(&read::value(language, &mut transcript()?, &mut options.reading())?, &[]));
-    let term = |language| Ok(emitter.term(&read::term(language, &mut transcript()?, &mut options.reading())?.0, &[]));
 
-    let mut files = vec![std::path::absolute(&path).map_err(|error| report(error.into()))?];
-    let program = match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
-        "yolk" => value(Language::Yolk),
-        "lisp" => value(Language::Lisp),
-        "mexpr" => value(Language::Mexpr),
-        "lam" => term(Language::Lambda),
-        "blc" => term(Language::Blc),
+    let report = |error: Error| Diagnostic::new(span, illustrate(&error));
+    let file = path.file(call)?;
+    let bytes = read_file(&file, options.limits).map_err(report)?;
+    let source = || Source::decode(&file.to_string_lossy(), &bytes).map_err(report);
+    let transcript = || source().map(|source| Transcript::of_source(source, &path.origin));
+    let value = |language| read::value(language, &mut transcript()?, &mut options.reading());
+    let term = match extension.as_str() {
+        "yolk" => return Ok(call.emitter.sexp(&value(Language::Yolk)?)),
+        "lisp" => return Ok(call.emitter.sexp(&value(Language::Lisp)?)),
+        "mexpr" => return Ok(call.emitter.sexp(&value(Language::Mexpr)?)),
+        "lam" => read::term(Language::Lambda, &mut transcript()?, options.limits, call)?,
+        "blc" => read::term(Language::Blc, &mut transcript()?, options.limits, call)?,
         "blc8" => match lambda::read_blc8(&bytes, &mut options.reading()).map_err(report)? {
-            (term, []) => Ok(emitter.term(&term, &[])),
-            _ => Err(Diagnostic::new(span, "this file has input after its program; `Term::from_blc8` gives both")),
+            (term, []) => term,
+            _ => {
+                return Err(Diagnostic::new(
+                    span,
+                    "this file has input after its program; `Term::from_blc8` gives both",
+                ));
+            }
         },
         "bruijn" => {
-            let mut module = Module::with_loader(BesideCaller::new(span)).limits(options.limits);
-            let main = module.main(&source()?).map_err(report)?;
-            files.extend(module.loader().files());
-            Ok(emitter.term(&main, &[]))
+            let loader = BesideCaller::new(Vec::new(), options.limits, call);
+            Module::with_loader(loader).limits(options.limits).main(&source()?).map_err(report)?
         }
-        "emmental" => Ok(emitter.emmental(&bytes)),
-        _ => Err(Diagnostic::new(span, "the extension must be yolk, lisp, mexpr, bruijn, lam, blc, blc8 or emmental")),
+        _ => return Ok(call.emitter.emmental(&bytes)),
     };
-    Ok(depending_on(&files, program?))
+    Ok(call.emitter.term(&term))
 }

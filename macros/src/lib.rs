@@ -3,51 +3,69 @@
 //! Rust tokens become source text with spans (`transcript`), the runtime's readers and evaluators do their work on
 //! that text, and the result becomes Rust tokens again (`emit`).
 
+mod call;
 mod decode;
 mod diagnostic;
 mod emit;
 mod evaluate;
+mod host;
 mod include;
+mod literal;
+mod loader;
 mod matching;
 mod options;
 mod quotation;
 mod read;
+mod rustfmt;
+mod spacing;
+#[cfg(test)]
+mod tests;
+mod token;
 mod transcript;
 
 use proc_macro2::{Span, TokenStream, TokenTree};
 
+use call::Call;
 use diagnostic::{Diagnostic, Result};
-use emit::Emitter;
 use read::Language;
 
 /// Takes `$crate`, the name of a macro, and that macro's input.
 #[proc_macro]
 pub fn expand(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
-    dispatch(input.into()).unwrap_or_else(Diagnostic::into_tokens).into()
+    expand_call(input.into()).into()
 }
 
-fn dispatch(input: TokenStream) -> Result<TokenStream> {
-    let tokens: Vec<TokenTree> = input.into_iter().collect();
-    let misuse = || Diagnostic::new(Span::call_site(), "use the macros of the `metacircular` crate");
-    let [facade, name, input @ ..] = tokens.as_slice() else { return Err(misuse()) };
-    let emitter = &Emitter::new(facade.clone());
-    match name.to_string().as_str() {
-        "sexp" => quotation::value(Language::Sexp, input, emitter),
-        "yolk" => quotation::value(Language::Yolk, input, emitter),
-        "lisp" => quotation::value(Language::Lisp, input, emitter),
-        "mexpr" => quotation::value(Language::Mexpr, input, emitter),
-        "bruijn" => quotation::term(Language::Bruijn, false, input, emitter),
-        "bruijn_quote" => quotation::term(Language::Bruijn, true, input, emitter),
-        "lambda" => quotation::term(Language::Lambda, false, input, emitter),
-        "blc" => quotation::term(Language::Blc, false, input, emitter),
-        "emmental" => quotation::emmental(input, emitter),
-        "yolk_eval" => evaluate::yolk(input, emitter),
-        "lisp_eval" => evaluate::lisp(input, emitter),
-        "bruijn_eval" => evaluate::bruijn(input, emitter),
-        "emmental_eval" => evaluate::emmental(input),
-        "include_program" => include::program(input, emitter),
-        "sexp_match" => matching::expand(Language::Sexp, input, emitter),
-        "term_match" => matching::expand(Language::Bruijn, input, emitter),
+fn expand_call(input: TokenStream) -> TokenStream {
+    let tokens = host::tokens(input);
+    let [facade, name, input @ ..] = tokens.as_slice() else { return misuse().into_tokens() };
+    let mut call = Call::new(facade.clone());
+    let outcome = dispatch(&name.to_string(), input, &mut call);
+    call.finish(outcome)
+}
+
+fn dispatch(name: &str, input: &[TokenTree], call: &mut Call) -> Result<TokenStream> {
+    match name {
+        "sexp" => quotation::value(Language::Sexp, input, call),
+        "yolk" => quotation::value(Language::Yolk, input, call),
+        "lisp" => quotation::value(Language::Lisp, input, call),
+        "mexpr" => quotation::value(Language::Mexpr, input, call),
+        "bruijn" => quotation::term(Language::Bruijn, false, input, call),
+        "bruijn_quote" => quotation::term(Language::Bruijn, true, input, call),
+        "lambda" => quotation::term(Language::Lambda, false, input, call),
+        "blc" => quotation::term(Language::Blc, false, input, call),
+        "emmental" => quotation::emmental(input, call),
+        "yolk_eval" => evaluate::yolk(input, call),
+        "lisp_eval" => evaluate::lisp(input, call),
+        "bruijn_eval" => evaluate::bruijn(input, call),
+        "emmental_eval" => evaluate::emmental(input, call),
+        "include_program" => include::program(input, call),
+        "sexp_match" => matching::expand(Language::Sexp, input, call),
+        "lisp_match" => matching::expand(Language::Lisp, input, call),
+        "term_match" => matching::expand(Language::Bruijn, input, call),
         _ => Err(misuse()),
     }
+}
+
+fn misuse() -> Diagnostic {
+    Diagnostic::new(Span::call_site(), "use the macros of the `metacircular` crate")
 }

@@ -1,14 +1,16 @@
-//! `sexp_match!` and `term_match!`. Each arm becomes a real `match`, so guards, `return` and `break` mean what they do.
+//! `sexp_match!` and its kind. Each arm becomes a real `match`, so guards, `return` and `break` mean what they do.
 
-use metacircular_runtime::Reading;
+use metacircular_runtime::{Reading, lisp};
 use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
 use quote::quote;
 use syn::parse::{ParseStream, Parser};
 
+use crate::call::Call;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::emit::Emitter;
+use crate::options::DEFAULT_LIMITS;
 use crate::read::{self, Language};
-use crate::transcript::{Transcript, expression, is_punct, is_word};
+use crate::token::{is_punct, is_word};
+use crate::transcript::{Transcript, expression};
 
 struct Arm {
     pattern: Vec<TokenTree>,
@@ -42,7 +44,7 @@ impl Arm {
     }
 }
 
-pub fn expand(language: Language, input: &[TokenTree], emitter: &Emitter) -> Result<TokenStream> {
+pub fn expand(language: Language, input: &[TokenTree], call: &mut Call) -> Result<TokenStream> {
     let input = input.split_last().filter(|(last, _)| is_punct(last, ',')).map_or(input, |(_, rest)| rest);
     let (value, braces) = match input {
         [value @ .., comma, TokenTree::Group(arms)] if is_punct(comma, ',') && arms.delimiter() == Delimiter::Brace => {
@@ -63,11 +65,11 @@ pub fn expand(language: Language, input: &[TokenTree], emitter: &Emitter) -> Res
         ));
     }
 
-    let (runtime, subject) = (&emitter.runtime, Ident::new("subject", Span::mixed_site()));
+    let (runtime, subject) = (call.emitter.runtime.clone(), Ident::new("subject", Span::mixed_site()));
     let last = arms.remove(last);
     let (name, body) = (last.catch_all(), &last.body);
     let mut rest = quote!(match ::core::clone::Clone::clone(#subject) { #name => #body });
-    let attempts = arms.iter().map(|arm| attempt(language, arm, &subject, emitter)).collect::<Result<Vec<_>>>()?;
+    let attempts = arms.iter().map(|arm| attempt(language, arm, &subject, call)).collect::<Result<Vec<_>>>()?;
     for (Arm { guard, body, .. }, (attempt, names)) in arms.iter().zip(attempts).rev() {
         rest = quote!(match #attempt { #runtime::Some((#(#names,)*)) #guard => #body, _ => #rest });
     }
@@ -76,19 +78,20 @@ pub fn expand(language: Language, input: &[TokenTree], emitter: &Emitter) -> Res
 }
 
 /// An expression for the tuple of what the arm's pattern binds, if it matches, and the names to give those.
-fn attempt(
-    language: Language,
-    arm: &Arm,
-    subject: &Ident,
-    emitter: &Emitter,
-) -> Result<(TokenStream, Vec<TokenStream>)> {
-    let (runtime, reading) = (&emitter.runtime, &mut Reading::default());
-    let mut transcript = Transcript::of_pattern(language, &arm.pattern)?;
+fn attempt(language: Language, arm: &Arm, subject: &Ident, call: &mut Call) -> Result<(TokenStream, Vec<TokenStream>)> {
+    let (runtime, reading) = (call.emitter.runtime.clone(), &mut Reading::default());
+    let mut transcript = Transcript::of_pattern(language, &arm.pattern, call)?;
     let matched = if language.is_lambda() {
-        let pattern = emitter.term(&read::term(language, &mut transcript, reading)?.0, &[]);
+        let pattern = read::term(language, &mut transcript, DEFAULT_LIMITS, call)?;
+        let pattern = call.emitter.term(&pattern);
         quote!(#runtime::match_term(&#pattern, #subject))
     } else {
-        let pattern = emitter.sexp(&read::value(language, &mut transcript, reading)?, &[]);
+        // A pattern is one datum, in which `DEFUN` is a symbol like any other.
+        let pattern = match language {
+            Language::Lisp => transcript.read(reading, lisp::read_datum)?,
+            _ => read::value(language, &mut transcript, reading)?,
+        };
+        let pattern = call.emitter.sexp(&pattern);
         quote!(#runtime::match_sexp(&#pattern, #subject))
     };
     check_holes(&arm.pattern)?;

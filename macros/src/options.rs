@@ -7,11 +7,11 @@ use metacircular_runtime::{Error, Limits, Reading, bruijn};
 use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 
 use crate::diagnostic::{Diagnostic, Result};
-use crate::transcript::is_punct;
+use crate::host;
+use crate::token::is_punct;
 
 /// Macros are compiled without optimisation, and this many steps then take a few seconds at most.
-const FUEL: u64 = 4_000_000;
-const MEMORY: usize = 256 << 20;
+pub const DEFAULT_LIMITS: Limits = Limits::new().fuel(4_000_000).memory(256 << 20);
 
 pub struct Options {
     pub limits: Limits,
@@ -24,8 +24,7 @@ pub struct Options {
 impl Options {
     /// Splits the options from the rest of `input`. `fuel` and `memory` are allowed beside those named.
     pub fn parse<'a>(mut input: &'a [TokenTree], allowed: &[&str]) -> Result<(Self, &'a [TokenTree])> {
-        let limits = Limits::new().fuel(FUEL).memory(MEMORY);
-        let mut options = Self { limits, tower: 0, collapse: false, others: Vec::new() };
+        let mut options = Self { limits: DEFAULT_LIMITS, tower: 0, collapse: false, others: Vec::new() };
         let allowed = [allowed, &["fuel", "memory"]].concat();
         while let [hash, bang, TokenTree::Group(attribute), rest @ ..] = input
             && is_punct(hash, '#')
@@ -33,9 +32,11 @@ impl Options {
             && attribute.delimiter() == Delimiter::Bracket
         {
             input = rest;
-            let (name, argument) = match attribute.stream().into_iter().collect::<Vec<_>>().as_slice() {
+            let (name, argument) = match host::tokens(attribute.stream()).as_slice() {
                 [name] => (name.clone(), TokenStream::new()),
-                [name, TokenTree::Group(argument)] => (name.clone(), argument.stream()),
+                [name, TokenTree::Group(argument)] => {
+                    (name.clone(), host::tokens(argument.stream()).into_iter().collect())
+                }
                 _ => return Err(Diagnostic::new(attribute.span(), "an option is written like `#![tower(2)]`")),
             };
             let (span, name) = (name.span(), name.to_string());

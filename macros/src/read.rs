@@ -1,12 +1,11 @@
 //! The runtime's reader for each language, run on a [`Transcript`].
 
-use std::path::{Path, PathBuf};
+use metacircular_runtime::bruijn::Module;
+use metacircular_runtime::{Limits, Reading, Sexp, Term, lambda, lisp, read_sexp, yolk};
 
-use metacircular_runtime::bruijn::{Folders, Loader, Module};
-use metacircular_runtime::{Error, Reading, Sexp, Source, Term, lambda, lisp, read_sexp, yolk};
-use proc_macro2::Span;
-
+use crate::call::Call;
 use crate::diagnostic::Result;
+use crate::loader::BesideCaller;
 use crate::transcript::Transcript;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -36,44 +35,11 @@ pub fn value(language: Language, transcript: &mut Transcript, reading: &mut Read
     })
 }
 
-/// The term, and the files that it was read from.
-pub fn term(language: Language, transcript: &mut Transcript, reading: &mut Reading) -> Result<(Term, Vec<PathBuf>)> {
-    let mut module = Module::with_loader(BesideCaller::new(transcript.extent.0));
-    let term = transcript.read(reading, |source, reading| match language {
+pub fn term(language: Language, transcript: &mut Transcript, limits: Limits, call: &mut Call) -> Result<Term> {
+    let mut module = Module::with_loader(BesideCaller::new(transcript.origins.clone(), limits, call));
+    transcript.read(&mut Reading::new(limits), |source, reading| match language {
         Language::Lambda => lambda::read_with(source, reading),
         Language::Blc => lambda::read_whole_blc(source, reading),
         _ => module.expression_with(source, reading),
-    })?;
-    Ok((term, module.loader().files()))
-}
-
-/// The Rust file that `span` is in or, where a tool cannot tell, one in the crate's `src`.
-pub fn calling_file(span: Span) -> PathBuf {
-    let fallback = || Path::new(&std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default()).join("src/lib.rs");
-    span.unwrap().local_file().unwrap_or_else(fallback)
-}
-
-/// Resolves the imports of a macro's own text as if that were a file beside the Rust file.
-pub struct BesideCaller {
-    caller: Span,
-    folders: Folders,
-}
-
-impl BesideCaller {
-    pub fn new(caller: Span) -> Self {
-        Self { caller, folders: Folders::default() }
-    }
-
-    pub fn files(&self) -> Vec<PathBuf> {
-        let is_bruijn = |file: &&Path| file.extension().is_some_and(|extension| extension == "bruijn");
-        let mut files: Vec<PathBuf> = self.folders.files().filter(is_bruijn).map(Path::to_owned).collect();
-        files.sort();
-        files
-    }
-}
-
-impl Loader for BesideCaller {
-    fn load(&mut self, path: &str, importer: Option<&str>) -> std::result::Result<Option<Source>, Error> {
-        self.folders.load(path, Some(importer.unwrap_or(&calling_file(self.caller).to_string_lossy())))
-    }
+    })
 }

@@ -3,8 +3,8 @@
 use proc_macro2::TokenTree;
 
 use super::tokens::{Edge, Writer};
-use super::{is_punct, is_word, unwrapped};
 use crate::diagnostic::{Diagnostic, Result};
+use crate::token::{is_punct, is_word, unwrapped, without_fragments};
 
 /// Writes the items that `input` starts with, and returns the expression after them.
 pub(super) fn write<'a>(mut input: &'a [TokenTree], writer: &mut Writer) -> Result<&'a [TokenTree]> {
@@ -16,7 +16,7 @@ pub(super) fn write<'a>(mut input: &'a [TokenTree], writer: &mut Writer) -> Resu
             Diagnostic::new(keyword.span(), format!("this `{keyword}` needs a `;`, and an expression after it"))
         })?;
         if is_word(keyword, "use") {
-            import(&input[..=end], writer)?
+            import(&without_fragments(input[..=end].iter().cloned()), writer)?
         } else {
             definition(&input[..=end], writer)?
         }
@@ -36,11 +36,11 @@ fn import(item: &[TokenTree], writer: &mut Writer) -> Result<()> {
     };
     writer.attach(":import ", item[0].span(), Edge::Start);
     for (n, token) in path.iter().enumerate() {
-        match (n % 3, unwrapped(token)) {
+        match (n % 3, token) {
             (0, TokenTree::Ident(name)) if name == "super" => writer.attach("..", token.span(), Edge::Start),
             (0, TokenTree::Ident(name)) => writer.attach(&name.to_string(), token.span(), Edge::Start),
-            (1, colon) if is_punct(&colon, ':') => writer.attach("/", token.span(), Edge::Start),
-            (2, colon) if is_punct(&colon, ':') => {}
+            (1, colon) if is_punct(colon, ':') => writer.attach("/", token.span(), Edge::Start),
+            (2, colon) if is_punct(colon, ':') => {}
             _ => {
                 return Err(Diagnostic::about(
                     item,
@@ -49,6 +49,7 @@ fn import(item: &[TokenTree], writer: &mut Writer) -> Result<()> {
             }
         }
     }
+    writer.origins.extend(path.last().cloned());
     namespace.iter().for_each(|(name, token)| writer.attach(&format!(" {name}"), token.span(), Edge::Start));
     Ok(())
 }

@@ -4,11 +4,12 @@ mod items;
 mod string;
 mod tokens;
 
-use metacircular_runtime::{Error, Hole, Reading, Source};
-use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
+use metacircular_runtime::{Error, Hole, Limits, Reading, Source};
+use proc_macro2::{Span, TokenStream, TokenTree};
 
-pub use string::{expression, literal_bytes};
+pub use string::expression;
 
+use crate::call::Call;
 use crate::diagnostic::{Diagnostic, Result, explain, illustrate};
 use crate::read::Language;
 
@@ -28,23 +29,27 @@ pub struct Transcript {
     /// The offset at which each token starts. A string has none.
     spans: Vec<(usize, Span)>,
     /// The first and the last token.
-    pub extent: (Span, Span),
+    extent: (Span, Span),
+    /// The tokens beside whose files imports are looked for: the name in each `use`, then the start of the text.
+    pub origins: Vec<TokenTree>,
 }
 
 impl Transcript {
     /// The text of a string with its named arguments, or of tokens.
-    pub fn new(language: Language, input: &[TokenTree]) -> Result<Self> {
-        string::transcribe(language, input).unwrap_or_else(|| tokens::transcribe(language, input, false))
+    pub fn new(language: Language, input: &[TokenTree], limits: Limits, call: &mut Call) -> Result<Self> {
+        string::transcribe(language, input, limits, call)
+            .unwrap_or_else(|| tokens::transcribe(language, input, false, call))
     }
 
     /// The text of a pattern, in which `_` is a hole too.
-    pub fn of_pattern(language: Language, input: &[TokenTree]) -> Result<Self> {
-        tokens::transcribe(language, input, true)
+    pub fn of_pattern(language: Language, input: &[TokenTree], call: &mut Call) -> Result<Self> {
+        tokens::transcribe(language, &crate::host::tokens(input.iter().cloned()), true, call)
     }
 
-    /// Text from elsewhere, whose errors are reported at `span`.
-    pub fn of_source(source: Source, span: Span) -> Self {
-        Self { source, holes: Vec::new(), spans: Vec::new(), extent: (span, span) }
+    /// Text from elsewhere, whose errors are reported at `origin`.
+    pub fn of_source(source: Source, origin: &TokenTree) -> Self {
+        let extent = (origin.span(), origin.span());
+        Self { source, holes: Vec::new(), spans: Vec::new(), extent, origins: vec![origin.clone()] }
     }
 
     /// Runs a reader on the text.
@@ -90,24 +95,4 @@ impl Transcript {
             _ => Diagnostic::between(self.extent.0, self.extent.1, illustrate(error)),
         }
     }
-}
-
-pub fn is_punct(token: &TokenTree, c: char) -> bool {
-    matches!(token, TokenTree::Punct(punct) if punct.as_char() == c)
-}
-
-pub fn is_word(token: &TokenTree, word: &str) -> bool {
-    matches!(token, TokenTree::Ident(ident) if ident == word)
-}
-
-/// The token inside the invisible brackets that `macro_rules!` puts around a fragment, if there is just one.
-pub fn unwrapped(token: &TokenTree) -> TokenTree {
-    let mut token = token.clone();
-    while let TokenTree::Group(group) = &token
-        && group.delimiter() == Delimiter::None
-        && let [only] = group.stream().into_iter().collect::<Vec<_>>().as_slice()
-    {
-        token = only.clone();
-    }
-    token
 }

@@ -1,24 +1,29 @@
-//! The string form: one literal, then `name = expr` arguments.
+//! The string form: one string, then `name = expr` arguments.
 
+use metacircular_runtime::Limits;
 use proc_macro2::{TokenStream, TokenTree};
 use syn::parse::{ParseStream, Parser};
 
-use super::{Interpolation, Transcript, is_punct, unwrapped};
-use crate::diagnostic::{Diagnostic, Result};
+use super::{Interpolation, Transcript};
+use crate::call::Call;
+use crate::diagnostic::Result;
+use crate::literal::Text;
 use crate::read::Language;
-
-fn literal(token: &TokenTree) -> Option<syn::Lit> {
-    if let TokenTree::Literal(literal) = unwrapped(token) { Some(syn::Lit::new(literal)) } else { None }
-}
+use crate::token::is_punct;
 
 /// `None` if the input is not in this form.
-pub(super) fn transcribe(language: Language, input: &[TokenTree]) -> Option<Result<Transcript>> {
-    let (first, arguments) =
-        input.split_first().filter(|(_, rest)| rest.first().is_none_or(|next| is_punct(next, ',')))?;
-    let syn::Lit::Str(text) = literal(first)? else { return None };
-    let holes = (|input: ParseStream| named_arguments(input, language)).parse2(arguments.iter().cloned().collect());
-    let transcript = Transcript::of_source((&text.value()).into(), text.span());
-    Some(holes.map(|holes| Transcript { holes, ..transcript }).map_err(Diagnostic::from))
+pub(super) fn transcribe(
+    language: Language,
+    input: &[TokenTree],
+    limits: Limits,
+    call: &mut Call,
+) -> Option<Result<Transcript>> {
+    let (string, arguments) = input.split_at(input.iter().position(|it| is_punct(it, ',')).unwrap_or(input.len()));
+    Some(Text::parse(string, limits, call)?.and_then(|text| {
+        let parse = |input: ParseStream| named_arguments(input, language);
+        let holes = parse.parse2(arguments.iter().cloned().collect())?;
+        Ok(Transcript { holes, ..Transcript::of_source((&text.value).into(), &text.origin) })
+    }))
 }
 
 fn named_arguments(input: ParseStream, language: Language) -> syn::Result<Vec<Interpolation>> {
@@ -55,13 +60,4 @@ pub fn expression(input: ParseStream, parse: fn(ParseStream) -> syn::Result<syn:
         Some(token)
     });
     Ok(tokens.collect())
-}
-
-/// The bytes of a string or a byte string.
-pub fn literal_bytes(token: &TokenTree) -> Result<Vec<u8>> {
-    match literal(token) {
-        Some(syn::Lit::Str(text)) => Ok(text.value().into_bytes()),
-        Some(syn::Lit::ByteStr(bytes)) => Ok(bytes.value()),
-        _ => Err(Diagnostic::new(token.span(), "expected a string or a byte string")),
-    }
 }

@@ -2,63 +2,67 @@
 
 use proc_macro2::{Delimiter, Group, Spacing, Span, TokenStream, TokenTree};
 
-use super::{Interpolation, Transcript, is_punct, is_word, items, unwrapped};
+use super::{Interpolation, Transcript, items};
+use crate::call::Call;
 use crate::diagnostic::{Diagnostic, Result, extent};
+use crate::host;
 use crate::read::Language;
+use crate::spacing::{Kind, Piece};
+use crate::token::{is_number, is_punct, is_word, unwrapped, without_fragments};
 
-pub(super) fn transcribe(language: Language, input: &[TokenTree], is_pattern: bool) -> Result<Transcript> {
-    let (text, spans, holes) = Default::default();
-    let mut writer = Writer { language, is_pattern, text, spans, holes, previous: Edge::Start };
+pub(super) fn transcribe(
+    language: Language,
+    input: &[TokenTree],
+    is_pattern: bool,
+    call: &mut Call,
+) -> Result<Transcript> {
+    let (text, spans, holes, origins) = Default::default();
+    let mut writer = Writer { language, is_pattern, text, spans, holes, origins, previous: Edge::Start, call };
     let expression =
         if language == Language::Bruijn && !is_pattern { items::write(input, &mut writer)? } else { input };
     writer.tokens(expression)?;
-    Ok(Transcript {
-        source: (&writer.text).into(),
-        holes: writer.holes,
-        spans: writer.spans,
-        extent: extent(expression),
-    })
+    writer.origins.extend(expression.first().cloned());
+    let Writer { text, spans, holes, origins, .. } = writer;
+    Ok(Transcript { source: (&text).into(), holes, spans, extent: extent(expression), origins })
 }
 
-/// What the text ends with, or what the next piece starts with, as far as spacing goes.
+/// What the text ends with, as far as spacing goes.
 #[derive(Clone, Copy)]
 pub(super) enum Edge {
-    /// The start of a line or the inside of a bracket: no space is needed.
+    /// The start of a line, the inside of a bracket, or a mark such as `'`: no space may follow.
     Start,
-    /// Punctuation that Rust knows to touch the next token.
-    Joint,
-    Punctuation(Span),
-    Word(Span),
+    After(Piece),
 }
 
-pub(super) struct Writer {
+pub(super) struct Writer<'a> {
     language: Language,
     is_pattern: bool,
     text: String,
     spans: Vec<(usize, Span)>,
     holes: Vec<Interpolation>,
+    pub origins: Vec<TokenTree>,
     previous: Edge,
+    call: &'a mut Call,
 }
 
-/// Asking the compiler for positions is slow, so it is done only beside punctuation.
-fn touch(before: Span, after: Span) -> bool {
-    let (end, start) = (before.unwrap().end(), after.unwrap().start());
-    let place = |span: proc_macro::Span| (span.line(), span.column());
-    // Tokens that another macro made up may all have one empty span.
-    place(end) == place(start) && place(before.unwrap().start()) != place(end)
-}
-
-impl Writer {
-    pub fn write(&mut self, text: &str, span: Span, edge: Edge) {
-        let touches = match (self.previous, edge) {
-            (Edge::Start | Edge::Joint, _) => true,
-            (Edge::Word(_), Edge::Word(_)) => false,
-            (Edge::Punctuation(before) | Edge::Word(before), _) => touch(before, span),
+impl Writer<'_> {
+    /// Writes `piece`, after a space unless it touches the last.
+    fn write(&mut self, text: &str, piece: Piece) {
+        let touches = match self.previous {
+            Edge::Start => true,
+            // Asking the compiler for positions is slow, so it is done only beside punctuation.
+            Edge::After(last) => (last.is_punctuation() || piece.is_punctuation()) && last.touches(piece, self.call),
         };
         if !touches {
             self.text.push(' ');
         }
-        self.attach(text, span, edge);
+        self.attach(text, piece.span, Edge::After(piece));
+    }
+
+    /// Writes what the next piece must touch.
+    fn write_opening(&mut self, text: &str, piece: Piece) {
+        self.write(text, piece);
+        self.previous = Edge::Start;
     }
 
     /// Writes with no space before.
@@ -78,7 +82,7 @@ impl Writer {
             } else {
                 *next += 1;
                 if let Some(group) = self.token(&tokens[*next - 1])? {
-                    groups.push((group.stream().into_iter().collect(), 0, Some(group)));
+                    groups.push((host::tokens(group.stream()), 0, Some(group)));
                 }
             }
         }
@@ -101,11 +105,22 @@ impl Writer {
                 self.interpolate(wildcard.span(), wildcard, false)?;
                 Some(1)
             }
+            [TokenTree::Group(group), ..] if self.language == Language::Bruijn => {
+                numeral(group).map(|numeral| self.write(&numeral, Piece::word(group.span()))).map(|()| 1)
+            }
+            [TokenTree::Ident(name), dot, ..]
+                if self.language == Language::Bruijn
+                    && is_punct(dot, '.')
+                    && name.to_string().starts_with(|c: char| c.is_ascii_uppercase()) =>
+            {
+                self.write_opening(&format!("{name}."), Piece::word(name.span()));
+                Some(2)
+            }
             [name, TokenTree::Group(group), ..]
                 if self.language == Language::Bruijn && group.delimiter() == Delimiter::Parenthesis =>
             {
                 let mark = [("quote", "`"), ("unquote", ",")].into_iter().find(|(word, _)| is_word(name, word));
-                mark.map(|(_, mark)| self.write(mark, name.span(), Edge::Joint)).map(|()| 1)
+                mark.map(|(_, mark)| self.write_opening(mark, Piece::word(name.span()))).map(|()| 1)
             }
             [bar, rest @ ..] if self.language == Language::Lambda && is_punct(bar, '|') => {
                 let end = rest.iter().position(|token| is_punct(token, '|')).filter(|&end| end > 0);
@@ -138,9 +153,9 @@ impl Writer {
         // Every reader takes this for a name, and no program has it.
         let word = format!("ħħħ{}", self.holes.len());
         if self.language != Language::Bruijn {
-            self.previous = Edge::Word(start);
+            self.previous = Edge::After(Piece::word(start));
         }
-        self.write(&word, start, Edge::Word(value.span()));
+        self.write(&word, Piece::word(start));
         self.attach(" ", value.span(), Edge::Start);
         let words = if is_splice { [None, Some(word)] } else { [Some(word), None] };
         self.holes.push(Interpolation { words, tokens, span: value.span(), is_splice });
@@ -151,24 +166,26 @@ impl Writer {
     fn token(&mut self, token: &TokenTree) -> Result<Option<Group>> {
         let (span, is_sexp) = (token.span(), matches!(self.language, Language::Sexp | Language::Yolk | Language::Lisp));
         let refuse = |message: &str| Err(Diagnostic::new(span, message));
+        // The minus of `(- 1 x)` is an operator, and so is any in bruijn.
+        let piece = Piece::of(token, !self.language.is_lambda() && !self.text.ends_with('('));
         match token {
-            TokenTree::Ident(ident) => self.write(ident.to_string().trim_start_matches("r#"), span, Edge::Word(span)),
+            TokenTree::Ident(ident) => self.write(ident.to_string().trim_start_matches("r#"), piece),
             TokenTree::Punct(punct) => match (punct.as_char(), punct.spacing()) {
                 (';', _) if is_sexp => return refuse("a `;` comment needs the string form; here, use `//`"),
                 ('-', Spacing::Joint) if self.language == Language::Lambda => {
                     return refuse("a `--` comment needs the string form; here, use `//`");
                 }
-                ('\'', _) => self.write("'", span, Edge::Joint),
-                (c, _) => self.write(c.encode_utf8(&mut [0; 4]), span, Edge::Punctuation(span)),
+                ('\'', _) => self.write_opening("'", piece),
+                (c, _) => self.write(c.encode_utf8(&mut [0; 4]), piece),
             },
             TokenTree::Literal(literal) => {
                 let mut text = literal.to_string();
-                if self.language == Language::Bruijn && !text.starts_with(|c: char| c.is_ascii_digit()) {
+                if self.language == Language::Bruijn && piece.kind != Kind::Number {
                     text = bruijn_literal(syn::Lit::new(literal.clone())).unwrap_or(text);
                 } else if text.contains(|c: char| c.is_whitespace() || "();".contains(c)) {
                     return refuse("this language has no strings, and this is not one symbol");
                 }
-                self.write(&text, span, Edge::Word(span));
+                self.write(&text, piece);
             }
             TokenTree::Group(group) => {
                 let opening = group.span_open();
@@ -177,11 +194,9 @@ impl Writer {
                     Delimiter::Bracket | Delimiter::Brace if is_sexp => {
                         return refuse("a list is written in parentheses");
                     }
-                    Delimiter::Brace => self.write("{", opening, Edge::Punctuation(opening)),
-                    bracket => {
-                        self.write(if bracket == Delimiter::Bracket { "[" } else { "(" }, opening, Edge::Word(opening));
-                        self.previous = Edge::Start;
-                    }
+                    Delimiter::Brace => self.write("{", Piece::brace(opening)),
+                    Delimiter::Bracket => self.write_opening("[", Piece::word(opening)),
+                    Delimiter::Parenthesis => self.write_opening("(", Piece::word(opening)),
                 }
                 return Ok(Some(group.clone()));
             }
@@ -193,11 +208,27 @@ impl Writer {
         let closing = group.span_close();
         match group.delimiter() {
             Delimiter::None => {}
-            Delimiter::Brace => self.write("}", closing, Edge::Punctuation(closing)),
-            Delimiter::Bracket => self.attach("]", closing, Edge::Word(closing)),
-            Delimiter::Parenthesis => self.attach(")", closing, Edge::Word(closing)),
+            Delimiter::Brace => self.write("}", Piece::brace(closing)),
+            Delimiter::Bracket => self.attach("]", closing, Edge::After(Piece::word(closing))),
+            Delimiter::Parenthesis => self.attach(")", closing, Edge::After(Piece::word(closing))),
         }
     }
+}
+
+/// The text of `(+3u)` or `(+1.0-0.5i)`, which is one literal of bruijn wherever its tokens came from.
+fn numeral(group: &Group) -> Option<String> {
+    const MOST_TOKENS: usize = 4;
+    if group.delimiter() != Delimiter::Parenthesis {
+        return None;
+    }
+    let tokens = without_fragments(group.stream().into_iter().take(MOST_TOKENS + 1));
+    let is_signed = |[sign, digits]: &[TokenTree; 2]| (is_punct(sign, '+') || is_punct(sign, '-')) && is_number(digits);
+    let is_numeral = match tokens.as_chunks() {
+        ([number], []) => is_signed(number),
+        ([real, imaginary], []) => is_signed(real) && is_signed(imaginary) && imaginary[1].to_string().ends_with('i'),
+        _ => false,
+    };
+    is_numeral.then(|| format!("({})", tokens.iter().map(TokenTree::to_string).collect::<String>()))
 }
 
 fn is_interpolated(token: &TokenTree) -> bool {

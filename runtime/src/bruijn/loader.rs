@@ -70,12 +70,6 @@ impl Folders {
         Self { limits, ..self }
     }
 
-    /// The canonical paths of the files that have been imported or have imported.
-    #[doc(hidden)]
-    pub fn files(&self) -> impl Iterator<Item = &Path> {
-        self.names.keys().map(PathBuf::as_path)
-    }
-
     fn name(&mut self, file: &Path) -> Option<&str> {
         let canonical = file.canonicalize().ok().filter(|file| file.is_file())?;
         Some(self.names.entry(canonical).or_insert_with(|| file.display().to_string()))

@@ -213,11 +213,6 @@ impl<L: Loader> Module<L> {
         self.scope = Scope::default();
     }
 
-    #[doc(hidden)]
-    pub fn loader(&self) -> &L {
-        &self.loader
-    }
-
     fn run(&mut self, source: &Source, lines: Vec<Line>, reading: &mut Reading) -> Result<()> {
         let mut files =
             vec![File { source: source.clone(), lines: lines.into_iter().peekable(), has_tests: true, importer: None }];

@@ -3,8 +3,6 @@
 //! An image is a byte string of fixed-size records, children first, and a string of names. A byte string costs rustc
 //! next to nothing, where an array of struct expressions would be type-checked element by element.
 
-use rustc_hash::FxHashMap;
-
 use super::{Dag, Hole, Shape, Summary};
 
 /// A record is these little-endian words: kind, two operands, hash, size, reach.
@@ -57,7 +55,8 @@ impl Image {
         match self.word(at, 0) {
             NAME => Shape::Name(&self.names[a as usize..b as usize]),
             UNARY => Shape::Unary(self.node(a)),
-            _ => Shape::Binary(self.node(a), self.node(b)),
+            BINARY => Shape::Binary(self.node(a), self.node(b)),
+            _ => unreachable!("`node` gives any other leaf as itself"),
         }
     }
 
@@ -67,18 +66,20 @@ impl Image {
 }
 
 /// The contents of an [`Image`], for a macro to emit.
+#[cfg(feature = "quote")]
 #[derive(Default)]
-pub struct ImageData {
+pub(crate) struct ImageData {
     /// See [`Image::records`].
     pub records: Vec<u8>,
     /// See [`Image::names`].
     pub names: String,
 }
 
+#[cfg(feature = "quote")]
 impl ImageData {
     pub(crate) fn of(value: &Dag) -> Self {
         let mut image = Self::default();
-        let mut leaves: FxHashMap<Dag, u32> = FxHashMap::default();
+        let mut leaves = rustc_hash::FxHashMap::<Dag, u32>::default();
         let written = value.fold(
             |_| None,
             |node, shape| {

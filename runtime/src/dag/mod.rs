@@ -13,7 +13,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-pub use image::{Image, ImageData};
+pub use image::Image;
+#[cfg(feature = "quote")]
+pub(crate) use image::ImageData;
 
 /// What the allocator hands out for one node.
 pub(crate) const NODE_BYTES: usize = 80;

@@ -3,8 +3,8 @@
 //! From loosest to tightest the operators are `∨`, `∧`, `¬` and `=`, which is `eq`. At the top level, `f[x; y] = e`
 //! defines `f`. A form ends where it cannot go on, or before a `[` that starts a new line.
 
-use super::program::{Forms, NOTATION, atom};
-use super::{form, quote};
+use super::program::{Forms, NOTATION};
+use super::{form, quote, symbol};
 use crate::dag::{Dag, Hole};
 use crate::error::Result;
 use crate::reading::Reading;
@@ -167,8 +167,8 @@ impl<'a> Parser<'a> {
             }
             Some(hole) => Ok(Sexp(Dag::Hole(hole))),
             None if word.starts_with('#') => Err(self.blank().error(span, "a comment starts with `#` and a space")),
-            None if word.contains(char::is_lowercase) => atom(word),
-            None => Ok(quote(atom(word)?)),
+            None if word.contains(char::is_lowercase) => Ok(symbol(word)),
+            None => Ok(quote(symbol(word))),
         }
     }
 

@@ -14,7 +14,7 @@ use std::sync::LazyLock;
 
 pub use evaluator::{Dialect, Evaluator};
 pub use mexpr::read_mexpr_forms;
-pub use program::{Forms, read_forms};
+pub use program::{Forms, read_datum, read_forms};
 pub use symbols::built_in_names;
 
 use crate::error::Result;
@@ -60,6 +60,21 @@ pub fn read_mexpr(source: impl Into<Source>) -> Result<Vec<Sexp>> {
 /// ```
 pub fn eval(expression: &Sexp) -> Result<Sexp> {
     Evaluator::new().eval(expression)
+}
+
+/// What Lisp reads the word `name` as: the symbol in upper case, or for `nil` the empty list.
+///
+/// ```
+/// use metacircular::lisp;
+///
+/// let function = lisp::symbol("car");
+/// assert_eq!(lisp::eval(&lisp! { (#function (quote (a b))) })?, lisp::symbol("a"));
+/// assert!(lisp::symbol("nil").is_nil());
+/// # Ok::<(), metacircular::Error>(())
+/// ```
+pub fn symbol(name: &str) -> Sexp {
+    let name = name.to_uppercase();
+    if name == "NIL" { Sexp::NIL } else { Sexp::symbol(&name) }
 }
 
 /// Prints `value` as Lisp does, with `NIL` for the empty list.

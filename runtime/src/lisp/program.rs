@@ -8,13 +8,12 @@ use crate::sexp::Sexp;
 use crate::sexp::read::{Notation, Reader};
 use crate::source::{Source, Span};
 
-pub(super) const NOTATION: Notation =
-    Notation { atom, dots: &[".", "·"], quote: Some("QUOTE"), backquote: Some(quasiquote::expand) };
-
-pub(super) fn atom(word: &str) -> Result<Sexp> {
-    let name = word.to_uppercase();
-    Ok(if name == "NIL" { Sexp::NIL } else { Sexp::symbol(&name) })
-}
+pub(super) const NOTATION: Notation = Notation {
+    atom: |word| Ok(super::symbol(word)),
+    dots: &[".", "·"],
+    quote: Some("QUOTE"),
+    backquote: Some(quasiquote::expand),
+};
 
 /// The top-level forms of a source, as written.
 #[derive(Default)]
@@ -33,6 +32,11 @@ pub fn read_forms(source: &Source, reading: &mut Reading) -> Result<Forms> {
         forms.push(form, source, start..reader.scanner.offset, reader.reading)?;
     }
     Ok(forms)
+}
+
+/// Reads a text that is one S-expression, whatever that means as a program.
+pub fn read_datum(source: &Source, reading: &mut Reading) -> Result<Sexp> {
+    Reader::new(source, &NOTATION, reading).only()
 }
 
 /// The name and the `LAMBDA` list that a `DEFUN` defines.

@@ -5,7 +5,8 @@ use crate::dag::{Dag, Hole, Shape, Summary};
 
 /// A Rust value that can be put into an S-expression with `#name` or `#{expr}`.
 ///
-/// Strings, characters, numbers and booleans become symbols; slices, arrays and vectors become lists.
+/// Strings, characters, numbers and booleans become symbols; slices, arrays and vectors become lists. In `lisp!` and
+/// `mexpr!` a boolean is `T` or `NIL`.
 ///
 /// ```
 /// use metacircular::{Sexp, ToSexp, sexp};
@@ -29,6 +30,18 @@ use crate::dag::{Dag, Hole, Shape, Summary};
 pub trait ToSexp {
     /// The S-expression that stands for this value.
     fn to_sexp(&self) -> Sexp;
+
+    /// The same as Lisp spells it, which is what `lisp!` and `mexpr!` put in. By default it is no different.
+    ///
+    /// ```
+    /// use metacircular::{ToSexp, lisp, sexp};
+    ///
+    /// assert_eq!([true, false].to_sexp(), sexp! { (true false) });
+    /// assert_eq!([true, false].to_lisp(), lisp! { (t nil) });
+    /// ```
+    fn to_lisp(&self) -> Sexp {
+        self.to_sexp()
+    }
 }
 
 impl ToSexp for Sexp {
@@ -42,12 +55,20 @@ impl<T: ToSexp + ?Sized> ToSexp for &T {
     fn to_sexp(&self) -> Sexp {
         T::to_sexp(self)
     }
+
+    fn to_lisp(&self) -> Sexp {
+        T::to_lisp(self)
+    }
 }
 
 #[diagnostic::do_not_recommend]
 impl<T: ToSexp + ?Sized> ToSexp for Box<T> {
     fn to_sexp(&self) -> Sexp {
         T::to_sexp(self)
+    }
+
+    fn to_lisp(&self) -> Sexp {
+        T::to_lisp(self)
     }
 }
 
@@ -56,6 +77,10 @@ impl<T: ToSexp> ToSexp for [T] {
     fn to_sexp(&self) -> Sexp {
         Sexp::list(self.iter().map(T::to_sexp))
     }
+
+    fn to_lisp(&self) -> Sexp {
+        Sexp::list(self.iter().map(T::to_lisp))
+    }
 }
 
 #[diagnostic::do_not_recommend]
@@ -63,12 +88,31 @@ impl<T: ToSexp, const N: usize> ToSexp for [T; N] {
     fn to_sexp(&self) -> Sexp {
         self.as_slice().to_sexp()
     }
+
+    fn to_lisp(&self) -> Sexp {
+        self.as_slice().to_lisp()
+    }
 }
 
 #[diagnostic::do_not_recommend]
 impl<T: ToSexp> ToSexp for Vec<T> {
     fn to_sexp(&self) -> Sexp {
         self.as_slice().to_sexp()
+    }
+
+    fn to_lisp(&self) -> Sexp {
+        self.as_slice().to_lisp()
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl ToSexp for bool {
+    fn to_sexp(&self) -> Sexp {
+        Sexp::symbol(if *self { "true" } else { "false" })
+    }
+
+    fn to_lisp(&self) -> Sexp {
+        if *self { Sexp::symbol("T") } else { Sexp::NIL }
     }
 }
 
@@ -83,7 +127,7 @@ macro_rules! symbols_for {
     )*};
 }
 
-symbols_for!(str String char bool u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize);
+symbols_for!(str String char u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize);
 
 /// Fills the holes of `template`. The `n`th value of a splice is the list of its items.
 ///

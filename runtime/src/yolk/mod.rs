@@ -65,11 +65,16 @@ pub fn read_with(source: &Source, reading: &mut Reading) -> Result<Sexp> {
     Reader::new(source, &NOTATION, reading).only()
 }
 
-/// Reads an input, which is `ifeq` if the text is empty.
+/// What a program is given for no input, as by the reference implementation.
+pub fn empty_input() -> Sexp {
+    Sexp::symbol("ifeq")
+}
+
+/// Reads an input, which may be empty.
 pub fn read_input(source: &Source, reading: &mut Reading) -> Result<Sexp> {
     let mut reader = Reader::new(source, &NOTATION, reading);
     reader.skip_blank();
-    if reader.scanner.rest().is_empty() { Ok(Sexp::symbol("ifeq")) } else { reader.only() }
+    if reader.scanner.rest().is_empty() { Ok(empty_input()) } else { reader.only() }
 }
 
 /// Whether `arg` stands anywhere in `program` where it could be evaluated.

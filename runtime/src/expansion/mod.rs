@@ -2,26 +2,25 @@
 //!
 //! Generated code names nothing outside this module, so it works whatever the caller has imported or shadowed.
 
+#[cfg(feature = "quote")]
+pub mod tokens;
+
 pub use core::option::Option::Some;
 
-pub use crate::dag::{Image, ImageData};
+pub use crate::dag::Image;
 pub use crate::emmental::Program;
 use crate::error::Result;
+pub use crate::lambda::Term;
 pub use crate::lambda::template::{fill_term, match_term};
-use crate::lambda::{Term, ToTerm, quote_within};
+use crate::lambda::{ToTerm, quote_within};
 use crate::reading::Reading;
-use crate::sexp::Sexp;
+pub use crate::sexp::Sexp;
 use crate::sexp::template::ToSexp;
 pub use crate::sexp::template::{fill_sexp, match_sexp};
 
-/// The flat form of a value or a template.
-pub fn sexp_image(value: &Sexp) -> ImageData {
-    ImageData::of(&value.0)
-}
-
-/// The flat form of a term or a template.
-pub fn term_image(term: &Term) -> ImageData {
-    ImageData::of(&term.0)
+/// What a macro gives in an editor that has not told it enough. The compiler always has, so this never runs.
+pub const fn placeholder<T>() -> T {
+    panic!("this macro was expanded without the positions of its tokens")
 }
 
 /// Quotes a term or a template within the limits of `reading`.
@@ -47,6 +46,16 @@ pub fn sexp_value<T: ToSexp + ?Sized>(value: &T) -> Sexp {
 /// `#..items` in an S-expression.
 pub fn sexp_splice<T: ToSexp>(items: impl Iterator<Item = T>) -> Sexp {
     items.map(|item| item.to_sexp()).collect()
+}
+
+/// `#name` in Lisp.
+pub fn lisp_value<T: ToSexp + ?Sized>(value: &T) -> Sexp {
+    value.to_lisp()
+}
+
+/// `#..items` in Lisp.
+pub fn lisp_splice<T: ToSexp>(items: impl Iterator<Item = T>) -> Sexp {
+    items.map(|item| item.to_lisp()).collect()
 }
 
 /// `#name` in a term.

@@ -1,0 +1,78 @@
+//! What the program that expands a macro can tell of a token: where it stands, and in which file.
+//!
+//! The compiler answers both. rust-analyzer answers neither, so [`analyzer`] reads positions in another way and
+//! [`search`] looks for files. No other module asks which of the two is at work.
+
+mod analyzer;
+mod search;
+
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+
+use proc_macro2::{Span, TokenTree};
+
+/// Whether spans have lines and columns. Where they do not, every span starts and ends at line 1, column 1.
+static IS_COMPILER: LazyLock<bool> = LazyLock::new(|| {
+    proc_macro::is_available() && {
+        let call = compiler_place(Span::call_site());
+        call.start != call.end
+    }
+});
+
+/// A point between two characters.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Point {
+    /// A line or, in rust-analyzer, a number for the item that the point is in.
+    pub line: u64,
+    pub column: usize,
+}
+
+/// Where a token stands. Tokens that a procedural macro made have the place of its call, or an empty one.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Place {
+    pub start: Point,
+    pub end: Point,
+}
+
+impl Place {
+    const NOWHERE: Self = Self { start: Point { line: 0, column: 0 }, end: Point { line: 0, column: 0 } };
+
+    pub fn touches(self, next: Self) -> bool {
+        self.start != self.end && self.end == next.start
+    }
+
+    pub fn is_one_character(self) -> bool {
+        self.start.line == self.end.line && self.start.column + 1 == self.end.column
+    }
+}
+
+/// `None` if the host does not tell.
+pub fn place(span: Span) -> Option<Place> {
+    if *IS_COMPILER { Some(compiler_place(span)) } else { analyzer::place(span) }
+}
+
+fn compiler_place(span: Span) -> Place {
+    let point = |span: proc_macro::Span| Point { line: span.line() as u64, column: span.column() };
+    Place { start: point(span.unwrap().start()), end: point(span.unwrap().end()) }
+}
+
+/// The file that `span` is in, if the host says so.
+pub fn file(span: Span) -> Option<PathBuf> {
+    if *IS_COMPILER { span.unwrap().local_file() } else { None }
+}
+
+/// The Rust file from which `token` names the file `wanted`. `None` if that is not certain.
+pub fn file_naming(token: &TokenTree, wanted: &Path) -> Option<PathBuf> {
+    let package = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());
+    if *IS_COMPILER || wanted.is_absolute() {
+        // A program that the compiler reads from standard input is in no file.
+        Some(file(token.span()).unwrap_or_else(|| package.join("src/lib.rs")))
+    } else {
+        search::file_naming(&package, &token.to_string(), wanted)
+    }
+}
+
+/// The tokens of one group as the compiler would pass them, with invisible brackets around each fragment.
+pub fn tokens(stream: impl IntoIterator<Item = TokenTree>) -> Vec<TokenTree> {
+    if *IS_COMPILER { stream.into_iter().collect() } else { analyzer::restore_fragments(stream.into_iter().collect()) }
+}

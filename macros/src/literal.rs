@@ -1,0 +1,204 @@
+//! The strings that macros take: a literal, or a call of `concat!`, `env!`, `stringify!` or `include_str!`.
+//!
+//! The crate `macro-string` does much the same, but it refuses a relative path in `include_str!`, its `stringify!`
+//! cuts `case-idx` into three, and it does not tell which files and variables a rebuild must watch.
+
+use std::path::{Path, PathBuf};
+
+use metacircular_runtime::Limits;
+use metacircular_runtime::bruijn::read_file;
+use proc_macro2::{Delimiter, Span, TokenTree};
+
+use crate::call::Call;
+use crate::diagnostic::{Diagnostic, Result, explain};
+use crate::host;
+use crate::spacing::Piece;
+use crate::token::{is_punct, without_fragments};
+
+/// As deep as the compiler itself follows macros in macros.
+const DEEPEST: usize = 128;
+
+/// The value of a string.
+pub struct Text {
+    pub value: String,
+    /// The token that a path in it is relative to.
+    pub origin: TokenTree,
+}
+
+impl Text {
+    /// `None` if `tokens` are not a string.
+    pub fn parse(tokens: &[TokenTree], limits: Limits, call: &mut Call) -> Option<Result<Self>> {
+        Strings { limits, call, depth: 0 }.string(tokens)
+    }
+
+    pub fn span(&self) -> Span {
+        self.origin.span()
+    }
+
+    /// The file that this text names, as seen from the Rust file that it was written in.
+    pub fn file(&self, call: &mut Call) -> Result<PathBuf> {
+        let Some(caller) = host::file_naming(&self.origin, Path::new(&self.value)) else {
+            call.has_guessed = true;
+            return Err(Diagnostic::new(self.span(), "cannot tell which file this is"));
+        };
+        let file = caller.parent().unwrap_or(&caller).join(&self.value);
+        call.files.extend(std::path::absolute(&file));
+        Ok(file)
+    }
+}
+
+/// The bytes of a string or a byte string. `None` if `tokens` are neither.
+pub fn bytes(tokens: &[TokenTree], limits: Limits, call: &mut Call) -> Option<Result<Vec<u8>>> {
+    match literal(&without_fragments(tokens.iter().cloned())) {
+        Some(syn::Lit::ByteStr(bytes)) => Some(Ok(bytes.value())),
+        _ => Some(Text::parse(tokens, limits, call)?.map(|text| text.value.into_bytes())),
+    }
+}
+
+fn literal(tokens: &[TokenTree]) -> Option<syn::Lit> {
+    if let [TokenTree::Literal(literal)] = tokens { Some(syn::Lit::new(literal.clone())) } else { None }
+}
+
+struct Strings<'a> {
+    limits: Limits,
+    call: &'a mut Call,
+    depth: usize,
+}
+
+impl Strings<'_> {
+    fn string(&mut self, tokens: &[TokenTree]) -> Option<Result<Text>> {
+        /// `::std::concat!(..)`.
+        const LONGEST: usize = 8;
+        let tokens = without_fragments(tokens.iter().take(LONGEST + 1).cloned());
+        if let Some(syn::Lit::Str(text)) = literal(&tokens) {
+            return Some(Ok(Text { value: text.value(), origin: tokens[0].clone() }));
+        }
+        // In an M-expression, `env![x]` calls a function of that name.
+        let [path @ .., name, bang, TokenTree::Group(input)] = tokens.as_slice() else { return None };
+        let path: String = path.iter().map(TokenTree::to_string).collect();
+        let is_standard = matches!(path.trim_start_matches("::"), "" | "std::" | "core::");
+        if !is_standard || !is_punct(bang, '!') || input.delimiter() == Delimiter::Bracket {
+            return None;
+        }
+        let expand = match name.to_string().as_str() {
+            "concat" => Self::concat,
+            "env" => Self::env,
+            "include_str" => Self::include_str,
+            "stringify" => Self::stringify,
+            _ => return None,
+        };
+        if self.depth == DEEPEST {
+            return Some(Err(Diagnostic::new(name.span(), "these macros are nested too deeply")));
+        }
+        self.depth += 1;
+        let text = expand(self, name, &without_fragments(input.stream()));
+        self.depth -= 1;
+        Some(text)
+    }
+
+    fn argument(&mut self, name: &TokenTree, tokens: &[TokenTree]) -> Result<Text> {
+        self.string(tokens).unwrap_or_else(|| {
+            let message = "expected a literal, or a call of `concat!`, `env!`, `stringify!` or `include_str!`";
+            Err(if tokens.is_empty() {
+                Diagnostic::new(name.span(), message)
+            } else {
+                Diagnostic::about(tokens, message)
+            })
+        })
+    }
+
+    /// A path is relative to the part that a macro's caller passed in from another file, or else to the first part.
+    fn concat(&mut self, name: &TokenTree, input: &[TokenTree]) -> Result<Text> {
+        let (mut value, mut origins) = (String::new(), Vec::new());
+        for tokens in arguments(input) {
+            if let Some(constant) = constant(tokens) {
+                value += &constant;
+            } else {
+                let part = self.argument(name, tokens)?;
+                value += &part.value;
+                origins.push(part.origin);
+            }
+        }
+        let passed_in = origins.iter().find(|origin| host::file(origin.span()) != host::file(name.span()));
+        Ok(Text { value, origin: passed_in.or(origins.first()).unwrap_or(name).clone() })
+    }
+
+    fn env(&mut self, name: &TokenTree, input: &[TokenTree]) -> Result<Text> {
+        let mut arguments = arguments(input);
+        let variable = self.argument(name, arguments.next().unwrap_or_default())?;
+        let Ok(value) = std::env::var(&variable.value) else {
+            let message = match arguments.next() {
+                Some(message) => self.argument(name, message)?.value,
+                None => format!("the environment variable `{}` is not set while compiling", variable.value),
+            };
+            return Err(Diagnostic::new(variable.span(), message));
+        };
+        self.call.variables.insert(variable.value);
+        Ok(Text { value, origin: variable.origin })
+    }
+
+    fn include_str(&mut self, name: &TokenTree, input: &[TokenTree]) -> Result<Text> {
+        let path = self.argument(name, arguments(input).next().unwrap_or_default())?;
+        let bytes = read_file(&path.file(self.call)?, self.limits);
+        let bytes = bytes.map_err(|error| Diagnostic::new(path.span(), explain(&error)))?;
+        let not_text = |_| Diagnostic::new(path.span(), "this file is not UTF-8; `include_program!` takes any");
+        Ok(Text { value: String::from_utf8(bytes).map_err(not_text)?, origin: path.origin })
+    }
+
+    /// On one line, with a space wherever two tokens do not touch.
+    fn stringify(&mut self, name: &TokenTree, input: &[TokenTree]) -> Result<Text> {
+        enum Task {
+            Write(TokenTree),
+            Close(char, Span),
+        }
+        let mut tasks: Vec<Task> = input.iter().rev().cloned().map(Task::Write).collect();
+        let (mut value, mut previous) = (String::new(), None::<Piece>);
+        while let Some(task) = tasks.pop() {
+            let token = match task {
+                Task::Write(token) => token,
+                Task::Close(bracket, span) => {
+                    value.push(bracket);
+                    previous = Some(Piece::word(span));
+                    continue;
+                }
+            };
+            let piece = Piece::of(&token, previous.is_some());
+            if previous.is_some_and(|previous| !previous.touches(piece, self.call)) {
+                value.push(' ');
+            }
+            if let TokenTree::Group(group) = &token {
+                let (opening, closing) = match group.delimiter() {
+                    Delimiter::Brace => ('{', '}'),
+                    Delimiter::Bracket => ('[', ']'),
+                    _ => ('(', ')'),
+                };
+                value.push(opening);
+                tasks.push(Task::Close(closing, group.span_close()));
+                tasks.extend(without_fragments(group.stream()).into_iter().rev().map(Task::Write));
+            } else {
+                value += &token.to_string();
+            }
+            previous = Some(piece).filter(|_| !matches!(token, TokenTree::Group(_)) && !is_punct(&token, '\''));
+        }
+        Ok(Text { value, origin: input.first().unwrap_or(name).clone() })
+    }
+}
+
+fn arguments(input: &[TokenTree]) -> impl Iterator<Item = &[TokenTree]> {
+    input.split(|token| is_punct(token, ',')).filter(|argument| !argument.is_empty())
+}
+
+/// What `concat!` makes of a character, a number or a boolean.
+fn constant(tokens: &[TokenTree]) -> Option<String> {
+    let (sign, magnitude) = match tokens {
+        [minus, magnitude @ ..] if is_punct(minus, '-') => ("-", magnitude),
+        _ => ("", tokens),
+    };
+    match (literal(magnitude), tokens) {
+        (Some(syn::Lit::Int(number)), _) => Some(format!("{sign}{}", number.base10_digits())),
+        (Some(syn::Lit::Float(number)), _) => Some(format!("{sign}{}", number.base10_digits())),
+        (Some(syn::Lit::Char(c)), [_]) => Some(c.value().into()),
+        (_, [TokenTree::Ident(word)]) if word == "true" || word == "false" => Some(word.to_string()),
+        _ => None,
+    }
+}

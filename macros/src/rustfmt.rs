@@ -1,0 +1,143 @@
+//! Foreseeing what rustfmt does to a call in the token form.
+//!
+//! It leaves braces alone. In parentheses or square brackets, it lays out whatever parses as Rust expressions: it
+//! sets the spaces around punctuation, and drops doubled parentheses. So `sexp!((a . b))` becomes `sexp!((a.b))`.
+
+use proc_macro2::{Delimiter, Group, Spacing, Span, TokenTree};
+use syn::parse::Parser;
+use syn::punctuated::Punctuated;
+
+use crate::call::Call;
+use crate::host;
+use crate::read::Language;
+use crate::spacing::Piece;
+use crate::token::is_punct;
+
+/// syn recurses on its input, so a longer call is not looked at. Few of those are Rust by chance.
+const MOST_TOKENS: usize = 256;
+
+/// The operators of more than one character, the longest first.
+const LONG_OPERATORS: [&str; 22] = [
+    "<<=", ">>=", "..=", "..", "::", "&&", "||", "<<", ">>", "==", "!=", "<=", ">=", "+=", "-=", "*=", "/=", "%=",
+    "^=", "&=", "|=", "->",
+];
+
+/// A token of `input` that would mean something else in `language` once rustfmt had been over the call.
+pub fn fragile_token(language: Language, input: &[TokenTree], call: &mut Call) -> Option<Span> {
+    let first = input.first().filter(|first| host::file(first.span()).is_some())?;
+    let lists = token_lists(input)?;
+    Punctuated::<syn::Expr, syn::Token![,]>::parse_terminated.parse2(input.iter().cloned().collect()).ok()?;
+    let fragile = lists.iter().find_map(|list| changed_token(language, list, call))?;
+    opens_call_without_braces(first.span())?.then_some(fragile)
+}
+
+/// `input` and the contents of each group in it, unless there are too many tokens.
+fn token_lists(input: &[TokenTree]) -> Option<Vec<Vec<TokenTree>>> {
+    let (mut lists, mut tokens_left) = (Vec::new(), MOST_TOKENS);
+    let mut pending = vec![input.iter().take(MOST_TOKENS + 1).cloned().collect::<Vec<_>>()];
+    while let Some(list) = pending.pop() {
+        tokens_left = tokens_left.checked_sub(list.len())?;
+        pending.extend(list.iter().filter_map(as_group).map(|group| group.stream().into_iter().collect()));
+        lists.push(list);
+    }
+    Some(lists)
+}
+
+/// Our macros reach us through `macro_rules!`, which hides their delimiter, so it is read from the file.
+fn opens_call_without_braces(first_token: Span) -> Option<bool> {
+    let (source, start) = (std::fs::read_to_string(host::file(first_token)?).ok()?, host::place(first_token)?.start);
+    let mut lines = source.trim_start_matches('\u{feff}').split_inclusive('\n');
+    let mut before: String = lines.by_ref().take(usize::try_from(start.line).ok()?.checked_sub(1)?).collect();
+    before.extend(lines.next()?.chars().take(start.column.checked_sub(1)?));
+    Some(before.trim_end().strip_suffix(['(', '['])?.trim_end().ends_with('!'))
+}
+
+fn changed_token(language: Language, list: &[TokenTree], call: &mut Call) -> Option<Span> {
+    let mut layout = Layout::default();
+    for (at, token) in list.iter().enumerate() {
+        // After an operand, parentheses hold the arguments of a call.
+        if !language.is_lambda() && !layout.is_after_operand && is_doubled_parenthesis(token) {
+            return Some(token.span());
+        }
+        let will_touch = layout.advance(&list[at..]);
+        if let Some(before) = list[..at].last()
+            && spacing_matters(language, before, token)
+            && Piece::of(before, false).touches(Piece::of(token, false), call) != will_touch
+        {
+            return Some(if matches!(before, TokenTree::Punct(_)) { before.span() } else { token.span() });
+        }
+    }
+    None
+}
+
+/// `((a))`, but not `((a, b))` or `(())`, whose inner parentheses make a tuple.
+fn is_doubled_parenthesis(token: &TokenTree) -> bool {
+    let inside = |token: &TokenTree| {
+        let group = as_group(token).filter(|group| group.delimiter() == Delimiter::Parenthesis)?;
+        Some(group.stream().into_iter().collect::<Vec<_>>())
+    };
+    let Some([only]) = &inside(token).and_then(|tokens| <[TokenTree; 1]>::try_from(tokens).ok()) else { return false };
+    inside(only).is_some_and(|items| !items.is_empty() && !items.iter().any(|item| is_punct(item, ',')))
+}
+
+/// Whether the two tokens read differently with and without a space between them.
+fn spacing_matters(language: Language, before: &TokenTree, after: &TokenTree) -> bool {
+    let has = |marks: &str| marks.chars().any(|mark| is_punct(before, mark) || is_punct(after, mark));
+    let has_punctuation = [before, after].iter().any(|token| matches!(token, TokenTree::Punct(_)));
+    let has_bracket = as_group(before).or(as_group(after)).is_some();
+    match language {
+        Language::Sexp => has_punctuation && !has_bracket,
+        Language::Lisp => has_punctuation && !has_bracket && !has(","),
+        Language::Mexpr => has("-?!*+/.") && !has_bracket && !has(",;=&|"),
+        Language::Bruijn => has_punctuation && !has(".") && as_group(before).is_none(),
+        Language::Yolk | Language::Lambda | Language::Blc => false,
+    }
+}
+
+fn as_group(token: &TokenTree) -> Option<&Group> {
+    if let TokenTree::Group(group) = token { Some(group) } else { None }
+}
+
+/// rustfmt's way through the tokens of an expression.
+#[derive(Default)]
+struct Layout {
+    is_after_operand: bool,
+    /// The characters of the current operator that are still to come.
+    operator_left: usize,
+    /// Whether what follows that operator will touch it.
+    operator_is_tight: bool,
+}
+
+impl Layout {
+    /// Steps over the first of `tokens`, and tells whether it will touch the one before.
+    fn advance(&mut self, tokens: &[TokenTree]) -> bool {
+        if self.operator_left > 0 {
+            self.operator_left -= 1;
+            return true;
+        }
+        let follows_tight_operator = std::mem::take(&mut self.operator_is_tight);
+        let Some(operator) = operator(tokens) else {
+            self.is_after_operand = true;
+            return follows_tight_operator;
+        };
+        let is_prefix = !self.is_after_operand;
+        let is_macro_call = operator == "!" && tokens.get(1).and_then(as_group).is_some();
+        let is_tight = is_macro_call || matches!(operator.as_str(), "." | ".." | "..=" | "::");
+        self.operator_left = operator.len() - 1;
+        self.operator_is_tight = is_prefix || is_tight;
+        self.is_after_operand = operator == "?";
+        if is_prefix { follows_tight_operator } else { is_tight || matches!(operator.as_str(), "?" | "," | ";" | ":") }
+    }
+}
+
+/// The operator that `tokens` start with, if they start with punctuation.
+fn operator(tokens: &[TokenTree]) -> Option<String> {
+    let mut run = String::new();
+    while let Some(TokenTree::Punct(punct)) = tokens.get(run.len()) {
+        run.push(punct.as_char());
+        if punct.spacing() == Spacing::Alone {
+            break;
+        }
+    }
+    LONG_OPERATORS.into_iter().find(|long| run.starts_with(long)).or(run.get(..1)).map(str::to_owned)
+}
