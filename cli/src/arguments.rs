@@ -91,6 +91,9 @@ pub enum Command {
         /// Cut the trace after this many steps
         #[arg(long, value_name = "N", default_value_t = 1000)]
         steps: usize,
+        /// Cut each value after this many characters, or with 0 not at all
+        #[arg(long, value_name = "N", default_value_t = 200)]
+        width: usize,
         #[command(flatten)]
         input: Input,
         #[command(flatten)]

@@ -113,14 +113,13 @@ fn show(evaluator: &Evaluator, term: &Term, input: Option<impl Read>, form: Show
     shown
 }
 
-pub fn trace(program: &Program, steps: usize, input: &Input, evaluation: &Evaluation) -> Result<()> {
+pub fn trace(program: &Program, limits: Limits, input: &Input, evaluation: &Evaluation) -> Result<()> {
     evaluation.check(program.language)?;
     if evaluation.collapse {
         return Err(Failure::usage(
             "a trace shows a tower as it stands; `mci convert --collapse` shows a collapsed term",
         ));
     }
-    let limits = evaluation.reading.limits().trace_steps(steps);
     let print = |trace: Trace| {
         output::line(&trace)?;
         trace.error().map_or(Ok(()), |error| Err(Failure::Shown(status(error))))

@@ -2,7 +2,8 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 
-/// Bounds on a run. By default fuel is unlimited, memory is 2 GiB and a trace has 1,000 steps.
+/// Bounds on a run. By default fuel is unlimited, memory is 2 GiB and a trace has 1,000 steps, in which a value
+/// has 200 characters.
 ///
 /// ```
 /// use metacircular::{ErrorKind, Limits, yolk};
@@ -17,13 +18,14 @@ pub struct Limits {
     pub(crate) fuel: u64,
     pub(crate) memory: usize,
     pub(crate) trace: usize,
+    pub(crate) trace_width: usize,
     pub(crate) monitor: Option<&'static Monitor>,
 }
 
 impl Limits {
     /// The default limits.
     pub const fn new() -> Self {
-        Self { fuel: u64::MAX, memory: 2 << 30, trace: 1000, monitor: None }
+        Self { fuel: u64::MAX, memory: 2 << 30, trace: 1000, trace_width: 200, monitor: None }
     }
 
     /// Allows this many steps. A step is about one call; the exact count may change between releases.
@@ -39,6 +41,12 @@ impl Limits {
     /// Cuts a [`Trace`](crate::Trace) after this many steps.
     pub const fn trace_steps(self, steps: usize) -> Self {
         Self { trace: steps, ..self }
+    }
+
+    /// Cuts each value in a [`Trace`](crate::Trace) after this many characters. With `usize::MAX`, only the memory
+    /// limit cuts it.
+    pub const fn trace_width(self, characters: usize) -> Self {
+        Self { trace_width: characters, ..self }
     }
 
     /// Reports to `monitor`, and stops when it says so.

@@ -152,3 +152,8 @@ pub(crate) fn check_tower(depth: usize) -> Result<usize> {
     }
     Ok(depth)
 }
+
+/// Marks a branch as rare, as `std::hint::cold_path` does from Rust 1.95 on.
+#[cold]
+#[inline(always)]
+pub(crate) fn cold_path() {}

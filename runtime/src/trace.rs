@@ -8,8 +8,6 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::excerpt::clip;
 use crate::limits::Limits;
 
-/// The most characters of one value that a step shows.
-const VALUE_WIDTH: usize = 200;
 /// Beyond this depth a line states its depth instead of being indented further.
 const INDENTED_DEPTH: usize = 20;
 
@@ -69,18 +67,21 @@ pub(crate) struct Recorder {
     steps: Vec<String>,
     room: usize,
     bytes_left: usize,
+    width: usize,
     /// How many calls are waiting for a result.
     pub depth: usize,
 }
 
 impl Recorder {
-    /// Records what `run` does. In a trace, fuel counts the trace's own steps, so `run` is given limits without it.
-    pub fn record<T: Display>(limits: Limits, run: impl FnOnce(&mut Self, Limits) -> Result<T>) -> Trace {
+    /// Records what `run` does, and the result that it [shows](Self::show). In a trace, fuel counts the trace's own
+    /// steps, so `run` is given limits without it.
+    pub fn record(limits: Limits, run: impl FnOnce(&mut Self, Limits) -> Result<String>) -> Trace {
         let room = limits.trace.min(usize::try_from(limits.fuel).unwrap_or(usize::MAX));
-        let mut recorder = Self { steps: Vec::new(), room, bytes_left: limits.memory, depth: 0 };
+        let mut recorder =
+            Self { steps: Vec::new(), room, bytes_left: limits.memory, width: limits.trace_width, depth: 0 };
         let end = match run(&mut recorder, limits.fuel(u64::MAX)) {
             Err(error) if error.kind() == ErrorKind::Fuel => None,
-            outcome => Some(outcome.map(show)),
+            outcome => Some(outcome),
         };
         Trace { steps: recorder.steps, end }
     }
@@ -99,9 +100,14 @@ impl Recorder {
         self.steps.push(line);
         Ok(())
     }
-}
 
-/// A value as a trace shows it.
-pub(crate) fn show(value: impl Display) -> String {
-    clip(value, VALUE_WIDTH)
+    /// The most characters of one value that the trace shows.
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// A value as the trace shows it.
+    pub fn show(&self, value: impl Display) -> String {
+        clip(value, self.width.min(self.bytes_left.max(Limits::new().trace_width)))
+    }
 }

@@ -37,5 +37,37 @@ fn data_is_shown_decoded() {
 
 #[test]
 fn a_symbol_cannot_act_on_a_terminal() {
-    assert_eq!(Sexp::symbol("\u{1b}[2J").to_string(), r"\u{1b}[2J");
+    assert_eq!(Sexp::symbol("\u{1b}[2J").to_string(), r"|\u{1b}[2J|");
+}
+
+#[test]
+fn a_symbol_that_would_not_read_back_prints_between_bars() {
+    let cases = [
+        ("a b", "|a b|"),
+        ("", "||"),
+        (".", "|.|"),
+        ("'a", "|'a|"),
+        ("()", "|()|"),
+        ("a;b", "|a;b|"),
+        ("|\\\n", r"|\|\\\n|"),
+    ];
+    for (name, printed) in cases {
+        assert_eq!(Sexp::symbol(name).to_string(), printed);
+    }
+    let list = Sexp::list(["a,b", "·", "`a", "|x", "a'"].map(Sexp::symbol));
+    assert_eq!(list.to_string(), "(a,b · `a |x a')");
+    assert_eq!(lisp::display(&list).to_string(), "(|a,b| |·| |`a| |x a')");
+}
+
+#[test]
+fn a_symbol_prints_bare_exactly_if_it_reads_back() {
+    let alphabet = ["", "A", ".", "·", "'", "`", ",", "|", "\\", " ", "\u{a0}", "(", ";", "#", "\u{200b}", "\u{fffd}"];
+    let names = alphabet.iter().flat_map(|a| alphabet.iter().flat_map(move |b| alphabet.map(|c| [*a, b, c].concat())));
+    for name in names {
+        let list = Sexp::list(["A", &name, "A"].map(Sexp::symbol));
+        let bare = format!("(A {name} A)");
+        assert_eq!(list.to_string() == bare, bare.parse::<Sexp>().is_ok_and(|read| read == list), "{name:?}");
+        let reads_back = lisp::read(&bare).is_ok_and(|read| read == [list.clone()]);
+        assert_eq!(lisp::display(&list).to_string() == bare, reads_back, "{name:?}");
+    }
 }

@@ -60,3 +60,35 @@ fn an_endless_run_is_cut_at_the_same_step_by_either_limit() {
     }
     assert!(lisp::Evaluator::new().trace(&lisp!("((lambda (g) (g)) 'g)")).is_cut());
 }
+
+#[test]
+fn the_cut_of_a_value_can_be_widened_or_lifted() {
+    let list = metacircular::sexp! { (#..{ ["head"; 300] }) };
+    let numeral = bruijn! { (+300u) };
+    let pushes = Builder::new().push([200; 300]).code("^".repeat(300)).print("x".repeat(1000)).build();
+    let traces = |limits: Limits| {
+        [
+            yolk::Evaluator::new().limits(limits).trace(&yolk! { arg }, &list),
+            lisp::Evaluator::new().limits(limits).trace(&lisp! { ((lambda (x) x) (quote #list)) }),
+            lambda::Evaluator::new().limits(limits).trace(&bruijn! { [0] #numeral }),
+            emmental::Evaluator::new().limits(limits.trace_steps(10_000)).trace(&pushes, std::io::empty()),
+        ]
+        .map(|trace| trace.to_string())
+    };
+    for (limits, width) in [(Limits::new(), 200), (Limits::new().trace_width(700), 700)] {
+        for trace in traces(limits) {
+            let result = trace.rsplit_once("result: ").unwrap().1;
+            assert!(result.chars().count() == width + 1 && result.ends_with('…'), "{result}");
+        }
+    }
+    let whole = traces(Limits::new().trace_width(usize::MAX));
+    assert!(whole.iter().all(|trace| !trace.contains('…')));
+    assert_eq!(whole[0], format!("self {list}\nresult: {list}"));
+}
+
+#[test]
+fn a_lifted_cut_still_stops_at_the_memory_limit() {
+    let doubled = (0..100).fold(yolk! { (arg) }, |half, _| metacircular::Sexp::cons(half.clone(), half));
+    let limits = Limits::new().trace_width(usize::MAX).memory(1 << 20);
+    assert!(yolk::Evaluator::new().limits(limits).trace(&yolk! { arg }, &doubled).to_string().len() < 2 << 20);
+}

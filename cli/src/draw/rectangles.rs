@@ -27,12 +27,17 @@ struct Rectangle {
 }
 
 fn lay_out(value: &Sexp) -> Vec<Rectangle> {
-    let (mut values, mut rectangles) = (vec![value.clone()], Vec::new());
+    // `None` stands for the dot before the last tail of a list.
+    let (mut values, mut rectangles) = (vec![Some(value.clone())], Vec::new());
     while let Some(value) = values.get(rectangles.len()).cloned() {
+        let Some(value) = value else {
+            rectangles.push(Rectangle { label: Some(".".to_owned()), ..Rectangle::default() });
+            continue;
+        };
         let (first, mut items) = (values.len(), value.iter());
-        values.extend(items.by_ref());
+        values.extend(items.by_ref().map(Some));
         if values.len() > first && !items.rest().is_nil() {
-            values.extend([Sexp::symbol("."), items.rest().clone()]);
+            values.extend([None, Some(items.rest().clone())]);
         }
         let label = value.as_symbol().map(|_| value.to_string());
         rectangles.push(Rectangle { label, children: first..values.len(), ..Rectangle::default() });

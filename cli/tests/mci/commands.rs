@@ -80,6 +80,8 @@ fn trace_shows_steps_and_passes_on_a_failure() {
     let steps = "self (head)\nself ()\nerror: `tail` of the empty list, in `(tail arg)`\n";
     assert_eq!(folder.run("trace p.yolk", "(head)"), (1, steps.to_owned(), String::new()));
     assert_eq!(folder.output("trace p.yolk --steps 1", "(head)"), "self (head)\n... cut after 1 step\n");
+    assert_eq!(folder.output("trace p.yolk --steps 1 --width 3", "(head)"), "self (he…\n... cut after 1 step\n");
+    assert!(!folder.output("trace p.yolk --steps 1 --width 0", &format!("({})", "arg ".repeat(99))).contains('…'));
     assert_eq!(folder.output("trace p.lisp", ""), "(G T)\n= T\nresult: T\n");
     assert_eq!(
         folder.output("trace p.bruijn --bits --input 1", ""),

@@ -12,7 +12,7 @@ use crate::lambda::prefix::{Builder, Digits};
 use crate::lambda::{Io, Term, machine, quote_within, substitute};
 use crate::limits::Limits;
 use crate::meter::{Meter, check_tower};
-use crate::trace::{Recorder, Trace, show};
+use crate::trace::{Recorder, Trace};
 
 /// The normal form of `term`. It is found whenever normal order would find it.
 ///
@@ -209,10 +209,10 @@ impl Evaluator {
             let mut term = self.collapse(false).prepare_within(term, meter)?;
             while let Some(step) = substitute::step(&term, meter)? {
                 meter.spend(1)?;
-                recorder.step(show(step.marked))?;
+                recorder.step(recorder.show(step.marked))?;
                 term = step.reduced;
             }
-            Ok(term)
+            Ok(recorder.show(term))
         })
     }
 }

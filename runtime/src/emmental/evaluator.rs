@@ -79,7 +79,7 @@ impl Evaluator {
     pub fn trace_in(&self, machine: &mut Machine, program: &Program, input: impl Read) -> Trace {
         Recorder::record(self.limits, |recorder, limits| {
             let output = execute::<true>(machine, program, input, None, limits, Some(recorder))?;
-            Ok(format!("\"{}\"", Symbols(&output)))
+            Ok(recorder.show(format_args!("\"{}\"", Symbols(&output))))
         })
     }
 }

@@ -61,18 +61,20 @@ impl Default for Machine {
 }
 
 /// Prints bytes as `[1, 2]`.
-pub(super) fn decimal(bytes: impl Iterator<Item = u8> + Clone) -> impl fmt::Display {
-    fmt::from_fn(move |f| {
+pub(super) struct Decimal<I>(pub I);
+
+impl<'a, I: Iterator<Item = &'a u8> + Clone> fmt::Display for Decimal<I> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str("[")?;
-        bytes.clone().enumerate().try_for_each(|(n, byte)| write!(f, "{}{byte}", if n == 0 { "" } else { ", " }))?;
+        self.0.clone().enumerate().try_for_each(|(n, byte)| write!(f, "{}{byte}", if n == 0 { "" } else { ", " }))?;
         f.write_str("]")
-    })
+    }
 }
 
 impl fmt::Display for Machine {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "stack: {}\nqueue: {}", decimal(self.stack.iter().copied()), decimal(self.queue.iter().copied()))?;
-        self.definitions().try_for_each(|(symbol, text)| write!(f, "\n{}", entry(symbol, text)))
+        write!(f, "stack: {}\nqueue: {}", Decimal(self.stack.iter()), Decimal(self.queue.iter()))?;
+        self.definitions().try_for_each(|(symbol, text)| write!(f, "\n{}", Entry(symbol, text)))
     }
 }
 
@@ -82,9 +84,12 @@ impl fmt::Debug for Machine {
     }
 }
 
-/// Prints `% → XYZ`.
-pub(super) fn entry(symbol: u8, text: &[u8]) -> impl fmt::Display {
-    fmt::from_fn(move |f| {
+/// Prints a symbol and its definition as `% → XYZ`.
+pub(super) struct Entry<'a>(pub u8, pub &'a [u8]);
+
+impl fmt::Display for Entry<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let &Self(symbol, text) = self;
         write!(f, "{} →{}{}", Symbols(&[symbol]), if text.is_empty() { "" } else { " " }, Symbols(text))
-    })
+    }
 }

@@ -1,16 +1,15 @@
 //! The loop that runs symbols in a [`Machine`].
 
 use std::collections::VecDeque;
-use std::fmt;
 use std::io::{BufReader, Read, Write};
 
 use super::definitions::{Id, Instruction, Operation, PRIMITIVES};
-use super::machine::{Machine, decimal, entry};
+use super::machine::{Decimal, Entry, Machine};
 use super::program::Symbols;
 use crate::error::{Error, Result};
 use crate::excerpt::clip;
 use crate::meter::Meter;
-use crate::trace::{Recorder, show};
+use crate::trace::Recorder;
 
 /// A definition, and how much of it has run.
 #[derive(Clone, Copy)]
@@ -87,7 +86,7 @@ impl<R: Read> Run<'_, '_, R> {
             let depth = frames.len() + usize::from(current >= PRIMITIVES);
             if TRACED && code.len() == definitions.all[current as usize].code.len() && current >= PRIMITIVES {
                 let definition = &definitions.all[current as usize];
-                record(&mut self.recorder, depth - 1, show(entry(definition.symbol, &definition.text)))?;
+                record(&mut self.recorder, depth - 1, |it| it.show(Entry(definition.symbol, &definition.text)))?;
             }
             code = rest;
             macro_rules! top {
@@ -139,12 +138,12 @@ impl<R: Read> Run<'_, '_, R> {
                 Operation::Input | Operation::Supplant => break Pause::Slow(*instruction),
             }
             if TRACED && !matches!(instruction.operation, Operation::Call(_)) {
-                record(&mut self.recorder, depth, state(instruction.symbol, stack, queue))?;
+                record(&mut self.recorder, depth, |it| state(instruction.symbol, stack, queue, it.width()))?;
             }
             if let Some(callee) = callee {
                 // A call in last position is a jump.
                 if !code.is_empty() {
-                    std::hint::cold_path();
+                    crate::meter::cold_path();
                     frames.push(Frame {
                         definition: current,
                         next: (definitions.all[current as usize].code.len() - code.len()) as u32,
@@ -153,7 +152,9 @@ impl<R: Read> Run<'_, '_, R> {
                 (current, code) = (callee, &definitions.all[callee as usize].code);
                 fuel -= 1 + code.len() as i64;
                 if TRACED && code.is_empty() {
-                    record(&mut self.recorder, frames.len(), entry(definitions.all[callee as usize].symbol, &[]))?;
+                    record(&mut self.recorder, frames.len(), |_| {
+                        Entry(definitions.all[callee as usize].symbol, &[]).to_string()
+                    })?;
                 }
                 if fuel < 0 {
                     break Pause::Fuel;
@@ -202,7 +203,8 @@ impl<R: Read> Run<'_, '_, R> {
             stack.truncate(start);
         }
         if TRACED {
-            record(&mut self.recorder, depth, state(instruction.symbol, &self.machine.stack, &self.machine.queue))?;
+            let Machine { stack, queue, .. } = &*self.machine;
+            record(&mut self.recorder, depth, |it| state(instruction.symbol, stack, queue, it.width()))?;
         }
         Ok(Ok(()))
     }
@@ -224,17 +226,18 @@ impl<R: Read> Run<'_, '_, R> {
     }
 }
 
-fn record(recorder: &mut Option<&mut Recorder>, depth: usize, text: impl fmt::Display) -> Result<()> {
+fn record(recorder: &mut Option<&mut Recorder>, depth: usize, line: impl FnOnce(&Recorder) -> String) -> Result<()> {
     recorder.as_mut().map_or(Ok(()), |recorder| {
         recorder.depth = depth;
-        recorder.step(text)
+        recorder.step(line(recorder))
     })
 }
 
-/// A step of a trace. Of a long stack it shows the top, and of a long queue the front.
-fn state(symbol: u8, stack: &[u8], queue: &VecDeque<u8>) -> String {
-    const SHOWN: usize = 24;
-    let (below, top) = stack.split_at(stack.len().saturating_sub(SHOWN));
-    let (more, queue) = (if below.is_empty() { "" } else { "…" }, clip(decimal(queue.iter().copied()), 5 * SHOWN));
-    format!("{:4} stack {more}{}  queue {queue}", Symbols(&[symbol]).to_string(), decimal(top.iter().copied()))
+/// A step of a trace. Of a long stack it shows the top, and of a long queue the front. Each gets three fifths of
+/// the trace's `width`, at up to five characters an item.
+fn state(symbol: u8, stack: &[u8], queue: &VecDeque<u8>, width: usize) -> String {
+    let characters = width / 5 * 3;
+    let (below, top) = stack.split_at(stack.len().saturating_sub(characters / 5));
+    let (more, queue) = (if below.is_empty() { "" } else { "…" }, clip(Decimal(queue.iter()), characters));
+    format!("{:4} stack {more}{}  queue {queue}", Symbols(&[symbol]).to_string(), Decimal(top.iter()))
 }

@@ -99,7 +99,8 @@ impl Evaluator {
             let (library, expression) = self.load(expression, &mut meter)?;
             let mut machine = Machine::<true>::new(library, &mut meter, Some(recorder));
             let value = machine.run(expression)?;
-            Ok(machine.library.heap.preview(value))
+            let heap = machine.library.heap;
+            Ok(recorder.show(heap.display(value)))
         })
     }
 

@@ -145,7 +145,7 @@ impl Library {
     }
 
     pub fn show(&self, value: Ref) -> String {
-        quoted(self.heap.preview(value))
+        quoted(self.heap.display(value))
     }
 
     #[cold]

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::excerpt::suggestion;
 use crate::meter::Meter;
 use crate::sexp::heap::Ref;
-use crate::trace::{Recorder, show};
+use crate::trace::Recorder;
 
 /// What waits for the value being computed.
 #[derive(Clone, Copy)]
@@ -148,7 +148,7 @@ impl<'a, const TRACED: bool> Machine<'a, TRACED> {
                     && let Some(recorder) = &mut self.recorder
                 {
                     recorder.depth -= 1;
-                    recorder.step(format_args!("= {}", show(self.library.heap.preview(value))))?;
+                    recorder.step(format_args!("= {}", recorder.show(self.library.heap.display(value))))?;
                 }
                 Ok(Next::Return(value))
             }
@@ -366,7 +366,7 @@ impl<'a, const TRACED: bool> Machine<'a, TRACED> {
         let arguments = self.library.prepend(&self.values[first..], Ref::NIL);
         let call = self.library.heap.cons(name, arguments);
         recorder.depth -= usize::from(std::mem::replace(traced, true));
-        recorder.step(show(self.library.heap.preview(call)))?;
+        recorder.step(recorder.show(self.library.heap.display(call)))?;
         recorder.depth += 1;
         Ok(())
     }

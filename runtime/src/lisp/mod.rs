@@ -20,7 +20,7 @@ pub use symbols::built_in_names;
 use crate::error::Result;
 use crate::reading::Reading;
 use crate::sexp::Sexp;
-use crate::sexp::print::Printed;
+use crate::sexp::print::{Printed, Spelling};
 use crate::source::Source;
 
 /// Reads a Lisp source. It gives one expression for each form that is not a `DEFUN`, which carries the definitions
@@ -85,7 +85,7 @@ pub fn symbol(name: &str) -> Sexp {
 /// assert_eq!(lisp::display(&sexp! { (A ()) }).to_string(), "(A NIL)");
 /// ```
 pub fn display(value: &Sexp) -> impl Display + use<> {
-    Printed(value.clone(), "NIL")
+    Printed::Datum(value.clone(), Spelling::Lisp)
 }
 
 /// McCarthy's `eval` and `apply` in Lisp, as one function: a `LAMBDA` list that takes an expression and gives its

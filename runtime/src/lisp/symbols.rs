@@ -1,6 +1,7 @@
 //! The symbols that mean something to the evaluator, and their numbers in the heap.
 
 use crate::sexp::heap::{Heap, Ref};
+use crate::sexp::print::Spelling;
 
 /// In the order of their numbers, from 1. The first nine are the paper's, and no binding changes what they do.
 const NAMES: [&str; 21] = [
@@ -43,7 +44,7 @@ pub fn built_in_names() -> impl Iterator<Item = &'static str> {
 }
 
 pub(super) fn heap() -> Heap {
-    Heap::new("NIL", built_in_names())
+    Heap::new(Spelling::Lisp, built_in_names())
 }
 
 pub(super) fn is_elementary(name: &str) -> bool {

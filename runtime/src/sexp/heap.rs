@@ -8,7 +8,7 @@ use std::fmt;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Sexp;
-use super::print::Printed;
+use super::print::{Datum, Parts, Printed, Spelling};
 use crate::dag::{Identity, Shape};
 use crate::error::Result;
 use crate::meter::Meter;
@@ -54,16 +54,16 @@ pub(crate) struct Heap {
     threshold: usize,
     atoms: Vec<Sexp>,
     numbers: FxHashMap<Box<str>, Ref>,
-    /// How the language prints the empty list.
-    nil: &'static str,
+    spelling: Spelling,
 }
 
 impl Heap {
-    /// A heap whose atoms are numbered from `nil`, which is the empty list, through `names`.
-    pub fn new<'a>(nil: &'static str, names: impl IntoIterator<Item = &'a str>) -> Self {
+    /// A heap whose atoms are numbered from the empty list through `names`.
+    pub fn new<'a>(spelling: Spelling, names: impl IntoIterator<Item = &'a str>) -> Self {
         let (pairs, spare, originals, mut numbers): (_, _, _, FxHashMap<_, _>) = Default::default();
-        numbers.insert(nil.into(), Ref::NIL);
-        let mut heap = Self { pairs, spare, originals, fixed: 0, threshold: 0, atoms: vec![Sexp::NIL], numbers, nil };
+        numbers.insert(spelling.nil().into(), Ref::NIL);
+        let mut heap =
+            Self { pairs, spare, originals, fixed: 0, threshold: 0, atoms: vec![Sexp::NIL], numbers, spelling };
         for name in names {
             heap.intern(name);
         }
@@ -239,31 +239,18 @@ impl Heap {
         Ok(exported.swap_remove(done(&self, value).expect("the value has been exported")))
     }
 
-    /// The start of a value, enough for a message or a step of a trace.
-    pub fn preview(&self, value: Ref) -> impl fmt::Display + use<> {
-        /// Every pair prints as at least one character, so this is more than any preview shows.
-        const PAIRS: usize = 256;
-        enum Task {
-            Copy(Ref),
-            Join,
+    /// Prints a value from where it lies, so that a message or a trace pays only for the part that it shows.
+    pub fn display(&self, value: Ref) -> impl fmt::Display {
+        Printed::Datum((self, value), self.spelling)
+    }
+}
+
+impl Datum for (&Heap, Ref) {
+    fn parts(&self) -> Parts<'_, Self> {
+        let &(heap, value) = self;
+        match heap.split(value) {
+            Some([head, tail]) => Parts::Pair((heap, head), (heap, tail)),
+            None => heap.atoms[value.number()].as_symbol().map_or(Parts::Nil, Parts::Symbol),
         }
-        let (mut tasks, mut copies, mut budget) = (vec![Task::Copy(value)], Vec::new(), PAIRS);
-        while let Some(task) = tasks.pop() {
-            match task {
-                Task::Copy(value) => match self.split(value) {
-                    None => copies.push(self.atoms[value.number()].clone()),
-                    Some(_) if budget == 0 => copies.push(Sexp::NIL),
-                    Some([head, tail]) => {
-                        budget -= 1;
-                        tasks.extend([Task::Join, Task::Copy(tail), Task::Copy(head)]);
-                    }
-                },
-                Task::Join => {
-                    let (tail, head) = (copies.pop().unwrap_or_default(), copies.pop().unwrap_or_default());
-                    copies.push(Sexp::cons(head, tail));
-                }
-            }
-        }
-        Printed(copies.pop().unwrap_or_default(), self.nil)
     }
 }

@@ -27,7 +27,7 @@ impl Sexp {
     /// The empty list.
     pub const NIL: Self = Self(Dag::Nil);
 
-    /// The symbol `name`. It prints as it is spelled, so it reads back only if `name` is one word.
+    /// The symbol `name`. A name that is not one word prints between bars, as in `|a b|`.
     pub fn symbol(name: &str) -> Self {
         Self(Dag::name(name))
     }

@@ -26,6 +26,14 @@ pub(crate) struct Notation {
 const PLAIN: Notation =
     Notation { atom: |word| Ok(Sexp::symbol(word)), dots: &["."], quote: Some("quote"), backquote: None };
 
+fn ends_word(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '(' | ')' | ';')
+}
+
+pub(super) fn is_in_word(c: char) -> bool {
+    !ends_word(c) && !is_invisible(c) && c != char::REPLACEMENT_CHARACTER
+}
+
 /// Something that has begun and waits for the next datum.
 enum Open {
     /// A list whose items so far are on the item stack from `first` on, with the number that came before its dot.
@@ -113,9 +121,8 @@ impl<'a> Reader<'a> {
 
     fn word(&mut self) -> Result<Option<Sexp>> {
         let commas = self.notation.backquote.is_some();
-        let ends = |c: char| c.is_whitespace() || matches!(c, '(' | ')' | ';') || commas && c == ',';
-        let word = self.scanner.take_while(|c| !ends(c) && !is_invisible(c) && c != char::REPLACEMENT_CHARACTER);
-        if self.scanner.peek().is_some_and(|c| !ends(c)) {
+        let word = self.scanner.take_while(|c| is_in_word(c) && !(commas && c == ','));
+        if self.scanner.peek().is_some_and(|c| !ends_word(c) && c != ',') {
             return Err(self.scanner.unexpected("a symbol"));
         }
         if self.notation.dots.contains(&word) {

@@ -10,6 +10,7 @@ use crate::limits::Limits;
 use crate::meter::Meter;
 use crate::sexp::Sexp;
 use crate::sexp::heap::{Heap, Ref};
+use crate::sexp::print::Spelling;
 use crate::trace::{Recorder, Trace};
 
 /// The two readings of `ifeq`.
@@ -104,7 +105,7 @@ impl Evaluator {
             let mut run = Run::load(self, limits, program, input)?;
             let program = run.stack_tower()?;
             let result = run.execute(&program, recorder)?;
-            Ok(run.heap.preview(result))
+            Ok(recorder.show(run.heap.display(result)))
         })
     }
 }
@@ -120,7 +121,7 @@ struct Run {
 
 impl Run {
     fn load(evaluator: &Evaluator, limits: Limits, program: &Sexp, input: &Sexp) -> Result<Self> {
-        let (mut heap, mut meter) = (Heap::new("()", ATOMS), Meter::new(limits));
+        let (mut heap, mut meter) = (Heap::new(Spelling::Plain, ATOMS), Meter::new(limits));
         let is_list = |_, tail: Ref| match tail.is_atom() && tail != Ref::NIL {
             true => Err(Error::syntax("Yolk has lists but no dotted pairs")),
             false => Ok(()),

@@ -1,14 +1,12 @@
 //! The Yolk machine: one loop over [`Instruction`]s, with its frames on a stack of its own.
 
-use std::hint::cold_path;
-
 use super::code::{Call, Code, INLINE, Instruction, LINK, Split, case};
 use super::{CONS, Dialect, HEAD, IFEQ, QUOTE, SELF, TAIL};
 use crate::error::{Error, Result};
 use crate::excerpt::quoted;
-use crate::meter::Meter;
+use crate::meter::{Meter, cold_path};
 use crate::sexp::heap::{Heap, Ref};
-use crate::trace::{Recorder, show};
+use crate::trace::Recorder;
 use crate::unchecked::{Words, item};
 
 /// A call writes all its inline arguments, however few the function has.
@@ -30,12 +28,12 @@ impl Observer for () {}
 impl Observer for Recorder {
     fn call(&mut self, heap: &Heap, argument: Ref, nested: bool) -> Result<()> {
         self.depth += usize::from(nested);
-        self.step(format_args!("self {}", show(heap.preview(argument))))
+        self.step(format_args!("self {}", self.show(heap.display(argument))))
     }
 
     fn result(&mut self, heap: &Heap, value: Ref) -> Result<()> {
         if self.depth > 0 {
-            self.step(format_args!("= {}", show(heap.preview(value))))?;
+            self.step(format_args!("= {}", self.show(heap.display(value))))?;
             self.depth -= 1;
         }
         Ok(())
@@ -234,13 +232,13 @@ fn spin(
 fn not_a_pair(heap: &Heap, value: Ref, form: Ref) -> Error {
     let operator = if heap.items(form).next() == Some(HEAD) { "head" } else { "tail" };
     let value =
-        if value == Ref::NIL { "the empty list".into() } else { format!("the atom {}", quoted(heap.preview(value))) };
-    Error::eval(format!("`{operator}` of {value}, in {}", quoted(heap.preview(form)))).blame(heap.origin(form))
+        if value == Ref::NIL { "the empty list".into() } else { format!("the atom {}", quoted(heap.display(value))) };
+    Error::eval(format!("`{operator}` of {value}, in {}", quoted(heap.display(form)))).blame(heap.origin(form))
 }
 
 #[cold]
 fn not_a_list(heap: &Heap, value: Ref, form: Ref) -> Error {
-    let message = format!("`cons` onto the atom {}, in {}", quoted(heap.preview(value)), quoted(heap.preview(form)));
+    let message = format!("`cons` onto the atom {}, in {}", quoted(heap.display(value)), quoted(heap.display(form)));
     Error::eval(message).blame(heap.origin(form))
 }
 
@@ -252,5 +250,5 @@ fn malformed(heap: &Heap, form: Ref) -> Error {
         Some(IFEQ) => "needs four operands",
         _ => "is not a form that can be evaluated",
     };
-    Error::eval(format!("{} {problem}", quoted(heap.preview(form)))).blame(heap.origin(form))
+    Error::eval(format!("{} {problem}", quoted(heap.display(form)))).blame(heap.origin(form))
 }

@@ -181,25 +181,24 @@ impl Collector<'_> {
                 return object;
             }
             let (header, field) = (self.words[at], self.words[at + 1]);
-            match header {
-                header::MOVED => return field,
-                header::INDIRECTION => object = field,
-                header::APPLY
-                    if let Some(selected) = self.select(field, self.words[at + 2])
-                        && self.follow(selected) != object =>
-                {
-                    self.words[at..][..2].copy_from_slice(&[header::INDIRECTION, selected]);
+            if header == header::MOVED {
+                return field;
+            } else if header == header::INDIRECTION {
+                object = field;
+            } else if header == header::APPLY
+                && let Some(selected) = self.select(field, self.words[at + 2])
+                && self.follow(selected) != object
+            {
+                self.words[at..][..2].copy_from_slice(&[header::INDIRECTION, selected]);
+            } else {
+                let moved = (self.from + self.survivors.len()) as Address;
+                // Objects are too short for a call of `memcpy` to pay.
+                self.survivors.extend([header, field]);
+                for word in at + 2..at + self.size(header, field) {
+                    self.survivors.push(self.words[word]);
                 }
-                _ => {
-                    let moved = (self.from + self.survivors.len()) as Address;
-                    // Objects are too short for a call of `memcpy` to pay.
-                    self.survivors.extend([header, field]);
-                    for word in at + 2..at + self.size(header, field) {
-                        self.survivors.push(self.words[word]);
-                    }
-                    self.words[at..][..2].copy_from_slice(&[header::MOVED, moved]);
-                    return moved;
-                }
+                self.words[at..][..2].copy_from_slice(&[header::MOVED, moved]);
+                return moved;
             }
         }
     }

@@ -3,10 +3,9 @@
 //! Registers hold nothing when an object is entered, so that is where the loop leaves to collect or to refuel.
 //! The loop is one function, with macros for its steps, so that all its state stays in the processor's registers.
 
-use std::hint::cold_path;
-
 use super::code::{self, Address, FRAME, MANY, header, op};
 use super::memory::Memory;
+use crate::meter::cold_path;
 use crate::unchecked::Words;
 
 /// Why the loop stopped. To go on, enter the object that it gives with this.
