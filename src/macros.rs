@@ -119,6 +119,7 @@ macro_rules! lambda {
 /// assert_eq!(blc!("00 01 10 10").to_string(), "[0 0]");
 /// ```
 #[macro_export]
+#[rust_analyzer::macro_style(braces)]
 macro_rules! blc {
     ($($input:tt)*) => { $crate::__private::expand! { $crate blc $($input)* } };
 }

@@ -7,13 +7,13 @@ use std::path::{Path, PathBuf};
 
 use metacircular_runtime::Limits;
 use metacircular_runtime::bruijn::read_file;
-use proc_macro2::{Delimiter, Span, TokenTree};
+use proc_macro2::{Delimiter, Group, Span, TokenTree};
 
 use crate::call::Call;
 use crate::diagnostic::{Diagnostic, Result, explain};
 use crate::host;
 use crate::spacing::Piece;
-use crate::token::{is_punct, without_fragments};
+use crate::token::{is_punct, is_word, without_fragments};
 
 /// As deep as the compiler itself follows macros in macros.
 const DEEPEST: usize = 128;
@@ -59,6 +59,36 @@ fn literal(tokens: &[TokenTree]) -> Option<syn::Lit> {
     if let [TokenTree::Literal(literal)] = tokens { Some(syn::Lit::new(literal.clone())) } else { None }
 }
 
+/// Whether `tokens` are a string, whatever its value.
+pub fn is_string(tokens: &[TokenTree]) -> bool {
+    Spelling::of(tokens).is_some()
+}
+
+enum Spelling {
+    Literal(Text),
+    Call { name: TokenTree, input: Group },
+}
+
+impl Spelling {
+    fn of(tokens: &[TokenTree]) -> Option<Self> {
+        /// The tokens of `::std::concat!(..)`.
+        const LONGEST: usize = 8;
+        let tokens = without_fragments(tokens.iter().take(LONGEST + 1).cloned());
+        if let Some(syn::Lit::Str(text)) = literal(&tokens) {
+            return Some(Self::Literal(Text { value: text.value(), origin: tokens[0].clone() }));
+        }
+        let [path @ .., name, bang, TokenTree::Group(input)] = tokens.as_slice() else { return None };
+        let is_known = ["concat", "env", "include_str", "stringify"].iter().any(|known| is_word(name, known));
+        // In an M-expression, `env![x]` calls a function of that name.
+        if !is_known || !is_punct(bang, '!') || input.delimiter() == Delimiter::Bracket {
+            return None;
+        }
+        let path: String = path.iter().map(TokenTree::to_string).collect();
+        matches!(path.trim_start_matches("::"), "" | "std::" | "core::")
+            .then(|| Self::Call { name: name.clone(), input: input.clone() })
+    }
+}
+
 struct Strings<'a> {
     limits: Limits,
     call: &'a mut Call,
@@ -67,31 +97,21 @@ struct Strings<'a> {
 
 impl Strings<'_> {
     fn string(&mut self, tokens: &[TokenTree]) -> Option<Result<Text>> {
-        /// `::std::concat!(..)`.
-        const LONGEST: usize = 8;
-        let tokens = without_fragments(tokens.iter().take(LONGEST + 1).cloned());
-        if let Some(syn::Lit::Str(text)) = literal(&tokens) {
-            return Some(Ok(Text { value: text.value(), origin: tokens[0].clone() }));
-        }
-        // In an M-expression, `env![x]` calls a function of that name.
-        let [path @ .., name, bang, TokenTree::Group(input)] = tokens.as_slice() else { return None };
-        let path: String = path.iter().map(TokenTree::to_string).collect();
-        let is_standard = matches!(path.trim_start_matches("::"), "" | "std::" | "core::");
-        if !is_standard || !is_punct(bang, '!') || input.delimiter() == Delimiter::Bracket {
-            return None;
-        }
+        let (name, input) = match Spelling::of(tokens)? {
+            Spelling::Literal(text) => return Some(Ok(text)),
+            Spelling::Call { name, input } => (name, input),
+        };
         let expand = match name.to_string().as_str() {
             "concat" => Self::concat,
             "env" => Self::env,
             "include_str" => Self::include_str,
-            "stringify" => Self::stringify,
-            _ => return None,
+            _ => Self::stringify,
         };
         if self.depth == DEEPEST {
             return Some(Err(Diagnostic::new(name.span(), "these macros are nested too deeply")));
         }
         self.depth += 1;
-        let text = expand(self, name, &without_fragments(input.stream()));
+        let text = expand(self, &name, &without_fragments(input.stream()));
         self.depth -= 1;
         Some(text)
     }

@@ -8,10 +8,10 @@ use syn::parse::Parser;
 use syn::punctuated::Punctuated;
 
 use crate::call::Call;
-use crate::host;
 use crate::read::Language;
 use crate::spacing::Piece;
 use crate::token::is_punct;
+use crate::{host, literal};
 
 /// syn recurses on its input, so a longer call is not looked at. Few of those are Rust by chance.
 const MOST_TOKENS: usize = 256;
@@ -25,6 +25,9 @@ const LONG_OPERATORS: [&str; 22] = [
 /// A token of `input` that would mean something else in `language` once rustfmt had been over the call.
 pub fn fragile_token(language: Language, input: &[TokenTree], call: &mut Call) -> Option<Span> {
     let first = input.first().filter(|first| host::file(first.span()).is_some())?;
+    if input.split(|token| is_punct(token, ',')).next().is_some_and(literal::is_string) {
+        return None;
+    }
     let lists = token_lists(input)?;
     Punctuated::<syn::Expr, syn::Token![,]>::parse_terminated.parse2(input.iter().cloned().collect()).ok()?;
     let fragile = lists.iter().find_map(|list| changed_token(language, list, call))?;
@@ -121,11 +124,11 @@ impl Layout {
             return follows_tight_operator;
         };
         let is_prefix = !self.is_after_operand;
-        let is_macro_call = operator == "!" && tokens.get(1).and_then(as_group).is_some();
+        let is_macro_call = !is_prefix && operator == "!" && tokens.get(1).and_then(as_group).is_some();
         let is_tight = is_macro_call || matches!(operator.as_str(), "." | ".." | "..=" | "::");
         self.operator_left = operator.len() - 1;
         self.operator_is_tight = is_prefix || is_tight;
-        self.is_after_operand = operator == "?";
+        self.is_after_operand = is_macro_call || operator == "?";
         if is_prefix { follows_tight_operator } else { is_tight || matches!(operator.as_str(), "?" | "," | ";" | ":") }
     }
 }

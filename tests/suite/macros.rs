@@ -1,7 +1,7 @@
 use metacircular::lambda::Ternary;
 use metacircular::{
     Sexp, Term, blc, bruijn, bruijn_eval, bruijn_quote, emmental, emmental_eval, include_program, lambda, lisp,
-    lisp_eval, mexpr, sexp, sexp_match, term_match, yolk, yolk_eval,
+    lisp_eval, lisp_match, mexpr, sexp, sexp_match, term_match, yolk, yolk_eval,
 };
 
 fn term(text: &str) -> Term {
@@ -23,7 +23,7 @@ fn tokens_that_touch_are_one_name() {
 
 #[test]
 fn values_are_constants_and_equal_to_those_that_are_read() {
-    static STATIC: Sexp = sexp!((a (b . c) () a));
+    static STATIC: Sexp = sexp! { (a (b . c) () a) };
     const CONSTANT: Term = lambda![|f, x| f(|_| x)];
     let hash = |value: &Sexp| {
         std::hash::BuildHasher::hash_one(&std::hash::BuildHasherDefault::<std::hash::DefaultHasher>::new(), value)
@@ -141,4 +141,40 @@ fn files_are_included_by_their_extension() {
     assert_eq!(bruijn! { use programs::Twin::*; twin }, term("[0 0]"));
     let count: emmental::Program = include_program!("../../benches/programs/count.emmental");
     assert_eq!(count.as_bytes(), include_bytes!("../../benches/programs/count.emmental"));
+}
+
+#[test]
+fn booleans_are_lisps_own_in_lisp() {
+    let (no, flags) = (false, vec![Box::new([true, false])]);
+    assert_eq!(lisp! { (#no #flags #..{ [&true] } #{ "case" }) }, sexp! { (() ((T ())) T case) });
+    assert_eq!(lisp!("(#no)", no), sexp! { (()) });
+    assert_eq!(lisp::eval(&mexpr! { [#no -> YES; #{ true } -> NO] }).unwrap(), lisp! { no });
+    assert_eq!(sexp! { (#no #flags) }, sexp! { (false ((true false))) });
+    assert_eq!(["car", "nil", "ß"].map(lisp::symbol), [sexp! { CAR }, Sexp::NIL, lisp! { ß }]);
+}
+
+#[test]
+fn lisp_values_match_as_lisp_reads() {
+    let describe = |value: Sexp| {
+        lisp_match!(value, {
+            nil => "empty".to_owned(),
+            (defun #name _ #..body) => format!("{name} {body:?}"),
+            'a => "quoted".to_owned(),
+            (ok, #x . nil) if x.is_nil() => "nothing".to_owned(),
+            #other => other.to_string(),
+        })
+    };
+    let values = lisp! { (() (defun g (x) x) (quote a) (ok nil) (ok b)) };
+    assert_eq!(values.iter().map(describe).collect::<Vec<_>>(), ["empty", "G [X]", "quoted", "nothing", "(OK B)"]);
+    assert_eq!(describe(sexp! { (ok ()) }), "(ok ())");
+}
+
+#[test]
+fn every_string_may_be_a_call_of_a_standard_macro() {
+    assert_eq!(sexp!(concat!("(#", stringify!(x), ")"), x = 1), sexp! { (1) });
+    assert_eq!(yolk_eval!(concat!("(tail", " arg)"), core::stringify!((head cons))), yolk! { (cons) });
+    assert_eq!(emmental_eval!(concat!(",", "."), env!("CARGO_PKG_NAME")), b"m");
+    assert_eq!(lambda!(include_str!(concat!("programs/", "identity.lam"))), term("[0]"));
+    assert_eq!(bruijn!(stringify!([0 (+1)])), term("[0 (+1)]"));
+    assert_eq!(mexpr! { env![x] }, lisp! { (env! x) });
 }
