@@ -25,41 +25,43 @@
 //! ```
 //!
 //! Yolk and Lisp work on [`Sexp`], and the lambda calculus on [`Term`]. Each language has one short function that
-//! runs a program, and an `Evaluator` that takes options such as [`Limits`]. The manual is the `docs` folder of this
-//! package.
+//! runs a program, and an `Evaluator` that takes options such as [`Limits`]. A [`Program`] is a file of any language,
+//! and does what the commands of `mci` do. The manual is the `docs` folder of this package.
 
 mod macros;
 
 pub use metacircular_runtime::{
-    Error, ErrorKind, FromTerm, Items, Limits, Monitor, Position, Sexp, Source, Term, ToSexp, ToTerm, Trace,
+    Error, ErrorKind, FromTerm, Items, Limits, Monitor, Notation, Options, Picture, Position, Program, Remedy, Session,
+    Sexp, Show, Source, Stats, Term, ToSexp, ToTerm, Trace,
 };
 
 /// Yolk, by Chris Pressey: seven atoms, one function, and a very small self-interpreter.
 pub mod yolk {
-    pub use metacircular_runtime::yolk::{Dialect, Evaluator, read, run, self_interpreter};
+    pub use metacircular_runtime::languages::yolk::{Dialect, Evaluator, read, run, self_interpreter};
 }
 
 /// The Lisp of John McCarthy's paper of 1960, in S-expressions and in M-expressions.
 pub mod lisp {
-    pub use metacircular_runtime::lisp::{
+    pub use metacircular_runtime::languages::lisp::{
         Dialect, Evaluator, display, eval, read, read_mexpr, self_interpreter, symbol,
     };
 }
 
 /// The untyped lambda calculus: reducing and running a [`Term`], whichever notation it was written in.
 pub mod lambda {
-    pub use metacircular_runtime::bruijn::{Evaluator, Interpreter, normalize, self_interpreter};
-    pub use metacircular_runtime::lambda::{Binary, Blc, Io, Ternary, Unary, View, read};
+    pub use metacircular_runtime::languages::lambda::{
+        Binary, Blc, Evaluator, Interpreter, Io, Ternary, Unary, View, normalize, read, self_interpreter,
+    };
 }
 
 /// Files of bruijn, by Marvin Borner: definitions, imports and tests.
 pub mod bruijn {
-    pub use metacircular_runtime::bruijn::{Folders, Loader, Module, Test, Tests};
+    pub use metacircular_runtime::languages::lambda::bruijn::{Folders, Loader, Module, Test, Tests};
 }
 
 /// Emmental, by Chris Pressey: a stack language whose programs change their own interpreter.
 pub mod emmental {
-    pub use metacircular_runtime::emmental::{Builder, Evaluator, Machine, Program, run};
+    pub use metacircular_runtime::languages::emmental::{Builder, Evaluator, Machine, Program, run};
 }
 
 #[doc(hidden)]

@@ -108,7 +108,7 @@ macro_rules! bruijn_quote {
 #[macro_export]
 #[rust_analyzer::macro_style(braces)]
 macro_rules! lambda {
-    ($($input:tt)*) => { $crate::__private::expand! { $crate lambda $($input)* } };
+    ($($input:tt)*) => { $crate::__private::expand! { $crate lam $($input)* } };
 }
 
 /// A term in binary lambda calculus, as a [`Term`](crate::Term). Every character but `0` and `1` is ignored.

@@ -1,15 +1,12 @@
-//! The command line, and the evaluators that its options describe.
+//! The command line, and the library's options that it describes.
 
 use std::ffi::OsString;
 use std::path::PathBuf;
-use std::str::FromStr;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use metacircular_runtime::bruijn::{self, Folders, Interpreter, Module};
-use metacircular_runtime::{Error, Limits, emmental, lisp, yolk};
+use metacircular::{Limits, Notation, Options};
 
-use crate::failure::{Failure, Result};
-use crate::language::Language;
 use crate::progress::MONITOR;
 
 const EXAMPLES: &str = "\
@@ -48,8 +45,8 @@ pub enum Command {
         after_help = "Examples:\n  mci eval yolk '(tail arg)' --input '(head cons)'\n  mci eval bruijn '(+3u) (+2u)' --tower 2"
     )]
     Eval {
-        #[arg(value_name = "LANG", ignore_case = true)]
-        language: Language,
+        #[arg(value_name = "LANG", ignore_case = true, value_parser = notation())]
+        language: Notation,
         /// The source text, or - for standard input
         #[arg(allow_hyphen_values = true)]
         source: OsString,
@@ -124,8 +121,8 @@ pub enum Command {
     /// Evaluate what you type
     #[command(after_help = "Example:\n  mci repl bruijn --import std/Math")]
     Repl {
-        #[arg(value_name = "LANG", ignore_case = true)]
-        language: Language,
+        #[arg(value_name = "LANG", ignore_case = true, value_parser = notation())]
+        language: Notation,
         #[command(flatten)]
         evaluation: Evaluation,
     },
@@ -194,7 +191,7 @@ pub struct Evaluation {
     pub tower: usize,
     /// The self-interpreter of a lambda tower: eval (194 bits) or tiny (141 bits)
     #[arg(long, value_name = "NAME")]
-    interpreter: Option<Interpreter>,
+    pub interpreter: Option<String>,
     /// Specialise interpreters to their programs first
     #[arg(long)]
     pub collapse: bool,
@@ -208,8 +205,8 @@ pub struct Evaluation {
 #[derive(Args)]
 pub struct Reading {
     /// The language, where the file's extension does not tell
-    #[arg(long = "lang", id = "lang", value_name = "LANG", ignore_case = true)]
-    pub language: Option<Language>,
+    #[arg(long = "lang", id = "lang", value_name = "LANG", ignore_case = true, value_parser = notation())]
+    pub language: Option<Notation>,
     /// Stop after this many steps [default: no limit]
     #[arg(long, value_name = "STEPS")]
     fuel: Option<u64>,
@@ -218,25 +215,20 @@ pub struct Reading {
     memory: usize,
     /// Look for bruijn modules in this folder too
     #[arg(short = 'I', value_name = "DIR")]
-    folders: Vec<PathBuf>,
+    pub folders: Vec<PathBuf>,
     /// Import a bruijn module first, without a namespace
     #[arg(long = "import", value_name = "MODULE")]
     pub imports: Vec<String>,
 }
 
-fn size(text: &str) -> std::result::Result<usize, &'static str> {
-    let digits = text.trim_end_matches(char::is_alphabetic);
-    let shift = match text[digits.len()..].to_uppercase().trim_end_matches("IB").trim_end_matches('B') {
-        "" => Some(0),
-        unit => ["K", "M", "G", "T"].iter().position(|&it| it == unit).map(|n| 10 * (n as u32 + 1)),
-    };
-    let bytes = digits
-        .trim()
-        .parse::<usize>()
-        .ok()
-        .zip(shift)
-        .and_then(|(n, shift)| n.checked_mul(1_usize.checked_shl(shift)?));
-    bytes.ok_or("expected a whole number of bytes, or one with K, M or G, as in 64M")
+fn notation() -> impl TypedValueParser<Value = Notation> {
+    PossibleValuesParser::new(Notation::ALL.iter().map(|notation| notation.name()))
+        .try_map(|name| name.parse::<Notation>())
+}
+
+fn size(text: &str) -> Result<usize, &'static str> {
+    let bytes = parse_size::Config::new().with_binary().parse_size(text).ok();
+    bytes.and_then(|bytes| bytes.try_into().ok()).ok_or("expected a number of bytes, or one with K, M or G, as in 64M")
 }
 
 impl Reading {
@@ -244,59 +236,38 @@ impl Reading {
         Limits::new().fuel(self.fuel.unwrap_or(u64::MAX)).memory(self.memory).monitor(&MONITOR)
     }
 
-    /// An empty bruijn module that searches the `-I` folders.
-    pub fn module(&self) -> Result<Module<Folders>> {
-        if let Some(missing) = self.folders.iter().find(|folder| !folder.is_dir()) {
-            return Err(Failure::usage(format!("-I {} is not a folder", missing.display())));
-        }
-        Ok(Module::with_loader(Folders::new(&self.folders).limits(self.limits())).limits(self.limits()))
+    /// All but the imports, which are not wanted once a program has been read.
+    pub fn options(&self) -> Options {
+        self.folders.iter().fold(Options::new().limits(self.limits()), Options::search)
     }
 
-    pub fn import_into(&self, module: &mut Module<Folders>) -> Result<()> {
-        Ok(self.imports.iter().try_for_each(|path| module.import(path))?)
-    }
-}
-
-/// Fails if a flag that was given means nothing for `language`.
-pub fn refuse(language: Language, flags: &[(&str, bool)]) -> Result<()> {
-    match flags.iter().find(|&&(_, is_misplaced)| is_misplaced) {
-        Some((flag, _)) => Err(Failure::usage(format!("{flag} does not apply to {language} programs"))),
-        None => Ok(()),
+    pub fn options_with_imports(&self) -> Options {
+        self.imports.iter().fold(self.options(), |options, name| options.import(name))
     }
 }
 
 impl Evaluation {
-    pub fn check(&self, language: Language) -> Result<()> {
-        let is_emmental = language == Language::Emmental;
-        refuse(
-            language,
-            &[
-                ("--tower", is_emmental && self.tower > 0),
-                ("--collapse", is_emmental && self.collapse),
-                ("--dialect", self.dialect.is_some() && (is_emmental || language.is_lambda())),
-                ("--interpreter", self.interpreter.is_some() && !language.is_lambda()),
-            ],
-        )
+    pub fn options(&self) -> Options {
+        let mut options = self.reading.options().tower(self.tower).collapse(self.collapse);
+        if let Some(name) = &self.dialect {
+            options = options.dialect(name);
+        }
+        if let Some(name) = &self.interpreter {
+            options = options.interpreter(name);
+        }
+        options
     }
+}
 
-    fn dialect<T: FromStr<Err = Error> + Default>(&self) -> Result<T> {
-        Ok(self.dialect.as_deref().map(str::parse).transpose()?.unwrap_or_default())
-    }
-
-    pub fn yolk(&self, limits: Limits) -> Result<yolk::Evaluator> {
-        Ok(yolk::Evaluator::new().tower(self.tower).collapse(self.collapse).limits(limits).dialect(self.dialect()?))
-    }
-
-    pub fn lisp(&self, limits: Limits) -> Result<lisp::Evaluator> {
-        Ok(lisp::Evaluator::new().tower(self.tower).collapse(self.collapse).limits(limits).dialect(self.dialect()?))
-    }
-
-    pub fn lambda(&self, limits: Limits) -> bruijn::Evaluator {
-        let evaluator = bruijn::Evaluator::new().tower(self.tower).collapse(self.collapse).limits(limits);
-        evaluator.interpreter(self.interpreter.unwrap_or_default())
-    }
-
-    pub fn emmental(&self, limits: Limits) -> emmental::Evaluator {
-        emmental::Evaluator::new().limits(limits)
+impl RunOptions {
+    pub fn options(&self) -> Options {
+        let show = match self.show {
+            Show::Auto => metacircular::Show::Auto,
+            Show::Term => metacircular::Show::Term,
+            Show::Blc => metacircular::Show::Blc,
+            Show::Number => metacircular::Show::Number,
+            Show::Text => metacircular::Show::Text,
+        };
+        self.evaluation.options().bits(self.input.bits).show(show).state(self.state)
     }
 }

@@ -5,20 +5,22 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
-use metacircular_runtime::{Error, ErrorKind, Remedy, printable};
+use clap::builder::styling::{AnsiColor, Style};
+use metacircular::{Error, ErrorKind, Remedy};
 
 pub type Result<T> = std::result::Result<T, Failure>;
 
 pub enum Failure {
     Error(Error),
+    /// `mci` cannot do what it was told to.
+    Usage(String),
     /// It has been shown already, and gives this status.
     Shown(u8),
 }
 
 impl Failure {
     pub fn usage(message: impl Display) -> Self {
-        Error::new(ErrorKind::Unsupported, message).into()
+        Self::Usage(message.to_string())
     }
 
     /// Prints the failure to standard error, in colour where that is a terminal which wants it.
@@ -27,25 +29,15 @@ impl Failure {
             Self::Shown(status) => return ExitCode::from(*status),
             Self::Error(error) if is_closed_pipe(error) => return ExitCode::SUCCESS,
             Self::Error(error) => error,
+            // As an `Error`, the user's words in it cannot act on a terminal.
+            Self::Usage(message) => &io::Error::other(message.as_str()).into(),
         };
-        let mut report = Group::with_title(Level::ERROR.primary_title(error.message()));
-        if let (Some((source, span)), Some(position)) = (error.place(), error.position()) {
-            let (line, marked) = source.line_around(span);
-            // The renderer counts the column itself, so what was cut from a long line is made up with spaces.
-            let cut = (position.column - 1).saturating_sub(line[..marked.start].chars().count());
-            let snippet = Snippet::source(" ".repeat(cut) + &line).line_start(position.line);
-            let mark = AnnotationKind::Primary.span(cut + marked.start..cut + marked.end);
-            report = report.element(snippet.path(printable(source.name().unwrap_or("<source>"))).annotation(mark));
+        show(format_args!("{:#}", error.report()));
+        match error.remedy() {
+            Some(Remedy::MoreFuel) => show("help: raise it with --fuel STEPS"),
+            Some(Remedy::MoreMemory) => show("help: raise it with --memory SIZE"),
+            _ => {}
         }
-        let flag = match error.remedy() {
-            Remedy::MoreFuel => Some("--fuel STEPS"),
-            Remedy::MoreMemory => Some("--memory SIZE"),
-            _ => None,
-        };
-        if let Some(flag) = flag {
-            report = report.element(Level::HELP.message(format!("raise it with {flag}")));
-        }
-        show(report);
         ExitCode::from(status(error))
     }
 }
@@ -59,12 +51,13 @@ pub fn status(error: &Error) -> u8 {
 }
 
 pub fn warn(message: &str) {
-    show(Group::with_title(Level::WARNING.primary_title(printable(message))));
+    const YELLOW: Style = AnsiColor::BrightYellow.on_default().bold();
+    show(format_args!("{YELLOW}warning{YELLOW:#}: {message}"));
 }
 
 /// If standard error cannot be written, there is nowhere left to say so.
-fn show(report: Group) {
-    _ = writeln!(anstream::stderr(), "{}", Renderer::styled().render(&[report]));
+fn show(text: impl Display) {
+    _ = writeln!(anstream::stderr(), "{text}");
 }
 
 fn is_closed_pipe(error: &Error) -> bool {

@@ -3,79 +3,117 @@
 use std::fmt::Display;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use metacircular_runtime::{Error, ErrorKind, Limits, Meter};
+use metacircular::{Error, ErrorKind};
+use tempfile::NamedTempFile;
 
 use crate::failure::{Failure, Result};
+use crate::load::STANDARD;
+use crate::progress::watch;
 
-/// Lets `produce` write to `path`, or to standard output.
-pub fn write(path: Option<&Path>, produce: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
-    let Some(path) = path.filter(|&path| path != Path::new("-")) else { return buffered(io::stdout().lock(), produce) };
-    replace(path, produce).map_err(|failure| match failure {
-        Failure::Error(error) if error.kind() == ErrorKind::Io => {
-            Error::new(ErrorKind::Io, format!("cannot write {}: {}", path.display(), error.message())).into()
-        }
-        other => other,
-    })
-}
+type Outcome = std::result::Result<(), Error>;
 
 /// Prints a value on a line of standard output.
 pub fn line(value: impl Display) -> Result<()> {
-    write(None, |out| Ok(writeln!(out, "{value}")?))
+    let mut output = BufWriter::new(io::stdout().lock());
+    Ok(writeln!(output, "{value}").and_then(|()| output.flush())?)
 }
 
-/// Refuses to print what is larger than the memory limit. A small value that shares its parts can be.
-pub fn afford(bytes: impl Into<u64>, limits: Limits) -> Result<()> {
-    Ok(Meter::new(limits).afford(bytes.into().try_into().unwrap_or(usize::MAX))?)
+/// Lets `produce` write to `path`, or to standard output.
+pub fn write(path: Option<&Path>, produce: impl FnOnce(&mut dyn Write) -> Outcome) -> Result<()> {
+    let path = path.unwrap_or(Path::new(STANDARD));
+    let outcome = Destination::of(path).map_err(Error::from).and_then(|destination| match destination {
+        Destination::StandardOutput => watch(String::new, produce),
+        Destination::StandardError => produce(&mut io::stderr()),
+        Destination::Stream(mut stream) => produce(&mut stream),
+        Destination::File(path) => watch(String::new, |_| replace(&path, produce)),
+    });
+    outcome.map_err(|error| match error.kind() {
+        ErrorKind::Io if path != Path::new(STANDARD) => {
+            Failure::usage(format!("cannot write {}: {}", path.display(), error.message()))
+        }
+        _ => error.into(),
+    })
 }
 
-fn buffered(sink: impl Write, produce: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
-    let mut out = BufWriter::with_capacity(1 << 16, sink);
-    produce(&mut out)?;
-    Ok(out.flush()?)
+enum Destination {
+    StandardOutput,
+    StandardError,
+    /// A device, a pipe or an open descriptor, whose earlier contents are not ours to replace.
+    Stream(File),
+    /// At the far end of any links. It need not exist.
+    File(PathBuf),
 }
 
-fn replace(path: &Path, produce: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
-    let old = fs::metadata(path).ok();
-    if old.as_ref().is_some_and(|old| !old.is_file()) {
-        return buffered(File::create(path)?, produce);
+impl Destination {
+    fn of(path: &Path) -> io::Result<Self> {
+        /// As many as Linux follows.
+        const MOST_LINKS: usize = 40;
+        if path == Path::new(STANDARD) {
+            return Ok(Self::StandardOutput);
+        }
+        let append = |path: &Path| File::options().append(true).open(path).map(Self::Stream);
+        let mut path = std::path::absolute(path)?;
+        for _ in 0..MOST_LINKS {
+            let folder = path.parent().unwrap_or(&path).canonicalize()?;
+            if is_folder_of_descriptors(&folder) {
+                return match path.file_name().and_then(|name| name.to_str()) {
+                    Some("1") => Ok(Self::StandardOutput),
+                    Some("2") => Ok(Self::StandardError),
+                    _ => append(&path),
+                };
+            }
+            match fs::symlink_metadata(&path) {
+                Ok(link) if link.is_symlink() => path = folder.join(fs::read_link(&path)?),
+                Ok(other) if !other.is_file() => return append(&path),
+                _ => return Ok(Self::File(path)),
+            }
+        }
+        Err(io::Error::other("it is a loop of links"))
     }
-    // Through a link, it is the file at the far end that is replaced.
-    let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
-    let create = |draft: &Path| File::create_new(draft);
-    let draft = tempfile::Builder::new().make_in(path.parent().unwrap_or(&path), create)?;
-    buffered(draft.as_file(), produce)?;
-    old.map_or(Ok(()), |old| draft.as_file().set_permissions(old.permissions()))?;
+}
+
+/// Whether `folder` is where the system shows this process's open files. `/dev/stdout` is a link into that.
+fn is_folder_of_descriptors(folder: &Path) -> bool {
+    ["/dev/fd", "/proc/self/fd", "/proc/thread-self/fd"]
+        .iter()
+        .any(|name| fs::canonicalize(name).is_ok_and(|it| it == folder))
+}
+
+fn replace(path: &Path, produce: impl FnOnce(&mut dyn Write) -> Outcome) -> Outcome {
+    let mut draft = Draft { folder: path.parent().unwrap_or(path), file: None };
+    produce(&mut draft)?;
+    let draft = draft.take()?;
+    if let Ok(old) = fs::metadata(path) {
+        draft.as_file().set_permissions(old.permissions())?;
+    }
     draft.as_file().sync_all()?;
-    draft.persist(&path).map_err(|error| error.error)?;
+    draft.persist(path).map_err(|error| error.error)?;
     Ok(())
 }
 
-/// A writer that knows whether it has left a line unfinished.
-pub struct LineAware<W> {
-    inner: W,
-    is_mid_line: bool,
+/// A file that is made only when there is something to write, so that a run which is killed leaves none behind.
+struct Draft<'a> {
+    folder: &'a Path,
+    file: Option<NamedTempFile>,
 }
 
-impl<W: Write> LineAware<W> {
-    pub fn new(inner: W) -> Self {
-        Self { inner, is_mid_line: false }
-    }
-
-    pub fn end_line(&mut self) -> io::Result<()> {
-        if self.is_mid_line { self.write_all(b"\n") } else { Ok(()) }
+impl Draft<'_> {
+    fn take(&mut self) -> io::Result<NamedTempFile> {
+        self.file
+            .take()
+            .map_or_else(|| tempfile::Builder::new().make_in(self.folder, |path| File::create_new(path)), Ok)
     }
 }
 
-impl<W: Write> Write for LineAware<W> {
+impl Write for Draft<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let written = self.inner.write(bytes)?;
-        self.is_mid_line = bytes[..written].last().map_or(self.is_mid_line, |&last| last != b'\n');
-        Ok(written)
+        let file = self.take()?;
+        self.file.insert(file).as_file().write(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.inner.flush()
+        Ok(())
     }
 }

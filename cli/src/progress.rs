@@ -1,11 +1,12 @@
 //! The line that shows, on a terminal, that a long run is getting somewhere.
 
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Write};
 use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use indicatif::{HumanBytes, HumanCount, ProgressBar, ProgressStyle};
-use metacircular_runtime::Monitor;
+use indicatif::{HumanBytes, HumanCount, ProgressBar};
+use metacircular::Monitor;
 
 /// Every run of this process reports here.
 pub static MONITOR: Monitor = Monitor::new();
@@ -13,39 +14,87 @@ pub static MONITOR: Monitor = Monitor::new();
 const PATIENCE: Duration = Duration::from_millis(700);
 const TICK: Duration = Duration::from_millis(100);
 
-/// Does `work`, and shows `label` with the steps so far once that has taken a while.
-pub fn watch<T>(label: impl Fn() -> String + Send, work: impl FnOnce() -> T) -> T {
+/// Gives `work` standard output, and shows `label` with the steps so far once it has been quiet for a while.
+pub fn watch<T>(label: impl Fn() -> String + Send, work: impl FnOnce(&mut dyn Write) -> T) -> T {
     if !io::stderr().is_terminal() {
-        return work();
+        return work(&mut io::stdout());
     }
+    let terminal = &Terminal(Mutex::new(Screen { line: None, last_output: Instant::now(), is_mid_line: false }));
     let (running, stopped) = mpsc::channel::<()>();
     std::thread::scope(|scope| {
         scope.spawn(move || {
-            let line = ProgressBar::new_spinner().with_style(ProgressStyle::default_spinner());
             let (start, mut steps) = (Instant::now(), 0);
             while stopped.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
+                let earlier = std::mem::replace(&mut steps, MONITOR.steps() + MONITOR.specializing_steps());
+                let (memory, seconds) = (HumanBytes(MONITOR.peak_memory() as u64), start.elapsed().as_secs());
                 // A run that takes no steps is waiting for its user to type.
-                if std::mem::replace(&mut steps, MONITOR.steps()) != steps && start.elapsed() > PATIENCE {
-                    let (memory, seconds) = (HumanBytes(MONITOR.peak_memory() as u64), start.elapsed().as_secs());
-                    line.set_message(format!("{}{} steps, {memory}, {seconds} s", label(), HumanCount(steps)));
-                    line.tick();
+                match steps == earlier {
+                    true => terminal.screen().clear(),
+                    false => {
+                        terminal.screen().show(format!("{}{} steps, {memory}, {seconds} s", label(), HumanCount(steps)))
+                    }
                 }
             }
-            line.finish_and_clear();
+            terminal.screen().clear();
         });
-        let result = work();
+        let result = if io::stdout().is_terminal() { work(&mut { terminal }) } else { work(&mut io::stdout()) };
         drop(running);
         result
     })
 }
 
-/// Like [`watch`], for work that writes to standard output as it goes. The two never share a terminal.
-pub fn watch_stream<T>(work: impl FnOnce() -> T) -> T {
-    if io::stdout().is_terminal() { work() } else { watch(String::new, work) }
-}
-
 /// The cost of the runs since `start`.
 pub fn cost(start: Instant) -> String {
-    let memory = HumanBytes(MONITOR.peak_memory() as u64);
-    format!("steps: {}\ntime: {:.3} s\npeak memory: {memory}", MONITOR.steps(), start.elapsed().as_secs_f64())
+    let (memory, specializing) = (HumanBytes(MONITOR.peak_memory() as u64), MONITOR.specializing_time());
+    let seconds = start.elapsed().saturating_sub(specializing).as_secs_f64();
+    let mut lines = format!("steps: {}\ntime: {seconds:.3} s\npeak memory: {memory}", MONITOR.steps());
+    if !specializing.is_zero() {
+        lines +=
+            &format!("\nspecialising: {} steps, {:.3} s", MONITOR.specializing_steps(), specializing.as_secs_f64());
+    }
+    lines
+}
+
+/// A terminal that the progress line shares with standard output.
+struct Terminal(Mutex<Screen>);
+
+struct Screen {
+    line: Option<ProgressBar>,
+    last_output: Instant,
+    /// The progress line would overwrite a line that the program has begun.
+    is_mid_line: bool,
+}
+
+impl Terminal {
+    fn screen(&self) -> MutexGuard<'_, Screen> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Screen {
+    fn show(&mut self, message: String) {
+        if !self.is_mid_line && self.last_output.elapsed() > PATIENCE {
+            let line = self.line.get_or_insert_with(ProgressBar::new_spinner);
+            line.set_message(message);
+            line.tick();
+        }
+    }
+
+    fn clear(&mut self) {
+        self.line.take().inspect(ProgressBar::finish_and_clear);
+    }
+}
+
+impl Write for &Terminal {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let Some(&last) = bytes.last() else { return Ok(0) };
+        let mut screen = self.screen();
+        screen.clear();
+        (screen.last_output, screen.is_mid_line) = (Instant::now(), last != b'\n');
+        io::stdout().write_all(bytes).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        io::stdout().flush()
+    }
 }

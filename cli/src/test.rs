@@ -1,76 +1,55 @@
 //! `mci test`: the `:test` lines of bruijn files.
 
-use std::path::PathBuf;
+use std::fs::File;
+use std::io;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use metacircular_runtime::bruijn::{Evaluator, Test, Tests};
-use metacircular_runtime::excerpt::clip;
-use metacircular_runtime::{Error, Source, Term, printable};
+use metacircular::bruijn::{Folders, Module, Tests};
+use metacircular::{Notation, Source, lambda};
 
-use crate::arguments::Evaluation;
+use crate::arguments::{Evaluation, Reading};
 use crate::failure::{Failure, Result, status};
-use crate::language::Language;
+use crate::load::STANDARD;
 use crate::progress::watch;
-use crate::{output, program};
 
 pub fn test(files: &[PathBuf], skip_imports: bool, evaluation: &Evaluation) -> Result<()> {
-    evaluation.check(Language::Bruijn)?;
-    let options = &evaluation.reading;
-    let mut module = options.module()?.collect_tests(if skip_imports { Tests::Own } else { Tests::All });
+    evaluation.options().check(Notation::Bruijn)?;
+    let (reading, interpreter) = (&evaluation.reading, evaluation.interpreter.as_deref().map(str::parse).transpose()?);
+    let module = collect(files, if skip_imports { Tests::Own } else { Tests::All }, reading)?;
+    let evaluator = lambda::Evaluator::new().tower(evaluation.tower).collapse(evaluation.collapse);
+    let evaluator = evaluator.interpreter(interpreter.unwrap_or_default()).limits(reading.limits());
+
+    let (tests, done) = (module.tests(), AtomicUsize::new(0));
+    let label = || format!("{} of {} tests, ", done.load(Relaxed), tests.len());
+    let failures = watch(label, |output| evaluator.test(tests, output, |count| done.store(count, Relaxed)))?;
+    // A wrong value outranks a limit.
+    failures.iter().map(status).min().map_or(Ok(()), |status| Err(Failure::Shown(status)))
+}
+
+/// A module that has the tests of all `files`. No file sees the definitions of another.
+fn collect(files: &[PathBuf], tests: Tests, reading: &Reading) -> Result<Module<Folders>> {
+    if let Some(missing) = reading.folders.iter().find(|folder| !folder.is_dir()) {
+        return Err(Failure::usage(format!("-I {} is not a folder", missing.display())));
+    }
+    let loader = Folders::new(&reading.folders).limits(reading.limits());
+    let mut module = Module::with_loader(loader).limits(reading.limits()).collect_tests(tests);
     for file in files {
-        if options.language.or_else(|| Language::of(file).ok()).is_some_and(|language| language != Language::Bruijn) {
+        if reading.language.or_else(|| Notation::of_path(file).ok()).is_some_and(|it| it != Notation::Bruijn) {
             return Err(Failure::usage(format!("{} is not a bruijn file, and only those have tests", file.display())));
         }
-        let (name, bytes) = program::read(file, options.limits())?;
-        module.start_over();
-        options.import_into(&mut module)?;
-        module.read(Source::decode(&name, &bytes)?)?;
+        let source = source(file, reading)?;
+        module.forget_definitions();
+        reading.imports.iter().try_for_each(|path| module.import(path))?;
+        module.read(source)?;
     }
-    run(module.tests(), &evaluation.lambda(options.limits()))
+    Ok(module)
 }
 
-/// Prints a line for each failure, then a count. A wrong value outranks a limit in the exit status.
-pub fn run(tests: &[Test], evaluator: &Evaluator) -> Result<()> {
-    /// How many tests are compiled together.
-    const BATCH: usize = 128;
-    let (sides_done, mut statuses) = (AtomicUsize::new(0), Vec::new());
-    let label = || format!("{} of {} tests, ", sides_done.load(Relaxed) / 2, tests.len());
-    for batch in tests.chunks(BATCH) {
-        let sides: Vec<Term> = batch.iter().flat_map(|test| [test.actual().clone(), test.expected().clone()]).collect();
-        let (mut actual, mut problems) = (None, Vec::new());
-        watch(label, || {
-            evaluator.normalize_each(&sides, |side| {
-                match actual.take() {
-                    None => actual = Some(side),
-                    Some(actual) => problems.push(problem(actual, side)),
-                }
-                sides_done.fetch_add(1, Relaxed);
-            });
-        });
-        for (test, (problem, status)) in batch.iter().zip(problems).filter_map(|(test, problem)| Some((test, problem?)))
-        {
-            let place = format!("{}:{}", test.source().name().unwrap_or("<source>"), test.position().line);
-            output::line(printable(&format!("FAIL {place}: {}: {problem}", clip(test.text(), 100))))?;
-            statuses.push(status);
-        }
+fn source(path: &Path, reading: &Reading) -> Result<Source> {
+    if path == Path::new(STANDARD) {
+        return Ok(Source::read("<stdin>", io::stdin(), reading.limits())?);
     }
-    output::line(format_args!("{} passed, {} failed", tests.len() - statuses.len(), statuses.len()))?;
-    statuses.into_iter().min().map_or(Ok(()), |status| Err(Failure::Shown(status)))
-}
-
-type Outcome = std::result::Result<Term, Error>;
-
-/// What is wrong with a test, if anything, and the exit status for that.
-fn problem(actual: Outcome, expected: Outcome) -> Option<(String, u8)> {
-    let sides = match (actual, expected) {
-        (Ok(actual), Ok(expected)) if actual == expected => return None,
-        (Ok(actual), Ok(expected)) => [actual, expected],
-        (Err(error), _) | (_, Err(error)) => return Some((error.message().to_owned(), status(&error))),
-    };
-    let mut shown = sides.each_ref().map(|term| clip(term.decoded(), 200));
-    // Numerals that differ only in leading zeros decode alike.
-    if shown[0] == shown[1] {
-        shown = sides.map(|term| clip(term, 200));
-    }
-    Some((format!("got {}, expected {}", shown[0], shown[1]), 1))
+    let file = File::open(path).map_err(|error| Failure::usage(format!("cannot read {}: {error}", path.display())))?;
+    Ok(Source::read(&path.to_string_lossy(), file, reading.limits())?)
 }

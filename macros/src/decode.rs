@@ -1,7 +1,8 @@
 //! `#![decode(T)]`: a result as a plain Rust constant.
 
-use metacircular_runtime::excerpt::quoted;
-use metacircular_runtime::{Sexp, Term, lisp};
+use metacircular_runtime::languages::lisp;
+use metacircular_runtime::text::excerpt::quoted;
+use metacircular_runtime::{Sexp, Term};
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::quote;
 

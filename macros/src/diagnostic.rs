@@ -1,6 +1,6 @@
 //! Compile errors.
 
-use metacircular_runtime::{Error, Remedy, printable};
+use metacircular_runtime::{Error, Remedy, compile_time};
 use proc_macro2::{Delimiter, Group, Literal, Span, TokenStream, TokenTree};
 use quote::quote_spanned;
 
@@ -50,8 +50,8 @@ pub fn extent(tokens: &[TokenTree]) -> (Span, Span) {
 /// The message of `error`, with the way out if it is a limit.
 pub fn explain(error: &Error) -> String {
     let way_out = match error.remedy() {
-        Remedy::MoreFuel => "; if the program does end, raise the limit with `#![fuel(..)]`",
-        Remedy::MoreMemory => "; raise it with `#![memory(..)]`, in bytes",
+        Some(Remedy::MoreFuel) => "; if the program does end, raise the limit with `#![fuel(..)]`",
+        Some(Remedy::MoreMemory) => "; raise it with `#![memory(..)]`, in bytes",
         _ => "",
     };
     format!("{}{way_out}", error.message())
@@ -59,10 +59,5 @@ pub fn explain(error: &Error) -> String {
 
 /// The same with the line of source and a caret, for text in which the compiler cannot point.
 pub fn illustrate(error: &Error) -> String {
-    let (Some((source, span)), Some(position)) = (error.place(), error.position()) else { return explain(error) };
-    let (line, marked) = source.line_around(span);
-    let file = source.name().map_or_else(String::new, |name| format!("\nin {}:{position}", printable(name)));
-    let (number, indent) = (position.line.to_string(), " ".repeat(line[..marked.start].chars().count()));
-    let (gutter, carets) = (" ".repeat(number.len()), "^".repeat(line[marked].chars().count().max(1)));
-    format!("{}{file}\n{gutter} |\n{number} | {line}\n{gutter} | {indent}{carets}", explain(error))
+    compile_time::illustration(error).map_or_else(|| explain(error), |lines| format!("{}\n{lines}", explain(error)))
 }

@@ -1,11 +1,9 @@
 //! Values and templates as Rust expressions. However deep a value is, its expression is flat.
 
-use metacircular_runtime::expansion::tokens;
-use metacircular_runtime::{Sexp, Term};
+use metacircular_runtime::compile_time::{Grammar, Value, tokens};
 use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
 use quote::{quote, quote_spanned};
 
-use crate::read::Language;
 use crate::transcript::Interpolation;
 
 pub struct Emitter {
@@ -18,28 +16,21 @@ impl Emitter {
         Self { runtime: quote!(#facade::__private) }
     }
 
-    pub fn sexp(&self, value: &Sexp) -> TokenStream {
-        tokens::sexp(value, &self.runtime)
+    pub fn value(&self, value: &Value) -> TokenStream {
+        match value {
+            Value::Sexp(value) => tokens::sexp(value, &self.runtime),
+            Value::Term(term) => tokens::term(term, &self.runtime),
+            Value::Bytes(program) => tokens::emmental(program, &self.runtime),
+        }
     }
 
-    pub fn term(&self, term: &Term) -> TokenStream {
-        tokens::term(term, &self.runtime)
-    }
-
-    pub fn emmental(&self, program: &[u8]) -> TokenStream {
-        tokens::emmental(program, &self.runtime)
-    }
-
-    pub fn sexp_type(&self) -> TokenStream {
-        self.item("Sexp")
-    }
-
-    pub fn term_type(&self) -> TokenStream {
-        self.item("Term")
-    }
-
-    pub fn emmental_type(&self) -> TokenStream {
-        self.item("Program")
+    /// The type of the programs of `grammar`.
+    pub fn type_of(&self, grammar: Grammar) -> TokenStream {
+        self.item(match grammar {
+            Grammar::Lists | Grammar::Lisp | Grammar::Mexpr => "Sexp",
+            Grammar::Indices | Grammar::Names | Grammar::Bits => "Term",
+            Grammar::Bytes => "Program",
+        })
     }
 
     /// Stands for a value that could not be found out.
@@ -48,20 +39,15 @@ impl Emitter {
         quote!(#function::<#result_type>())
     }
 
-    pub fn sexp_template(&self, language: Language, template: &Sexp, holes: &[Interpolation]) -> TokenStream {
-        let spelling = if matches!(language, Language::Lisp | Language::Mexpr) { "lisp" } else { "sexp" };
-        self.fill("fill_sexp", self.sexp(template), spelling, holes)
-    }
-
-    pub fn term_template(&self, template: &Term, holes: &[Interpolation]) -> TokenStream {
-        self.fill("fill_term", self.term(template), "term", holes)
-    }
-
-    /// Rust values are converted by the runtime's `{spelling}_value` and `{spelling}_splice`.
-    fn fill(&self, fill: &str, template: TokenStream, spelling: &str, holes: &[Interpolation]) -> TokenStream {
-        if holes.is_empty() {
-            return template;
-        }
+    /// `template` with Rust values in its holes, which the runtime's `{spelling}_value` and `{spelling}_splice` convert.
+    pub fn template(&self, grammar: Grammar, template: &Value, holes: &[Interpolation]) -> TokenStream {
+        let template = self.value(template);
+        let (fill, spelling) = match grammar {
+            _ if holes.is_empty() => return template,
+            Grammar::Lists | Grammar::Bytes => ("fill_sexp", "sexp"),
+            Grammar::Lisp | Grammar::Mexpr => ("fill_sexp", "lisp"),
+            Grammar::Indices | Grammar::Names | Grammar::Bits => ("fill_term", "term"),
+        };
         let (runtime, fill) = (&self.runtime, self.item(fill));
         let (value, splice) = (self.item(&format!("{spelling}_value")), self.item(&format!("{spelling}_splice")));
         let values = holes.iter().map(|Interpolation { tokens, span, is_splice, .. }| {

@@ -1,54 +1,47 @@
 //! The macros that run a program while compiling, and give its result as a constant.
 
-use metacircular_runtime::{Error, Reading, Sexp, emmental, lisp, yolk};
+use metacircular_runtime::compile_time::{self, Grammar, Value};
+use metacircular_runtime::{Limits, Notation, Program};
 use proc_macro2::{Literal, TokenStream, TokenTree};
 use quote::quote;
 
 use crate::call::Call;
 use crate::decode::decoded;
-use crate::diagnostic::{Diagnostic, Result, illustrate};
+use crate::diagnostic::{Diagnostic, Result};
 use crate::options::Options;
-use crate::read::{self, Language};
+use crate::rustfmt::{self, Commas};
 use crate::token::is_punct;
 use crate::transcript::Transcript;
-use crate::{literal, rustfmt};
+use crate::{literal, read};
 
-/// A program or an input that has been read, and can tell where a failing form stood.
-struct Read {
-    value: Sexp,
-    transcript: Transcript,
-    reading: Reading,
-}
+pub fn program(notation: Notation, tokens: &[TokenTree], call: &mut Call) -> Result<TokenStream> {
+    let (grammar, has_argument) = (compile_time::grammar(notation), compile_time::has_argument(notation));
+    let commas = if has_argument { Commas::Separate } else { Commas::AreText };
+    call.fragile_token = rustfmt::fragile_token(grammar, commas, tokens, call);
+    let (options, tokens) = Options::parse(tokens, &[compile_time::option_names(notation), vec!["decode"]].concat())?;
+    call.result_type = match options.get("decode") {
+        Some((decoded, _)) => decoded.clone(),
+        None if grammar == Grammar::Bytes => quote!(&'static [::core::primitive::u8]),
+        None => call.emitter.type_of(grammar),
+    };
 
-impl Read {
-    fn new(language: Language, input: &[TokenTree], options: &Options, call: &mut Call) -> Result<Self> {
-        let mut transcript = constant_transcript(language, input, options, call)?;
-        let mut reading = options.reading().with_places();
-        Ok(Self { value: read::value(language, &mut transcript, &mut reading)?, transcript, reading })
+    let (program, argument) = if has_argument { program_and_argument(tokens)? } else { (tokens, None) };
+    let (program, transcript) = constant(notation, program, options.limits, call)?;
+    let argument = argument.map(|argument| value(notation, argument, options.limits, call)).transpose()?;
+    let result = compile_time::evaluate(&program, &options.for_running(notation)?, argument);
+    let result = result.map_err(|error| transcript.report(&error))?;
+    match &result {
+        Value::Sexp(value) => decoded(value, &options).unwrap_or_else(|| Ok(call.emitter.value(&result))),
+        Value::Term(term) => decoded(term, &options).unwrap_or_else(|| Ok(call.emitter.value(&result))),
+        Value::Bytes(output) => decoded(output, &options).unwrap_or_else(|| {
+            let bytes = Literal::byte_string(output);
+            Ok(quote!(#bytes.as_slice()))
+        }),
     }
-
-    fn report(&self, error: Error) -> Diagnostic {
-        self.transcript.report(&self.reading.locate(error, &self.transcript.source))
-    }
-}
-
-fn constant_transcript(
-    language: Language,
-    input: &[TokenTree],
-    options: &Options,
-    call: &mut Call,
-) -> Result<Transcript> {
-    let transcript = Transcript::new(language, input, options.limits, call)?;
-    transcript.expect_constant("this program runs").map(|()| transcript)
-}
-
-/// The type that `decode` asks for, or else the macro's own.
-fn result_type(options: &Options, own: TokenStream) -> TokenStream {
-    options.get("decode").map_or(own, |(decoded, _)| decoded.clone())
 }
 
 /// Splits `program, input` at its comma.
-fn program_and_input(tokens: &[TokenTree]) -> Result<(&[TokenTree], Option<&[TokenTree]>)> {
+fn program_and_argument(tokens: &[TokenTree]) -> Result<(&[TokenTree], Option<&[TokenTree]>)> {
     let mut parts = tokens.split(|token| is_punct(token, ','));
     let (program, input) = (parts.next().unwrap_or_default(), parts.next().filter(|input| !input.is_empty()));
     match parts.find(|extra| !extra.is_empty()) {
@@ -57,57 +50,27 @@ fn program_and_input(tokens: &[TokenTree]) -> Result<(&[TokenTree], Option<&[Tok
     }
 }
 
-pub fn yolk(tokens: &[TokenTree], call: &mut Call) -> Result<TokenStream> {
-    call.fragile_token = rustfmt::fragile_token(Language::Yolk, tokens, call);
-    let (options, tokens) = Options::parse(tokens, &["tower", "dialect", "collapse", "decode"])?;
-    call.result_type = result_type(&options, call.emitter.sexp_type());
-    let (program, input) = program_and_input(tokens)?;
-    let program = Read::new(Language::Yolk, program, &options, call)?;
-    let input = match input {
-        Some(input) => Read::new(Language::Yolk, input, &options, call)?.value,
-        None => yolk::empty_input(),
+/// A program that interpolates nothing, with the way back to its tokens.
+fn constant(
+    notation: Notation,
+    tokens: &[TokenTree],
+    limits: Limits,
+    call: &mut Call,
+) -> Result<(Program, Transcript)> {
+    let mut transcript = match compile_time::grammar(notation) {
+        Grammar::Bytes => {
+            let misuse = "expected a program, and perhaps its input, as strings or byte strings";
+            let bytes =
+                literal::bytes(tokens, limits, call).unwrap_or_else(|| Err(Diagnostic::about(tokens, misuse)))?;
+            Transcript::of_text(bytes, &tokens[0])
+        }
+        grammar => Transcript::new(grammar, tokens, limits, call)?,
     };
-    let evaluator = yolk::Evaluator::new().tower(options.tower).collapse(options.collapse).limits(options.limits);
-    let result = evaluator
-        .dialect(options.choice("dialect")?)
-        .run(&program.value, &input)
-        .map_err(|error| program.report(error))?;
-    decoded(&result, &options).unwrap_or_else(|| Ok(call.emitter.sexp(&result)))
+    transcript.expect_constant("this program runs")?;
+    Ok((read::program(notation, &mut transcript, limits, call)?, transcript))
 }
 
-pub fn lisp(tokens: &[TokenTree], call: &mut Call) -> Result<TokenStream> {
-    call.fragile_token = rustfmt::fragile_token(Language::Lisp, tokens, call);
-    let (options, tokens) = Options::parse(tokens, &["tower", "dialect", "collapse", "decode"])?;
-    call.result_type = result_type(&options, call.emitter.sexp_type());
-    let program = Read::new(Language::Lisp, tokens, &options, call)?;
-    let evaluator = lisp::Evaluator::new().tower(options.tower).collapse(options.collapse).limits(options.limits);
-    let result =
-        evaluator.dialect(options.choice("dialect")?).eval(&program.value).map_err(|error| program.report(error))?;
-    decoded(&result, &options).unwrap_or_else(|| Ok(call.emitter.sexp(&result)))
-}
-
-pub fn bruijn(tokens: &[TokenTree], call: &mut Call) -> Result<TokenStream> {
-    call.fragile_token = rustfmt::fragile_token(Language::Bruijn, tokens, call);
-    let (options, tokens) = Options::parse(tokens, &["tower", "interpreter", "collapse", "decode"])?;
-    call.result_type = result_type(&options, call.emitter.term_type());
-    let mut transcript = constant_transcript(Language::Bruijn, tokens, &options, call)?;
-    let term = read::term(Language::Bruijn, &mut transcript, options.limits, call)?;
-    let result = options.lambda_evaluator()?.normalize(&term).map_err(|error| transcript.report(&error))?;
-    decoded(&result, &options).unwrap_or_else(|| Ok(call.emitter.term(&result)))
-}
-
-pub fn emmental(tokens: &[TokenTree], call: &mut Call) -> Result<TokenStream> {
-    let (options, tokens) = Options::parse(tokens, &["decode"])?;
-    call.result_type = result_type(&options, quote!(&'static [::core::primitive::u8]));
-    let (program, input) = program_and_input(tokens)?;
-    let mut bytes = |tokens: &[TokenTree]| {
-        literal::bytes(tokens, options.limits, call).unwrap_or_else(|| {
-            Err(Diagnostic::about(tokens, "expected a program, and perhaps its input, as strings or byte strings"))
-        })
-    };
-    let (code, input) = (emmental::Program::new(bytes(program)?), input.map_or(Ok(Vec::new()), bytes)?);
-    let output = emmental::Evaluator::new().limits(options.limits).run(&code, &input);
-    let output = output.map_err(|error| Diagnostic::about(program, illustrate(&error)))?;
-    let bytes = Literal::byte_string(&output);
-    decoded(&output, &options).unwrap_or_else(|| Ok(quote!(#bytes.as_slice())))
+fn value(notation: Notation, tokens: &[TokenTree], limits: Limits, call: &mut Call) -> Result<Value> {
+    let (program, transcript) = constant(notation, tokens, limits, call)?;
+    compile_time::to_value(&program, &Default::default()).map_err(|error| transcript.report(&error))
 }

@@ -23,11 +23,13 @@ mod tests;
 mod token;
 mod transcript;
 
+use metacircular_runtime::Notation;
+use metacircular_runtime::compile_time::Grammar;
 use proc_macro2::{Span, TokenStream, TokenTree};
 
 use call::Call;
 use diagnostic::{Diagnostic, Result};
-use read::Language;
+use quotation::Level;
 
 /// Takes `$crate`, the name of a macro, and that macro's input.
 #[proc_macro]
@@ -45,23 +47,20 @@ fn expand_call(input: TokenStream) -> TokenStream {
 
 fn dispatch(name: &str, input: &[TokenTree], call: &mut Call) -> Result<TokenStream> {
     match name {
-        "sexp" => quotation::value(Language::Sexp, input, call),
-        "yolk" => quotation::value(Language::Yolk, input, call),
-        "lisp" => quotation::value(Language::Lisp, input, call),
-        "mexpr" => quotation::value(Language::Mexpr, input, call),
-        "bruijn" => quotation::term(Language::Bruijn, false, input, call),
-        "bruijn_quote" => quotation::term(Language::Bruijn, true, input, call),
-        "lambda" => quotation::term(Language::Lambda, false, input, call),
-        "blc" => quotation::term(Language::Blc, false, input, call),
-        "emmental" => quotation::emmental(input, call),
-        "yolk_eval" => evaluate::yolk(input, call),
-        "lisp_eval" => evaluate::lisp(input, call),
-        "bruijn_eval" => evaluate::bruijn(input, call),
-        "emmental_eval" => evaluate::emmental(input, call),
-        "include_program" => include::program(input, call),
-        "sexp_match" => matching::expand(Language::Sexp, input, call),
-        "lisp_match" => matching::expand(Language::Lisp, input, call),
-        "term_match" => matching::expand(Language::Bruijn, input, call),
+        "sexp" => return quotation::datum(input, call),
+        "include_program" => return include::program(input, call),
+        "sexp_match" => return matching::expand(Grammar::Lists, input, call),
+        "lisp_match" => return matching::expand(Grammar::Lisp, input, call),
+        "term_match" => return matching::expand(Grammar::Indices, input, call),
+        _ => {}
+    }
+    // The others are named after a notation.
+    let (notation, purpose) = name.split_once('_').unwrap_or((name, ""));
+    let notation: Notation = notation.parse().map_err(|_| misuse())?;
+    match purpose {
+        "" => quotation::program(notation, Level::Itself, input, call),
+        "quote" => quotation::program(notation, Level::Quoted, input, call),
+        "eval" => evaluate::program(notation, input, call),
         _ => Err(misuse()),
     }
 }

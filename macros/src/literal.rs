@@ -6,7 +6,7 @@
 use std::path::{Path, PathBuf};
 
 use metacircular_runtime::Limits;
-use metacircular_runtime::bruijn::read_file;
+use metacircular_runtime::compile_time::read_file;
 use proc_macro2::{Delimiter, Group, Span, TokenTree};
 
 use crate::call::Call;

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use metacircular_runtime::bruijn::{Folders, Loader};
+use metacircular_runtime::languages::lambda::bruijn::{Folders, Loader};
 use metacircular_runtime::{Error, Limits, Source};
 use proc_macro2::TokenTree;
 

@@ -1,6 +1,7 @@
 //! `sexp_match!` and its kind. Each arm becomes a real `match`, so guards, `return` and `break` mean what they do.
 
-use metacircular_runtime::{Reading, lisp};
+use metacircular_runtime::Notation;
+use metacircular_runtime::compile_time::{self, Grammar, Value};
 use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
 use quote::quote;
 use syn::parse::{ParseStream, Parser};
@@ -8,7 +9,7 @@ use syn::parse::{ParseStream, Parser};
 use crate::call::Call;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::options::DEFAULT_LIMITS;
-use crate::read::{self, Language};
+use crate::read;
 use crate::token::{is_punct, is_word};
 use crate::transcript::{Transcript, expression};
 
@@ -44,7 +45,7 @@ impl Arm {
     }
 }
 
-pub fn expand(language: Language, input: &[TokenTree], call: &mut Call) -> Result<TokenStream> {
+pub fn expand(grammar: Grammar, input: &[TokenTree], call: &mut Call) -> Result<TokenStream> {
     let input = input.split_last().filter(|(last, _)| is_punct(last, ',')).map_or(input, |(_, rest)| rest);
     let (value, braces) = match input {
         [value @ .., comma, TokenTree::Group(arms)] if is_punct(comma, ',') && arms.delimiter() == Delimiter::Brace => {
@@ -69,31 +70,27 @@ pub fn expand(language: Language, input: &[TokenTree], call: &mut Call) -> Resul
     let last = arms.remove(last);
     let (name, body) = (last.catch_all(), &last.body);
     let mut rest = quote!(match ::core::clone::Clone::clone(#subject) { #name => #body });
-    let attempts = arms.iter().map(|arm| attempt(language, arm, &subject, call)).collect::<Result<Vec<_>>>()?;
+    let attempts = arms.iter().map(|arm| attempt(grammar, arm, &subject, call)).collect::<Result<Vec<_>>>()?;
     for (Arm { guard, body, .. }, (attempt, names)) in arms.iter().zip(attempts).rev() {
         rest = quote!(match #attempt { #runtime::Some((#(#names,)*)) #guard => #body, _ => #rest });
     }
-    let borrow = if language.is_lambda() { quote!(term_subject) } else { quote!(sexp_subject) };
+    let borrow = if grammar.is_lambda() { quote!(term_subject) } else { quote!(sexp_subject) };
     Ok(quote!(match #runtime::#borrow(&(#(#value)*)) { #subject => #rest }))
 }
 
 /// An expression for the tuple of what the arm's pattern binds, if it matches, and the names to give those.
-fn attempt(language: Language, arm: &Arm, subject: &Ident, call: &mut Call) -> Result<(TokenStream, Vec<TokenStream>)> {
-    let (runtime, reading) = (call.emitter.runtime.clone(), &mut Reading::default());
-    let mut transcript = Transcript::of_pattern(language, &arm.pattern, call)?;
-    let matched = if language.is_lambda() {
-        let pattern = read::term(language, &mut transcript, DEFAULT_LIMITS, call)?;
-        let pattern = call.emitter.term(&pattern);
-        quote!(#runtime::match_term(&#pattern, #subject))
+fn attempt(grammar: Grammar, arm: &Arm, subject: &Ident, call: &mut Call) -> Result<(TokenStream, Vec<TokenStream>)> {
+    let runtime = call.emitter.runtime.clone();
+    let mut transcript = Transcript::of_pattern(grammar, &arm.pattern, call)?;
+    let (matcher, pattern) = if grammar.is_lambda() {
+        let program = read::program(Notation::Bruijn, &mut transcript, DEFAULT_LIMITS, call)?;
+        let term = compile_time::to_value(&program, &Default::default()).map_err(|error| transcript.report(&error))?;
+        (quote!(match_term), term)
     } else {
-        // A pattern is one datum, in which `DEFUN` is a symbol like any other.
-        let pattern = match language {
-            Language::Lisp => transcript.read(reading, lisp::read_datum)?,
-            _ => read::value(language, &mut transcript, reading)?,
-        };
-        let pattern = call.emitter.sexp(&pattern);
-        quote!(#runtime::match_sexp(&#pattern, #subject))
+        (quote!(match_sexp), Value::Sexp(read::datum(grammar, &mut transcript, DEFAULT_LIMITS)?))
     };
+    let pattern = call.emitter.value(&pattern);
+    let matched = quote!(#runtime::#matcher(&#pattern, #subject));
     check_holes(&arm.pattern)?;
     let mut seen = Vec::new();
     for hole in &transcript.holes {
@@ -107,7 +104,7 @@ fn attempt(language: Language, arm: &Arm, subject: &Ident, call: &mut Call) -> R
         seen.push(name);
     }
     let parts: Vec<Ident> = (0..seen.len()).map(|n| Ident::new(&format!("part{n}"), Span::mixed_site())).collect();
-    let values = transcript.holes.iter().zip(&parts).map(|(hole, part)| match (language.is_lambda(), hole.is_splice) {
+    let values = transcript.holes.iter().zip(&parts).map(|(hole, part)| match (grammar.is_lambda(), hole.is_splice) {
         (false, true) => quote!(#runtime::bound_items(#part)),
         (true, false) => quote!(#runtime::bound_term(#part)),
         _ => quote!(#part),

@@ -1,9 +1,7 @@
 //! The inner attributes in front of a macro's input, such as `#![tower(2)]`.
 
-use std::str::FromStr;
-
-use metacircular_runtime::excerpt::suggestion;
-use metacircular_runtime::{Error, Limits, Reading, bruijn};
+use metacircular_runtime::text::excerpt::suggestion;
+use metacircular_runtime::{Limits, Notation, Options as Running};
 use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 
 use crate::diagnostic::{Diagnostic, Result};
@@ -11,7 +9,10 @@ use crate::host;
 use crate::token::is_punct;
 
 /// Macros are compiled without optimisation, and this many steps then take a few seconds at most.
-pub const DEFAULT_LIMITS: Limits = Limits::new().fuel(4_000_000).memory(256 << 20);
+pub const DEFAULT_LIMITS: Limits = Limits::new().fuel(5_000_000).memory(256 << 20);
+
+/// A method that chooses something by its name.
+type Choice = fn(Running, &str) -> Running;
 
 pub struct Options {
     pub limits: Limits,
@@ -68,18 +69,15 @@ impl Options {
         self.others.iter().rfind(|(option, ..)| option == name).map(|(_, argument, span)| (argument, *span))
     }
 
-    /// The value of an option that chooses by name, such as `dialect`.
-    pub fn choice<T: FromStr<Err = Error> + Default>(&self, name: &str) -> Result<T> {
-        let Some((argument, span)) = self.get(name) else { return Ok(T::default()) };
-        argument.to_string().parse().map_err(|error: Error| Diagnostic::new(span, error.message()))
-    }
-
-    pub fn reading(&self) -> Reading {
-        Reading::new(self.limits)
-    }
-
-    pub fn lambda_evaluator(&self) -> Result<bruijn::Evaluator> {
-        let evaluator = bruijn::Evaluator::new().tower(self.tower).collapse(self.collapse).limits(self.limits);
-        Ok(evaluator.interpreter(self.choice("interpreter")?))
+    /// The runtime's options for a program in `notation`.
+    pub fn for_running(&self, notation: Notation) -> Result<Running> {
+        let mut running = Running::new().tower(self.tower).collapse(self.collapse).limits(self.limits);
+        let choices: [(&str, Choice); 2] = [("dialect", Running::dialect), ("interpreter", Running::interpreter)];
+        for (name, choose) in choices {
+            let Some((argument, span)) = self.get(name) else { continue };
+            running = choose(running, &argument.to_string());
+            running.check(notation).map_err(|error| Diagnostic::new(span, error.message()))?;
+        }
+        Ok(running)
     }
 }

@@ -1,46 +1,55 @@
 //! The macros that give a program as a value: `sexp!`, `bruijn!` and their kind.
 
-use metacircular_runtime::expansion::quote;
+use metacircular_runtime::Notation;
+use metacircular_runtime::compile_time::{self, Grammar, Value};
 use proc_macro2::{TokenStream, TokenTree};
 
 use crate::call::Call;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::literal;
 use crate::options::{self, Options};
-use crate::read::{self, Language};
+use crate::rustfmt::{self, Commas};
 use crate::transcript::Transcript;
+use crate::{literal, read};
 
-pub fn value(language: Language, input: &[TokenTree], call: &mut Call) -> Result<TokenStream> {
-    call.result_type = call.emitter.sexp_type();
-    call.fragile_token = crate::rustfmt::fragile_token(language, input, call);
-    let (options, input) = Options::parse(input, &[])?;
-    let mut transcript = Transcript::new(language, input, options.limits, call)?;
-    let template = read::value(language, &mut transcript, &mut options.reading())?;
-    Ok(call.emitter.sexp_template(language, &template, &transcript.holes))
+/// Whether a macro gives a term, or the term that encodes it.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Level {
+    Itself,
+    Quoted,
 }
 
-pub fn term(language: Language, is_quoted: bool, input: &[TokenTree], call: &mut Call) -> Result<TokenStream> {
-    call.result_type = call.emitter.term_type();
-    call.fragile_token = crate::rustfmt::fragile_token(language, input, call);
-    let (options, input) = Options::parse(input, &["tower", "interpreter", "collapse"])?;
-    let mut transcript = Transcript::new(language, input, options.limits, call)?;
-    if let Some(hole) = transcript.holes.first().filter(|_| language == Language::Blc) {
-        return Err(Diagnostic::new(hole.span, "`blc!` takes only bits"));
+pub fn datum(input: &[TokenTree], call: &mut Call) -> Result<TokenStream> {
+    call.result_type = call.emitter.type_of(Grammar::Lists);
+    call.fragile_token = rustfmt::fragile_token(Grammar::Lists, Commas::AreText, input, call);
+    let (options, input) = Options::parse(input, &[])?;
+    let mut transcript = Transcript::new(Grammar::Lists, input, options.limits, call)?;
+    let template = read::datum(Grammar::Lists, &mut transcript, options.limits)?;
+    Ok(call.emitter.template(Grammar::Lists, &Value::Sexp(template), &transcript.holes))
+}
+
+pub fn program(notation: Notation, level: Level, input: &[TokenTree], call: &mut Call) -> Result<TokenStream> {
+    let grammar = compile_time::grammar(notation);
+    call.result_type = call.emitter.type_of(grammar);
+    if grammar == Grammar::Bytes {
+        let misuse = || Err(Diagnostic::about(input, format!("`{notation}!` takes one string or byte string")));
+        let program = literal::bytes(input, options::DEFAULT_LIMITS, call).unwrap_or_else(misuse)?;
+        return Ok(call.emitter.value(&Value::Bytes(program)));
     }
-    let mut template = read::term(language, &mut transcript, options.limits, call)?;
+    call.fragile_token = rustfmt::fragile_token(grammar, Commas::AreText, input, call);
+    // Only a term can have its tower built into it.
+    let option_names = if grammar.is_lambda() { compile_time::option_names(notation) } else { Vec::new() };
+    let (options, input) = Options::parse(input, &option_names)?;
+    let mut transcript = Transcript::new(grammar, input, options.limits, call)?;
+    if let Some(hole) = transcript.holes.first().filter(|_| grammar == Grammar::Bits) {
+        return Err(Diagnostic::new(hole.span, format!("`{notation}!` takes only bits")));
+    }
+    let program = read::program(notation, &mut transcript, options.limits, call)?;
     if options.collapse || options.tower > 0 {
         transcript.expect_constant("a tower is built and collapsed")?;
-        template = options.lambda_evaluator()?.prepare(&template).map_err(|error| transcript.report(&error))?;
     }
-    if is_quoted {
-        template = quote(&template, &mut options.reading()).map_err(|error| transcript.report(&error))?;
-    }
-    Ok(call.emitter.term_template(&template, &transcript.holes))
-}
-
-pub fn emmental(input: &[TokenTree], call: &mut Call) -> Result<TokenStream> {
-    call.result_type = call.emitter.emmental_type();
-    let misuse = || Err(Diagnostic::about(input, "`emmental!` takes one string or byte string"));
-    let program = literal::bytes(input, options::DEFAULT_LIMITS, call).unwrap_or_else(misuse)?;
-    Ok(call.emitter.emmental(&program))
+    let template = compile_time::to_value(&program, &options.for_running(notation)?).and_then(|value| match value {
+        Value::Term(term) if level == Level::Quoted => compile_time::quote(&term, options.limits).map(Value::Term),
+        value => Ok(value),
+    });
+    Ok(call.emitter.template(grammar, &template.map_err(|error| transcript.report(&error))?, &transcript.holes))
 }

@@ -1,45 +1,20 @@
-//! The runtime's reader for each language, run on a [`Transcript`].
+//! The runtime's readers, run on a [`Transcript`].
 
-use metacircular_runtime::bruijn::Module;
-use metacircular_runtime::{Limits, Reading, Sexp, Term, lambda, lisp, read_sexp, yolk};
+use metacircular_runtime::compile_time::{self, Grammar};
+use metacircular_runtime::{Limits, Notation, Options, Program, Sexp};
 
 use crate::call::Call;
 use crate::diagnostic::Result;
 use crate::loader::BesideCaller;
 use crate::transcript::Transcript;
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Language {
-    Sexp,
-    Yolk,
-    Lisp,
-    Mexpr,
-    Bruijn,
-    Lambda,
-    Blc,
+/// One S-expression, in which no symbol has a meaning of its own.
+pub fn datum(grammar: Grammar, transcript: &mut Transcript, limits: Limits) -> Result<Sexp> {
+    transcript.read(|text, holes| compile_time::read_datum(grammar, text, limits, holes))
 }
 
-impl Language {
-    /// Whether its programs are terms.
-    pub fn is_lambda(self) -> bool {
-        matches!(self, Self::Bruijn | Self::Lambda | Self::Blc)
-    }
-}
-
-pub fn value(language: Language, transcript: &mut Transcript, reading: &mut Reading) -> Result<Sexp> {
-    transcript.read(reading, |source, reading| match language {
-        Language::Yolk => yolk::read_with(source, reading),
-        Language::Lisp => lisp::read_forms(source, reading)?.into_only(source),
-        Language::Mexpr => lisp::read_mexpr_forms(source, reading)?.into_only(source),
-        _ => read_sexp(source, reading),
-    })
-}
-
-pub fn term(language: Language, transcript: &mut Transcript, limits: Limits, call: &mut Call) -> Result<Term> {
-    let mut module = Module::with_loader(BesideCaller::new(transcript.origins.clone(), limits, call));
-    transcript.read(&mut Reading::new(limits), |source, reading| match language {
-        Language::Lambda => lambda::read_with(source, reading),
-        Language::Blc => lambda::read_whole_blc(source, reading),
-        _ => module.expression_with(source, reading),
-    })
+pub fn program(notation: Notation, transcript: &mut Transcript, limits: Limits, call: &mut Call) -> Result<Program> {
+    let (options, mut loader) =
+        (Options::new().limits(limits), BesideCaller::new(transcript.origins.clone(), limits, call));
+    transcript.read(|text, holes| compile_time::read(notation, text, &options, holes, &mut loader))
 }

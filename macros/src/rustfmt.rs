@@ -3,12 +3,12 @@
 //! It leaves braces alone. In parentheses or square brackets, it lays out whatever parses as Rust expressions: it
 //! sets the spaces around punctuation, and drops doubled parentheses. So `sexp!((a . b))` becomes `sexp!((a.b))`.
 
+use metacircular_runtime::compile_time::Grammar;
 use proc_macro2::{Delimiter, Group, Spacing, Span, TokenTree};
 use syn::parse::Parser;
 use syn::punctuated::Punctuated;
 
 use crate::call::Call;
-use crate::read::Language;
 use crate::spacing::Piece;
 use crate::token::is_punct;
 use crate::{host, literal};
@@ -22,15 +22,23 @@ const LONG_OPERATORS: [&str; 22] = [
     "^=", "&=", "|=", "->",
 ];
 
-/// A token of `input` that would mean something else in `language` once rustfmt had been over the call.
-pub fn fragile_token(language: Language, input: &[TokenTree], call: &mut Call) -> Option<Span> {
+/// What the commas in a call are.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Commas {
+    AreText,
+    /// They stand between a program and its input.
+    Separate,
+}
+
+/// A token of `input` that would mean something else in `grammar` once rustfmt had been over the call.
+pub fn fragile_token(grammar: Grammar, commas: Commas, input: &[TokenTree], call: &mut Call) -> Option<Span> {
     let first = input.first().filter(|first| host::file(first.span()).is_some())?;
     if input.split(|token| is_punct(token, ',')).next().is_some_and(literal::is_string) {
         return None;
     }
     let lists = token_lists(input)?;
     Punctuated::<syn::Expr, syn::Token![,]>::parse_terminated.parse2(input.iter().cloned().collect()).ok()?;
-    let fragile = lists.iter().find_map(|list| changed_token(language, list, call))?;
+    let fragile = lists.iter().find_map(|list| changed_token(grammar, commas, list, call))?;
     opens_call_without_braces(first.span())?.then_some(fragile)
 }
 
@@ -55,16 +63,16 @@ fn opens_call_without_braces(first_token: Span) -> Option<bool> {
     Some(before.trim_end().strip_suffix(['(', '['])?.trim_end().ends_with('!'))
 }
 
-fn changed_token(language: Language, list: &[TokenTree], call: &mut Call) -> Option<Span> {
+fn changed_token(grammar: Grammar, commas: Commas, list: &[TokenTree], call: &mut Call) -> Option<Span> {
     let mut layout = Layout::default();
     for (at, token) in list.iter().enumerate() {
         // After an operand, parentheses hold the arguments of a call.
-        if !language.is_lambda() && !layout.is_after_operand && is_doubled_parenthesis(token) {
+        if !grammar.is_lambda() && !layout.is_after_operand && is_doubled_parenthesis(token) {
             return Some(token.span());
         }
         let will_touch = layout.advance(&list[at..]);
         if let Some(before) = list[..at].last()
-            && spacing_matters(language, before, token)
+            && spacing_matters(grammar, commas, before, token)
             && Piece::of(before, false).touches(Piece::of(token, false), call) != will_touch
         {
             return Some(if matches!(before, TokenTree::Punct(_)) { before.span() } else { token.span() });
@@ -84,16 +92,17 @@ fn is_doubled_parenthesis(token: &TokenTree) -> bool {
 }
 
 /// Whether the two tokens read differently with and without a space between them.
-fn spacing_matters(language: Language, before: &TokenTree, after: &TokenTree) -> bool {
+fn spacing_matters(grammar: Grammar, commas: Commas, before: &TokenTree, after: &TokenTree) -> bool {
     let has = |marks: &str| marks.chars().any(|mark| is_punct(before, mark) || is_punct(after, mark));
     let has_punctuation = [before, after].iter().any(|token| matches!(token, TokenTree::Punct(_)));
     let has_bracket = as_group(before).or(as_group(after)).is_some();
-    match language {
-        Language::Sexp => has_punctuation && !has_bracket,
-        Language::Lisp => has_punctuation && !has_bracket && !has(","),
-        Language::Mexpr => has("-?!*+/.") && !has_bracket && !has(",;=&|"),
-        Language::Bruijn => has_punctuation && !has(".") && as_group(before).is_none(),
-        Language::Yolk | Language::Lambda | Language::Blc => false,
+    match grammar {
+        _ if commas == Commas::Separate && has(",") => false,
+        Grammar::Lists => has_punctuation && !has_bracket,
+        Grammar::Lisp => has_punctuation && !has_bracket && !has(","),
+        Grammar::Mexpr => has("-?!*+/.") && !has_bracket && !has(",;=&|"),
+        Grammar::Indices => has_punctuation && !has(".") && as_group(before).is_none(),
+        Grammar::Names | Grammar::Bits | Grammar::Bytes => false,
     }
 }
 

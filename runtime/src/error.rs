@@ -2,9 +2,8 @@
 
 use std::fmt::{self, Display};
 use std::io;
-
-use crate::dag::Identity;
-use crate::source::{Position, Source, Span, printable};
+use std::ops::Range;
+use std::sync::Arc;
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -45,11 +44,16 @@ pub enum ErrorKind {
 #[derive(Clone)]
 pub struct Error(Box<Details>);
 
-/// What might make an error go away. The macros and `mci` each have their own way to offer it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// What might make an error go away, short of another program.
+///
+/// ```
+/// use metacircular::{Remedy, yolk};
+///
+/// assert_eq!(yolk::read("(head").unwrap_err().remedy(), Some(Remedy::MoreText));
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Remedy {
-    /// Nothing but another program.
-    None,
     /// The text ended too soon.
     MoreText,
     /// A higher limit on fuel.
@@ -58,23 +62,61 @@ pub enum Remedy {
     MoreMemory,
 }
 
+/// A line and a column, both counted from 1. Columns count characters.
+///
+/// ```
+/// let position = metacircular::yolk::read("(head\n  agr)").unwrap_err().position().unwrap();
+/// assert_eq!((position.line, position.column), (2, 3));
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub struct Position {
+    /// The line.
+    pub line: usize,
+    /// The column.
+    pub column: usize,
+}
+
+impl Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}:{}", self.line, self.column)
+    }
+}
+
+/// Where an error is, with enough of the text to show it.
+#[derive(Clone)]
+pub(crate) struct Place {
+    pub file: Option<String>,
+    pub position: Position,
+    /// In bytes of the whole text.
+    pub span: Range<usize>,
+    /// The line, cut to a readable length and made printable: what is before the span, in it, and after it.
+    pub line: [String; 3],
+}
+
+/// Tells one form of a program from all others, for as long as the program lives.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Identity {
+    pub address: usize,
+    pub record: u32,
+}
+
 #[derive(Clone)]
 struct Details {
     kind: ErrorKind,
     message: String,
-    place: Option<(Source, Span)>,
+    place: Option<Place>,
     /// The form whose evaluation failed, for whoever knows where that form was read.
     culprit: Option<Identity>,
-    remedy: Remedy,
-    cause: Option<std::sync::Arc<io::Error>>,
+    remedy: Option<Remedy>,
+    cause: Option<Arc<io::Error>>,
 }
 
 impl Error {
-    #[doc(hidden)]
     #[cold]
-    pub fn new(kind: ErrorKind, message: impl Display) -> Self {
+    pub(crate) fn new(kind: ErrorKind, message: impl Display) -> Self {
         let message = printable(&message.to_string());
-        Self(Box::new(Details { kind, message, place: None, culprit: None, remedy: Remedy::None, cause: None }))
+        Self(Box::new(Details { kind, message, place: None, culprit: None, remedy: None, cause: None }))
     }
 
     pub(crate) fn syntax(message: impl Display) -> Self {
@@ -85,28 +127,19 @@ impl Error {
         Self::new(ErrorKind::Eval, message)
     }
 
+    pub(crate) fn unsupported(message: impl Display) -> Self {
+        Self::new(ErrorKind::Unsupported, message)
+    }
+
     /// Gives the error a place, unless it has one.
-    pub(crate) fn at(mut self, source: &Source, span: Span) -> Self {
-        self.0.place.get_or_insert_with(|| (source.clone(), span));
+    pub(crate) fn placed(mut self, place: impl FnOnce() -> Place) -> Self {
+        self.0.place.get_or_insert_with(place);
         self
     }
 
-    /// Says that a place which has no file's name is in the file `name`.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn in_file(mut self, name: &str) -> Self {
-        self.0.place = self.0.place.map(|(source, span)| (source.or_named(name), span));
+    pub(crate) fn mended_by(mut self, remedy: impl Into<Option<Remedy>>) -> Self {
+        self.0.remedy = remedy.into();
         self
-    }
-
-    pub(crate) fn mended_by(mut self, remedy: Remedy) -> Self {
-        self.0.remedy = remedy;
-        self
-    }
-
-    #[doc(hidden)]
-    pub fn remedy(&self) -> Remedy {
-        self.0.remedy
     }
 
     pub(crate) fn blame(mut self, form: Option<Identity>) -> Self {
@@ -116,6 +149,10 @@ impl Error {
 
     pub(crate) fn culprit(&self) -> Option<Identity> {
         self.0.culprit
+    }
+
+    pub(crate) fn place(&self) -> Option<&Place> {
+        self.0.place.as_ref()
     }
 
     /// The broad kind of failure.
@@ -130,24 +167,22 @@ impl Error {
 
     /// Where in the source it happened, if that is known.
     pub fn position(&self) -> Option<Position> {
-        self.place().map(|(source, span)| source.position(span.start))
+        self.place().map(|place| place.position)
     }
 
-    #[doc(hidden)]
-    pub fn place(&self) -> Option<(&Source, Span)> {
-        self.0.place.as_ref().map(|(source, span)| (source, span.clone()))
+    /// What might help. A term that needs its own value is out of fuel, but has no remedy.
+    pub fn remedy(&self) -> Option<Remedy> {
+        self.0.remedy
     }
 }
 
 impl Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        if let Some((source, span)) = self.place() {
-            if let Some(name) = source.name() {
-                write!(f, "{}:", printable(name))?;
-            }
-            write!(f, "{}: ", source.position(span.start))?;
+        match self.place() {
+            Some(Place { file: Some(file), position, .. }) => write!(f, "{file}:{position}: {}", self.message()),
+            Some(Place { position, .. }) => write!(f, "{position}: {}", self.message()),
+            None => f.write_str(self.message()),
         }
-        f.write_str(self.message())
     }
 }
 
@@ -169,4 +204,19 @@ impl From<io::Error> for Error {
         error.0.cause = Some(cause.into());
         error
     }
+}
+
+/// Characters that would act on a terminal or hide in a name, rather than show.
+pub(crate) fn is_invisible(c: char) -> bool {
+    c.is_control()
+        || matches!(c, '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{feff}')
+}
+
+/// `text` with its invisible characters spelled out as escapes.
+pub(crate) fn printable(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for c in text.chars() {
+        if is_invisible(c) { shown.extend(c.escape_default()) } else { shown.push(c) }
+    }
+    shown
 }

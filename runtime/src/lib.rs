@@ -1,35 +1,37 @@
 //! The values, readers, evaluators and self-interpreters behind the `metacircular` crate.
 //!
 //! Depend on `metacircular`, which re-exports the part of this crate that is a promise. The rest is public only for
-//! the macros and for `mci`, and changes without notice.
+//! the macros, and changes without notice.
+//!
+//! The modules are layers, listed here from the bottom up. Each uses only those below it.
 
-pub mod bruijn;
-mod dag;
-pub mod emmental;
+// Without that feature, what only the macros use is not reached.
+#![cfg_attr(not(feature = "quote"), allow(dead_code))]
+
 mod error;
-pub mod excerpt;
-pub mod expansion;
-pub mod lambda;
-mod layout;
-mod limits;
-pub mod lisp;
-mod meter;
-mod reading;
-mod scanner;
-mod sexp;
-mod source;
-mod trace;
-mod unchecked;
-pub mod yolk;
 
-pub use dag::Hole;
-pub use error::{Error, ErrorKind, Remedy};
-pub use lambda::{FromTerm, Term, ToTerm};
-pub use limits::{Limits, Monitor};
-pub use meter::Meter;
-pub use reading::Reading;
-pub use sexp::read::read_sexp;
-pub use sexp::template::ToSexp;
-pub use sexp::{Items, Sexp};
-pub use source::{Position, Source, Span, printable};
-pub use trace::Trace;
+mod budget;
+pub mod text;
+
+mod values;
+
+mod engines;
+
+pub mod languages;
+
+mod program;
+
+#[cfg(feature = "quote")]
+pub mod compile_time;
+pub mod expansion;
+
+pub use budget::{Limits, Monitor};
+pub use error::{Error, ErrorKind, Position, Remedy};
+pub use languages::settings::Show;
+pub use program::{Notation, Options, Picture, Program, Session, Stats};
+pub use text::source::Source;
+pub use values::sexp::template::ToSexp;
+pub use values::sexp::{Items, Sexp};
+pub use values::term::Term;
+pub use values::term::convert::{FromTerm, ToTerm};
+pub use values::trace::Trace;

@@ -1,9 +1,8 @@
 //! Completion of names with the Tab key.
 
+use metacircular::Notation;
 use rustyline::completion::Completer;
 use rustyline::{Context, Helper, Highlighter, Hinter, Validator};
-
-use crate::language::Language;
 
 #[derive(Helper, Highlighter, Hinter, Validator)]
 pub struct Names {
@@ -12,8 +11,8 @@ pub struct Names {
 }
 
 impl Names {
-    pub fn new(names: impl Iterator<Item = String>, language: Language) -> Self {
-        let ignores_case = matches!(language, Language::Lisp | Language::Mexpr);
+    pub fn new(names: impl Iterator<Item = String>, notation: Notation) -> Self {
+        let ignores_case = matches!(notation, Notation::Lisp | Notation::Mexpr);
         let mut sorted: Vec<String> = names.map(|name| if ignores_case { name.to_lowercase() } else { name }).collect();
         sorted.sort();
         sorted.dedup();

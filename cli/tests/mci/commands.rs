@@ -64,7 +64,7 @@ fn a_failed_output_leaves_the_old_file_whole() {
 #[test]
 fn stats_count_as_the_authors_do() {
     let folder = Folder::with(&[("p.bruijn", ":import std/Meta .\nmain eval"), ("p.lisp", "(a . b) '()")]);
-    let interpreter = metacircular_runtime::yolk::self_interpreter().to_string();
+    let interpreter = metacircular::yolk::self_interpreter().to_string();
     assert_eq!(
         folder.output("stats - --lang yolk", &interpreter),
         "cons cells: 255\nsymbols: 146\ndistinct symbols: 7\n"

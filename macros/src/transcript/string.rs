@@ -1,6 +1,7 @@
 //! The string form: one string, then `name = expr` arguments.
 
 use metacircular_runtime::Limits;
+use metacircular_runtime::compile_time::Grammar;
 use proc_macro2::{TokenStream, TokenTree};
 use syn::parse::{ParseStream, Parser};
 
@@ -8,25 +9,24 @@ use super::{Interpolation, Transcript};
 use crate::call::Call;
 use crate::diagnostic::Result;
 use crate::literal::Text;
-use crate::read::Language;
 use crate::token::is_punct;
 
 /// `None` if the input is not in this form.
 pub(super) fn transcribe(
-    language: Language,
+    grammar: Grammar,
     input: &[TokenTree],
     limits: Limits,
     call: &mut Call,
 ) -> Option<Result<Transcript>> {
     let (string, arguments) = input.split_at(input.iter().position(|it| is_punct(it, ',')).unwrap_or(input.len()));
     Some(Text::parse(string, limits, call)?.and_then(|text| {
-        let parse = |input: ParseStream| named_arguments(input, language);
+        let parse = |input: ParseStream| named_arguments(input, grammar);
         let holes = parse.parse2(arguments.iter().cloned().collect())?;
-        Ok(Transcript { holes, ..Transcript::of_source((&text.value).into(), &text.origin) })
+        Ok(Transcript { holes, ..Transcript::of_text(text.value.into_bytes(), &text.origin) })
     }))
 }
 
-fn named_arguments(input: ParseStream, language: Language) -> syn::Result<Vec<Interpolation>> {
+fn named_arguments(input: ParseStream, grammar: Grammar) -> syn::Result<Vec<Interpolation>> {
     let mut holes: Vec<Interpolation> = Vec::new();
     while !input.is_empty() && input.parse::<syn::Token![,]>().map(|_| !input.is_empty())? {
         let name: syn::Ident =
@@ -36,7 +36,7 @@ fn named_arguments(input: ParseStream, language: Language) -> syn::Result<Vec<In
             None => TokenTree::from(name.clone()).into(),
         };
         let word = name.to_string().trim_start_matches("r#").to_owned();
-        let words = if language.is_lambda() {
+        let words = if grammar.is_lambda() {
             [Some(word), None]
         } else {
             ["#", "#.."].map(|mark| Some(format!("{mark}{word}")))

@@ -1,29 +1,28 @@
 //! The token form. Tokens that touch in the Rust source touch in the text, and so are one name.
 
+use metacircular_runtime::compile_time::Grammar;
 use proc_macro2::{Delimiter, Group, Spacing, Span, TokenStream, TokenTree};
 
 use super::{Interpolation, Transcript, items};
 use crate::call::Call;
 use crate::diagnostic::{Diagnostic, Result, extent};
 use crate::host;
-use crate::read::Language;
 use crate::spacing::{Kind, Piece};
 use crate::token::{is_number, is_punct, is_word, unwrapped, without_fragments};
 
 pub(super) fn transcribe(
-    language: Language,
+    grammar: Grammar,
     input: &[TokenTree],
     is_pattern: bool,
     call: &mut Call,
 ) -> Result<Transcript> {
     let (text, spans, holes, origins) = Default::default();
-    let mut writer = Writer { language, is_pattern, text, spans, holes, origins, previous: Edge::Start, call };
-    let expression =
-        if language == Language::Bruijn && !is_pattern { items::write(input, &mut writer)? } else { input };
+    let mut writer = Writer { grammar, is_pattern, text, spans, holes, origins, previous: Edge::Start, call };
+    let expression = if grammar == Grammar::Indices && !is_pattern { items::write(input, &mut writer)? } else { input };
     writer.tokens(expression)?;
     writer.origins.extend(expression.first().cloned());
     let Writer { text, spans, holes, origins, .. } = writer;
-    Ok(Transcript { source: (&text).into(), holes, spans, extent: extent(expression), origins })
+    Ok(Transcript { text: text.into_bytes(), holes, spans, extent: extent(expression), origins })
 }
 
 /// What the text ends with, as far as spacing goes.
@@ -35,7 +34,7 @@ pub(super) enum Edge {
 }
 
 pub(super) struct Writer<'a> {
-    language: Language,
+    grammar: Grammar,
     is_pattern: bool,
     text: String,
     spans: Vec<(usize, Span)>,
@@ -105,11 +104,11 @@ impl Writer<'_> {
                 self.interpolate(wildcard.span(), wildcard, false)?;
                 Some(1)
             }
-            [TokenTree::Group(group), ..] if self.language == Language::Bruijn => {
+            [TokenTree::Group(group), ..] if self.grammar == Grammar::Indices => {
                 numeral(group).map(|numeral| self.write(&numeral, Piece::word(group.span()))).map(|()| 1)
             }
             [TokenTree::Ident(name), dot, ..]
-                if self.language == Language::Bruijn
+                if self.grammar == Grammar::Indices
                     && is_punct(dot, '.')
                     && name.to_string().starts_with(|c: char| c.is_ascii_uppercase()) =>
             {
@@ -117,12 +116,12 @@ impl Writer<'_> {
                 Some(2)
             }
             [name, TokenTree::Group(group), ..]
-                if self.language == Language::Bruijn && group.delimiter() == Delimiter::Parenthesis =>
+                if self.grammar == Grammar::Indices && group.delimiter() == Delimiter::Parenthesis =>
             {
                 let mark = [("quote", "`"), ("unquote", ",")].into_iter().find(|(word, _)| is_word(name, word));
                 mark.map(|(_, mark)| self.write_opening(mark, Piece::word(name.span()))).map(|()| 1)
             }
-            [bar, rest @ ..] if self.language == Language::Lambda && is_punct(bar, '|') => {
+            [bar, rest @ ..] if self.grammar == Grammar::Names && is_punct(bar, '|') => {
                 let end = rest.iter().position(|token| is_punct(token, '|')).filter(|&end| end > 0);
                 let end = end.ok_or_else(|| Diagnostic::new(bar.span(), "a function is written `|x, y| body`"))?;
                 for parameter in rest[..end].iter().filter(|token| !is_punct(token, ',')) {
@@ -152,7 +151,7 @@ impl Writer<'_> {
         };
         // Every reader takes this for a name, and no program has it.
         let word = format!("ħħħ{}", self.holes.len());
-        if self.language != Language::Bruijn {
+        if self.grammar != Grammar::Indices {
             self.previous = Edge::After(Piece::word(start));
         }
         self.write(&word, Piece::word(start));
@@ -164,15 +163,15 @@ impl Writer<'_> {
 
     /// Writes one token. Of a group it writes the opening, and returns it.
     fn token(&mut self, token: &TokenTree) -> Result<Option<Group>> {
-        let (span, is_sexp) = (token.span(), matches!(self.language, Language::Sexp | Language::Yolk | Language::Lisp));
+        let (span, is_sexp) = (token.span(), matches!(self.grammar, Grammar::Lists | Grammar::Lisp));
         let refuse = |message: &str| Err(Diagnostic::new(span, message));
         // The minus of `(- 1 x)` is an operator, and so is any in bruijn.
-        let piece = Piece::of(token, !self.language.is_lambda() && !self.text.ends_with('('));
+        let piece = Piece::of(token, !self.grammar.is_lambda() && !self.text.ends_with('('));
         match token {
             TokenTree::Ident(ident) => self.write(ident.to_string().trim_start_matches("r#"), piece),
             TokenTree::Punct(punct) => match (punct.as_char(), punct.spacing()) {
                 (';', _) if is_sexp => return refuse("a `;` comment needs the string form; here, use `//`"),
-                ('-', Spacing::Joint) if self.language == Language::Lambda => {
+                ('-', Spacing::Joint) if self.grammar == Grammar::Names => {
                     return refuse("a `--` comment needs the string form; here, use `//`");
                 }
                 ('\'', _) => self.write_opening("'", piece),
@@ -180,7 +179,7 @@ impl Writer<'_> {
             },
             TokenTree::Literal(literal) => {
                 let mut text = literal.to_string();
-                if self.language == Language::Bruijn && piece.kind != Kind::Number {
+                if self.grammar == Grammar::Indices && piece.kind != Kind::Number {
                     text = bruijn_literal(syn::Lit::new(literal.clone())).unwrap_or(text);
                 } else if text.contains(|c: char| c.is_whitespace() || "();".contains(c)) {
                     return refuse("this language has no strings, and this is not one symbol");

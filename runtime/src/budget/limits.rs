@@ -1,0 +1,74 @@
+//! What a caller allows a run to use.
+
+use super::Monitor;
+use crate::error::{Error, ErrorKind, Result};
+
+/// Bounds on a run. By default fuel is unlimited, memory is 2 GiB and a trace has 1,000 steps, in which a value
+/// has 200 characters.
+///
+/// ```
+/// use metacircular::{ErrorKind, Limits, yolk};
+///
+/// let limits = Limits::new().fuel(10_000).memory(16 << 20);
+/// let endless = yolk::Evaluator::new().limits(limits).run(&yolk! { (self arg) }, &yolk! { arg });
+/// assert_eq!(endless.unwrap_err().kind(), ErrorKind::Fuel);
+/// ```
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Limits {
+    pub(crate) fuel: u64,
+    pub(crate) memory: usize,
+    pub(crate) trace: usize,
+    pub(crate) trace_width: usize,
+    pub(crate) monitor: Option<&'static Monitor>,
+}
+
+impl Limits {
+    /// The default limits.
+    pub const fn new() -> Self {
+        Self { fuel: u64::MAX, memory: 2 << 30, trace: 1000, trace_width: 200, monitor: None }
+    }
+
+    /// Allows this many steps. A step is about one call; the exact count may change between releases.
+    pub const fn fuel(self, steps: u64) -> Self {
+        Self { fuel: steps, ..self }
+    }
+
+    /// Allows this many bytes for code, heap, stack and the result.
+    pub const fn memory(self, bytes: usize) -> Self {
+        Self { memory: bytes, ..self }
+    }
+
+    /// Cuts a [`Trace`](crate::Trace) after this many steps.
+    pub const fn trace_steps(self, steps: usize) -> Self {
+        Self { trace: steps, ..self }
+    }
+
+    /// Cuts each value in a [`Trace`](crate::Trace) after this many characters. With `usize::MAX`, only the memory
+    /// limit cuts it.
+    pub const fn trace_width(self, characters: usize) -> Self {
+        Self { trace_width: characters, ..self }
+    }
+
+    /// Reports to `monitor`, and stops when it says so.
+    pub const fn monitor(self, monitor: &'static Monitor) -> Self {
+        Self { monitor: Some(monitor), ..self }
+    }
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// Refuses a tower that no run could finish, before memory goes into building it.
+pub(crate) fn check_tower(depth: usize) -> Result<usize> {
+    const MAX_TOWER: usize = 1000;
+    if depth > MAX_TOWER {
+        let message =
+            format!("a tower of {depth} interpreters is past the fixed limit of {MAX_TOWER}; use a lower one");
+        return Err(Error::new(ErrorKind::Memory, message));
+    }
+    Ok(depth)
+}

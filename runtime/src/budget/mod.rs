@@ -1,0 +1,182 @@
+//! The [`Budget`], which every reader, specialiser, machine and printer charges for its time and its memory.
+
+mod allowance;
+mod limits;
+mod monitor;
+mod streams;
+
+use std::cell::Cell;
+use std::rc::Rc;
+use std::sync::atomic::Ordering::Relaxed;
+
+pub(crate) use allowance::{Fuel, cold_path};
+pub use limits::Limits;
+pub(crate) use limits::check_tower;
+pub use monitor::Monitor;
+
+use crate::error::{Error, ErrorKind, Remedy, Result};
+use allowance::{Allowance, Purpose};
+
+/// Filling this much memory is one unit of work.
+const BYTES_A_UNIT: usize = 64;
+
+/// A run's account against its [`Limits`], and a guard of the memory that has been reserved through it.
+///
+/// Dropping a budget gives its memory back. So what is needed only for a while is reserved through a
+/// [`scope`](Self::scope) of its own. Whatever charges time also checks the limit and the monitor.
+pub(crate) struct Budget {
+    allowance: Rc<Allowance>,
+    memory: Rc<Memory>,
+    /// This guard's part of [`Memory::held`].
+    held: usize,
+}
+
+struct Memory {
+    limit: usize,
+    held: Cell<usize>,
+}
+
+impl Budget {
+    pub fn new(limits: Limits) -> Self {
+        let memory = Rc::new(Memory { limit: limits.memory, held: Cell::new(0) });
+        Self { allowance: Rc::new(Allowance::new(limits, Purpose::Running)), memory, held: 0 }
+    }
+
+    /// For work whose size the caller's own data bounds.
+    pub fn unlimited() -> Self {
+        Self::new(Limits::new().memory(usize::MAX))
+    }
+
+    /// Another guard on the same account.
+    pub fn scope(&self) -> Self {
+        Self { allowance: self.allowance.clone(), memory: self.memory.clone(), held: 0 }
+    }
+
+    /// A scope with the whole allowance of fuel to itself, as compiling has.
+    pub fn stage(&self) -> Self {
+        self.stage_within(self.limits())
+    }
+
+    /// A [`stage`](Self::stage) with the fuel and the monitor of `limits`.
+    pub fn stage_within(&self, limits: Limits) -> Self {
+        Self { allowance: Rc::new(Allowance::new(limits, Purpose::Running)), memory: self.memory.clone(), held: 0 }
+    }
+
+    /// A [`stage`](Self::stage) that the monitor counts apart.
+    pub fn specializing_stage(&self) -> Self {
+        Self {
+            allowance: Rc::new(Allowance::new(self.limits(), Purpose::Specializing)),
+            memory: self.memory.clone(),
+            held: 0,
+        }
+    }
+
+    pub fn limits(&self) -> Limits {
+        self.allowance.limits
+    }
+
+    /// Charges for `units` of work that is lighter than a step, such as visiting one node or one token.
+    #[inline]
+    pub fn work(&self, units: usize) -> Result<()> {
+        self.allowance.work(units)
+    }
+
+    /// Pays for what a machine has spent, and gives it another slice.
+    #[cold]
+    pub fn refuel(&self, fuel: &mut Fuel) -> Result<()> {
+        self.note_peak(0);
+        self.allowance.refuel(fuel)
+    }
+
+    /// Pays for what a machine has spent when it stops. It fails if that was more than there was.
+    pub fn settle(&self, fuel: &mut Fuel) -> Result<()> {
+        self.allowance.settle(fuel)
+    }
+
+    /// Holds `bytes` more, and charges for filling them.
+    #[inline]
+    pub fn reserve(&mut self, bytes: usize) -> Result<()> {
+        if bytes > self.available() {
+            return Err(self.out_of_memory());
+        }
+        self.held += bytes;
+        self.memory.held.set(self.memory.held.get() + bytes);
+        self.work(1 + bytes / BYTES_A_UNIT)
+    }
+
+    /// Holds `bytes` in place of what this guard held.
+    pub fn resize(&mut self, bytes: usize) -> Result<()> {
+        if bytes > self.capacity() {
+            return Err(self.out_of_memory());
+        }
+        self.note_peak(0);
+        self.memory.held.set(self.memory.held.get() - self.held + bytes);
+        self.held = bytes;
+        Ok(())
+    }
+
+    /// Gives back whatever this guard holds beyond `bytes`.
+    pub fn shrink_to(&mut self, bytes: usize) {
+        self.note_peak(0);
+        let freed = self.held.saturating_sub(bytes);
+        self.memory.held.set(self.memory.held.get() - freed);
+        self.held -= freed;
+    }
+
+    /// Takes over what `scope` holds.
+    pub fn keep(&mut self, mut scope: Self) {
+        debug_assert!(Rc::ptr_eq(&self.memory, &scope.memory));
+        self.held += std::mem::take(&mut scope.held);
+    }
+
+    /// Checks that `bytes` can be had for a moment.
+    pub fn afford(&self, bytes: usize) -> Result<()> {
+        if bytes > self.available() {
+            return Err(self.out_of_memory());
+        }
+        self.note_peak(bytes);
+        Ok(())
+    }
+
+    /// The bytes that nothing holds.
+    #[inline]
+    pub fn available(&self) -> usize {
+        self.memory.limit - self.memory.held.get()
+    }
+
+    /// The most that this guard could hold.
+    pub fn capacity(&self) -> usize {
+        self.available() + self.held
+    }
+
+    fn note_peak(&self, more: usize) {
+        if let Some(monitor) = self.allowance.limits.monitor {
+            monitor.peak_memory.fetch_max(self.memory.held.get() + more, Relaxed);
+        }
+    }
+
+    #[cold]
+    pub fn out_of_memory(&self) -> Error {
+        let bytes = self.memory.limit;
+        let (amount, unit) = [(30, "GiB"), (20, "MiB"), (10, "KiB")]
+            .into_iter()
+            .find(|&(shift, _)| bytes > 0 && bytes.trailing_zeros() >= shift)
+            .map_or((bytes, "bytes"), |(shift, unit)| (bytes >> shift, unit));
+        Error::new(ErrorKind::Memory, format!("out of memory: the limit is {amount} {unit}"))
+            .mended_by(Remedy::MoreMemory)
+    }
+}
+
+impl Drop for Budget {
+    fn drop(&mut self) {
+        self.shrink_to(0);
+    }
+}
+
+/// `None` for running out of fuel or memory, where that is no failure: a specialiser just leaves the rest.
+pub(crate) fn unless_at_a_limit<T>(outcome: Result<T>) -> Result<Option<T>> {
+    match outcome {
+        Err(error) if matches!(error.kind(), ErrorKind::Fuel | ErrorKind::Memory) => Ok(None),
+        outcome => outcome.map(Some),
+    }
+}

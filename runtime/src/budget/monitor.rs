@@ -1,0 +1,72 @@
+//! The means to watch runs, and to stop them.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::time::Duration;
+
+/// Lets another thread, or a signal handler, watch runs and stop them.
+///
+/// ```
+/// use metacircular::{ErrorKind, Limits, Monitor, yolk};
+///
+/// static MONITOR: Monitor = Monitor::new();
+///
+/// let evaluator = yolk::Evaluator::new().limits(Limits::new().monitor(&MONITOR));
+/// let endless = std::thread::spawn(move || evaluator.run(&yolk! { (self arg) }, &yolk! { arg }));
+/// MONITOR.interrupt();
+/// assert_eq!(endless.join().unwrap().unwrap_err().kind(), ErrorKind::Interrupted);
+/// ```
+#[derive(Debug, Default)]
+pub struct Monitor {
+    pub(super) steps: AtomicU64,
+    pub(super) specializing_steps: AtomicU64,
+    pub(super) specializing_nanoseconds: AtomicU64,
+    pub(super) peak_memory: AtomicUsize,
+    pub(super) interrupted: AtomicBool,
+}
+
+impl Monitor {
+    /// A monitor that has seen nothing yet.
+    pub const fn new() -> Self {
+        Self {
+            steps: AtomicU64::new(0),
+            specializing_steps: AtomicU64::new(0),
+            specializing_nanoseconds: AtomicU64::new(0),
+            peak_memory: AtomicUsize::new(0),
+            interrupted: AtomicBool::new(false),
+        }
+    }
+
+    /// The steps taken since the last [`reset`](Self::reset), but for those of specialising.
+    pub fn steps(&self) -> u64 {
+        self.steps.load(Relaxed)
+    }
+
+    /// The steps that have gone into collapsing since the last [`reset`](Self::reset).
+    pub fn specializing_steps(&self) -> u64 {
+        self.specializing_steps.load(Relaxed)
+    }
+
+    /// The time that has gone into collapsing since the last [`reset`](Self::reset).
+    pub fn specializing_time(&self) -> Duration {
+        Duration::from_nanos(self.specializing_nanoseconds.load(Relaxed))
+    }
+
+    /// The most bytes that a run has held against its memory limit since the last [`reset`](Self::reset).
+    pub fn peak_memory(&self) -> usize {
+        self.peak_memory.load(Relaxed)
+    }
+
+    /// Stops every run that reports here, until the next [`reset`](Self::reset).
+    pub fn interrupt(&self) {
+        self.interrupted.store(true, Relaxed);
+    }
+
+    /// Clears the counts and any interruption.
+    pub fn reset(&self) {
+        self.steps.store(0, Relaxed);
+        self.specializing_steps.store(0, Relaxed);
+        self.specializing_nanoseconds.store(0, Relaxed);
+        self.peak_memory.store(0, Relaxed);
+        self.interrupted.store(false, Relaxed);
+    }
+}

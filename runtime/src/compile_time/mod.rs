@@ -1,0 +1,95 @@
+//! What the procedural macros need beyond the public interface: templates, values of any language, and the places of
+//! errors. It exists only with the feature `quote`, which they turn on.
+
+pub mod tokens;
+
+use std::ops::Range;
+use std::path::Path;
+
+use crate::budget::{Budget, Limits};
+use crate::error::{Error, Result};
+use crate::languages::interface::Loader;
+pub use crate::languages::interface::{Grammar, Text, Value};
+use crate::languages::lisp;
+use crate::languages::settings::Setting;
+use crate::program::{Notation, Options, Program};
+pub use crate::values::dag::Hole;
+pub use crate::values::reading::Holes;
+use crate::values::reading::Reading;
+use crate::values::sexp::Sexp;
+use crate::values::sexp::read::read_sexp;
+use crate::values::term::Term;
+use crate::values::term::quote::quote_within;
+
+/// How Rust tokens spell `notation`.
+pub fn grammar(notation: Notation) -> Grammar {
+    notation.syntax().grammar
+}
+
+/// Whether an input may follow a program in its `*_eval!` macro.
+pub fn has_argument(notation: Notation) -> bool {
+    notation.syntax().has_argument
+}
+
+/// The names of the options that say how a program in `notation` is run.
+pub fn option_names(notation: Notation) -> Vec<&'static str> {
+    let is_for_macros =
+        |it: &&Setting| matches!(it, Setting::Tower | Setting::Dialect | Setting::Interpreter | Setting::Collapse);
+    notation.syntax().settings.iter().filter(is_for_macros).map(|setting| setting.name()).collect()
+}
+
+/// Reads a program in which some words are `holes`.
+pub fn read(
+    notation: Notation,
+    text: Text,
+    options: &Options,
+    holes: &mut Holes,
+    loader: &mut dyn Loader,
+) -> Result<Program> {
+    Program::of_template(notation, text, options, holes, Some(loader))
+}
+
+/// Reads one S-expression, whatever it means as a program: as Lisp spells it for that `grammar`, or else plainly.
+pub fn read_datum(grammar: Grammar, text: Text, limits: Limits, holes: &mut Holes) -> Result<Sexp> {
+    let (source, mut reading) = (text.source()?, Reading::new(limits));
+    std::mem::swap(holes, &mut reading.holes);
+    let datum = if grammar == Grammar::Lisp {
+        lisp::read_datum(&source, &mut reading)
+    } else {
+        read_sexp(&source, &mut reading)
+    };
+    *holes = reading.holes;
+    datum
+}
+
+/// The program as one value. A term has its tower built, and collapsed, if `options` ask for that.
+pub fn to_value(program: &Program, options: &Options) -> Result<Value> {
+    program.code.to_value(&options.settings)
+}
+
+/// The program's result.
+pub fn evaluate(program: &Program, options: &Options, argument: Option<Value>) -> Result<Value> {
+    program.code.evaluate(&options.settings, argument)
+}
+
+/// Quotes a term or a template within `limits`.
+pub fn quote(term: &Term, limits: Limits) -> Result<Term> {
+    quote_within(term, &mut Budget::new(limits))
+}
+
+/// The bytes of a file, unless there are more than `limits` allow.
+pub fn read_file(path: &Path, limits: Limits) -> Result<Vec<u8>> {
+    Budget::new(limits).read_file(path)
+}
+
+/// The bytes that an error is about, if it is in a text that has no name.
+pub fn span_in_unnamed_text(error: &Error) -> Option<Range<usize>> {
+    error.place().filter(|place| place.file.is_none()).map(|place| place.span.clone())
+}
+
+/// The file that an error is in, if it has one, and its line with a caret.
+pub fn illustration(error: &Error) -> Option<String> {
+    let place = error.place()?;
+    let file = place.file.as_ref().map_or_else(String::new, |file| format!("in {file}:{}\n", place.position));
+    Some(file + &place.snippet())
+}

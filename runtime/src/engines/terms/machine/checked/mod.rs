@@ -1,0 +1,276 @@
+//! The machine behind a safe interface. This module has the project's only `unsafe` code.
+//!
+//! The inner loop, in [`run`], checks no bounds. That is sound while the memory is *well formed*:
+//!
+//! 1. The words before the heap are those of a program that [`validate`] has accepted, but for the registers, and for
+//!    static thunks that have been overwritten as thunks are.
+//! 2. Every reference on the stack or in a reachable object is the address of a whole object, whose header is built in
+//!    or is an entry of that program.
+//! 3. The update frames link from the innermost to the bottom of the stack.
+//!
+//! The compiler is not trusted, nor is the code that drives a [`Machine`]: that sees a stack of objects, and never an
+//! address. What must keep the three rules is in this folder.
+
+#![allow(unsafe_code)]
+
+mod collect;
+mod evacuate;
+pub(super) mod layout;
+mod memory;
+mod run;
+mod validate;
+
+use crate::budget::{Budget, Fuel};
+use crate::error::{Error, ErrorKind, Result};
+use collect::Collector;
+use evacuate::Code;
+use layout::{Address, COUNT, LEAST_SIZE, PAIR_SIZE, Program, frame, header, op, partial};
+use memory::Memory;
+use run::Exit;
+
+/// Addresses have 32 bits, and the array may be twice as long as what is in use.
+const MAX_WORDS: usize = u32::MAX as usize / 2;
+/// Allocating this many words costs a step, so that fuel bounds the time of copying partial applications about.
+const WORDS_A_STEP: usize = 64;
+
+/// What the machine asks of the world outside it.
+pub(super) trait Host {
+    /// The root that is the next element of the input list, if it has one.
+    fn input(&mut self) -> Result<Option<usize>> {
+        Ok(None)
+    }
+
+    /// Called now and then during a long computation.
+    fn idle(&mut self) -> Result<()> {
+        Ok(())
+    }
+}
+
+impl Host for () {}
+
+/// What an object is, as far as can be told without running anything.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Shape {
+    /// With the number that it was made with.
+    Variable(u32),
+    /// A variable, applied. Its halves are the function and the last argument.
+    Stuck,
+    Pair,
+    /// `[[1]]` or `[[0]]`.
+    Selector {
+        first: bool,
+    },
+    /// Any other abstraction, which does nothing until it has so many more arguments.
+    Function {
+        lacking: u32,
+    },
+    Thunk,
+}
+
+/// A stack of objects, and the means to evaluate them. A method panics if the stack lacks what it needs.
+pub(super) struct Machine {
+    /// Well formed, unless `is_broken`.
+    memory: Memory,
+    /// Set while a collection is under way, and for good if that fails.
+    is_broken: bool,
+    collector: Collector,
+    margin: usize,
+    roots: Vec<Address>,
+    fuel: Fuel,
+    /// It holds the heap and the stack.
+    budget: Budget,
+    _code_memory: Budget,
+}
+
+impl Machine {
+    pub fn new(program: Program, budget: &Budget) -> Result<Self> {
+        let mut code_memory = budget.scope();
+        let tables = size_of_val(program.blocks.as_raw_slice()) + size_of_val(program.needs.as_slice());
+        code_memory.resize(size_of_val(program.words.as_slice()) + tables)?;
+        if program.words.len() >= MAX_WORDS {
+            return Err(budget.out_of_memory());
+        }
+        let margin = validate::validate(&program)
+            .map_err(|fault| Error::unsupported(format!("this term was miscompiled, which is a bug: {fault}")))?;
+        let Program { words, roots, blocks, needs, .. } = program;
+        Ok(Self {
+            memory: Memory::new(words),
+            is_broken: false,
+            collector: Collector::new(Code { blocks, needs }),
+            margin,
+            roots,
+            fuel: Fuel::default(),
+            budget: budget.scope(),
+            _code_memory: code_memory,
+        })
+    }
+
+    /// Takes further fuel from `stage`, which shares the machine's memory.
+    pub fn charge_to(&mut self, stage: &Budget) {
+        let earlier = std::mem::replace(&mut self.budget, stage.scope());
+        self.budget.keep(earlier);
+    }
+
+    /// Pays for the steps so far.
+    pub fn settle(&mut self) -> Result<()> {
+        self.budget.settle(&mut self.fuel)
+    }
+
+    /// The number of objects on the stack.
+    pub fn depth(&self) -> usize {
+        self.memory.frame - self.memory.stack_top
+    }
+
+    pub fn drop_to(&mut self, depth: usize) {
+        self.memory.stack_top = self.memory.frame - depth.min(self.depth());
+    }
+
+    /// Takes out the object that has `above` others on it.
+    pub fn remove(&mut self, above: usize) {
+        self.memory.arguments()[..=above].rotate_right(1);
+        self.memory.pop();
+    }
+
+    pub fn push_root(&mut self, root: usize) -> Result<()> {
+        let root = self.reserve(1, self.roots[root])?;
+        self.memory.push(root);
+        Ok(())
+    }
+
+    pub fn duplicate(&mut self) -> Result<()> {
+        let top = self.reserve(1, self.memory.top())?;
+        self.memory.push(top);
+        Ok(())
+    }
+
+    pub fn top(&self) -> Shape {
+        let object = self.memory.follow(self.memory.top());
+        match self.memory.header(object) {
+            header::VARIABLE => Shape::Variable(self.memory.word(object, 1)),
+            header::STUCK => Shape::Stuck,
+            header::PAIR => Shape::Pair,
+            selector @ (header::FIRST | header::SECOND) => Shape::Selector { first: selector == header::FIRST },
+            header::PARTIAL => {
+                let arity = self.arity(Address(self.memory.word(object, partial::FUNCTION))).unwrap_or(0);
+                Shape::Function { lacking: arity.saturating_sub(self.memory.word(object, partial::COUNT)).max(1) }
+            }
+            _ => self.arity(object).map_or(Shape::Thunk, |lacking| Shape::Function { lacking }),
+        }
+    }
+
+    /// The number of parameters of a compiled function.
+    fn arity(&self, object: Address) -> Option<u32> {
+        let code = Address(self.memory.header(object));
+        (op::FUNCTION..op::THUNK).contains(&self.memory.word(code, 0)).then(|| self.memory.word(code, COUNT))
+    }
+
+    /// Replaces a pair or a stuck application with its second half, and then its first.
+    pub fn split(&mut self) -> Result<()> {
+        let whole = self.memory.pop();
+        let whole = self.reserve(2, whole)?;
+        let whole = self.memory.follow(whole);
+        assert!(matches!(self.memory.header(whole), header::PAIR | header::STUCK));
+        for half in [2, 1] {
+            self.memory.push(Address(self.memory.word(whole, half)));
+        }
+        Ok(())
+    }
+
+    /// Evaluates the top object until it is an abstraction or is stuck.
+    pub fn evaluate(&mut self, host: &mut impl Host) -> Result<Shape> {
+        let object = self.memory.pop();
+        self.enter(object, 0, host)
+    }
+
+    /// The same, of the top object applied to new variables with these numbers.
+    pub fn apply_to_variables(&mut self, variables: std::ops::Range<u32>, host: &mut impl Host) -> Result<Shape> {
+        let function = self.memory.pop();
+        let function = self.reserve((LEAST_SIZE + 1) * variables.len(), function)?;
+        for number in variables.clone().rev() {
+            let variable = self.memory.allocate([header::VARIABLE, number]);
+            self.memory.push(variable);
+        }
+        self.enter(function, variables.len(), host)
+    }
+
+    /// The same, of the top object applied to the host's input.
+    pub fn apply_to_input(&mut self, host: &mut impl Host) -> Result<Shape> {
+        let function = self.memory.pop();
+        let function = self.reserve(LEAST_SIZE + 1, function)?;
+        let input = self.memory.allocate([header::INPUT, 0]);
+        self.memory.push(input);
+        self.enter(function, 1, host)
+    }
+
+    /// Replaces the top `arguments` objects with the value of `object` applied to them.
+    fn enter(&mut self, mut object: Address, arguments: usize, host: &mut impl Host) -> Result<Shape> {
+        // This is a step too, or a value that contains itself could be walked for ever on no fuel.
+        self.fuel.spend(1);
+        if self.fuel.is_overdrawn() {
+            self.refuel(host)?;
+        }
+        object = self.reserve(frame::SIZE, object)?;
+        self.memory.push_stop(arguments);
+        loop {
+            let exit;
+            // SAFETY: `reserve` has seen that the machine is not broken, so the memory is well formed, and `margin` is
+            // the validator's. `object` came from the stack or from the loop, through any collection since. The
+            // frame that stops the loop is on the stack until the loop gives a value.
+            (exit, object) = unsafe { run::run(&mut self.memory, object, &mut self.fuel, self.margin) };
+            match exit {
+                Exit::Value => break,
+                Exit::Fuel => {
+                    self.refuel(host)?;
+                    self.fuel.refund();
+                }
+                Exit::Room(words) => object = self.collect(words, object)?,
+                Exit::Input => object = self.read_input(object, host)?,
+                Exit::Cycle => {
+                    let message = "this term needs its own value, so no amount of fuel would give it a normal form";
+                    return Err(Error::new(ErrorKind::Fuel, message));
+                }
+            }
+        }
+        // The frame that stopped the loop has left room for this.
+        self.memory.push(object);
+        Ok(self.top())
+    }
+
+    /// Makes the input object `rest` a list that starts with the host's next element, or the empty list.
+    fn read_input(&mut self, rest: Address, host: &mut impl Host) -> Result<Address> {
+        let rest = self.reserve(LEAST_SIZE + PAIR_SIZE, rest)?;
+        let list = host.input()?.map_or(layout::SECOND, |element| {
+            let further = self.memory.allocate([header::INPUT, 0]);
+            self.memory.allocate([header::PAIR, self.roots[element].0, further.0])
+        });
+        self.memory.update(rest, list);
+        Ok(rest)
+    }
+
+    fn refuel(&mut self, host: &mut impl Host) -> Result<()> {
+        self.budget.refuel(&mut self.fuel)?;
+        host.idle()
+    }
+
+    /// Makes room for `words`, and tells where `object` is afterwards.
+    #[inline]
+    fn reserve(&mut self, words: usize, object: Address) -> Result<Address> {
+        assert!(!self.is_broken, "a machine is not used after it has run out of memory");
+        if self.memory.room() >= words { Ok(object) } else { self.collect(words, object) }
+    }
+
+    fn collect(&mut self, words: usize, object: Address) -> Result<Address> {
+        self.fuel.spend(self.memory.young_size() / WORDS_A_STEP);
+        self.is_broken = true;
+        let object = self.collector.collect(&mut self.memory, words + self.margin, object, &mut self.budget)?;
+        self.is_broken = false;
+        Ok(object)
+    }
+}
+
+impl Drop for Machine {
+    /// So that a monitor counts the steps of a run that failed. The failure is known already.
+    fn drop(&mut self) {
+        _ = self.settle();
+    }
+}

@@ -1,0 +1,99 @@
+//! Writing instructions as words, in the order that the machine's `layout` gives.
+
+use crate::engines::terms::machine::checked::layout::{Address, BlockNumber, MANY, allocate, case, op};
+
+/// A word that is filled in later.
+#[derive(Clone, Copy)]
+pub(super) struct Blank(usize);
+
+/// The targets of a `CASE`. One that stays blank is not taken.
+pub(super) struct Case {
+    pub if_first: Blank,
+    pub if_second: Blank,
+    pub if_pair: Blank,
+}
+
+pub(super) struct Assembler {
+    pub words: Vec<u32>,
+}
+
+impl Assembler {
+    pub fn here(&self) -> Address {
+        Address(self.words.len() as u32)
+    }
+
+    pub fn fill(&mut self, blank: Blank, address: Address) {
+        self.words[blank.0] = address.0;
+    }
+
+    fn counted(&mut self, family: u32, fixed: &[u32], list: &[Address]) {
+        self.words.extend([family + MANY.min(list.len() as u32), list.len() as u32]);
+        self.words.extend(fixed);
+        self.words.extend(list.iter().map(|address| address.0));
+    }
+
+    pub fn function(&mut self, block: BlockNumber, parameters: &[Address], captures: &[Address]) {
+        self.counted(op::FUNCTION, &[captures.len() as u32, block.raw()], parameters);
+        if !captures.is_empty() {
+            self.counted(op::UNPACK, &[], captures);
+        }
+    }
+
+    pub fn thunk(&mut self, block: BlockNumber, captures: &[Address]) {
+        self.counted(op::THUNK, &[captures.len() as u32, block.raw()], captures);
+    }
+
+    /// The header is left blank, since the object's code may come later.
+    pub fn allocate(&mut self, into: Address, fields: &[Address]) -> Blank {
+        let header = Blank(self.words.len() + allocate::HEADER);
+        self.counted(op::ALLOCATE, &[into.0, 0], fields);
+        header
+    }
+
+    pub fn push(&mut self, operands: &[Address]) {
+        self.counted(op::PUSH, &[], operands);
+    }
+
+    pub fn call(&mut self, function: Address, arguments: &[Address]) {
+        self.counted(op::CALL, &[function.0], arguments);
+    }
+
+    pub fn delay(&mut self, into: Address, function: Address, argument: Address) {
+        self.words.extend([op::DELAY, into.0, function.0, argument.0]);
+    }
+
+    pub fn case(&mut self, subject: Address, [head_into, tail_into]: [Address; 2]) -> Case {
+        let start = self.words.len();
+        self.words.extend([op::CASE, subject.0, 0, 0, 0, head_into.0, tail_into.0]);
+        let [if_first, if_second, if_pair] =
+            [case::IF_FIRST, case::IF_SECOND, case::IF_PAIR].map(|it| Blank(start + it));
+        Case { if_first, if_second, if_pair }
+    }
+
+    pub fn return_pair(&mut self, head: Address, tail: Address) {
+        self.words.extend([op::RETURN_PAIR, head.0, tail.0]);
+    }
+
+    pub fn forward(&mut self, into: Address, distance: usize) {
+        self.words.extend([op::FORWARD, into.0, distance as u32]);
+    }
+
+    pub fn copy(&mut self, into: Address, from: Address) {
+        self.words.extend([op::MOVE, into.0, from.0]);
+    }
+
+    pub fn jump(&mut self, target: Address) {
+        self.words.extend([op::JUMP, target.0]);
+    }
+
+    pub fn charge(&mut self, steps: usize) {
+        self.words.extend([op::CHARGE, steps as u32]);
+    }
+
+    /// Where to go to run the code from `start` on. If that is only a jump, it is taken back and its target given.
+    pub fn shortest_way_into(&mut self, start: Address) -> Address {
+        let [op::JUMP, target] = self.words[start.index()..] else { return start };
+        self.words.truncate(start.index());
+        Address(target)
+    }
+}

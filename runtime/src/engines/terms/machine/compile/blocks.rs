@@ -1,0 +1,242 @@
+//! Closure conversion: which values of a [`Plan`] are objects, what each captures, and which register holds each.
+//!
+//! A *block* is a chain of abstractions, or none for a thunk, around one call. Closures are flat: a block's object has
+//! a field for each value of outer blocks that it needs. `\f\x. f (f x x) (\y. y)` has three blocks:
+//!
+//! | block | form | parameters | locals | captures | call |
+//! | --- | --- | --- | --- | --- | --- |
+//! | `a` | function, static | `f`, `x` | `b` | | `f b c` |
+//! | `b` | thunk | | | `f`, `x` | `f x x` |
+//! | `c` | function, static | `y` | | | `y` |
+//!
+//! A value keeps its register in every block nested in its own, so a nested block can be entered by a jump as well as
+//! through its closure.
+
+use index_vec::{IndexVec, index_vec};
+
+use crate::budget::Budget;
+use crate::engines::terms::machine::checked::layout::{Address, DISCARD, FIRST_REGISTER};
+use crate::engines::terms::simplify::plan::{Kind, Plan, ValueId};
+use crate::error::Result;
+
+/// What a block's object is.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Form {
+    Function,
+    Thunk,
+    /// `[0 head tail]`, which are the block's two arguments.
+    Pair,
+    /// `[[1]]` or `[[0]]`.
+    Selector {
+        first: bool,
+    },
+    /// A thunk that applies one value from outside it to another.
+    Apply,
+    /// A known function with too few arguments, which is a value already.
+    Partial,
+    Free(u32),
+}
+
+pub(super) struct Block {
+    pub form: Form,
+    pub parameters: Vec<ValueId>,
+    pub head: ValueId,
+    pub arguments: Vec<ValueId>,
+    /// The values bound in this block, each after those that it uses.
+    pub locals: Vec<ValueId>,
+    /// The values of outer blocks that it needs.
+    pub captures: Vec<ValueId>,
+    /// Whether it captures nothing, so that one object serves for the whole run.
+    pub is_static: bool,
+}
+
+pub(super) struct Blocks<'a> {
+    pub plan: &'a Plan,
+    /// The values that are blocks, each after those inside it.
+    pub order: Vec<ValueId>,
+    blocks: IndexVec<ValueId, Option<Block>>,
+    pub registers: IndexVec<ValueId, Address>,
+    pub registers_end: Address,
+}
+
+/// For each abstraction or call, the block that it is a part of.
+type Owners = IndexVec<ValueId, Option<ValueId>>;
+
+impl<'a> Blocks<'a> {
+    pub fn of(plan: &'a Plan, budget: &mut Budget) -> Result<Self> {
+        let blocks = plan.values.iter().map(|_| None).collect();
+        let registers = index_vec![DISCARD; plan.values.len()];
+        let mut this = Self { plan, order: Vec::new(), blocks, registers, registers_end: FIRST_REGISTER };
+        let owners = this.cut(budget)?;
+        this.find_locals(&owners);
+        this.find_built_in_thunks();
+        // A recursive function is found to be static only after the closures inside it have captured it.
+        if this.find_captures(budget)? {
+            this.find_captures(budget)?;
+        }
+        this.number_registers();
+        Ok(this)
+    }
+
+    pub fn get(&self, id: ValueId) -> Option<&Block> {
+        self.blocks[id].as_ref()
+    }
+
+    pub fn block(&self, id: ValueId) -> &Block {
+        self.get(id).expect("the value is a block")
+    }
+
+    fn block_mut(&mut self, id: ValueId) -> &mut Block {
+        self.blocks[id].as_mut().expect("the value is a block")
+    }
+
+    pub fn is_static(&self, id: ValueId) -> bool {
+        self.get(id).is_some_and(|block| block.is_static)
+    }
+
+    /// Begins a block at each value, from the outermost in, that an earlier block has not taken in.
+    fn cut(&mut self, budget: &mut Budget) -> Result<Owners> {
+        let mut residents: IndexVec<ValueId, u32> = index_vec![0; self.plan.values.len()];
+        for home in self.plan.order.iter().filter_map(|&id| self.plan.values[id].home) {
+            residents[home] += 1;
+        }
+        let mut owners: Owners = index_vec![None; self.plan.values.len()];
+        for &id in self.plan.order.iter().rev() {
+            if owners[id].is_none() {
+                budget.reserve(2 * size_of::<Block>())?;
+                self.blocks[id] = Some(self.block_from(id, &residents, &mut owners));
+                self.order.push(id);
+            }
+        }
+        self.order.reverse();
+        Ok(owners)
+    }
+
+    /// A block takes in the body of an abstraction if nothing else uses that. It stops before a further abstraction
+    /// if something is bound between the two, which partial applications must share.
+    fn block_from(&self, id: ValueId, residents: &IndexVec<ValueId, u32>, owners: &mut Owners) -> Block {
+        let values = &self.plan.values;
+        let (mut parameters, mut part) = (Vec::new(), id);
+        let (head, arguments) = loop {
+            owners[part] = Some(id);
+            match values[part].kind {
+                Kind::Lambda { parameter, body } => {
+                    parameters.push(parameter);
+                    let is_own = values[body].uses == 1 && values[body].home == Some(part);
+                    let goes_on = match values[body].kind {
+                        Kind::Apply(..) => true,
+                        Kind::Lambda { .. } => residents[part] == 1 && self.data_form(body).is_none(),
+                        Kind::Parameter | Kind::Free(_) | Kind::Kept(_) => false,
+                    };
+                    if !(is_own && goes_on) {
+                        break (body, Vec::new());
+                    }
+                    part = body;
+                }
+                Kind::Apply(head, ref arguments) => break (head, arguments.clone()),
+                Kind::Parameter | Kind::Free(_) | Kind::Kept(_) => break (id, Vec::new()),
+            }
+        };
+        let form = match values[id].kind {
+            Kind::Lambda { .. } => self.data_form(id).unwrap_or(Form::Function),
+            Kind::Free(index) => Form::Free(index),
+            Kind::Apply(..) | Kind::Parameter | Kind::Kept(_) => Form::Thunk,
+        };
+        let is_static = values[id].home.is_none();
+        Block { form, parameters, head, arguments, locals: Vec::new(), captures: Vec::new(), is_static }
+    }
+
+    /// Recognises pairs and booleans, for which the machine has short cuts.
+    fn data_form(&self, id: ValueId) -> Option<Form> {
+        let values = &self.plan.values;
+        let Kind::Lambda { parameter, body } = values[id].kind else { return None };
+        let is_outside = |&field: &ValueId| values[field].home != Some(id) && values[field].home != Some(body);
+        match &values[body].kind {
+            &Kind::Lambda { parameter: second, body: result } if result == parameter || result == second => {
+                Some(Form::Selector { first: result == parameter })
+            }
+            Kind::Apply(head, fields) if *head == parameter && fields.len() == 2 && fields.iter().all(is_outside) => {
+                Some(Form::Pair)
+            }
+            _ => None,
+        }
+    }
+
+    fn find_locals(&mut self, owners: &Owners) {
+        for id in self.order.clone() {
+            if let Some(owner) = self.plan.values[id].home.and_then(|home| owners[home]) {
+                self.block_mut(owner).locals.push(id);
+            }
+        }
+    }
+
+    /// A thunk that makes nothing of its own may need no code either.
+    fn find_built_in_thunks(&mut self) {
+        for id in self.order.clone() {
+            let block = self.block(id);
+            let makes_nothing =
+                block.locals.iter().all(|&local| matches!(self.block(local).form, Form::Selector { .. }));
+            if block.form != Form::Thunk || block.arguments.is_empty() || !makes_nothing {
+                continue;
+            }
+            let takes_more =
+                |head: &Block| head.form == Form::Function && block.arguments.len() < head.parameters.len();
+            if self.get(block.head).is_some_and(takes_more) {
+                self.block_mut(id).form = Form::Partial;
+            } else if block.arguments.len() == 1 {
+                self.block_mut(id).form = Form::Apply;
+            }
+        }
+    }
+
+    /// Finds what each block captures, and tells whether a recursive block turned out to be static.
+    fn find_captures(&mut self, budget: &mut Budget) -> Result<bool> {
+        // For each value, the last block that was seen to bind or capture it.
+        let mut has: Owners = index_vec![None; self.plan.values.len()];
+        let mut found_recursive = false;
+        for id in self.order.clone() {
+            let block = self.block(id);
+            for &own in block.parameters.iter().chain(&block.locals) {
+                has[own] = Some(id);
+            }
+            let needed_by_locals = block.locals.iter().flat_map(|&local| &self.block(local).captures);
+            let needed = needed_by_locals.chain([&block.head]).chain(&block.arguments).copied();
+            let mut captures: Vec<ValueId> =
+                needed.filter(|&value| !self.is_static(value) && has[value].replace(id) != Some(id)).collect();
+            // Each is also a word of the code that packs it, and of the code that unpacks it, on several paths.
+            budget.reserve(6 * size_of_val(captures.as_slice()))?;
+
+            let block = self.block_mut(id);
+            if captures.iter().all(|&value| value == id) {
+                found_recursive |= captures.pop().is_some();
+                block.is_static = true;
+            }
+            block.captures = captures;
+        }
+        for id in self.order.clone() {
+            let mut captures = std::mem::take(&mut self.block_mut(id).captures);
+            captures.retain(|&value| !self.is_static(value));
+            self.block_mut(id).captures = captures;
+        }
+        Ok(found_recursive)
+    }
+
+    /// A block's own values get the registers after those of the blocks around it.
+    fn number_registers(&mut self) {
+        let mut first_free: IndexVec<ValueId, Address> = index_vec![FIRST_REGISTER; self.plan.values.len()];
+        for &id in self.order.iter().rev() {
+            let Some(block) = &self.blocks[id] else { continue };
+            let mut next = if block.is_static { FIRST_REGISTER } else { first_free[id] };
+            for &own in block.parameters.iter().chain(&block.locals) {
+                if self.plan.values[own].uses > 0 && !self.is_static(own) {
+                    self.registers[own] = next;
+                    next = Address(next.0 + 1);
+                }
+            }
+            for &local in &block.locals {
+                first_free[local] = next;
+            }
+            self.registers_end = self.registers_end.max(next);
+        }
+    }
+}

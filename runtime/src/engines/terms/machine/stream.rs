@@ -1,0 +1,240 @@
+//! Input and output as lazy lists. A byte is read when the program looks at it, and written when it is known.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::ops::Range;
+
+use super::checked::{Host, Machine, Shape};
+use super::readback::{normal_form, normal_form_without};
+use crate::budget::Budget;
+use crate::error::{Error, Result};
+use crate::values::term::prefix::{Builder, Character, Sink};
+use crate::values::term::{Term, data};
+
+/// How a program's input and output lists stand for bytes.
+///
+/// ```
+/// use metacircular::lambda::{Evaluator, Io};
+///
+/// let mut output = Vec::new();
+/// let tail = metacircular::bruijn! { [0 [[0]]] };
+/// Evaluator::new().io(Io::Bits).run(&tail, &b"011"[..], &mut output)?;
+/// assert_eq!(output, b"11");
+/// # Ok::<(), metacircular::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Io {
+    /// As in Tromp's byte machine: each byte is a list of 8 bits, the most significant first. Bit 0 is `[[1]]`.
+    #[default]
+    Bytes,
+    /// As in Tromp's bit machine: each bit is the lowest of an input byte, and is written as `0` or `1`.
+    Bits,
+    /// As in bruijn: each byte is a character literal. A result that is not a string is written as a value.
+    Text,
+}
+
+impl Io {
+    fn element(self, byte: u8) -> Term {
+        let bit = |n: u8| data::boolean(byte >> n & 1 == 0);
+        match self {
+            Self::Bytes => data::list((0..8).rev().map(bit).collect()),
+            Self::Bits => bit(0),
+            Self::Text => data::byte(byte),
+        }
+    }
+
+    /// The list that a program is given for the input `bytes`.
+    pub fn list(self, bytes: &[u8]) -> Term {
+        let mut elements: [Option<Term>; 256] = [const { None }; 256];
+        let element = |&byte: &u8| elements[usize::from(byte)].get_or_insert_with(|| self.element(byte)).clone();
+        data::list(bytes.iter().map(element).collect())
+    }
+}
+
+/// The root of the program. Those after it are the elements of the input: one for each byte, or for each bit.
+const PROGRAM: usize = 0;
+
+struct Pipes<R, W> {
+    input: BufReader<R>,
+    output: W,
+    pending: Vec<u8>,
+    elements: usize,
+}
+
+impl<R: Read, W: Write> Host for Pipes<R, W> {
+    fn input(&mut self) -> Result<Option<usize>> {
+        if self.input.buffer().is_empty() {
+            self.idle()?;
+        }
+        let byte = loop {
+            match self.input.fill_buf() {
+                Err(error) if error.kind() == std::io::ErrorKind::Interrupted => {}
+                bytes => break bytes?.first().copied(),
+            }
+        };
+        self.input.consume(byte.iter().len());
+        Ok(byte.map(|byte| PROGRAM + 1 + usize::from(byte) % self.elements))
+    }
+
+    fn idle(&mut self) -> Result<()> {
+        if !self.pending.is_empty() {
+            self.output.write_all(&std::mem::take(&mut self.pending))?;
+            self.output.flush()?;
+        }
+        Ok(())
+    }
+}
+
+/// Applies `program` to the input list, and writes the result as far as it is a list of bytes. What is left, if
+/// that is to be shown, is returned in normal form.
+pub(crate) fn run(
+    program: &Term,
+    io: Io,
+    input: impl Read,
+    output: impl Write,
+    budget: &mut Budget,
+) -> Result<Option<Term>> {
+    let mut stream = Stream::start(program, io, input, output, budget)?;
+    let outcome = match io {
+        Io::Bytes => stream.write_each(Stream::byte).map(|()| None),
+        Io::Bits => stream.write_each(|stream| Ok(b'0' + stream.bit()?)).map(|()| None),
+        Io::Text => stream.write_text(budget),
+    };
+    let flushed = stream.pipes.idle();
+    let rest = outcome?;
+    flushed.and(stream.machine.settle()).map(|()| rest)
+}
+
+/// The normal form of `program` applied to the input list.
+pub(crate) fn apply<S: Sink>(program: &Term, io: Io, input: impl Read, budget: &mut Budget) -> Result<S::Output> {
+    let Stream { mut machine, mut pipes, .. } = Stream::start(program, io, input, std::io::sink(), budget)?;
+    let result = normal_form::<S>(&mut machine, &mut pipes, budget)?;
+    machine.settle().map(|()| result)
+}
+
+/// A pair or a bit is recognised by applying it to *probes*: variables with these numbers, which are neither levels nor
+/// free. Each is used once, so a probe that a part has kept is never taken for a later one.
+const PROBES: Range<u32> = 1 << 31..(1 << 31) + (1 << 29);
+
+/// A machine with the rest of the output on its stack.
+struct Stream<R, W> {
+    machine: Machine,
+    pipes: Pipes<R, W>,
+    next_probe: u32,
+}
+
+impl<R: Read, W: Write> Stream<R, W> {
+    fn start(program: &Term, io: Io, input: R, output: W, budget: &Budget) -> Result<Self> {
+        let elements = (0..=if io == Io::Bits { 1 } else { u8::MAX }).map(|byte| io.element(byte));
+        let terms: Vec<Term> = [program.clone()].into_iter().chain(elements).collect();
+        let mut pipes = Pipes { input: BufReader::new(input), output, pending: Vec::new(), elements: terms.len() - 1 };
+        let mut machine = super::load(&terms, budget)?;
+        machine.push_root(PROGRAM)?;
+        machine.apply_to_input(&mut pipes)?;
+        Ok(Self { machine, pipes, next_probe: PROBES.start })
+    }
+
+    fn write(&mut self, byte: u8) -> Result<()> {
+        self.pipes.pending.push(byte);
+        if self.pipes.pending.len() >= 1 << 13 { self.pipes.idle() } else { Ok(()) }
+    }
+
+    fn write_each(&mut self, element: impl Fn(&mut Self) -> Result<u8>) -> Result<()> {
+        while self.open_pair()? {
+            let byte = element(self)?;
+            self.write(byte)?;
+        }
+        Ok(())
+    }
+
+    /// Writes characters while the list has them, and gives what follows, to be shown on a line of its own.
+    fn write_text(&mut self, budget: &mut Budget) -> Result<Option<Term>> {
+        let mut last = None;
+        while let Some(byte) = self.character(budget)? {
+            self.write(*last.insert(byte))?;
+        }
+        let rest = normal_form_without::<Builder>(PROBES, &mut self.machine, &mut self.pipes, budget)?;
+        let rest = Some(rest.ok_or_else(uses_its_binder)?).filter(|rest| *rest != data::boolean(false));
+        if rest.is_some() && last.is_some_and(|last| last != b'\n') {
+            self.write(b'\n')?;
+        }
+        Ok(rest)
+    }
+
+    /// If the list starts with a character, replaces it with its tail. Otherwise it stays whole.
+    fn character(&mut self, budget: &Budget) -> Result<Option<u8>> {
+        self.machine.duplicate()?;
+        if !self.open_pair()? {
+            return Ok(None);
+        }
+        let byte = normal_form_without::<Character>(PROBES, &mut self.machine, &mut self.pipes, &mut budget.scope())?;
+        let byte = byte.flatten();
+        self.machine.remove(usize::from(byte.is_some()));
+        Ok(byte)
+    }
+
+    fn probes(&mut self, count: u32) -> Range<u32> {
+        let first = if self.next_probe + count > PROBES.end { PROBES.start } else { self.next_probe };
+        self.next_probe = first + count;
+        first..self.next_probe
+    }
+
+    /// Pops an object. If it is a pair, pushes its tail and then its head.
+    fn open_pair(&mut self) -> Result<bool> {
+        let others = self.machine.depth() - 1;
+        if self.machine.evaluate(&mut self.pipes)? == Shape::Pair {
+            return self.machine.split().map(|()| true);
+        }
+        let probe = self.probes(1);
+        let mut shape = self.machine.apply_to_variables(probe.clone(), &mut self.pipes)?;
+        while shape == Shape::Stuck {
+            self.machine.split()?;
+            shape = self.machine.top();
+        }
+        let arguments = self.machine.depth() - others - 1;
+        let is_pair = match shape {
+            Shape::Variable(receiver) if receiver == probe.start => arguments == 2,
+            Shape::Variable(receiver) if PROBES.contains(&receiver) => return Err(uses_its_binder()),
+            _ => false,
+        };
+        self.machine.drop_to(if is_pair { others + 2 } else { others });
+        Ok(is_pair)
+    }
+
+    /// Pops a list of bits.
+    fn byte(&mut self) -> Result<u8> {
+        let mut byte = 0;
+        for _ in 0..8 {
+            if !self.open_pair()? {
+                return Err(Error::eval(
+                    "a byte of the output is not a list of 8 bits; is this a program for bit mode?",
+                ));
+            }
+            byte = byte << 1 | self.bit()?;
+        }
+        self.machine.remove(0);
+        Ok(byte)
+    }
+
+    /// Pops a bit.
+    fn bit(&mut self) -> Result<u8> {
+        let bit = match self.machine.top() {
+            Shape::Selector { first } => u8::from(!first),
+            _ => {
+                let probes = self.probes(2);
+                match self.machine.apply_to_variables(probes.clone(), &mut self.pipes)? {
+                    Shape::Variable(chosen) if probes.contains(&chosen) => u8::from(chosen != probes.start),
+                    _ => return Err(Error::eval("a bit of the output is neither `[[1]]` nor `[[0]]`")),
+                }
+            }
+        };
+        self.machine.remove(0);
+        Ok(bit)
+    }
+}
+
+fn uses_its_binder() -> Error {
+    Error::eval(
+        "the output is not a list after all: a part of a pair that has been written uses the pair's own variable",
+    )
+}

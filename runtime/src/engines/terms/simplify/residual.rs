@@ -1,0 +1,173 @@
+//! From the [`Plan`] of a closed term without knots back to a term, the *residual* program.
+//!
+//! A value that is used once is written where it is used, and a closed one is shared as a subterm. Any other is
+//! bound at its home by a redex, so that its work is done once.
+//!
+//! ```text
+//! a = \f. b      b = c c      c = f f, at home in b            [[0 0] (0 0)]
+//! ```
+
+use index_vec::{IndexVec, index_vec};
+
+use super::plan::{Kind, Plan, ValueId};
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::values::dag::NODE_BYTES;
+use crate::values::term::Term;
+
+/// What is decided of a value before any is written.
+#[derive(Clone, Default)]
+struct Placement {
+    /// The number of abstractions around the value's home.
+    depth: u32,
+    /// The depth of the outermost abstraction whose parameter is free in the value; `None` if it is closed.
+    outermost_free: Option<u32>,
+    /// One of the values that it is a part of.
+    user: Option<ValueId>,
+    /// Whether its uses are variables.
+    is_bound: bool,
+    /// The values that are bound inside it, each after those that it uses.
+    locals: Vec<ValueId>,
+}
+
+type Placements = IndexVec<ValueId, Placement>;
+
+pub(crate) fn residual(plan: &Plan, budget: &mut Budget) -> Result<Term> {
+    let mut placements: Placements = index_vec![Placement::default(); plan.values.len()];
+    find_depths_and_users(plan, &mut placements);
+    find_free_parameters(plan, &mut placements);
+    choose_bindings(plan, &mut placements);
+
+    let (levels, closed) = (index_vec![0; plan.values.len()], index_vec![None; plan.values.len()]);
+    let tasks = vec![Task::Use(plan.roots[0])];
+    let mut writer = Writer { plan, placements: &placements, levels, closed, depth: 0, tasks, terms: Vec::new() };
+    while let Some(task) = writer.tasks.pop() {
+        // About one task in four makes a node.
+        budget.reserve(NODE_BYTES / 4)?;
+        writer.perform(task);
+    }
+    Ok(writer.pop())
+}
+
+fn find_depths_and_users(plan: &Plan, placements: &mut Placements) {
+    for &id in plan.order.iter().rev() {
+        let depth_inside = |home: ValueId| placements[home].depth + u32::from(plan.values[home].is_lambda());
+        placements[id].depth = plan.values[id].home.map_or(0, depth_inside);
+        for part in plan.values[id].parts() {
+            placements[part].user = Some(id);
+        }
+        if let Kind::Lambda { parameter, .. } = plan.values[id].kind {
+            placements[parameter].outermost_free = Some(placements[id].depth);
+            placements[parameter].is_bound = true;
+        }
+    }
+}
+
+fn find_free_parameters(plan: &Plan, placements: &mut Placements) {
+    for &id in &plan.order {
+        let free_in_parts = plan.values[id].parts().filter_map(|part| placements[part].outermost_free);
+        placements[id].outermost_free = free_in_parts.filter(|&binder| binder < placements[id].depth).min();
+    }
+}
+
+fn choose_bindings(plan: &Plan, placements: &mut Placements) {
+    for &id in &plan.order {
+        let value = &plan.values[id];
+        // Moving an abstraction to its one use moves no work.
+        let is_written_in_place = value.uses == 1 && (value.home == placements[id].user || value.is_lambda());
+        if let Some(home) = value.home
+            && placements[id].outermost_free.is_some()
+            && !is_written_in_place
+        {
+            placements[home].locals.push(id);
+            placements[id].is_bound = true;
+        }
+    }
+}
+
+enum Task {
+    /// A use of a value.
+    Use(ValueId),
+    /// The value itself, with what is bound inside it.
+    Write(ValueId),
+    /// Opens the binder of a value.
+    Bind(ValueId),
+    /// Keeps the last term for the other uses of a value, if it is closed.
+    Remember(ValueId),
+    /// Closes the innermost binder around the last term.
+    Abstract,
+    /// Makes `function argument` of the last two terms.
+    Apply,
+    /// The same, of two that were written the other way round.
+    Let,
+}
+
+struct Writer<'a> {
+    plan: &'a Plan,
+    placements: &'a Placements,
+    /// For each bound value, the number of binders outside its own.
+    levels: IndexVec<ValueId, u32>,
+    closed: IndexVec<ValueId, Option<Term>>,
+    /// The number of binders that are open.
+    depth: u32,
+    tasks: Vec<Task>,
+    terms: Vec<Term>,
+}
+
+impl Writer<'_> {
+    fn pop(&mut self) -> Term {
+        self.terms.pop().expect("the part has been written")
+    }
+
+    fn perform(&mut self, task: Task) {
+        match task {
+            Task::Use(id) => self.refer_to(id),
+            Task::Write(id) => self.write(id),
+            Task::Bind(id) => {
+                self.levels[id] = self.depth;
+                self.depth += 1;
+            }
+            Task::Remember(id) => self.closed[id] = self.terms.last().filter(|term| term.is_closed()).cloned(),
+            Task::Abstract => {
+                self.depth -= 1;
+                let body = self.pop();
+                self.terms.push(Term::abs(body));
+            }
+            Task::Apply => {
+                let (argument, function) = (self.pop(), self.pop());
+                self.terms.push(Term::app(function, argument));
+            }
+            Task::Let => {
+                let (abstraction, bound) = (self.pop(), self.pop());
+                self.terms.push(Term::app(abstraction, bound));
+            }
+        }
+    }
+
+    fn refer_to(&mut self, id: ValueId) {
+        match (&self.plan.values[id].kind, &self.closed[id]) {
+            (Kind::Kept(term), _) | (_, Some(term)) => self.terms.push(term.clone()),
+            _ if self.placements[id].is_bound => self.terms.push(Term::index(self.depth - 1 - self.levels[id])),
+            _ => self.tasks.extend([Task::Remember(id), Task::Write(id)]),
+        }
+    }
+
+    /// `\parameter. let locals in parts`, without the abstraction if the value is a call.
+    fn write(&mut self, id: ValueId) {
+        let (value, locals) = (&self.plan.values[id], &self.placements[id].locals);
+        let first = self.tasks.len();
+        if let Kind::Lambda { parameter, .. } = value.kind {
+            self.tasks.push(Task::Bind(parameter));
+        }
+        self.tasks.extend(locals.iter().flat_map(|&local| [Task::Write(local), Task::Bind(local)]));
+        let mut parts = value.parts();
+        self.tasks.extend(parts.next().map(Task::Use));
+        self.tasks.extend(parts.flat_map(|argument| [Task::Use(argument), Task::Apply]));
+        self.tasks.extend(locals.iter().flat_map(|_| [Task::Abstract, Task::Let]));
+        if value.is_lambda() {
+            self.tasks.push(Task::Abstract);
+        }
+        // They were listed in the order in which to do them, and the last of a stack comes first.
+        self.tasks[first..].reverse();
+    }
+}

@@ -1,0 +1,188 @@
+//! The interpreter as a value: what each symbol means, and every definition that those meanings captured.
+//!
+//! `!` binds early, so a definition is compiled when it is made. Short meanings are copied into it and fused;
+//! longer ones are called, and so shared.
+
+/// An index into [`Definitions`]. The first 256 are the first meanings of the symbols.
+pub(super) type Id = u32;
+
+pub(super) const PRIMITIVES: Id = 256;
+/// A meaning of at most this many instructions is copied into a definition.
+const SHORT: usize = 8;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Operation {
+    Push(u8),
+    Digit(u8),
+    Add,
+    Subtract,
+    Log,
+    Enqueue,
+    Dequeue,
+    Duplicate,
+    Output,
+    Input,
+    Supplant,
+    Eval,
+    Nothing,
+    Call(Id),
+    /// `#n+`, `#n-`, `:~`, `#n?` and `#n+?`.
+    AddConstant(u8),
+    SubtractConstant(u8),
+    DuplicateLog,
+    EvalConstant(u8),
+    AddConstantEval(u8),
+    /// `:~#n+?`, which is how the language chooses by whether the top is zero.
+    Branch(u8),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Instruction {
+    pub operation: Operation,
+    /// The symbol that it was written as; of a fused one, the first that can fail.
+    pub symbol: u8,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Definition {
+    pub symbol: u8,
+    pub text: Box<[u8]>,
+    pub code: Box<[Instruction]>,
+}
+
+impl Definition {
+    fn bytes(&self) -> usize {
+        size_of::<Self>() + self.text.len() + size_of_val(&*self.code) + 32
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Definitions {
+    pub meanings: [Id; 256],
+    pub all: Vec<Definition>,
+    unused: Vec<Id>,
+    pub bytes: usize,
+    /// The size at which to look for definitions that nothing reaches.
+    threshold: usize,
+}
+
+fn primitive(symbol: u8) -> Operation {
+    match symbol {
+        b'#' => Operation::Push(0),
+        b';' => Operation::Push(b';'),
+        b'0'..=b'9' => Operation::Digit(symbol - b'0'),
+        b'+' => Operation::Add,
+        b'-' => Operation::Subtract,
+        b'~' => Operation::Log,
+        b'^' => Operation::Enqueue,
+        b'v' => Operation::Dequeue,
+        b':' => Operation::Duplicate,
+        b'.' => Operation::Output,
+        b',' => Operation::Input,
+        b'!' => Operation::Supplant,
+        b'?' => Operation::Eval,
+        _ => Operation::Nothing,
+    }
+}
+
+/// The one instruction that does the work of two, if there is one.
+fn fuse(first: Instruction, second: Instruction) -> Option<Instruction> {
+    use Operation::*;
+    let (operation, symbol) = match (first.operation, second.operation) {
+        (Push(n), Digit(digit)) => (Push(n.wrapping_mul(10).wrapping_add(digit)), first.symbol),
+        (Push(n), Add) => (AddConstant(n), second.symbol),
+        (Push(n), Subtract) => (SubtractConstant(n), second.symbol),
+        (Push(n), Eval) => (EvalConstant(n), second.symbol),
+        (Duplicate, Log) => (DuplicateLog, first.symbol),
+        (AddConstant(n), Eval) => (AddConstantEval(n), first.symbol),
+        (DuplicateLog, Eval) => (Branch(0), first.symbol),
+        (DuplicateLog, AddConstantEval(n)) => (Branch(n), first.symbol),
+        _ => return None,
+    };
+    Some(Instruction { operation, symbol })
+}
+
+impl Definitions {
+    pub fn new() -> Self {
+        let first = |symbol| Definition {
+            symbol,
+            text: [symbol].into(),
+            code: [Instruction { operation: primitive(symbol), symbol }].into(),
+        };
+        let meanings = std::array::from_fn(|symbol| symbol as Id);
+        Self { meanings, all: (0..=255).map(first).collect(), unused: Vec::new(), bytes: 0, threshold: 0 }
+    }
+
+    fn most_instructions(&self, text: &[u8]) -> usize {
+        let length = |&symbol: &u8| self.all[self.meanings[usize::from(symbol)] as usize].code.len();
+        text.iter().map(length).map(|length| if length > SHORT { 1 } else { length.max(1) }).sum()
+    }
+
+    /// The most that a definition as `text` can take.
+    pub fn bytes_to_define(&self, text: &[u8]) -> usize {
+        text.len() + self.most_instructions(text) * size_of::<Instruction>()
+    }
+
+    /// Makes `symbol` mean what `text` means now. With `literally`, each symbol of it stays one instruction.
+    pub fn supplant(&mut self, symbol: u8, text: &[u8], literally: bool) {
+        let mut code: Vec<Instruction> = Vec::with_capacity(self.most_instructions(text));
+        for &symbol in text {
+            let id = self.meanings[usize::from(symbol)];
+            let meaning = &self.all[id as usize].code;
+            if id >= PRIMITIVES && (literally || meaning.len() > SHORT) {
+                code.push(Instruction { operation: Operation::Call(id), symbol });
+                continue;
+            }
+            for &next in meaning.iter().filter(|next| literally || next.operation != Operation::Nothing) {
+                code.push(next);
+                while let [.., first, second] = code[..]
+                    && let Some(fused) = fuse(first, second).filter(|_| !literally)
+                {
+                    code.truncate(code.len() - 2);
+                    code.push(fused);
+                }
+            }
+        }
+        let definition = Definition { symbol, text: text.into(), code: code.into() };
+        self.bytes += definition.bytes();
+        let id = self.unused.pop().unwrap_or_else(|| {
+            self.all.push(Definition::default());
+            self.all.len() as Id - 1
+        });
+        (self.all[id as usize], self.meanings[usize::from(symbol)]) = (definition, id);
+    }
+
+    /// If enough has been defined since last time, frees what neither a symbol nor one of the `running` reaches. Tells
+    /// how much it looked at.
+    pub fn tidy(&mut self, running: impl ExactSizeIterator<Item = Id>, room: usize) -> usize {
+        if self.bytes < self.threshold {
+            return 0;
+        }
+        let roots = running.len();
+        let mut is_reached = vec![false; self.all.len()];
+        let mut pending: Vec<Id> = Vec::new();
+        for root in running.chain(self.meanings) {
+            pending.push(root);
+            while let Some(id) = pending.pop() {
+                if !std::mem::replace(&mut is_reached[id as usize], true) {
+                    let code = self.all[id as usize].code.iter();
+                    pending.extend(
+                        code.filter_map(|it| if let Operation::Call(id) = it.operation { Some(id) } else { None }),
+                    );
+                }
+            }
+        }
+        (self.bytes, self.unused) = (0, Vec::new());
+        for (id, is_reached) in is_reached.into_iter().enumerate().skip(PRIMITIVES as usize) {
+            if is_reached {
+                self.bytes += self.all[id].bytes();
+            } else {
+                self.all[id] = Definition::default();
+                self.unused.push(id as Id);
+            }
+        }
+        let growth = if cfg!(feature = "tiny-heap") { 0 } else { (self.bytes + 8 * roots).max(1 << 16) };
+        self.threshold = self.bytes + growth.min(room.saturating_sub(self.bytes) / 2).max(self.bytes / 16);
+        roots + self.all.len()
+    }
+}

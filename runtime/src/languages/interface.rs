@@ -1,0 +1,186 @@
+//! What a language gives the layers above, so that they can read and run it without knowing which it is.
+
+use std::io::{self, Read, Write};
+
+use super::settings::{Setting, Settings};
+use crate::error::Result;
+use crate::text::source::Source;
+use crate::values::reading::Reading;
+use crate::values::sexp::Sexp;
+use crate::values::term::Term;
+use crate::values::trace::Trace;
+
+/// One notation of a language.
+pub(crate) struct Syntax {
+    pub grammar: Grammar,
+    pub read: fn(Text, &mut Context) -> Result<Box<dyn Code>>,
+    /// How a program of the same language is converted to this notation, if it can be.
+    pub writer: Option<Writer>,
+    pub settings: &'static [Setting],
+    /// Fails if a setting names a dialect or an interpreter that the language does not have.
+    pub check: fn(&Settings) -> Result<()>,
+    /// Whether a program is a function of one input, which a macro or a session gives beside it.
+    pub has_argument: bool,
+    pub workspace: fn(&Settings) -> Result<Box<dyn Workspace>>,
+    /// A sentence for the user of a session.
+    pub how_to_define: &'static str,
+}
+
+/// The look of a notation, which says how Rust tokens spell it and what type its programs have.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Grammar {
+    /// S-expressions, in which the case of a symbol is kept.
+    Lists,
+    /// S-expressions in which a comma is white space, and Rust's values are spelled as Lisp's.
+    Lisp,
+    /// M-expressions, which stand for those.
+    Mexpr,
+    /// bruijn's terms, with its items.
+    Indices,
+    /// Terms with named variables.
+    Names,
+    /// Terms as bits.
+    Bits,
+    /// Any bytes.
+    Bytes,
+}
+
+impl Grammar {
+    /// Whether its programs are terms.
+    pub fn is_lambda(self) -> bool {
+        matches!(self, Self::Indices | Self::Names | Self::Bits)
+    }
+}
+
+/// The text of a program.
+#[derive(Clone, Copy)]
+pub struct Text<'a> {
+    /// That of its file, for errors. Text without one is taken to be UTF-8.
+    pub name: Option<&'a str>,
+    /// As they were saved.
+    pub bytes: &'a [u8],
+    /// Whether it is a whole file, which in some notations is not written as an expression is.
+    pub is_file: bool,
+}
+
+impl Text<'_> {
+    pub(crate) fn source(self) -> Result<Source> {
+        self.name
+            .map_or_else(|| Ok((&*String::from_utf8_lossy(self.bytes)).into()), |name| Source::decode(name, self.bytes))
+    }
+}
+
+/// Finds the modules that `:import` and `:input` name. It is asked before the built-in library is.
+///
+/// ```
+/// use metacircular::bruijn::{Loader, Module};
+/// use metacircular::{Error, Source};
+///
+/// struct Mine;
+///
+/// impl Loader for Mine {
+///     fn load(&mut self, path: &str, _importer: Option<&str>) -> Result<Option<Source>, Error> {
+///         (path == "Mine").then(|| Source::decode("Mine.bruijn", b"twin [0 0]")).transpose()
+///     }
+/// }
+///
+/// assert_eq!(Module::with_loader(Mine).expression(":import Mine\nMine.twin")?.to_string(), "[0 0]");
+/// # Ok::<(), Error>(())
+/// ```
+pub trait Loader {
+    /// The source of the module `path`, which has no extension, as seen from the source named `importer`.
+    ///
+    /// Sources of one name are taken to be one module, so a module must always get the same name.
+    fn load(&mut self, path: &str, importer: Option<&str>) -> Result<Option<Source>>;
+}
+
+/// Finds nothing, which leaves the built-in library.
+impl Loader for () {
+    fn load(&mut self, _path: &str, _importer: Option<&str>) -> Result<Option<Source>> {
+        Ok(None)
+    }
+}
+
+/// What a reader works with besides its text.
+pub(crate) struct Context<'a> {
+    pub reading: Reading,
+    pub settings: &'a Settings,
+    /// In place of the files that the settings lead to.
+    pub loader: Option<&'a mut dyn Loader>,
+}
+
+/// A program that has been read.
+pub(crate) trait Code: Send + Sync + std::panic::RefUnwindSafe {
+    fn structure(&self) -> Structure<'_>;
+
+    /// What its user should be told although it has been read.
+    fn warning(&self) -> Option<String> {
+        None
+    }
+
+    /// Does what `mci run` does.
+    fn run(&self, settings: &Settings, input: &mut dyn Read, output: &mut dyn Write) -> Result<()>;
+
+    fn trace(&self, settings: &Settings, input: &mut dyn Read) -> Result<Trace>;
+
+    /// The program as one value, as its macro gives it.
+    fn to_value(&self, settings: &Settings) -> Result<Value>;
+
+    /// Its result, as its `*_eval!` macro gives it. The argument is what [`to_value`](Self::to_value) gave of
+    /// another text in the same notation.
+    fn evaluate(&self, settings: &Settings, argument: Option<Value>) -> Result<Value>;
+}
+
+/// What a program is made of, for measuring, drawing and converting.
+pub(crate) enum Structure<'a> {
+    Forms(Vec<Sexp>),
+    /// With the input that follows it in its file.
+    Term(&'a Term, &'a [u8]),
+    Symbols(&'a [u8]),
+}
+
+/// A program, an input or a result.
+pub enum Value {
+    /// Of an S-expression language.
+    Sexp(Sexp),
+    /// Of the lambda calculus.
+    Term(Term),
+    /// Of Emmental.
+    Bytes(Vec<u8>),
+}
+
+/// Writes a program in one notation.
+#[derive(Clone, Copy)]
+pub(crate) enum Writer {
+    /// One top-level form of a program of one of these grammars.
+    Form(&'static [Grammar], fn(&Sexp, &mut dyn Write) -> io::Result<()>),
+    /// A term, and the input after it if the notation has room for that.
+    Term(fn(&Term, &[u8], &mut dyn Write) -> io::Result<()>),
+}
+
+/// What a session remembers between entries.
+pub(crate) trait Workspace {
+    /// Defines or evaluates `text`.
+    fn enter(&mut self, text: &str, entry: Entry) -> Result<()>;
+
+    /// Brings in a file or a module.
+    fn import(&mut self, name: &str, entry: Entry) -> Result<()>;
+
+    /// The names that an entry may use.
+    fn names(&self) -> Vec<String>;
+}
+
+/// The circumstances of one entry of a session.
+pub(crate) struct Entry<'a> {
+    pub settings: &'a Settings,
+    pub is_traced: bool,
+    pub input: &'a [u8],
+    pub output: &'a mut dyn Write,
+}
+
+impl Entry<'_> {
+    pub fn write_trace(&mut self, trace: &Trace) -> Result<()> {
+        writeln!(self.output, "{trace}")?;
+        Ok(self.output.flush()?)
+    }
+}

@@ -1,0 +1,58 @@
+//! Finding the files of imported modules.
+
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashMap;
+
+use crate::budget::{Budget, Limits};
+use crate::error::Result;
+use crate::languages::interface::Loader;
+use crate::text::source::Source;
+
+/// Finds modules in files: beside the importing file, then in given folders. `std/…` is looked for only in those.
+///
+/// ```
+/// use metacircular::bruijn::{Folders, Module};
+///
+/// let mut module = Module::with_loader(Folders::new(["lib"]));
+/// assert!(module.import("std/Logic").is_ok());
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Folders {
+    folders: Vec<PathBuf>,
+    /// The name under which each file was first seen, by its canonical path.
+    names: FxHashMap<PathBuf, String>,
+    limits: Limits,
+}
+
+impl Folders {
+    /// A loader that searches `folders` in order.
+    pub fn new(folders: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
+        Self { folders: folders.into_iter().map(Into::into).collect(), ..Self::default() }
+    }
+
+    /// Refuses files that are larger than the memory limit.
+    #[must_use]
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    fn name(&mut self, file: &Path) -> Option<&str> {
+        let canonical = file.canonicalize().ok().filter(|file| file.is_file())?;
+        Some(self.names.entry(canonical).or_insert_with(|| file.display().to_string()))
+    }
+}
+
+impl Loader for Folders {
+    fn load(&mut self, path: &str, importer: Option<&str>) -> Result<Option<Source>> {
+        let importer = Path::new(importer.unwrap_or_default());
+        self.name(importer);
+        let beside = importer.parent().unwrap_or(Path::new(""));
+        let folders =
+            (!path.starts_with("std/")).then_some(beside).into_iter().chain(self.folders.iter().map(PathBuf::as_path));
+        let found = folders.map(|folder| folder.join(format!("{path}.bruijn"))).find(|file| file.is_file());
+        let Some(file) = found else { return Ok(None) };
+        let bytes = Budget::new(self.limits).read_file(&file)?;
+        self.name(&file).map(|name| Source::decode(name, &bytes)).transpose()
+    }
+}

@@ -1,0 +1,93 @@
+//! What names mean at one point of one file.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::error::{Error, Result};
+use crate::text::source::{Source, Span};
+use crate::values::term::Term;
+
+/// A term that may still need a quote around it.
+#[derive(Clone)]
+pub(super) struct Meaning {
+    pub term: Term,
+    /// Where the first unquote in it is, which is an error if no quote comes.
+    pub stray_unquote: Option<Arc<(Source, Span)>>,
+}
+
+impl Meaning {
+    pub fn of(term: Term) -> Self {
+        Self { term, stray_unquote: None }
+    }
+
+    pub fn apply(self, argument: Self) -> Self {
+        Self { term: Term::app(self.term, argument.term), stray_unquote: self.stray_unquote.or(argument.stray_unquote) }
+    }
+
+    pub fn finish(self) -> Result<Term> {
+        let Some((source, span)) = self.stray_unquote.as_deref() else { return Ok(self.term) };
+        Err(Error::syntax("this unquote is not inside a quote").at(source, span.clone()))
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Entry {
+    pub meaning: Meaning,
+    /// An imported name is not passed on to those who import this file.
+    pub is_imported: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Scope {
+    entries: FxHashMap<Arc<str>, Entry>,
+    /// What each local definition hides.
+    hidden: Vec<(Arc<str>, Option<Entry>)>,
+    /// The most characters in a mixfix name, which bounds the search for one.
+    pub longest_mixfix: usize,
+    /// Whether `#` has been defined as an operator, or as a part of one.
+    pub has_hash_operator: bool,
+}
+
+impl Scope {
+    pub fn get(&self, name: &str) -> Option<&Entry> {
+        self.entries.get(name)
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.entries.keys().map(|name| &**name)
+    }
+
+    pub fn define(&mut self, name: Arc<str>, entry: Entry, is_local: bool) {
+        if name.contains('…') {
+            self.longest_mixfix = self.longest_mixfix.max(name.chars().count());
+        }
+        self.has_hash_operator |= name.contains('#') && name.split('…').any(|part| part == "#");
+        let earlier = self.entries.insert(name.clone(), entry);
+        self.hidden.extend(is_local.then_some((name, earlier)));
+    }
+
+    /// How many local definitions are in force.
+    pub fn locals(&self) -> usize {
+        self.hidden.len()
+    }
+
+    pub fn keep_locals(&mut self, count: usize) {
+        for (name, earlier) in self.hidden.drain(count..).rev() {
+            match earlier {
+                Some(entry) => self.entries.insert(name, entry),
+                None => self.entries.remove(&name),
+            };
+        }
+    }
+
+    /// Brings in what `other` defines, and tells how many names that is.
+    pub fn import(&mut self, other: &Self, namespace: &str) -> usize {
+        let exported = other.entries.iter().filter(|(_, entry)| !entry.is_imported);
+        exported.fold(0, |count, (name, entry)| {
+            let name = if namespace.is_empty() { name.clone() } else { format!("{namespace}.{name}").into() };
+            self.define(name, Entry { meaning: entry.meaning.clone(), is_imported: true }, false);
+            count + 1
+        })
+    }
+}

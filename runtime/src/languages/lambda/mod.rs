@@ -1,0 +1,26 @@
+//! The lambda calculus: its evaluator, and its notations [`bruijn`], `lam` and `blc`.
+
+mod blc;
+pub mod bruijn;
+mod evaluator;
+mod lam;
+pub(crate) mod notation;
+mod testing;
+mod workspace;
+
+pub use evaluator::{Evaluator, Interpreter, normalize, self_interpreter};
+pub use lam::read;
+
+pub use crate::engines::terms::machine::stream::Io;
+pub use crate::values::term::View;
+pub use crate::values::term::blc::Blc;
+pub use crate::values::term::convert::{Binary, Ternary, Unary};
+
+use crate::budget::{Budget, Limits};
+use crate::values::term::Term;
+
+/// The normal form of an interpolated value that is unquoted, or the value itself if that takes too long to find.
+pub(crate) fn reduce_unquoted(term: Term) -> Term {
+    let mut budget = Budget::new(Limits::new().fuel(100_000_000));
+    crate::engines::terms::machine::normalize(&term, &mut budget).unwrap_or(term)
+}

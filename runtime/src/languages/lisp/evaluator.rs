@@ -1,0 +1,78 @@
+//! Evaluating Lisp expressions, directly or under a tower of self-interpreters.
+
+use super::environment::Environment;
+use crate::error::{Error, Result};
+use crate::languages::settings::{Settings, Shared, chosen, shared_options};
+use crate::values::sexp::Sexp;
+use crate::values::trace::Trace;
+
+/// The two Lisps. They differ in what is false and in what is undefined.
+///
+/// ```
+/// use metacircular::lisp::{self, Dialect, Evaluator};
+///
+/// let program = metacircular::lisp!("(atom '(a))");
+/// assert_eq!(lisp::eval(&program)?.to_string(), "F");
+/// assert!(Evaluator::new().dialect(Dialect::Modern).eval(&program)?.is_nil());
+/// # Ok::<(), metacircular::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Dialect {
+    /// The paper's: `F` and `NIL` are false, and `(CAR NIL)`, `EQ` of a pair and a `COND` that runs out are errors.
+    #[default]
+    McCarthy,
+    /// That of sectorlisp and "The Roots of Lisp": only `NIL` is false, and those three give `NIL`.
+    Modern,
+}
+
+impl std::str::FromStr for Dialect {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        crate::text::excerpt::choose("Lisp dialect", name, &[("mccarthy", Self::McCarthy), ("modern", Self::Modern)])
+    }
+}
+
+/// Evaluates Lisp expressions with chosen options. Lisp has no specialiser, so it refuses to collapse.
+///
+/// ```
+/// use metacircular::lisp;
+///
+/// assert_eq!(lisp::Evaluator::new().tower(2).eval(&lisp!("(cadr '(a b))"))?.to_string(), "B");
+/// # Ok::<(), metacircular::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default)]
+#[must_use]
+pub struct Evaluator {
+    pub(super) shared: Shared,
+    pub(super) dialect: Dialect,
+}
+
+impl Evaluator {
+    /// An evaluator that runs programs directly, in the paper's dialect, within the default limits.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    pub(super) fn of(settings: &Settings) -> Result<Self> {
+        Ok(Self { shared: settings.shared, dialect: chosen(&settings.dialect)? })
+    }
+
+    shared_options!(shared);
+
+    /// Chooses the dialect.
+    pub fn dialect(self, dialect: Dialect) -> Self {
+        Self { dialect, ..self }
+    }
+
+    /// The value of `expression`.
+    pub fn eval(&self, expression: &Sexp) -> Result<Sexp> {
+        Environment::new(*self).eval(expression)
+    }
+
+    /// Records each call of a `LAMBDA`, `EVAL` or `APPLY` with its arguments, and each result.
+    pub fn trace(&self, expression: &Sexp) -> Trace {
+        Environment::new(*self).trace(expression)
+    }
+}

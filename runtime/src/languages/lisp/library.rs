@@ -1,0 +1,169 @@
+//! The functions that need no evaluator: the paper's five, and most of the library. The dialects differ here.
+
+use super::Dialect;
+use super::symbols::{APPEND, ASSOC, ATOM, CAR, CDR, CONS, EQ, EQUAL, F, LIST, NOT, NULL, T, accessor_path};
+use crate::budget::{Budget, Fuel};
+use crate::engines::lists::heap::{Heap, Ref};
+use crate::error::{Error, Result};
+use crate::text::excerpt::{count, quoted};
+
+pub(super) struct Library {
+    pub heap: Heap,
+    /// What predicates give for false: `F` or `NIL`.
+    pub falsehood: Ref,
+    /// Functions that walk a list pay for each item.
+    pub fuel: Fuel,
+}
+
+impl Library {
+    pub fn new(heap: Heap) -> Self {
+        Self { heap, falsehood: F, fuel: Fuel::default() }
+    }
+
+    pub fn set_dialect(&mut self, dialect: Dialect) {
+        self.falsehood = if dialect == Dialect::Modern { Ref::NIL } else { F };
+    }
+
+    pub fn is_modern(&self) -> bool {
+        self.falsehood == Ref::NIL
+    }
+
+    pub fn holds(&self, value: Ref) -> bool {
+        value != Ref::NIL && value != self.falsehood
+    }
+
+    pub fn truth(&self, holds: bool) -> Ref {
+        if holds { T } else { self.falsehood }
+    }
+
+    /// The value of a built-in function of one argument, unless it is undefined there.
+    #[inline]
+    pub fn unary(&self, function: Ref, x: Ref) -> Option<Ref> {
+        match function {
+            CAR => self.half(x, 0),
+            CDR => self.half(x, 1),
+            ATOM => Some(self.truth(x.is_atom())),
+            NULL => Some(self.truth(x == Ref::NIL)),
+            NOT => Some(self.truth(!self.holds(x))),
+            _ => self.follow(x, accessor_path(function)?).ok(),
+        }
+    }
+
+    #[inline]
+    pub fn eq(&self, x: Ref, y: Ref) -> Option<Ref> {
+        if x.is_atom() && y.is_atom() { Some(self.truth(x == y)) } else { self.is_modern().then_some(Ref::NIL) }
+    }
+
+    #[inline]
+    fn half(&self, x: Ref, half: usize) -> Option<Ref> {
+        match self.heap.split(x) {
+            Some(halves) => Some(halves[half]),
+            None => (x == Ref::NIL && self.is_modern()).then_some(Ref::NIL),
+        }
+    }
+
+    /// Follows the path of an accessor, or gives the atom that is in the way.
+    fn follow(&self, mut x: Ref, mut path: usize) -> Result<Ref, Ref> {
+        while path > 1 {
+            x = self.half(x, path & 1).ok_or(x)?;
+            path >>= 1;
+        }
+        Ok(x)
+    }
+
+    pub fn apply(&mut self, function: Ref, arguments: &[Ref], budget: &Budget) -> Result<Ref> {
+        match (function, arguments) {
+            (CONS, &[head, tail]) => Ok(self.heap.cons(head, tail)),
+            (LIST, items) => Ok(self.prepend(items, Ref::NIL)),
+            (APPEND, []) => Ok(Ref::NIL),
+            (APPEND, [lists @ .., last]) => {
+                let mut items = Vec::new();
+                for &list in lists {
+                    items.extend(self.proper_list(list)?);
+                    self.heap.make_way_for(&mut budget.scope(), 3 * size_of_val(items.as_slice()))?;
+                }
+                Ok(self.prepend(&items, *last))
+            }
+            (EQ, &[x, y]) => self.eq(x, y).ok_or_else(|| {
+                let pair = self.show(if x.is_atom() { y } else { x });
+                undefined(&format!("`EQ` of the pair {pair} is undefined"), "is false")
+            }),
+            (EQUAL, &[x, y]) => self.equal(x, y, budget).map(|are_equal| self.truth(are_equal)),
+            (ASSOC, &[key, entries]) => self.assoc(key, entries, budget),
+            (CONS | EQ | EQUAL | ASSOC, _) => Err(self.wrong_count(function, 2, arguments.len())),
+            (_, &[x]) => self.unary(function, x).ok_or_else(|| {
+                let atom = accessor_path(function).map_or(x, |path| self.follow(x, path).unwrap_or_else(|atom| atom));
+                let message = format!("{} needs a pair, but found the atom {}", self.show(function), self.show(atom));
+                if atom == Ref::NIL { undefined(&message, "gives `NIL`") } else { Error::eval(message) }
+            }),
+            _ => Err(self.wrong_count(function, 1, arguments.len())),
+        }
+    }
+
+    fn equal(&mut self, x: Ref, y: Ref, budget: &Budget) -> Result<bool> {
+        let comparison = self.heap.compare(x, y);
+        self.fuel.spend(comparison.pairs);
+        if self.fuel.is_overdrawn() {
+            budget.refuel(&mut self.fuel)?;
+        }
+        Ok(comparison.are_equal)
+    }
+
+    /// The value beside `key` in a list of `(key value)` lists, as in the paper.
+    fn assoc(&mut self, key: Ref, entries: Ref, budget: &Budget) -> Result<Ref> {
+        for entry in self.proper_list(entries)? {
+            let mut parts = self.heap.items(entry);
+            let (Some(name), Some(value)) = (parts.next(), parts.next()) else {
+                return Err(Error::eval(format!("`ASSOC` needs `(key value)` lists, but found {}", self.show(entry))));
+            };
+            drop(parts);
+            if self.equal(name, key, budget)? {
+                return Ok(value);
+            }
+        }
+        let missing = || undefined(&format!("`ASSOC` found no {}", self.show(key)), "gives `NIL`");
+        self.is_modern().then_some(Ref::NIL).ok_or_else(missing)
+    }
+
+    pub fn proper_list(&mut self, list: Ref) -> Result<Vec<Ref>> {
+        let (mut items, mut rest) = (Vec::new(), list);
+        while let Some([item, tail]) = self.heap.split(rest) {
+            items.push(item);
+            rest = tail;
+        }
+        self.fuel.spend(items.len());
+        if rest == Ref::NIL { Ok(items) } else { Err(Error::eval(format!("{} is not a list", self.show(list)))) }
+    }
+
+    pub fn prepend(&mut self, items: &[Ref], tail: Ref) -> Ref {
+        items.iter().rfold(tail, |tail, &item| self.heap.cons(item, tail))
+    }
+
+    /// The items of a list of exactly two.
+    #[inline]
+    pub fn two(&self, list: Ref) -> Option<[Ref; 2]> {
+        let [first, rest] = self.heap.split(list)?;
+        Some([first, self.only(rest)?])
+    }
+
+    /// The item of a list of exactly one.
+    #[inline]
+    pub fn only(&self, list: Ref) -> Option<Ref> {
+        self.heap.split(list).and_then(|[item, rest]| (rest == Ref::NIL).then_some(item))
+    }
+
+    pub fn show(&self, value: Ref) -> String {
+        quoted(self.heap.display(value))
+    }
+
+    #[cold]
+    pub fn wrong_count(&self, function: Ref, wanted: usize, given: usize) -> Error {
+        Error::eval(format!("{} takes {}, but was given {given}", self.show(function), count(wanted, "argument")))
+    }
+}
+
+/// A failure in the paper's dialect, where the modern one has an answer.
+#[cold]
+pub(super) fn undefined(problem: &str, modern_answer: &str) -> Error {
+    Error::eval(format!("{problem}; in the dialect `modern` this {modern_answer}"))
+}

@@ -1,0 +1,119 @@
+//! The Lisp of John McCarthy's paper of 1960, in S-expressions and in M-expressions.
+
+mod bindings;
+mod environment;
+mod evaluator;
+mod library;
+mod machine;
+mod mexpr;
+pub(crate) mod notation;
+mod program;
+mod quasiquote;
+mod symbols;
+
+use std::fmt::Display;
+use std::sync::LazyLock;
+
+pub use evaluator::{Dialect, Evaluator};
+use mexpr::read_mexpr_forms;
+#[cfg(feature = "quote")]
+pub(crate) use program::read_datum;
+use program::read_forms;
+
+use crate::error::Result;
+use crate::text::source::Source;
+use crate::values::reading::Reading;
+use crate::values::sexp::Sexp;
+use crate::values::sexp::print::{Printed, Spelling};
+
+/// Reads a Lisp source. It gives one expression for each form that is not a `DEFUN`, which carries the definitions
+/// that came before it.
+///
+/// ```
+/// use metacircular::lisp;
+///
+/// let expressions = lisp::read("(defun twin (x) (cons x x)) (twin 'a) 'b")?;
+/// assert_eq!(expressions.len(), 2);
+/// assert_eq!(lisp::eval(&expressions[0])?.to_string(), "(A . A)");
+/// # Ok::<(), metacircular::Error>(())
+/// ```
+pub fn read(source: impl Into<Source>) -> Result<Vec<Sexp>> {
+    Ok(read_forms(&source.into(), &mut Reading::default())?.expressions().collect())
+}
+
+/// Reads M-expressions, and gives the S-expressions that they stand for as [`read`] would.
+///
+/// ```
+/// use metacircular::lisp;
+///
+/// assert_eq!(lisp::read_mexpr("car[(A . B)]")?, lisp::read("(car '(a . b))")?);
+/// # Ok::<(), metacircular::Error>(())
+/// ```
+pub fn read_mexpr(source: impl Into<Source>) -> Result<Vec<Sexp>> {
+    Ok(read_mexpr_forms(&source.into(), &mut Reading::default())?.expressions().collect())
+}
+
+/// Evaluates `expression` in the dialect of the paper.
+///
+/// ```
+/// use metacircular::lisp;
+///
+/// assert_eq!(lisp::eval(&lisp!("(cons 'a '(b))"))?.to_string(), "(A B)");
+/// # Ok::<(), metacircular::Error>(())
+/// ```
+pub fn eval(expression: &Sexp) -> Result<Sexp> {
+    Evaluator::new().eval(expression)
+}
+
+/// What Lisp reads the word `name` as: the symbol in upper case, or for `nil` the empty list.
+///
+/// ```
+/// use metacircular::lisp;
+///
+/// let function = lisp::symbol("car");
+/// assert_eq!(lisp::eval(&lisp! { (#function (quote (a b))) })?, lisp::symbol("a"));
+/// assert!(lisp::symbol("nil").is_nil());
+/// # Ok::<(), metacircular::Error>(())
+/// ```
+pub fn symbol(name: &str) -> Sexp {
+    let name = name.to_uppercase();
+    if name == "NIL" { Sexp::NIL } else { Sexp::symbol(&name) }
+}
+
+/// Prints `value` as Lisp does, with `NIL` for the empty list.
+///
+/// ```
+/// use metacircular::{lisp, sexp};
+///
+/// assert_eq!(lisp::display(&sexp! { (A ()) }).to_string(), "(A NIL)");
+/// ```
+pub fn display(value: &Sexp) -> impl Display + use<> {
+    Printed::Datum(value.clone(), Spelling::Lisp)
+}
+
+/// McCarthy's `eval` and `apply` in Lisp, as one function: a `LAMBDA` list that takes an expression and gives its
+/// value. It interprets the dialect that it runs in, and it can interpret itself.
+///
+/// ```
+/// use metacircular::lisp;
+///
+/// let interpreter = lisp::self_interpreter();
+/// assert_eq!(lisp::eval(&lisp! { (#interpreter (quote (car (quote (a b))))) })?.to_string(), "A");
+/// # Ok::<(), metacircular::Error>(())
+/// ```
+pub fn self_interpreter() -> Sexp {
+    static INTERPRETER: LazyLock<Sexp> = LazyLock::new(|| {
+        let body = read(include_str!("interpreter.lisp")).expect("the self-interpreter is valid Lisp").remove(0);
+        Sexp::list([Sexp::symbol("LAMBDA"), Sexp::list([Sexp::symbol("PROGRAM")]), body])
+    });
+    INTERPRETER.clone()
+}
+
+/// `(name operands...)`.
+fn form(name: &str, operands: impl IntoIterator<Item = Sexp>) -> Sexp {
+    Sexp::cons(Sexp::symbol(name), Sexp::list(operands))
+}
+
+fn quote(datum: Sexp) -> Sexp {
+    form("QUOTE", [datum])
+}

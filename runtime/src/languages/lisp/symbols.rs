@@ -1,0 +1,64 @@
+//! The symbols that mean something to the evaluator, and their numbers in the heap.
+
+use crate::budget::Budget;
+use crate::engines::lists::heap::{Heap, Ref};
+use crate::values::sexp::print::Spelling;
+
+/// In the order of their numbers, from 1. The first nine are the paper's, and no binding changes what they do.
+const NAMES: [&str; 21] = [
+    "QUOTE", "COND", "CAR", "CDR", "ATOM", "EQ", "CONS", "LAMBDA", "LABEL", "T", "F", "LIST", "AND", "OR", "EVAL",
+    "APPLY", "APPEND", "EQUAL", "ASSOC", "NOT", "NULL",
+];
+
+/// Numbered after [`NAMES`], in the order of their paths. A path is the letters in binary, `A` for 0 and `D` for 1,
+/// after a leading 1. So `CAAR` is 0b100, which is 4, `CADR` is 5, and `CAAAR` is 8.
+const ACCESSORS: [&str; 28] = [
+    "CAAR", "CADR", "CDAR", "CDDR", "CAAAR", "CAADR", "CADAR", "CADDR", "CDAAR", "CDADR", "CDDAR", "CDDDR", "CAAAAR",
+    "CAAADR", "CAADAR", "CAADDR", "CADAAR", "CADADR", "CADDAR", "CADDDR", "CDAAAR", "CDAADR", "CDADAR", "CDADDR",
+    "CDDAAR", "CDDADR", "CDDDAR", "CDDDDR",
+];
+
+pub(super) const QUOTE: Ref = Ref::atom(1);
+pub(super) const COND: Ref = Ref::atom(2);
+pub(super) const CAR: Ref = Ref::atom(3);
+pub(super) const CDR: Ref = Ref::atom(4);
+pub(super) const ATOM: Ref = Ref::atom(5);
+pub(super) const EQ: Ref = Ref::atom(6);
+pub(super) const CONS: Ref = Ref::atom(7);
+pub(super) const LAMBDA: Ref = Ref::atom(8);
+pub(super) const LABEL: Ref = Ref::atom(9);
+pub(super) const T: Ref = Ref::atom(10);
+pub(super) const F: Ref = Ref::atom(11);
+pub(super) const LIST: Ref = Ref::atom(12);
+pub(super) const AND: Ref = Ref::atom(13);
+pub(super) const OR: Ref = Ref::atom(14);
+pub(super) const EVAL: Ref = Ref::atom(15);
+pub(super) const APPLY: Ref = Ref::atom(16);
+pub(super) const APPEND: Ref = Ref::atom(17);
+pub(super) const EQUAL: Ref = Ref::atom(18);
+pub(super) const ASSOC: Ref = Ref::atom(19);
+pub(super) const NOT: Ref = Ref::atom(20);
+pub(super) const NULL: Ref = Ref::atom(21);
+
+/// The names that have a meaning before a program binds any.
+pub(super) fn built_in_names() -> impl Iterator<Item = &'static str> {
+    NAMES.into_iter().chain(ACCESSORS)
+}
+
+pub(super) fn heap(budget: &Budget) -> Heap {
+    Heap::new(Spelling::Lisp, built_in_names(), budget)
+}
+
+pub(super) fn is_elementary(name: &str) -> bool {
+    NAMES[..LABEL.number()].contains(&name)
+}
+
+/// Whether `symbol` names a function of the library, unless the program binds it.
+pub(super) fn in_library(symbol: Ref) -> bool {
+    (LIST.number()..=NAMES.len() + ACCESSORS.len()).contains(&symbol.number())
+}
+
+/// The steps of `CADR` and its kind, from the lowest bit up to a final 1: 0 takes the head and 1 the tail.
+pub(super) fn accessor_path(symbol: Ref) -> Option<usize> {
+    symbol.number().checked_sub(NAMES.len() + 1).filter(|&n| n < ACCESSORS.len()).map(|n| n + 4)
+}

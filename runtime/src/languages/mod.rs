@@ -1,0 +1,11 @@
+//! The languages. Each is a reader, a translation to an engine, a self-interpreter and a trace, and gives the layers
+//! above an [`interface`] for each of its notations. None imports another.
+
+pub mod emmental;
+pub mod lambda;
+pub mod lisp;
+pub mod yolk;
+
+pub(crate) mod interface;
+pub(crate) mod named_values;
+pub(crate) mod settings;

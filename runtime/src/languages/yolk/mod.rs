@@ -1,0 +1,87 @@
+//! Yolk, by Chris Pressey: seven atoms, one function, and a self-interpreter of 255 cons cells.
+//!
+//! A program is [`translate`]d to the first-order form of the list engine, which specialises and runs it.
+
+mod evaluator;
+mod notation;
+mod translate;
+
+use std::sync::LazyLock;
+
+pub use evaluator::{Dialect, Evaluator};
+pub(crate) use notation::SYNTAX;
+
+use crate::engines::lists::heap::Ref;
+use crate::error::{Error, Result};
+use crate::text::excerpt::{quoted, suggestion};
+use crate::text::source::Source;
+use crate::values::reading::Reading;
+use crate::values::sexp::Sexp;
+use crate::values::sexp::read::{Lexicon, Reader};
+
+/// The seven atoms, in the order of their numbers in the heap.
+const ATOMS: [&str; 7] = ["ifeq", "quote", "head", "tail", "cons", "arg", "self"];
+
+const IFEQ: Ref = Ref::atom(1);
+const QUOTE: Ref = Ref::atom(2);
+const HEAD: Ref = Ref::atom(3);
+const TAIL: Ref = Ref::atom(4);
+const CONS: Ref = Ref::atom(5);
+const ARG: Ref = Ref::atom(6);
+const SELF: Ref = Ref::atom(7);
+
+const LEXICON: Lexicon = Lexicon { atom, dots: &[], quote: None, backquote: None };
+
+fn atom(word: &str) -> Result<Sexp> {
+    if ATOMS.contains(&word) {
+        return Ok(Sexp::symbol(word));
+    }
+    let mut hint = suggestion(word, ATOMS);
+    if hint.is_empty() {
+        hint = format!("; the atoms are {}", ATOMS.join(", "));
+    }
+    Err(Error::syntax(format!("{} is not a Yolk atom{hint}", quoted(word))))
+}
+
+/// Reads a Yolk program or input. `;` starts a comment.
+///
+/// ```
+/// use metacircular::yolk;
+///
+/// assert_eq!(yolk::read("(tail arg) ; all but the first")?, yolk! { (tail arg) });
+/// # Ok::<(), metacircular::Error>(())
+/// ```
+pub fn read(source: impl Into<Source>) -> Result<Sexp> {
+    read_with(&source.into(), &mut Reading::default())
+}
+
+fn read_with(source: &Source, reading: &mut Reading) -> Result<Sexp> {
+    Reader::new(source, &LEXICON, reading).only()
+}
+
+/// Runs `program` with `input` as its `arg`.
+///
+/// ```
+/// use metacircular::yolk;
+///
+/// assert_eq!(yolk::run(&yolk! { (tail arg) }, &yolk! { (head cons) })?, yolk! { (cons) });
+/// # Ok::<(), metacircular::Error>(())
+/// ```
+pub fn run(program: &Sexp, input: &Sexp) -> Result<Sexp> {
+    Evaluator::new().run(program, input)
+}
+
+/// Yolk's interpreter in Yolk. Its input is the list `(program program input)`.
+///
+/// ```
+/// use metacircular::yolk;
+///
+/// let input = yolk! { ((head arg) (head arg) (cons tail)) };
+/// assert_eq!(yolk::run(&yolk::self_interpreter(), &input)?, yolk! { cons });
+/// # Ok::<(), metacircular::Error>(())
+/// ```
+pub fn self_interpreter() -> Sexp {
+    static INTERPRETER: LazyLock<Sexp> =
+        LazyLock::new(|| read(include_str!("interpreter.yolk")).expect("the self-interpreter is valid Yolk"));
+    INTERPRETER.clone()
+}

@@ -1,0 +1,68 @@
+//! The size of a program, as its language's author counts it.
+
+use std::fmt;
+
+use rustc_hash::FxHashSet;
+
+use super::Program;
+use crate::error::Result;
+use crate::languages::interface::Structure;
+use crate::values::sexp::Sexp;
+
+/// The size of a [`Program`]. It prints as `mci stats` does, one count a line.
+///
+/// ```
+/// use metacircular::{Notation, Program};
+///
+/// let stats = Program::read(Notation::Yolk, "(tail arg)")?.stats()?;
+/// assert_eq!(stats.to_string(), "cons cells: 2\nsymbols: 2\ndistinct symbols: 2");
+/// assert_eq!((stats.get("symbols"), stats.get("bits")), (Some(2), None));
+/// # Ok::<(), metacircular::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Stats(Vec<(&'static str, u64)>);
+
+impl Stats {
+    /// The count that is printed under `name`, if the language has it. It stops at `u64::MAX`.
+    pub fn get(&self, name: &str) -> Option<u64> {
+        self.0.iter().find(|&&(counted, _)| counted == name).map(|&(_, count)| count)
+    }
+
+    fn of_forms(mut pending: Vec<Sexp>) -> Self {
+        let (mut cells, mut symbols, mut distinct) = (0, 0, FxHashSet::default());
+        while let Some(value) = pending.pop() {
+            if let Some((head, tail)) = value.as_pair() {
+                cells += 1;
+                pending.extend([tail, head]);
+            } else if !value.is_nil() {
+                symbols += 1;
+                distinct.insert(value);
+            }
+        }
+        Self(vec![("cons cells", cells), ("symbols", symbols), ("distinct symbols", distinct.len() as u64)])
+    }
+}
+
+impl fmt::Display for Stats {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        for (n, &(name, count)) in self.0.iter().enumerate() {
+            let (start, end) = (if n == 0 { "" } else { "\n" }, if count == u64::MAX { " or more" } else { "" });
+            write!(f, "{start}{name}: {count}{end}")?;
+        }
+        Ok(())
+    }
+}
+
+impl Program {
+    /// Counts cons cells and symbols, or a term's bits in binary lambda calculus.
+    pub fn stats(&self) -> Result<Stats> {
+        Ok(match self.code.structure() {
+            Structure::Forms(forms) => Stats::of_forms(forms),
+            Structure::Term(term, _) => Stats(vec![("bits", term.to_blc().bit_count())]),
+            Structure::Symbols(symbols) => {
+                let distinct: FxHashSet<&u8> = symbols.iter().collect();
+                Stats(vec![("symbols", symbols.len() as u64), ("distinct symbols", distinct.len() as u64)])
+            }
+        })
+    }
+}

@@ -1,0 +1,57 @@
+//! Pieces of error messages, each of bounded length whatever it describes.
+
+use std::fmt::{self, Display, Write};
+
+use crate::error::{Error, Result};
+
+/// Prints at most `limit` characters of `value`, and does no work for the rest.
+pub fn clip(value: impl Display, limit: usize) -> String {
+    struct Clipped(String, usize);
+
+    impl Write for Clipped {
+        fn write_str(&mut self, text: &str) -> fmt::Result {
+            for c in text.chars() {
+                self.1 = self.1.checked_sub(1).ok_or(fmt::Error)?;
+                self.0.push(c);
+            }
+            Ok(())
+        }
+    }
+
+    let mut clipped = Clipped(String::new(), limit);
+    if write!(clipped, "{value}").is_err() {
+        clipped.0.push('…');
+    }
+    clipped.0
+}
+
+/// The start of `value` between backquotes.
+pub fn quoted(value: impl Display) -> String {
+    format!("`{}`", clip(value, 60))
+}
+
+/// `"; did you mean `head`?"` if one of `names` is a near miss of `typo`, and nothing otherwise.
+pub fn suggestion<'a>(typo: &str, names: impl IntoIterator<Item = &'a str>) -> String {
+    let typo = clip(typo, 60).to_lowercase();
+    let tolerance = typo.chars().count().div_ceil(3);
+    names
+        .into_iter()
+        .map(|name| (strsim::osa_distance(&typo, &clip(name, 60).to_lowercase()), name))
+        .filter(|&(distance, _)| distance <= tolerance)
+        .min()
+        .map_or_else(String::new, |(_, name)| format!("; did you mean {}?", quoted(name)))
+}
+
+/// `"1 argument"`, `"2 arguments"`.
+pub(crate) fn count(n: usize, noun: &str) -> String {
+    format!("{n} {noun}{}", if n == 1 { "" } else { "s" })
+}
+
+/// The value that `name` has among `choices`, each of which is a `what`.
+pub(crate) fn choose<T: Copy>(what: &str, name: &str, choices: &[(&str, T)]) -> Result<T> {
+    let chosen = choices.iter().find(|(choice, _)| choice.eq_ignore_ascii_case(name));
+    chosen.map(|&(_, value)| value).ok_or_else(|| {
+        let names: Vec<String> = choices.iter().map(|(choice, _)| quoted(choice)).collect();
+        Error::syntax(format!("{} is not a {what}; use {}", quoted(name), names.join(" or ")))
+    })
+}

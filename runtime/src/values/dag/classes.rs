@@ -1,0 +1,36 @@
+//! Union-find, with which a comparison of two shared structures takes nearly linear time.
+//!
+//! Two nodes that are being compared are taken to be equal, since otherwise the whole comparison fails. So nodes of
+//! one class need no comparing. This is Hopcroft and Karp's test for the equivalence of finite automata.
+
+use std::hash::Hash;
+
+use rustc_hash::FxHashMap;
+
+pub(crate) struct Classes<T> {
+    parents: FxHashMap<T, T>,
+}
+
+impl<T> Default for Classes<T> {
+    fn default() -> Self {
+        Self { parents: FxHashMap::default() }
+    }
+}
+
+impl<T: Copy + Eq + Hash> Classes<T> {
+    /// Puts the two in one class, and tells whether they were in two.
+    pub fn merge(&mut self, a: T, b: T) -> bool {
+        let (a, b) = (self.root(a), self.root(b));
+        a != b && self.parents.insert(a, b).is_none()
+    }
+
+    /// On the way up, each node is given its grandparent.
+    fn root(&mut self, mut node: T) -> T {
+        while let Some(&parent) = self.parents.get(&node) {
+            let Some(&grandparent) = self.parents.get(&parent) else { return parent };
+            self.parents.insert(node, grandparent);
+            node = grandparent;
+        }
+        node
+    }
+}

@@ -1,0 +1,249 @@
+//! The immutable, shared structure beneath both [`Sexp`](crate::Sexp) and [`Term`](crate::Term).
+//!
+//! A value is a directed acyclic graph whose nodes live on the heap or in an [`Image`] that a macro wrote. Each node
+//! carries a [`Summary`] of all that is under it, so hashing is one read, and most questions need no walk.
+//! Nothing here recurses, and no walk visits a large shared node twice.
+
+mod classes;
+mod fold;
+mod image;
+
+use std::hash::{Hash, Hasher};
+use std::mem;
+use std::sync::Arc;
+
+pub(crate) use classes::Classes;
+pub use image::Image;
+#[cfg(feature = "quote")]
+pub(crate) use image::ImageData;
+
+use crate::budget::Budget;
+use crate::error::{Identity, Result};
+
+/// What the allocator hands out for one node.
+pub(crate) const NODE_BYTES: usize = 80;
+
+#[derive(Clone, Default)]
+pub(crate) enum Dag {
+    #[default]
+    Nil,
+    Index(u32),
+    Hole(Hole),
+    Name(Arc<Name>),
+    Node(Arc<Node>),
+    Static(&'static Image, u32),
+}
+
+/// One level of a value, with its children of type `T`.
+pub(crate) enum Shape<'a, T> {
+    Nil,
+    Index(u32),
+    Hole(Hole),
+    Name(&'a str),
+    /// An abstraction.
+    Unary(T),
+    /// An application or a pair.
+    Binary(T, T),
+}
+
+/// A leaf that only templates and half-read programs have. No value that a user sees holds one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Hole {
+    /// Stands for the `n`th interpolated value.
+    Value(u32),
+    /// Stands for the items of the `n`th interpolated value.
+    Splice(u32),
+    /// Paired with a term that cannot be quoted until its holes are filled.
+    Quote,
+    /// Paired with what follows a comma.
+    Unquote,
+    /// Paired with what follows `,@` in Lisp, or with the index that follows a comma in bruijn.
+    Escape,
+    /// Paired with the redex that a step of a trace contracts.
+    Redex,
+}
+
+pub(crate) struct Name {
+    hash: u32,
+    text: Box<str>,
+}
+
+pub(crate) struct Node {
+    /// `None` in an abstraction.
+    left: Option<Dag>,
+    right: Dag,
+    summary: Summary,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Summary {
+    /// The same on every platform, because macros compute it on the host.
+    pub hash: u32,
+    /// The number of nodes if nothing were shared, up to `u32::MAX`.
+    pub size: u32,
+    /// One more than the greatest free index; or [`Summary::COMMAS`] or [`Summary::HOLES`].
+    pub reach: u32,
+}
+
+impl Summary {
+    /// The reach of a value with an unquote in it, and no hole for a Rust value.
+    pub const COMMAS: u32 = u32::MAX - 1;
+    /// The reach of a value that waits for Rust values.
+    pub const HOLES: u32 = u32::MAX;
+
+    fn leaf(tag: u32, content: u32, reach: u32) -> Self {
+        Self { hash: mix(tag, content), size: 1, reach }
+    }
+}
+
+fn mix(a: u32, b: u32) -> u32 {
+    let spread = ((u64::from(a) << 32 | u64::from(b)) ^ 0x2545_f491_4f6c_dd1d).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    ((spread ^ spread >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 32) as u32
+}
+
+impl Budget {
+    /// Holds the memory of `count` nodes of a value.
+    #[inline]
+    pub fn reserve_nodes(&mut self, count: usize) -> Result<()> {
+        self.reserve(count.saturating_mul(NODE_BYTES))
+    }
+}
+
+impl Dag {
+    pub fn name(text: &str) -> Self {
+        let hash = text.bytes().fold(0, |hash, byte| mix(hash, byte.into()));
+        Self::Name(Arc::new(Name { hash, text: text.into() }))
+    }
+
+    pub fn unary(body: Self) -> Self {
+        let Summary { hash, size, reach } = body.summary();
+        let reach = if reach >= Summary::COMMAS { reach } else { reach.saturating_sub(1) };
+        let summary = Summary { hash: mix(hash, 0), size: size.saturating_add(1), reach };
+        Self::Node(Arc::new(Node { left: None, right: body, summary }))
+    }
+
+    pub fn binary(left: Self, right: Self) -> Self {
+        let (l, r) = (left.summary(), right.summary());
+        let size = l.size.saturating_add(r.size).saturating_add(1);
+        let summary = Summary { hash: mix(l.hash, r.hash), size, reach: l.reach.max(r.reach) };
+        Self::Node(Arc::new(Node { left: Some(left), right, summary }))
+    }
+
+    #[inline]
+    pub fn shape(&self) -> Shape<'_, Self> {
+        match self {
+            Self::Nil => Shape::Nil,
+            Self::Index(index) => Shape::Index(*index),
+            Self::Hole(hole) => Shape::Hole(*hole),
+            Self::Name(name) => Shape::Name(&name.text),
+            Self::Node(node) => match &node.left {
+                Some(left) => Shape::Binary(left.clone(), node.right.clone()),
+                None => Shape::Unary(node.right.clone()),
+            },
+            Self::Static(image, at) => image.shape(*at),
+        }
+    }
+
+    #[inline]
+    pub fn summary(&self) -> Summary {
+        match self {
+            Self::Nil => Summary::leaf(1, 0, 0),
+            Self::Index(index) => Summary::leaf(2, *index, (*index).min(Summary::COMMAS - 2) + 1),
+            Self::Hole(Hole::Value(n)) => Summary::leaf(3, *n, Summary::HOLES),
+            Self::Hole(Hole::Splice(n)) => Summary::leaf(4, *n, Summary::HOLES),
+            Self::Hole(Hole::Quote | Hole::Redex) => Summary::leaf(5, 0, Summary::HOLES),
+            Self::Hole(Hole::Unquote | Hole::Escape) => Summary::leaf(6, 0, Summary::COMMAS),
+            Self::Name(name) => Summary::leaf(7, name.hash, 0),
+            Self::Node(node) => node.summary,
+            Self::Static(image, at) => image.summary(*at),
+        }
+    }
+
+    pub fn hole(&self) -> Option<Hole> {
+        if let Self::Hole(hole) = self { Some(*hole) } else { None }
+    }
+
+    pub fn identity(&self) -> Option<Identity> {
+        match self {
+            Self::Node(node) => Some(Identity { address: Arc::as_ptr(node).addr(), record: 0 }),
+            Self::Static(image, at) => Some(Identity { address: std::ptr::from_ref(*image).addr(), record: *at }),
+            _ => None,
+        }
+    }
+
+    /// The identity of a node that a walk may meet again and that is too large to do twice.
+    ///
+    /// The caller holds a clone that came from [`shape`](Self::shape), so two references mean one parent.
+    pub fn worth_remembering(&self) -> Option<Identity> {
+        let unshared = matches!(self, Self::Node(node) if Arc::strong_count(node) <= 2);
+        if unshared || self.summary().size < 8 { None } else { self.identity() }
+    }
+}
+
+impl PartialEq for Dag {
+    fn eq(&self, other: &Self) -> bool {
+        if self.summary() != other.summary() {
+            return false;
+        }
+        if self.identity().is_some() && self.identity() == other.identity() {
+            return true;
+        }
+        let mut classes = Classes::default();
+        let mut pending = Vec::new();
+        let mut next = Some((self.clone(), other.clone()));
+        while let Some((a, b)) = next.take().or_else(|| pending.pop()) {
+            let is_shared = a.worth_remembering().or_else(|| b.worth_remembering()).is_some();
+            if a.identity().zip(b.identity()).is_some_and(|(a, b)| a == b || is_shared && !classes.merge(a, b)) {
+                continue;
+            }
+            match (a.shape(), b.shape()) {
+                (Shape::Nil, Shape::Nil) => {}
+                (Shape::Index(a), Shape::Index(b)) if a == b => {}
+                (Shape::Hole(a), Shape::Hole(b)) if a == b => {}
+                (Shape::Name(a), Shape::Name(b)) if a == b => {}
+                (Shape::Unary(a), Shape::Unary(b)) => next = Some((a, b)),
+                (Shape::Binary(a, a_right), Shape::Binary(b, b_right)) => {
+                    pending.push((a_right, b_right));
+                    next = Some((a, b));
+                }
+                _ => return false,
+            }
+        }
+        true
+    }
+}
+
+impl Eq for Dag {}
+
+impl Hash for Dag {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        let Summary { hash, size, .. } = self.summary();
+        state.write_u64(u64::from(size) << 32 | u64::from(hash));
+    }
+}
+
+impl Drop for Node {
+    /// Frees descendants in a loop: each is emptied before its own `drop` runs.
+    fn drop(&mut self) {
+        fn orphan(child: Option<Dag>) -> Option<Node> {
+            if let Some(Dag::Node(child)) = child { Arc::into_inner(child) } else { None }
+        }
+        let orphans = |node: &mut Node| [orphan(node.left.take()), orphan(Some(mem::take(&mut node.right)))];
+        if !matches!(self.left, Some(Dag::Node(_))) && !matches!(self.right, Dag::Node(_)) {
+            return;
+        }
+        let mut pending = Vec::new();
+        let mut children = orphans(self);
+        loop {
+            let next = match children {
+                [Some(left), right] => {
+                    pending.extend(right);
+                    Some(left)
+                }
+                [None, right] => right.or_else(|| pending.pop()),
+            };
+            let Some(mut node) = next else { return };
+            children = orphans(&mut node);
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! S-expressions: the programs and data of Yolk and Lisp.
+
+pub(crate) mod print;
+pub(crate) mod read;
+pub(crate) mod template;
+
+use crate::values::dag::{Dag, Shape};
+
+/// An S-expression: the empty list, a symbol or a pair.
+///
+/// Values are immutable, cheap to clone, and compared by structure. `{:#}` breaks lines at 80 columns, and `{:#40}`
+/// at 40.
+///
+/// ```
+/// use metacircular::{Sexp, sexp};
+///
+/// let list = Sexp::list([Sexp::symbol("a"), sexp! { (b . c) }]);
+/// assert_eq!(list, "(a (b . c))".parse()?);
+/// assert_eq!(list.iter().count(), 2);
+/// # Ok::<(), metacircular::Error>(())
+/// ```
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Sexp(pub(crate) Dag);
+
+impl Sexp {
+    /// The empty list.
+    pub const NIL: Self = Self(Dag::Nil);
+
+    /// The symbol `name`. A name that is not one word prints between bars, as in `|a b|`.
+    pub fn symbol(name: &str) -> Self {
+        Self(Dag::name(name))
+    }
+
+    /// The pair `(head . tail)`.
+    pub fn cons(head: Self, tail: Self) -> Self {
+        Self(Dag::binary(head.0, tail.0))
+    }
+
+    /// The list of `items`.
+    pub fn list(items: impl IntoIterator<Item = Self>) -> Self {
+        Self::prepend(items.into_iter().collect::<Vec<_>>(), Self::NIL)
+    }
+
+    pub(crate) fn prepend(items: impl IntoIterator<Item = Self, IntoIter: DoubleEndedIterator>, tail: Self) -> Self {
+        items.into_iter().rfold(tail, |tail, head| Self::cons(head, tail))
+    }
+
+    /// Whether this is the empty list.
+    pub fn is_nil(&self) -> bool {
+        matches!(self.0, Dag::Nil)
+    }
+
+    /// The name, if this is a symbol.
+    pub fn as_symbol(&self) -> Option<&str> {
+        if let Shape::Name(name) = self.0.shape() { Some(name) } else { None }
+    }
+
+    /// The head and the tail, if this is a pair.
+    pub fn as_pair(&self) -> Option<(Self, Self)> {
+        if let Shape::Binary(head, tail) = self.0.shape() { Some((Self(head), Self(tail))) } else { None }
+    }
+
+    /// The number of pairs and atoms if nothing were shared, up to `u32::MAX`.
+    pub(crate) fn size(&self) -> u32 {
+        self.0.summary().size
+    }
+
+    /// The items of a list. A symbol has none, and what follows a dot is not an item.
+    pub fn iter(&self) -> Items {
+        Items(self.clone())
+    }
+}
+
+impl FromIterator<Sexp> for Sexp {
+    fn from_iter<I: IntoIterator<Item = Sexp>>(items: I) -> Self {
+        Self::list(items)
+    }
+}
+
+impl IntoIterator for &Sexp {
+    type Item = Sexp;
+    type IntoIter = Items;
+
+    fn into_iter(self) -> Items {
+        self.iter()
+    }
+}
+
+/// The iterator of [`Sexp::iter`].
+///
+/// ```
+/// let mut items = metacircular::sexp! { (a b . c) }.iter();
+/// items.next();
+/// assert_eq!(items.rest().to_string(), "(b . c)");
+/// ```
+#[derive(Clone, Debug)]
+pub struct Items(Sexp);
+
+impl Items {
+    /// The part of the list that has not been visited.
+    pub fn rest(&self) -> &Sexp {
+        &self.0
+    }
+}
+
+impl Iterator for Items {
+    type Item = Sexp;
+
+    fn next(&mut self) -> Option<Sexp> {
+        let (head, tail) = self.0.as_pair()?;
+        self.0 = tail;
+        Some(head)
+    }
+}

@@ -1,0 +1,215 @@
+//! The reader of S-expressions. A [`Lexicon`] says what one language makes of words and quotation marks.
+
+use std::str::FromStr;
+
+use rustc_hash::FxHashMap;
+
+use super::Sexp;
+use crate::error::{Error, Result, is_invisible};
+use crate::text::scanner::Scanner;
+use crate::text::source::{Source, Span};
+use crate::values::dag::{Dag, Hole};
+use crate::values::reading::Reading;
+
+/// What differs between the languages that are written in S-expressions.
+pub(crate) struct Lexicon {
+    /// The value of a word.
+    pub atom: fn(&str) -> Result<Sexp>,
+    /// The words that separate the halves of a pair.
+    pub dots: &'static [&'static str],
+    /// The symbol that `'x` puts before `x`.
+    pub quote: Option<&'static str>,
+    /// Expands what follows a backquote. With it, commas unquote inside a backquote and are blank outside.
+    pub backquote: Option<fn(&Sexp, &mut Reading) -> Result<Sexp>>,
+}
+
+const PLAIN: Lexicon =
+    Lexicon { atom: |word| Ok(Sexp::symbol(word)), dots: &["."], quote: Some("quote"), backquote: None };
+
+fn ends_word(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '(' | ')' | ';')
+}
+
+pub(super) fn is_in_word(c: char) -> bool {
+    !ends_word(c) && !is_invisible(c) && c != char::REPLACEMENT_CHARACTER
+}
+
+/// Something that has begun and waits for the next datum.
+enum Open {
+    /// A list whose items so far are on the item stack from `first` on, with the number that came before its dot.
+    List {
+        first: usize,
+        dot: Option<usize>,
+    },
+    Quote(&'static str),
+    Backquote(fn(&Sexp, &mut Reading) -> Result<Sexp>),
+    Comma(Hole),
+}
+
+pub(crate) struct Reader<'a> {
+    pub scanner: Scanner<'a>,
+    pub reading: &'a mut Reading,
+    lexicon: &'a Lexicon,
+    words: FxHashMap<&'a str, Sexp>,
+    open: Vec<(Open, Span)>,
+    items: Vec<Sexp>,
+    /// Backquotes less commas around the cursor.
+    level: usize,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(source: &'a Source, lexicon: &'a Lexicon, reading: &'a mut Reading) -> Self {
+        let (words, open, items) = Default::default();
+        Self { scanner: Scanner::new(source), reading, lexicon, words, open, items, level: 0 }
+    }
+
+    /// Reads a text that is exactly one datum.
+    pub fn only(mut self) -> Result<Sexp> {
+        let value = self.datum()?;
+        self.skip_blank();
+        self.scanner.finish("the end of the text after one expression")?;
+        Ok(value)
+    }
+
+    pub fn skip_blank(&mut self) {
+        while {
+            self.scanner.skip_blank(";");
+            self.lexicon.backquote.is_some() && self.level == 0 && self.scanner.eat(",")
+        } {}
+    }
+
+    /// Reads the next datum.
+    pub fn datum(&mut self) -> Result<Sexp> {
+        loop {
+            self.skip_blank();
+            let here = self.scanner.here();
+            let finished =
+                self.token().and_then(|value| value.map_or(Ok(None), |(value, span)| self.deliver(value, span)));
+            if let Some(value) = finished
+                .map_err(|error| error.at(self.scanner.source, here.start..self.scanner.offset.max(here.end)))?
+            {
+                return Ok(value);
+            }
+        }
+    }
+
+    /// Reads one token, and returns the datum that it completes.
+    fn token(&mut self) -> Result<Option<(Sexp, Span)>> {
+        self.reading.budget.reserve_nodes(1)?;
+        let start = self.scanner.offset;
+        let opened = match (self.scanner.peek(), self.lexicon.quote, self.lexicon.backquote) {
+            (None, ..) => return Err(self.unfinished()),
+            (Some(')'), ..) => return self.close().map(Some),
+            (Some('('), ..) => Open::List { first: self.items.len(), dot: None },
+            (Some('\''), Some(quote), _) => Open::Quote(quote),
+            (Some('`'), _, Some(expand)) => {
+                self.level += 1;
+                Open::Backquote(expand)
+            }
+            (Some(','), _, Some(_)) => {
+                self.level -= 1;
+                Open::Comma(if self.scanner.eat(",@") { Hole::Escape } else { Hole::Unquote })
+            }
+            _ => return Ok(self.word()?.map(|atom| (atom, start..self.scanner.offset))),
+        };
+        if self.scanner.offset == start {
+            self.scanner.advance();
+        }
+        self.open.push((opened, start..self.scanner.offset));
+        Ok(None)
+    }
+
+    fn word(&mut self) -> Result<Option<Sexp>> {
+        let commas = self.lexicon.backquote.is_some();
+        let word = self.scanner.take_while(|c| is_in_word(c) && !(commas && c == ','));
+        if self.scanner.peek().is_some_and(|c| !ends_word(c) && c != ',') {
+            return Err(self.scanner.unexpected("a symbol"));
+        }
+        if self.lexicon.dots.contains(&word) {
+            return match self.open.last_mut() {
+                Some((Open::List { first, dot: dot @ None }, _)) if *first < self.items.len() => {
+                    *dot = Some(self.items.len());
+                    Ok(None)
+                }
+                _ => Err(Error::syntax("a dot stands only before the last item of a list, as in `(a . b)`")),
+            };
+        }
+        if let Some(atom) = self.words.get(word) {
+            return Ok(Some(atom.clone()));
+        }
+        let atom = match self.reading.holes.meet_marked(word)? {
+            Some(hole) => Sexp(Dag::Hole(hole)),
+            None => (self.lexicon.atom)(word)?,
+        };
+        self.reading.budget.reserve(word.len() + 2 * crate::values::dag::NODE_BYTES)?;
+        self.words.insert(word, atom.clone());
+        Ok(Some(atom))
+    }
+
+    fn close(&mut self) -> Result<(Sexp, Span)> {
+        let (first, dot, opening) = match self.open.pop() {
+            Some((Open::List { first, dot }, opening)) => (first, dot, opening),
+            Some(_) => return Err(self.scanner.unexpected("an expression")),
+            None => return Err(Error::syntax("this `)` closes nothing")),
+        };
+        if dot == Some(self.items.len()) {
+            return Err(self.scanner.unexpected("an expression after the dot"));
+        }
+        self.scanner.advance();
+        let tail = dot.and_then(|_| self.items.pop()).unwrap_or_default();
+        let list = Sexp::prepend(self.items.drain(first..), tail);
+        let span = opening.start..self.scanner.offset;
+        self.reading.note_place(&list.0, span.clone());
+        Ok((list, span))
+    }
+
+    /// Hands a datum to what waits for it, and returns it if nothing does.
+    fn deliver(&mut self, mut value: Sexp, span: Span) -> Result<Option<Sexp>> {
+        loop {
+            let in_list = matches!(self.open.last(), Some((Open::List { dot: None, .. }, _)));
+            if !in_list && matches!(value.0.hole(), Some(Hole::Splice(_))) {
+                return Err(Error::syntax("`#..` splices items into a list, and there is no list here"));
+            }
+            if let Some((Open::List { dot, .. }, _)) = self.open.last() {
+                if dot.is_some_and(|dot| dot < self.items.len()) {
+                    return Err(self.scanner.error(span, "only one expression can follow the dot"));
+                }
+                self.items.push(value);
+                return Ok(None);
+            }
+            value = match self.open.pop() {
+                Some((Open::Quote(quote), _)) => Sexp::prepend([Sexp::symbol(quote), value], Sexp::NIL),
+                Some((Open::Backquote(expand), mark)) => {
+                    self.level -= 1;
+                    expand(&value, self.reading).map_err(|error| error.at(self.scanner.source, mark))?
+                }
+                Some((Open::Comma(kind), _)) => {
+                    self.level += 1;
+                    Sexp::cons(Sexp(Dag::Hole(kind)), value)
+                }
+                _ => return Ok(Some(value)),
+            };
+            self.reading.budget.reserve_nodes(2)?;
+        }
+    }
+
+    fn unfinished(&self) -> Error {
+        match self.open.last() {
+            Some((Open::List { .. }, opening)) => self.scanner.unclosed(opening.clone()),
+            _ => self.scanner.unexpected("an expression"),
+        }
+    }
+}
+
+/// Reads one S-expression, keeping the case of its symbols.
+pub(crate) fn read_sexp(source: &Source, reading: &mut Reading) -> Result<Sexp> {
+    Reader::new(source, &PLAIN, reading).only()
+}
+
+impl FromStr for Sexp {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        read_sexp(&text.into(), &mut Reading::default())
+    }
+}

@@ -1,0 +1,131 @@
+//! Terms of the lambda calculus, and their encodings of data.
+
+pub(crate) mod blc;
+pub(crate) mod convert;
+pub(crate) mod data;
+pub(crate) mod prefix;
+mod print;
+pub(crate) mod quote;
+pub(crate) mod substitute;
+pub(crate) mod template;
+
+use crate::values::dag::{Dag, Shape};
+
+/// A term of the untyped lambda calculus, with de Bruijn indices that start at 0.
+///
+/// Terms are immutable, cheap to clone, and compared by structure. They print and parse in bruijn's syntax; `{:#}`
+/// breaks lines at 80 columns, and `{:#40}` at 40.
+///
+/// ```
+/// use metacircular::Term;
+///
+/// let twin = Term::abs(Term::app(Term::index(0), Term::index(0)));
+/// assert_eq!(twin, "[0 0]".parse()?);
+/// assert_eq!(twin.named().to_string(), r"\a.a a");
+/// assert_eq!(twin.to_blc().to_string(), "00011010");
+/// # Ok::<(), metacircular::Error>(())
+/// ```
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Term(pub(crate) Dag);
+
+/// The outermost form of a [`Term`].
+///
+/// ```
+/// use metacircular::{bruijn, lambda::View};
+///
+/// assert_eq!(bruijn! { [0] }.view(), View::Abs(bruijn! { 0 }));
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum View {
+    /// A variable: the number of abstractions between it and its own.
+    Index(u32),
+    /// An abstraction, with its body.
+    Abs(Term),
+    /// A function applied to an argument.
+    App(Term, Term),
+}
+
+impl Term {
+    /// The greatest index that the readers take. It leaves room for shifting.
+    pub(crate) const MAX_INDEX: u32 = (1 << 30) - 1;
+
+    /// The variable `index`.
+    pub const fn index(index: u32) -> Self {
+        Self(Dag::Index(index))
+    }
+
+    /// The abstraction that binds index 0 of `body`.
+    pub fn abs(body: Self) -> Self {
+        Self(Dag::unary(body.0))
+    }
+
+    /// `function` applied to `argument`.
+    pub fn app(function: Self, argument: Self) -> Self {
+        Self(Dag::binary(function.0, argument.0))
+    }
+
+    /// Takes the term apart by one level.
+    pub fn view(&self) -> View {
+        match self.0.shape() {
+            Shape::Unary(body) => View::Abs(Self(body)),
+            Shape::Binary(function, argument) => View::App(Self(function), Self(argument)),
+            Shape::Index(index) => View::Index(index),
+            _ => View::Index(u32::MAX),
+        }
+    }
+
+    /// Whether every index is bound within the term.
+    pub fn is_closed(&self) -> bool {
+        self.reach() == 0
+    }
+
+    /// The number of nodes if nothing were shared, up to `u32::MAX`.
+    pub(crate) fn size(&self) -> u32 {
+        self.0.summary().size
+    }
+
+    pub(crate) fn reach(&self) -> u32 {
+        self.0.summary().reach
+    }
+
+    pub(crate) fn apply(self, arguments: impl IntoIterator<Item = Self>) -> Self {
+        arguments.into_iter().fold(self, Self::app)
+    }
+
+    pub(crate) fn abstracted(self, binders: u32) -> Self {
+        (0..binders).fold(self, |body, _| Self::abs(body))
+    }
+
+    /// The head of a chain of applications, and its arguments in order.
+    pub(crate) fn spine(&self) -> (Self, Vec<Self>) {
+        let (mut head, mut arguments) = (self.clone(), Vec::new());
+        while let View::App(function, argument) = head.view() {
+            arguments.push(argument);
+            head = function;
+        }
+        arguments.reverse();
+        (head, arguments)
+    }
+
+    /// The number of abstractions at the top, and what is under them.
+    pub(crate) fn strip_abstractions(&self) -> (u32, Self) {
+        let (mut binders, mut term) = (0, self.clone());
+        while let View::Abs(body) = term.view() {
+            (binders, term) = (binders + 1, body);
+        }
+        (binders, term)
+    }
+
+    /// What is under `binders` abstractions, if there are so many.
+    pub(crate) fn under(&self, binders: u32) -> Option<Self> {
+        (0..binders).try_fold(self.clone(), |term, _| if let View::Abs(body) = term.view() { Some(body) } else { None })
+    }
+
+    pub(crate) fn as_app(&self) -> Option<(Self, Self)> {
+        if let View::App(function, argument) = self.view() { Some((function, argument)) } else { None }
+    }
+
+    pub(crate) fn as_index(&self) -> Option<u32> {
+        if let Dag::Index(index) = self.0 { Some(index) } else { None }
+    }
+}
