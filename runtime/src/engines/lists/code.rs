@@ -43,7 +43,9 @@ pub(super) struct Call {
     pub arguments: [Slot; INLINE],
 }
 
+/// PERF: With a size that is a power of two, finding the next instruction is one shift.
 #[derive(Clone, Copy)]
+#[repr(align(32))]
 pub(super) enum Instruction {
     Load {
         into: Slot,
@@ -74,6 +76,8 @@ pub(super) enum Instruction {
         head: Slot,
         tail: Slot,
     },
+    /// The same, after [`ExpectList`](Self::ExpectList) on the tail.
+    ConsOntoList { into: Slot, head: Slot, tail: Slot, form: Ref },
     IfAtom {
         value: Slot,
         atom: Ref,
@@ -257,7 +261,7 @@ impl Assembler<'_> {
                 }
                 Operation::Cons(head, tail) => {
                     let (head, tail) = (self.slot(head, height), self.slot(tail, height + 1));
-                    self.instructions.push(Instruction::Cons { into: height, head, tail });
+                    self.cons(height, head, tail, n > rest.next_operation);
                 }
                 Operation::Malformed { form } => self.instructions.push(Instruction::Malformed { form }),
                 Operation::Call(function, ref arguments) if is_result && into.is_none() => {
@@ -291,7 +295,16 @@ impl Assembler<'_> {
         }
     }
 
-    /// `may_fuse` says that nothing jumps to this instruction.
+    /// Here and in [`test`](Self::test), `may_fuse` says that nothing jumps to this instruction.
+    fn cons(&mut self, into: Slot, head: Slot, tail: Slot, may_fuse: bool) {
+        match self.instructions.last_mut() {
+            Some(last @ &mut Instruction::ExpectList { value, form }) if may_fuse && value == tail => {
+                *last = Instruction::ConsOntoList { into, head, tail, form };
+            }
+            _ => self.instructions.push(Instruction::Cons { into, head, tail }),
+        }
+    }
+
     fn test(&mut self, Test { sameness, a, b }: Test, height: Slot, may_fuse: bool) {
         let instruction = match (a, b) {
             (Operand::Variable(value), Operand::Constant(atom))

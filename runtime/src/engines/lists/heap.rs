@@ -255,7 +255,7 @@ impl Heap {
 
         // Room in proportion to the work just done keeps the cost of collecting constant for each allocation.
         let (live, work) = (self.survivors.len(), self.survivors.len() + root_bytes / PAIR_BYTES);
-        let wanted = if cfg!(feature = "tiny-heap") { NURSERY + work / 8 } else { NURSERY.max(2 * work) };
+        let wanted = if cfg!(feature = "tiny-heap") { NURSERY + work / 8 } else { NURSERY.max(3 * work) };
         let room = wanted.min((self.moving_memory.capacity() / PAIR_BYTES).saturating_sub(live));
         self.threshold = self.pairs.len() + room;
         if room <= work / 16 || self.threshold >= ATOM as usize / 2 {

@@ -13,8 +13,8 @@ use crate::budget::{Budget, Fuel, cold_path};
 use crate::error::Result;
 
 const NARROW_FRAME: usize = 1 << u8::BITS;
-/// A call writes its link and all its inline arguments, however few the function has.
-const HEADROOM: usize = LINK as usize + INLINE;
+/// What the loop sees beside a frame's slots: its link, and the link and the inline arguments that any call writes.
+const HEADROOM: usize = 2 * LINK as usize + INLINE;
 
 /// An operation that the program itself is at fault for. Its language has the words for it.
 pub(crate) enum Failure {
@@ -39,6 +39,7 @@ impl Observer for () {}
 #[derive(Clone, Copy)]
 struct Registers {
     next: usize,
+    /// Where the current frame starts, with its link.
     frame: usize,
     fuel: Fuel,
 }
@@ -63,9 +64,9 @@ pub(crate) fn run(
     observer: &mut impl Observer,
 ) -> Result<Result<Ref, Failure>> {
     let window = code.frame_size.max(NARROW_FRAME) + HEADROOM;
-    let (mut stack, mut stack_memory) = (vec![Ref::NIL; LINK as usize + window], budget.scope());
-    let mut registers = Registers { next: code.entry as usize, frame: LINK as usize, fuel: Fuel::default() };
-    stack[registers.frame] = input;
+    let (mut stack, mut stack_memory) = (vec![Ref::NIL; window], budget.scope());
+    let mut registers = Registers { next: code.entry as usize, frame: 0, fuel: Fuel::default() };
+    stack[LINK as usize] = input;
     registers.fuel.spend(1);
     budget.refuel(&mut registers.fuel)?;
     observer.call(heap, input, false)?;
@@ -102,7 +103,9 @@ fn inner_loop<const IS_NARROW: bool>(
     let (instructions, tables) = (code.instructions.as_slice(), code.tables.as_slice());
     let stack = Cell::from_mut(stack).as_slice_of_cells();
     let window = if IS_NARROW { NARROW_FRAME } else { code.frame_size } + HEADROOM;
-    let index = |slot: Slot| if IS_NARROW { usize::from(slot as u8) } else { slot as usize };
+    let distance = |slot: Slot| if IS_NARROW { usize::from(slot as u8) } else { slot as usize };
+    let index = |slot: Slot| LINK as usize + distance(slot);
+    let last_frame = stack.len().checked_sub(window).expect("the stack has room for a frame");
     let Registers { mut next, mut frame, mut fuel } = *registers;
     let mut slots = &stack[frame..frame + window];
 
@@ -158,18 +161,19 @@ fn inner_loop<const IS_NARROW: bool>(
                 let Call { target, arguments: [a, b, c, d] } = $call;
                 observer.call(heap, slot!(a), true)?;
                 put!($into, Ref::atom($into + LINK), Ref::atom(next as u32), slot!(a), slot!(b), slot!(c), slot!(d));
-                (next, frame) = (target as usize, frame + index($into) + LINK as usize);
+                (next, frame) = (target as usize, frame + index($into));
                 spend!(1);
-                pause_if!(frame + window > stack.len(), Pause::Stack);
+                pause_if!(frame > last_frame, Pause::Stack);
                 slots = &stack[frame..frame + window];
             }};
         }
         macro_rules! leave {
             ($result:expr) => {{
-                let (result, link) = (slot!($result), &stack[frame - LINK as usize..frame]);
+                let (result, link) = (slot!($result), slots);
                 observer.result(heap, result)?;
                 (frame, next) = (frame - link[0].get().number(), link[1].get().number());
                 link[0].set(result);
+                assert!(frame <= last_frame);
                 slots = &stack[frame..frame + window];
             }};
         }
@@ -185,6 +189,13 @@ fn inner_loop<const IS_NARROW: bool>(
                 }
             };
         }
+        macro_rules! cons {
+            ($into:expr, $head:expr, $tail:expr) => {{
+                put!($into, heap.cons(slot!($head), slot!($tail)));
+                pause_if!(heap.is_full(), Pause::Heap(frame + index($into) + 1));
+                go_on!();
+            }};
+        }
 
         next += 1;
         match instructions[next - 1] {
@@ -196,14 +207,14 @@ fn inner_loop<const IS_NARROW: bool>(
             }
             Instruction::SplitIfAtom { split, atom, otherwise } => jump_unless!(split!(split) == atom, otherwise),
             Instruction::SplitSwitch { split, table } => next = tables[table as usize][case(split!(split))] as usize,
+            Instruction::ConsOntoList { into, head, tail, form } => {
+                pause_if!(slot!(tail).is_symbol(), Pause::Failed(Failure::NotAList { value: slot!(tail), form }));
+                cons!(into, head, tail);
+            }
             Instruction::ExpectList { value, form } => {
                 pause_if!(slot!(value).is_symbol(), Pause::Failed(Failure::NotAList { value: slot!(value), form }));
             }
-            Instruction::Cons { into, head, tail } => {
-                put!(into, heap.cons(slot!(head), slot!(tail)));
-                pause_if!(heap.is_full(), Pause::Heap(frame + into as usize + 1));
-                go_on!();
-            }
+            Instruction::Cons { into, head, tail } => cons!(into, head, tail),
             Instruction::IfAtom { value, atom, otherwise } => jump_unless!(slot!(value) == atom, otherwise),
             Instruction::If { sameness: Sameness::Symbol, a, b, otherwise } => {
                 jump_unless!(slot!(a) == slot!(b) && slot!(a).is_symbol(), otherwise);

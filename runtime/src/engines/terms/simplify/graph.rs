@@ -44,7 +44,7 @@ enum Next {
 
 pub(crate) struct Graph<'a, P> {
     syntax: &'a mut Syntax,
-    policy: &'a mut P,
+    pub policy: &'a mut P,
     pub(super) cells: IndexVec<CellId, Cell>,
     envs: Ancestry<Env, Binding>,
     closed_cells: IndexVec<ClosedId, Option<CellId>>,
@@ -171,6 +171,7 @@ impl<'a, P: Policy> Graph<'a, P> {
         Ok(user.map_or(Next::Enter(cell), |user| Next::Eval(self.syntax.lambda(user).body, inner)))
     }
 
+    #[inline(always)]
     fn enter(&mut self, id: CellId) -> Result<Next> {
         let sharing = self.cells[id].sharing;
         match self.cells[id].state {
@@ -286,6 +287,7 @@ impl<'a, P: Policy> Graph<'a, P> {
     }
 
     /// The value of `x x`, if `x` is the variable of a knot.
+    #[inline(always)]
     fn knot_at(&self, id: NodeId, env: Env) -> Option<CellId> {
         let Node::Apply(function, argument) = self.syntax.node(id) else { return None };
         match self.lookup(env, self.syntax.self_application(function, argument)?) {
@@ -312,11 +314,13 @@ impl<'a, P: Policy> Graph<'a, P> {
     }
 
     /// A cell in the scope of the one being evaluated.
+    #[inline(always)]
     fn allocate_here(&mut self, state: State) -> Result<CellId> {
         let frame = self.frame();
         self.allocate(Cell::new(state, self.cells[frame.cell].scope, frame.copy_depth))
     }
 
+    #[inline(always)]
     fn allocate(&mut self, cell: Cell) -> Result<CellId> {
         self.budget.reserve(size_of::<Cell>() + size_of::<Frame>())?;
         Ok(self.cells.push(cell))

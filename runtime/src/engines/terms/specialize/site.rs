@@ -85,11 +85,12 @@ impl Specializer {
         for _ in 0..MAX_TRIALS {
             trial.begin(self.calls_left);
             let mut graph = Graph::new(&mut syntax, trial, &self.budget);
-            let outcome = graph.simplify(root).and_then(|root| Plan::of(graph, &[root], &self.budget));
-            self.calls_left = self.calls_left.saturating_sub(trial.calls());
-            let plan = unless_at_a_limit(outcome)?;
-            if !trial.is_spoiled() {
-                return plan.map(|plan| self.residual(&plan)).transpose();
+            let root = graph.simplify(root);
+            self.calls_left = self.calls_left.saturating_sub(graph.policy.calls());
+            match unless_at_a_limit(root)? {
+                _ if graph.policy.is_spoiled() => {}
+                Some(root) => return self.residual(&Plan::of(graph, &[root], &self.budget)?).map(Some),
+                None => break,
             }
         }
         Ok(None)

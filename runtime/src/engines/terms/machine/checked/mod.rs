@@ -143,6 +143,7 @@ impl Machine {
         Ok(())
     }
 
+    #[inline]
     pub fn top(&self) -> Shape {
         let object = self.memory.follow(self.memory.top());
         match self.memory.header(object) {

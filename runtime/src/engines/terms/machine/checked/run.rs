@@ -141,10 +141,8 @@ pub(super) unsafe fn run(memory: &mut Memory, object: Address, fuel_left: &mut F
     // - A new word of the heap or the stack: `need!` comes first. Every entry has one, and the margin covers all that
     //   compiled code takes until the next.
     let exit = unsafe {
-        let mut next = words.get(object);
+        let mut code = words.at(words.get(object));
         'run: loop {
-            let code = words.at(next);
-
             macro_rules! operand {
                 ($n:expr) => {
                     words.get(code.get($n))
@@ -160,7 +158,7 @@ pub(super) unsafe fn run(memory: &mut Memory, object: Address, fuel_left: &mut F
             macro_rules! enter {
                 ($object:expr) => {{
                     object = evaluated!($object);
-                    next = words.get(object);
+                    code = words.at(words.get(object));
                     continue 'run;
                 }};
             }
@@ -242,7 +240,7 @@ pub(super) unsafe fn run(memory: &mut Memory, object: Address, fuel_left: &mut F
                             need!(count);
                             object = allocate!(header::PARTIAL, count, object);
                             each!(n < count => words.set(heap_end + n, words.get(stack_top + n)));
-                            (heap_end, next) = (heap_end + count, header::PARTIAL as usize);
+                            (heap_end, code) = (heap_end + count, words.at(header::PARTIAL as usize));
                         }
                         update!();
                         continue 'run;
@@ -270,31 +268,31 @@ pub(super) unsafe fn run(memory: &mut Memory, object: Address, fuel_left: &mut F
                     step!();
                     let arguments = words.at(stack_top);
                     each!(n < arity => words.set(code.get(entry::REGISTERS + n), arguments.get(n)));
-                    (next, stack_top) = (next + entry::REGISTERS + arity, stack_top + arity);
+                    (code, stack_top) = (code.at(entry::REGISTERS + arity), stack_top + arity);
                 }
                 THUNK(count) => {
                     step!();
                     let fields = words.at(object);
                     each!(n < count => words.set(code.get(entry::REGISTERS + n), fields.get(1 + n)));
                     begin_thunk!();
-                    next += entry::REGISTERS + count;
+                    code = code.at(entry::REGISTERS + count);
                 }
                 UNPACK(count) => {
                     let fields = words.at(object);
                     each!(n < count => words.set(code.get(unpack::REGISTERS + n), fields.get(1 + n)));
-                    next += unpack::REGISTERS + count;
+                    code = code.at(unpack::REGISTERS + count);
                 }
                 ALLOCATE(count) => {
                     let fields = words.at(heap_end);
                     fields.set(0, code.get(allocate::HEADER));
                     each!(n < count => fields.set(1 + n, operand!(allocate::FIELDS + n)));
                     words.set(code.get(allocate::INTO), heap_end);
-                    (next, heap_end) = (next + allocate::FIELDS + count, heap_end + 1 + count);
+                    (code, heap_end) = (code.at(allocate::FIELDS + count), heap_end + 1 + count);
                     debug_assert!(heap_end <= stack_top);
                 }
                 PUSH(count) => {
                     push!(n < count => operand!(push::OPERANDS + n));
-                    next += push::OPERANDS + count;
+                    code = code.at(push::OPERANDS + count);
                 }
                 CALL(count) => {
                     push!(n < count => operand!(call::ARGUMENTS + n));
@@ -320,7 +318,7 @@ pub(super) unsafe fn run(memory: &mut Memory, object: Address, fuel_left: &mut F
                             _ => allocate!(header::APPLY, function, argument),
                         };
                         words.set(code.get(delay::INTO), delayed);
-                        next += delay::LENGTH;
+                        code = code.at(delay::LENGTH);
                     }
                     op::CASE => {
                         let subject = words.at(evaluated!(operand!(case::SUBJECT)));
@@ -334,7 +332,7 @@ pub(super) unsafe fn run(memory: &mut Memory, object: Address, fuel_left: &mut F
                             }
                             _ => 0,
                         };
-                        next = if target == 0 { next + case::LENGTH } else { target };
+                        code = if target == 0 { code.at(case::LENGTH) } else { words.at(target) };
                     }
                     op::RETURN_PAIR => {
                         let (head, tail) = (operand!(return_pair::HEAD), operand!(return_pair::TAIL));
@@ -348,16 +346,16 @@ pub(super) unsafe fn run(memory: &mut Memory, object: Address, fuel_left: &mut F
                     }
                     op::FORWARD => {
                         words.set(code.get(forward::INTO), heap_end + code.get(forward::DISTANCE));
-                        next += forward::LENGTH;
+                        code = code.at(forward::LENGTH);
                     }
                     op::MOVE => {
                         words.set(code.get(r#move::INTO), operand!(r#move::FROM));
-                        next += r#move::LENGTH;
+                        code = code.at(r#move::LENGTH);
                     }
-                    op::JUMP => next = code.get(jump::TARGET),
+                    op::JUMP => code = words.at(code.get(jump::TARGET)),
                     op::CHARGE => {
                         fuel.spend(code.get(charge::STEPS));
-                        next += charge::LENGTH;
+                        code = code.at(charge::LENGTH);
                     }
 
                     header::INDIRECTION => enter!(words.get(object + 1)),
@@ -391,7 +389,7 @@ pub(super) unsafe fn run(memory: &mut Memory, object: Address, fuel_left: &mut F
                             _ => push!(n < 1 => fields.get(partial::ARGUMENTS)),
                         }
                         object = fields.get(partial::FUNCTION);
-                        next = words.get(object);
+                        code = words.at(words.get(object));
                     }
                     header::APPLY => {
                         step!();
@@ -406,7 +404,7 @@ pub(super) unsafe fn run(memory: &mut Memory, object: Address, fuel_left: &mut F
                             object = allocate!(header::STUCK, object, words.get(stack_top));
                             stack_top += 1;
                         }
-                        next = words.get(object);
+                        code = words.at(words.get(object));
                         update!();
                     }
                     header::INPUT => break Exit::Input,
