@@ -77,7 +77,12 @@ pub(super) enum Instruction {
         tail: Slot,
     },
     /// The same, after [`ExpectList`](Self::ExpectList) on the tail.
-    ConsOntoList { into: Slot, head: Slot, tail: Slot, form: Ref },
+    ConsOntoList {
+        into: Slot,
+        head: Slot,
+        tail: Slot,
+        form: Ref,
+    },
     IfAtom {
         value: Slot,
         atom: Ref,

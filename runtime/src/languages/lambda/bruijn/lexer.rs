@@ -78,6 +78,7 @@ pub(super) fn lines(source: &Source, tests: bool, budget: &mut Budget) -> Result
         let content = lexer.content().map_err(|error| error.at(source, lexer.scanner.here()))?;
         if let Some(content) = content.filter(|content| tests || !matches!(content, Content::Test(_))) {
             let span = start..start + lexer.scanner.since(start).trim_end().len();
+            lexer.budget.reserve(size_of::<Line>())?;
             lines.push(Line { indent, span, content });
         }
         lexer.scanner.take_while(is_space);

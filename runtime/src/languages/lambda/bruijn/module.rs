@@ -1,6 +1,7 @@
 //! The meaning of a bruijn file: its definitions, what it imports, and its tests.
 
 use std::iter::Peekable;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -300,6 +301,7 @@ impl<L: Loader> Module<L> {
                     }
                 };
                 let meaning = expression::read(body, name.clone(), &file.source, &self.scope, reading)?;
+                reading.budget.reserve(name.len() + size_of::<(Arc<str>, Entry)>())?;
                 self.scope.keep_locals(locals);
                 self.scope.define(
                     file.source.text()[name].into(),
@@ -322,6 +324,7 @@ impl<L: Loader> Module<L> {
         };
         let mut read = |tokens| expression::read(tokens, span.clone(), source, &self.scope, reading)?.finish();
         let terms = [read(actual)?, read(expected)?];
+        reading.budget.reserve(2 * size_of::<Test>())?;
         if source.name().is_none()
             || self.seen_tests.insert((source.name().map(str::to_owned), span.start, terms.clone()))
         {
