@@ -1,7 +1,11 @@
 //! Tests of the `mci` binary.
 
 mod commands;
+#[cfg(target_os = "linux")]
+mod memory;
 mod running;
+#[cfg(unix)]
+mod streams;
 #[cfg(unix)]
 mod terminal;
 

@@ -95,6 +95,8 @@ fn stats_go_to_standard_error() {
             && errors.contains("peak memory: "),
         "{errors}"
     );
+    let collapsed = Folder::with(&[]).run("eval bruijn (+2u)_(+2u) --tower 1 --collapse --stats", "").2;
+    assert!(collapsed.contains("\nspecialising: ") && !errors.contains("specialising"), "{collapsed}");
 }
 
 #[test]
