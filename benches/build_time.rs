@@ -56,7 +56,10 @@ fn program(name: &str, nodes: usize) -> String {
 }
 
 fn main() {
-    let ours = Crate::depending_on(&format!("metacircular = {{ path = {:?} }}", Path::new(env!("CARGO_MANIFEST_DIR"))));
+    let ours = Crate::depending_on(&format!(
+        "metacircular = {{ path = {:?} }}",
+        Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
+    ));
     let serde = Crate::depending_on(r#"serde = { version = "1", features = ["derive"] }"#);
     let [clean, theirs] = in_turn(3, [&|| ours.build_clean(), &|| serde.build_clean()]);
     println!("a clean build takes {clean:.1} s, {:.2} times as long as one with serde", clean / theirs);

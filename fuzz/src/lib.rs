@@ -1,6 +1,6 @@
 //! What the fuzz targets share with the property tests, and with each other.
 
-#[path = "../../tests/suite/arbitrary.rs"]
+#[path = "../../tests/suite/arbitrary/mod.rs"]
 pub mod arbitrary;
 #[path = "../../tests/suite/laws.rs"]
 pub mod laws;
@@ -15,10 +15,7 @@ pub const LIMITS: Limits = Limits::new().fuel(2_000).memory(1 << 20);
 pub fn accepted<T>(outcome: Result<T, Error>) -> Option<T> {
     if let Err(error) = &outcome {
         assert!(!error.to_string().contains(char::is_control));
-        if let Some((source, span)) = error.place() {
-            let (line, marked) = source.line_around(span);
-            assert!(line.get(marked).is_some() && !line.contains(char::is_control));
-        }
+        assert!(!error.report().to_string().contains(|c: char| c.is_control() && c != '\n'));
     }
     outcome.ok()
 }

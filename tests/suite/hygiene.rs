@@ -16,7 +16,7 @@ macro_rules! use_every_macro {
             let term = ::metacircular::bruijn_quote! { #{ ::metacircular::lambda!(|x| x) } #..{ [true] } };
             ::std::assert!(::metacircular::term_match!(term, { quote(#f _) => f == ::metacircular::blc!("0010"), _ => false }));
             ::std::assert!(::metacircular::bruijn_eval! { #![decode(u64)] (+1234567) } == 1_234_567);
-            ::std::assert!(::metacircular::lisp_match!(::metacircular::lisp!(::core::env!("CARGO_PKG_NAME")), { metacircular => true, _ => false }));
+            ::std::assert!(::metacircular::lisp_match!(::metacircular::lisp!(::core::env!("CARGO_PKG_NAME")), { metacircular-tests => true, _ => false }));
             ::std::assert!(::metacircular::yolk_eval! { arg } == ::metacircular::yolk! { ifeq });
             ::std::assert!(::metacircular::lisp_eval! { (quote (quote a)) } == ::metacircular::mexpr! { A });
             ::std::assert!(::metacircular::emmental_eval!("#35.") == ::metacircular::emmental!("#").as_bytes());

@@ -1,15 +1,33 @@
-//! What must hold of every program. Each law tells whether the oracle had a verdict on the one that it was given.
+//! What must hold of every program. Each law tells how far the oracle got with the one that it was given.
 
 use std::fmt::Debug;
 
-use metacircular::lambda::Interpreter;
+use metacircular::lambda::{Interpreter, Io};
 use metacircular::{Error, ErrorKind, Limits, Sexp, Term, emmental, lambda, lisp, yolk};
 
 use crate::arbitrary::Choices;
-use crate::oracle::{self, Stop};
+use crate::oracle::{self, Judgement, Stop, stream};
 
 const AMPLE: Limits = Limits::new().fuel(200_000_000).memory(256 << 20);
 const SCANT: Limits = Limits::new().fuel(2_000).memory(4 << 20);
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reach {
+    NoVerdict,
+    Verdict,
+    /// The program recursed, and then gave a value.
+    Recursion,
+}
+
+impl<T> Judgement<T> {
+    fn reach(&self) -> Reach {
+        match self.outcome {
+            Err(Stop::GaveUp) => Reach::NoVerdict,
+            Ok(_) if self.has_recursed => Reach::Recursion,
+            _ => Reach::Verdict,
+        }
+    }
+}
 
 fn verdict<T>(outcome: Result<T, Error>) -> Result<T, Stop> {
     outcome.map_err(|error| if error.kind() == ErrorKind::Eval { Stop::Failed } else { Stop::GaveUp })
@@ -17,29 +35,30 @@ fn verdict<T>(outcome: Result<T, Error>) -> Result<T, Stop> {
 
 /// Where the oracle gave up, whatever else finishes must at least agree. It must not panic in any case.
 fn agree<T: PartialEq + Debug>(
-    expected: Result<T, Stop>,
+    expected: Judgement<T>,
     runs: &[&dyn Fn(Limits) -> Result<T, Error>],
     program: impl Debug,
-) -> bool {
-    let has_verdict = expected != Err(Stop::GaveUp);
+) -> Reach {
+    let reach = expected.reach();
+    let has_verdict = reach != Reach::NoVerdict;
     let outcomes = runs.iter().map(|run| verdict(run(if has_verdict { AMPLE } else { SCANT })));
     let outcomes: Vec<_> =
-        [expected].into_iter().chain(outcomes).filter(|it| has_verdict || *it != Err(Stop::GaveUp)).collect();
+        [expected.outcome].into_iter().chain(outcomes).filter(|it| has_verdict || *it != Err(Stop::GaveUp)).collect();
     assert!(outcomes.windows(2).all(|pair| pair[0] == pair[1]), "{program:?} gives {outcomes:?}");
-    has_verdict
+    reach
 }
 
-pub fn sexps_read_back(choices: &mut Choices) -> bool {
+pub fn sexps_read_back(choices: &mut Choices) -> Reach {
     let value = choices.sexp(5);
     assert_eq!(value.to_string().parse::<Sexp>().unwrap(), value);
     assert_eq!(format!("{value:#20}").parse::<Sexp>().unwrap(), value);
     assert_eq!(lisp::read(&lisp::display(&value).to_string()).unwrap(), [value]);
     let value = choices.yolk_value(5);
     assert_eq!(yolk::read(&value.to_string()).unwrap(), value);
-    true
+    Reach::Verdict
 }
 
-pub fn terms_read_back(choices: &mut Choices) -> bool {
+pub fn terms_read_back(choices: &mut Choices) -> Reach {
     let term = choices.term(5, 12);
     assert_eq!(term.to_string().parse::<Term>().unwrap(), term);
     assert_eq!(format!("({term:#20})").parse::<Term>().unwrap(), term);
@@ -51,12 +70,13 @@ pub fn terms_read_back(choices: &mut Choices) -> bool {
     assert_eq!(term.quote().unquote().unwrap(), term);
     let decoded = term.decoded().to_string();
     assert!(decoded.contains(['{', '<']) || decoded.parse::<Term>().unwrap() == term, "{decoded}");
-    true
+    Reach::Verdict
 }
 
-pub fn yolk_agrees(choices: &mut Choices) -> bool {
+pub fn yolk_agrees(choices: &mut Choices) -> Reach {
     let dialect = [yolk::Dialect::Spec, yolk::Dialect::Reference][choices.below(2)];
-    let (input, program) = (choices.yolk_value(3), choices.yolk(5));
+    let (program, input) =
+        if choices.below(3) == 0 { (choices.yolk(5), choices.yolk_value(3)) } else { choices.recursive_yolk() };
     let run = |depth, collapse| {
         let (program, input) = (&program, &input);
         move |limits| {
@@ -67,21 +87,18 @@ pub fn yolk_agrees(choices: &mut Choices) -> bool {
     agree(expected, &[&run(0, false), &run(1, false), &run(2, false), &run(0, true), &run(3, true)], (&program, &input))
 }
 
-pub fn lisp_agrees(choices: &mut Choices) -> bool {
+pub fn lisp_agrees(choices: &mut Choices) -> Reach {
     let dialect = [lisp::Dialect::McCarthy, lisp::Dialect::Modern][choices.below(2)];
     let depth = if choices.below(8) == 0 { 2 } else { 1 };
-    let program = metacircular::lisp! { ((lambda (x y) #{ choices.lisp(4) }) (quote ((a b) (c d) e)) (quote b)) };
+    let body = if choices.below(2) == 0 { choices.lisp(4) } else { choices.recursive_lisp() };
+    let program = metacircular::lisp! { ((lambda (x y) #body) (quote ((a b) (c d) e)) (quote b)) };
     let run = |depth, limits| lisp::Evaluator::new().dialect(dialect).tower(depth).limits(limits).eval(&program);
-    // The oracle lacks part of the library. There, the machine is the oracle of the self-interpreter.
-    let expected = oracle::lisp::eval(&program, dialect).or_else(|stop| match stop {
-        Stop::GaveUp => verdict(run(0, SCANT.fuel(200))),
-        failed => Err(failed),
-    });
+    let expected = oracle::lisp::eval(&program, dialect);
     agree(expected, &[&|limits| run(0, limits), &|limits| run(depth, limits)], (&program, dialect))
 }
 
-pub fn open_terms_agree(choices: &mut Choices) -> bool {
-    let term = choices.term(6, 3);
+pub fn open_terms_agree(choices: &mut Choices) -> Reach {
+    let term = if choices.below(3) == 0 { choices.term(6, 3) } else { choices.recursive_term(3) };
     let run = |collapse| {
         let term = &term;
         move |limits| lambda::Evaluator::new().collapse(collapse).limits(limits).normalize(term)
@@ -89,8 +106,8 @@ pub fn open_terms_agree(choices: &mut Choices) -> bool {
     agree(oracle::lambda::normalize(&term), &[&run(false), &run(true)], &term)
 }
 
-pub fn lambda_towers_agree(choices: &mut Choices) -> bool {
-    let term = choices.term(5, 0);
+pub fn lambda_towers_agree(choices: &mut Choices) -> Reach {
+    let term = if choices.below(3) == 0 { choices.term(5, 0) } else { choices.recursive_term(0) };
     let run = |interpreter, depth, collapse| {
         let term = &term;
         move |limits| {
@@ -114,8 +131,38 @@ pub fn lambda_towers_agree(choices: &mut Choices) -> bool {
     agree(oracle::lambda::normalize(&term), &runs, &term)
 }
 
-pub fn emmental_agrees(choices: &mut Choices) -> bool {
-    let program = emmental::Builder::new().push("aab;a\x01b").code("^^").code(choices.emmental(2)).code("ab").build();
+pub fn streams_agree(choices: &mut Choices) -> Reach {
+    let io = [Io::Bits, Io::Bytes, Io::Text][choices.below(3)];
+    let alphabet: &[u8] = if io == Io::Bits { b"01" } else { b"a\0\xff" };
+    let input: Vec<u8> = (0..choices.below(4)).map(|_| alphabet[choices.below(alphabet.len())]).collect();
+    let (tower, program) = (choices.below(4) / 3, Term::abs(choices.stream(3, io, alphabet)));
+    let list = stream::list(input.iter().map(|&byte| stream::element(io, byte)));
+    let expected = oracle::lambda::normalize(&Term::app(program.clone(), list));
+
+    let (mut output, limits) = (Vec::new(), if expected.outcome.is_ok() { AMPLE } else { SCANT });
+    let outcome =
+        verdict(lambda::Evaluator::new().io(io).tower(tower).limits(limits).run(&program, &input[..], &mut output));
+    let context = format!("{program} on {input:?} as {io:?} gives {outcome:?} and {}", output.escape_ascii());
+    let Ok(normal_form) = &expected.outcome else { return Reach::NoVerdict };
+    let (bytes, rest) = stream::output(io, alphabet, normal_form);
+    let after = output.strip_prefix(bytes.as_slice()).unwrap_or_else(|| panic!("{context}"));
+    if rest == metacircular::bruijn! { [[0]] } {
+        assert!(outcome.is_ok() && after.is_empty(), "{context}");
+    } else if io == Io::Text && !rest.is_closed() {
+        assert!(outcome == Err(Stop::Failed) && after.is_empty(), "{context}");
+    } else if io == Io::Text {
+        let line_break = if bytes.is_empty() { "" } else { "\n" };
+        assert!(outcome.is_ok() && after == format!("{line_break}{}\n", rest.decoded()).as_bytes(), "{context}");
+    }
+    expected.reach()
+}
+
+pub fn emmental_agrees(choices: &mut Choices) -> Reach {
+    let start = emmental::Builder::new().push("aab;a\x01b").code("^^");
+    let program = match choices.below(2) {
+        0 => start.code(choices.emmental(2)).code("ab").build(),
+        _ => start.code(choices.recursive_emmental()).build(),
+    };
     let (expected, outcome) = oracle::emmental::run(program.as_bytes(), b"in");
     let (mut machine, mut output) = (emmental::Machine::new(), Vec::new());
     let limits = if outcome == Err(Stop::GaveUp) { SCANT } else { AMPLE };
@@ -123,9 +170,9 @@ pub fn emmental_agrees(choices: &mut Choices) -> bool {
         verdict(emmental::Evaluator::new().limits(limits).run_in(&mut machine, &program, &b"in"[..], &mut output));
     if outcome == Err(Stop::GaveUp) {
         assert!(output.starts_with(&expected.output) || expected.output.starts_with(&output), "{program}");
-        return false;
+        return Reach::NoVerdict;
     }
     assert_eq!((&actual, output, machine.queue().collect()), (&outcome, expected.output, expected.queue), "{program}");
     assert!(outcome.is_err() || machine.stack() == expected.stack, "{program}");
-    true
+    Judgement { outcome, has_recursed: expected.has_recursed }.reach()
 }

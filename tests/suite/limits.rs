@@ -2,7 +2,9 @@
 
 use std::hash::{BuildHasher, RandomState};
 
-use metacircular::{ErrorKind, Limits, Sexp, Source, Term, bruijn, emmental, lambda, lisp, yolk};
+use metacircular::{
+    ErrorKind, Limits, Notation, Options, Program, Sexp, Source, Term, bruijn, emmental, lambda, lisp, yolk,
+};
 
 const MILLION: usize = 1_000_000;
 
@@ -132,4 +134,73 @@ fn a_file_reads_the_same_however_it_was_saved() {
     let message = |bytes| Source::decode("p.lisp", bytes).and_then(lisp::read).unwrap_err().to_string();
     assert_eq!(message(b"'caf\xe9"), "p.lisp:1:5: these bytes are not UTF-8; save the file as UTF-8");
     assert_eq!(message(b"\xff\xfe\0\0t\0\0\0"), "p.lisp looks like UTF-32; save it as UTF-8");
+}
+
+#[test]
+fn the_defaults_and_the_fixed_limits_are_those_of_the_manual() {
+    let too_large = "(+99999999u)".parse::<Term>().unwrap_err();
+    assert_eq!(too_large.message(), "out of memory: the limit is 2 GiB");
+
+    let endless = yolk::Evaluator::new().trace(&yolk! { (self (cons (quote arg) arg)) }, &yolk! { () });
+    assert!(endless.is_cut() && endless.steps().len() == 1_000);
+    assert_eq!(endless.steps().last().unwrap().chars().count(), "self …".chars().count() + 200);
+
+    let tower = |depth| lambda::Evaluator::new().tower(depth).prepare(&bruijn! { [0] });
+    assert!(tower(1_000).is_ok() && tower(1_001).unwrap_err().kind() == ErrorKind::Memory);
+    let index = |index: u32| lambda::read(&format!("_{index}"));
+    assert!(index((1 << 30) - 1).is_ok() && index(1 << 30).is_err());
+    let number = |digits| format!("(+{}b)", "7".repeat(digits)).parse::<Term>();
+    assert!(number(100_000).is_ok() && number(100_001).is_err());
+}
+
+#[test]
+fn a_source_may_take_half_the_memory() {
+    let read = |bytes| Source::read("p", " ".repeat(bytes).as_bytes(), Limits::new().memory(1 << 20)).map(drop);
+    assert!(read(1 << 19).is_ok() && read((1 << 19) + 1).unwrap_err().kind() == ErrorKind::Memory);
+}
+
+#[test]
+fn a_text_larger_than_the_limit_is_not_begun() {
+    let symbol = "a".repeat(1_000);
+    let doubled = |times| format!("(defun d (x) (cons x x)) {}'{symbol}{}", "(d ".repeat(times), ")".repeat(times));
+    let print = |times| {
+        let (program, mut output) = (Program::read(Notation::Lisp, doubled(times)).unwrap(), Vec::new());
+        let outcome = program.run(&Options::new().limits(Limits::new().memory(1 << 20)), &b""[..], &mut output);
+        (outcome.map_err(|error| error.kind()), output.len() / 1_000)
+    };
+    assert_eq!(
+        [print(9), print(11), print(60)],
+        [(Ok(()), 513), (Err(ErrorKind::Memory), 0), (Err(ErrorKind::Memory), 0)]
+    );
+}
+
+#[test]
+fn a_stream_is_not_held() {
+    let input = "01".repeat(500_000);
+    for io in [lambda::Io::Bits, lambda::Io::Bytes, lambda::Io::Text] {
+        let (evaluator, mut output) =
+            (lambda::Evaluator::new().io(io).limits(Limits::new().memory(2 << 20)), Vec::new());
+        evaluator.run(&bruijn! { [0] }, input.as_bytes(), &mut output).unwrap();
+        assert!(output == input.as_bytes(), "{io:?}");
+    }
+}
+
+#[test]
+fn a_pair_that_uses_its_variable_is_no_pair() {
+    let run = |program: Term| {
+        let mut output = Vec::new();
+        let outcome = lambda::Evaluator::new().io(lambda::Io::Text).run(&program, &b""[..], &mut output);
+        (outcome.map_err(|error| error.kind()), String::from_utf8(output).unwrap())
+    };
+    assert_eq!(run(bruijn! { [[0 0 0]] }), (Ok(()), "[0 0 0]\n".to_owned()));
+    assert_eq!(run(bruijn! { [[0 'a' [0 0 0]]] }), (Ok(()), "a\n[0 0 0]\n".to_owned()));
+    assert_eq!(run(bruijn! { [[0 'a' [0 1 0]]] }), (Err(ErrorKind::Eval), "a".to_owned()));
+}
+
+#[test]
+fn nothing_in_a_source_acts_on_a_terminal() {
+    for (source, code) in [("'a\u{1b}[2Jb", "U+001B"), ("'a\u{200b}b", "U+200B")] {
+        let report = lisp::read(source).unwrap_err().report().to_string();
+        assert!(report.contains(code) && !report.contains(['\u{1b}', '\u{200b}']), "{report}");
+    }
 }

@@ -1,5 +1,7 @@
 //! Programs made from a string of choices, which the property tests and the fuzzers both supply.
 
+mod recursive;
+
 use metacircular::{Sexp, Term, bruijn, emmental, lisp, sexp, yolk};
 
 pub struct Choices<'a>(pub &'a [u8]);
@@ -78,7 +80,7 @@ impl Choices<'_> {
             }
             27..33 => sexp! { (#{ self.symbol("ATOM NULL NOT CAR CDR CADR G") } #{ self.lisp(depth - 1) }) },
             33..37 => {
-                sexp! { (#{ self.symbol("EQ EQUAL AND OR LIST APPEND") } #{ self.lisp(depth - 1) } #{ self.lisp(depth - 1) }) }
+                sexp! { (#{ self.symbol("EQ EQUAL AND OR LIST APPEND ASSOC") } #{ self.lisp(depth - 1) } #{ self.lisp(depth - 1) }) }
             }
             37 => Sexp::cons(self.operator(), self.sexp(2)),
             38 => {

@@ -13,15 +13,19 @@ pub struct Emmental {
     pub stack: Vec<u8>,
     pub queue: VecDeque<u8>,
     pub output: Vec<u8>,
+    pub has_recursed: bool,
+    under_way: Vec<Rc<[Meaning]>>,
     input: VecDeque<u8>,
     meanings: [Meaning; 256],
     patience: Patience,
 }
 
 pub fn run(program: &[u8], input: &[u8]) -> (Emmental, Result<(), Stop>) {
-    let ((stack, queue, output), input) = (Default::default(), input.iter().copied().collect());
+    let ((stack, queue, output, has_recursed, under_way), input) =
+        (Default::default(), input.iter().copied().collect());
     let meanings = std::array::from_fn(|symbol| Meaning::First(symbol as u8));
-    let mut machine = Emmental { stack, queue, output, input, meanings, patience: Patience(2_000) };
+    let mut machine =
+        Emmental { stack, queue, output, has_recursed, under_way, input, meanings, patience: Patience(4_000) };
     let outcome = program.iter().try_for_each(|&symbol| machine.perform(&machine.meaning(symbol)));
     (machine, outcome)
 }
@@ -35,10 +39,18 @@ impl Emmental {
         self.stack.pop().ok_or(Stop::Failed)
     }
 
+    fn call(&mut self, program: &Rc<[Meaning]>) -> Result<(), Stop> {
+        self.has_recursed |= self.under_way.iter().any(|other| Rc::ptr_eq(other, program));
+        self.under_way.push(program.clone());
+        let outcome = program.iter().try_for_each(|meaning| self.perform(meaning));
+        self.under_way.pop();
+        outcome
+    }
+
     fn perform(&mut self, meaning: &Meaning) -> Result<(), Stop> {
         self.patience.spend()?;
         let symbol = match meaning {
-            Meaning::Defined(program) => return program.iter().try_for_each(|meaning| self.perform(meaning)),
+            Meaning::Defined(program) => return self.call(program),
             Meaning::First(symbol) => *symbol,
         };
         let pushed = match symbol {

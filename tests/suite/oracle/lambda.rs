@@ -1,16 +1,32 @@
 use metacircular::Term;
 use metacircular::lambda::View::{Abs, App, Index};
 
-use super::{Patience, Stop};
+use super::{Judgement, Patience, Stop};
 
 /// Normal order by substitution.
-pub fn normalize(term: &Term) -> Result<Term, Stop> {
-    Reducer { work: Patience(30_000), steps: Patience(150) }.normal_form(term)
+pub fn normalize(term: &Term) -> Judgement<Term> {
+    let mut reducer = Reducer { work: Patience(100_000), steps: Patience(300), unfoldings: 0 };
+    // A fixed point unfolds once for the first call, and again for each recursive one.
+    Judgement { outcome: reducer.normal_form(term), has_recursed: reducer.unfoldings > 1 }
+}
+
+/// Whether `term` has an application of the variable `index` to itself.
+fn applies_to_itself(term: &Term, index: u32) -> bool {
+    match term.view() {
+        Index(_) => false,
+        Abs(body) => applies_to_itself(&body, index + 1),
+        App(function, argument) => {
+            function == Term::index(index) && argument == function
+                || applies_to_itself(&function, index)
+                || applies_to_itself(&argument, index)
+        }
+    }
 }
 
 struct Reducer {
     work: Patience,
     steps: Patience,
+    unfoldings: u32,
 }
 
 impl Reducer {
@@ -32,6 +48,7 @@ impl Reducer {
             0 => this.map_free(&argument, 0, &|_, index, _| Ok(Term::index(index + depth))),
             _ => Ok(Term::index(index - 1)),
         })?;
+        self.unfoldings += u32::from(function == argument && applies_to_itself(&body, 0));
         self.head_form(&contracted)
     }
 

@@ -1,10 +1,12 @@
 use metacircular::lisp::Dialect;
 use metacircular::{Sexp, sexp};
 
-use super::{Patience, Stop};
+use super::{Judgement, Patience, Stop};
 
-pub fn eval(expression: &Sexp, dialect: Dialect) -> Result<Sexp, Stop> {
-    Lisp { is_modern: dialect == Dialect::Modern, patience: Patience(300) }.eval(&tidy(expression), &[])
+pub fn eval(expression: &Sexp, dialect: Dialect) -> Judgement<Sexp> {
+    let is_modern = dialect == Dialect::Modern;
+    let mut lisp = Lisp { is_modern, patience: Patience(600), under_way: Vec::new(), has_recursed: false };
+    Judgement { outcome: lisp.eval(&tidy(expression), &[]), has_recursed: lisp.has_recursed }
 }
 
 /// The symbol `NIL` is the empty list.
@@ -32,6 +34,8 @@ fn is_atom(value: &Sexp) -> bool {
 struct Lisp {
     is_modern: bool,
     patience: Patience,
+    under_way: Vec<Sexp>,
+    has_recursed: bool,
 }
 
 impl Lisp {
@@ -49,7 +53,11 @@ impl Lisp {
                 }
                 [kind, names, body] if kind == sexp! { LAMBDA } => match (self.evlis(&m, a)?, items(&names)?) {
                     (values, names) if values.len() == names.len() && names.iter().all(is_atom) => {
-                        self.eval(&body, &[&names.into_iter().zip(values).collect::<Vec<_>>(), a].concat())
+                        self.has_recursed |= self.under_way.contains(&f);
+                        self.under_way.push(f);
+                        let value = self.eval(&body, &[&names.into_iter().zip(values).collect::<Vec<_>>(), a].concat());
+                        self.under_way.pop();
+                        value
                     }
                     _ => Err(Stop::Failed),
                 },
@@ -67,12 +75,29 @@ impl Lisp {
     }
 
     fn built_in(&mut self, name: &str, m: &Sexp, a: &[(Sexp, Sexp)]) -> Result<Sexp, Stop> {
-        if matches!(name, "AND" | "OR" | "EVAL" | "APPLY" | "APPEND" | "ASSOC") {
-            return Err(Stop::GaveUp);
+        if matches!(name, "AND" | "OR") {
+            return self.connective(name == "AND", m, a);
         }
         let values = self.evlis(m, a)?;
         match (name, values.as_slice()) {
             ("LIST", _) => Ok(Sexp::list(values)),
+            ("APPEND", [lists @ .., tail]) => {
+                let items = lists.iter().map(items).collect::<Result<Vec<_>, _>>()?.concat();
+                Ok(items.into_iter().rfold(tail.clone(), |tail, item| Sexp::cons(item, tail)))
+            }
+            ("APPEND", []) => Ok(Sexp::NIL),
+            ("ASSOC", [key, entries]) => self.assoc(key, entries),
+            ("EVAL", [e]) => self.eval(e, a),
+            ("EVAL", [e, entries]) => {
+                let binding = |entry: &Sexp| exactly(entry).ok().filter(|[name, _]| is_atom(name)).map(Into::into);
+                let added = items(entries)?.iter().map(binding).collect::<Option<Vec<_>>>().ok_or(Stop::Failed)?;
+                self.eval(e, &[&added, a].concat())
+            }
+            // As in the paper: `eval[cons[f; appq[args]]; a]`.
+            ("APPLY", [f, arguments]) => {
+                let quoted = items(arguments)?.into_iter().map(|argument| sexp! { (QUOTE #argument) });
+                self.eval(&Sexp::cons(f.clone(), Sexp::list(quoted)), a)
+            }
             ("CONS", [x, y]) => Ok(Sexp::cons(x.clone(), y.clone())),
             ("ATOM", [x]) => Ok(self.truth(is_atom(x))),
             ("NULL", [x]) => Ok(self.truth(x.is_nil())),
@@ -89,6 +114,28 @@ impl Lisp {
             }
             _ => Err(Stop::Failed),
         }
+    }
+
+    /// `AND` goes on while its operands hold, and `OR` while they do not.
+    fn connective(&mut self, goes_on: bool, m: &Sexp, a: &[(Sexp, Sexp)]) -> Result<Sexp, Stop> {
+        let Some((first, rest)) = m.as_pair() else { return items(m).map(|_| self.truth(goes_on)) };
+        let value = self.eval(&first, a)?;
+        match (goes_on, self.holds(&value)) {
+            _ if rest.is_nil() => Ok(value),
+            (true, false) => Ok(self.truth(false)),
+            (false, true) => Ok(value),
+            _ => self.connective(goes_on, &rest, a),
+        }
+    }
+
+    fn assoc(&self, key: &Sexp, entries: &Sexp) -> Result<Sexp, Stop> {
+        for entry in items(entries)? {
+            let (name, value) = entry.iter().next().zip(entry.iter().nth(1)).ok_or(Stop::Failed)?;
+            if name == *key {
+                return Ok(value);
+            }
+        }
+        self.undefined()
     }
 
     fn evcon(&mut self, c: &Sexp, a: &[(Sexp, Sexp)]) -> Result<Sexp, Stop> {

@@ -3,6 +3,7 @@
 pub mod emmental;
 pub mod lambda;
 pub mod lisp;
+pub mod stream;
 pub mod yolk;
 
 #[derive(Debug, PartialEq)]
@@ -10,6 +11,13 @@ pub enum Stop {
     Failed,
     /// The oracle has no verdict: the program is too much for it.
     GaveUp,
+}
+
+/// What an oracle makes of a program.
+pub struct Judgement<T> {
+    pub outcome: Result<T, Stop>,
+    /// Whether a function was called while a call of the same one was under way.
+    pub has_recursed: bool,
 }
 
 /// The work that an oracle may still do. It also keeps the recursion shallow.

@@ -1,16 +1,18 @@
 use metacircular::Sexp;
 use metacircular::yolk::Dialect;
 
-use super::{Patience, Stop};
+use super::{Judgement, Patience, Stop};
 
-pub fn run(program: &Sexp, input: &Sexp, dialect: Dialect) -> Result<Sexp, Stop> {
-    Yolk { program, dialect, patience: Patience(400) }.eval(program, input)
+pub fn run(program: &Sexp, input: &Sexp, dialect: Dialect) -> Judgement<Sexp> {
+    let mut yolk = Yolk { program, dialect, patience: Patience(1_000), has_recursed: false };
+    Judgement { outcome: yolk.eval(program, input), has_recursed: yolk.has_recursed }
 }
 
 struct Yolk<'a> {
     program: &'a Sexp,
     dialect: Dialect,
     patience: Patience,
+    has_recursed: bool,
 }
 
 impl Yolk<'_> {
@@ -36,6 +38,7 @@ impl Yolk<'_> {
             }
             Some("self") => {
                 let arg = operand(1)?;
+                self.has_recursed = true;
                 self.eval(self.program, &arg)
             }
             _ => Err(Stop::Failed),

@@ -1,0 +1,1 @@
+(cdr '(head cons))
