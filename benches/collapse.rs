@@ -31,7 +31,9 @@ fn factorial(program: &Term, n: i128) {
 }
 
 fn yolk_table() {
-    println!("| Yolk depth | written out | specialising | collapsed run / direct run |\n| --- | --- | --- | --- |");
+    println!(
+        "| Yolk depth | tower in the source | specialising | collapsed run / direct run |\n| --- | --- | --- | --- |"
+    );
     let (direct, collapsing) = (yolk::Evaluator::new(), yolk::Evaluator::new().collapse(true));
     for depth in [1, 2, 3, 5, 10] {
         let written = (0..depth).fold(REVERSE.clone(), |inner, _| yolk_written_out(&inner, plain_cons));
@@ -61,7 +63,7 @@ fn yolk_table() {
 
 fn lambda_table() {
     println!(
-        "\n| interpreter | depth | written out | specialising | collapsed run / direct run | plain tower | that / both |"
+        "\n| interpreter | depth | tower in the source | specialising | collapsed run / direct run | plain tower | that / both |"
     );
     println!("| --- | --- | --- | --- | --- | --- | --- |");
     let collapsed = |term: &Term| lambda::Evaluator::new().collapse(true).prepare(term).unwrap();

@@ -88,6 +88,7 @@ mod manual {
         limits "../docs/limits.md"
         lisp "../docs/lisp.md"
         macros "../docs/macros.md"
+        programs "../docs/programs.md"
         snapshots "../docs/snapshots.md"
         yolk "../docs/yolk.md"
     }

@@ -1,5 +1,7 @@
 //! Cost grows linearly with size, as a monitor counts it.
 
+use metacircular::{Limits, Monitor, Notation, Options, Program};
+
 use crate::families::FAMILIES;
 
 #[test]
@@ -12,5 +14,31 @@ fn four_times_the_size_costs_at_most_five_times_as_much() {
         assert!(large.steps <= 5 * (small.steps + FREE_STEPS), "{}: {small:?}, then {large:?}", family.name);
         assert!(large.memory <= 5 * small.memory, "{}: {small:?}, then {large:?}", family.name);
         assert!(large.steps >= small.steps + SIZE as u64, "{}: the work is not counted", family.name);
+    }
+}
+
+#[test]
+fn the_quadratic_exceptions_are_counted() {
+    let each = |n: usize, piece: fn(usize) -> String| (0..n).map(piece).collect::<String>();
+    type Source<'a> = &'a dyn Fn(usize) -> String;
+    let exceptions: [(Notation, usize, Source); 4] = [
+        (Notation::Bruijn, 0, &|n| format!("[[0]] (+{}b)", "7".repeat(40 * n))),
+        (Notation::Lam, 0, &|n| {
+            format!("{}_0 {}{}", each(n, |k| format!(r"\x{k}._0 (")), each(n, |k| format!("x{k} ")), ")".repeat(n))
+        }),
+        (Notation::Lam, 1, &|n| format!("{}{}", each(n, |k| format!(r"\x{k}.")), each(n, |k| format!("x{k} ")))),
+        (Notation::Lisp, 1, &|n| {
+            format!("((lambda ({0}) (list {0})) {1})", each(n, |k| format!("x{k} ")), "t ".repeat(n))
+        }),
+    ];
+    for (notation, tower, source) in exceptions {
+        let [small, large] = [500, 2_000].map(|size| {
+            let monitor: &'static Monitor = Box::leak(Box::default());
+            let options = Options::new().tower(tower).apply(false).limits(Limits::new().monitor(monitor));
+            let program = Program::read_expression(notation, "p", source(size).as_bytes(), &options).unwrap();
+            program.run(&options, std::io::empty(), std::io::sink()).unwrap();
+            monitor.steps()
+        });
+        assert!(large > 8 * small, "{}: {small} steps, then {large}", source(2));
     }
 }
