@@ -73,3 +73,12 @@ fn a_call_can_pass_many_parts_separately() {
         assert_eq!(yolk::run(&program, &input).unwrap(), yolk! { (cons head tail self arg quote ifeq) });
     }
 }
+
+#[test]
+fn in_the_reference_the_tail_of_the_empty_list_is_empty() {
+    for (depth, collapse) in [(0, false), (2, false), (2, true)] {
+        let evaluator = yolk::Evaluator::new().tower(depth).collapse(collapse);
+        let run = |dialect| evaluator.dialect(dialect).run(&yolk! { (tail (tail arg)) }, &yolk! { (arg) });
+        assert!(run(yolk::Dialect::Reference).unwrap().is_nil() && run(yolk::Dialect::Spec).is_err());
+    }
+}

@@ -26,7 +26,10 @@ impl Yolk<'_> {
         match item(0)?.as_symbol() {
             Some("quote") => item(1),
             Some("head") => Ok(operand(1)?.as_pair().ok_or(Stop::Failed)?.0),
-            Some("tail") => Ok(operand(1)?.as_pair().ok_or(Stop::Failed)?.1),
+            Some("tail") => match operand(1)? {
+                empty if empty.is_nil() && self.dialect == Dialect::Reference => Ok(empty),
+                list => Ok(list.as_pair().ok_or(Stop::Failed)?.1),
+            },
             Some("cons") => match (operand(1)?, operand(2)?) {
                 (_, atom) if atom.as_symbol().is_some() => Err(Stop::Failed),
                 (head, tail) => Ok(Sexp::cons(head, tail)),

@@ -314,7 +314,7 @@ impl Assembler<'_> {
         let instruction = match (a, b) {
             (Operand::Variable(value), Operand::Constant(atom))
             | (Operand::Constant(atom), Operand::Variable(value))
-                if atom.is_symbol() =>
+                if atom.is_symbol() || atom == Ref::NIL && sameness == Sameness::Structure =>
             {
                 match self.instructions.last() {
                     Some(&Instruction::Split(split)) if may_fuse && split.into == value.raw() => {

@@ -213,6 +213,10 @@ impl Pass<'_> {
         }
     }
 
+    fn is_pair(&self, value: Value) -> bool {
+        self.values.split(value).is_some() || matches!(self.facts.about(value), Some(Fact::Split(_)))
+    }
+
     fn is_list(&self, value: Value) -> bool {
         match value {
             Value::Static(value) => !value.is_symbol(),
@@ -243,6 +247,7 @@ impl Pass<'_> {
                 self.budget.work(comparison.pairs)?;
                 Some(comparison.are_equal)
             }
+            (Value::Static(Ref::NIL), other) | (other, Value::Static(Ref::NIL)) if self.is_pair(other) => Some(false),
             _ if self.is_list(a) && is_symbol(b) || is_symbol(a) && self.is_list(b) => Some(false),
             _ => None,
         })

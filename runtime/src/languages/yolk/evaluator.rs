@@ -4,7 +4,7 @@ use super::translate::{apply_interpreter, explain, translate};
 use super::{ATOMS, self_interpreter};
 use crate::budget::{Budget, check_tower, unless_at_a_limit};
 use crate::engines::lists::code;
-use crate::engines::lists::form::{Program, Sameness};
+use crate::engines::lists::form::Program;
 use crate::engines::lists::heap::{Heap, Ref};
 use crate::engines::lists::machine::{self, Observer};
 use crate::engines::lists::specialize::{Effort, Residual, specialize};
@@ -31,7 +31,7 @@ pub enum Dialect {
     /// As the language's text has it: only an atom is the same as itself.
     #[default]
     Spec,
-    /// As the reference implementation has it: equal lists are the same too.
+    /// As the reference implementation has it: equal lists are the same too, and the `tail` of `()` is `()`.
     Reference,
 }
 
@@ -129,12 +129,8 @@ impl Run {
         if let Some(stranger) = heap.atoms().get(1 + ATOMS.len()) {
             super::atom(stranger.as_symbol().unwrap_or_default())?;
         }
-        let sameness = match evaluator.dialect {
-            Dialect::Spec => Sameness::Symbol,
-            Dialect::Reference => Sameness::Structure,
-        };
         let source_size = layers.iter().map(|&layer| heap.size(layer)).max().unwrap_or(0);
-        let program = translate(layers.pop().expect("the program is a layer"), sameness, &heap, &compiling)?;
+        let program = translate(layers.pop().expect("the program is a layer"), evaluator.dialect, &heap, &compiling)?;
         Ok(Self { heap, program, layers, source_size, input, budget: budget.scope(), compiling })
     }
 

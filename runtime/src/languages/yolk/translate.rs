@@ -3,7 +3,7 @@
 //! A malformed form fails at the moment that the self-interpreter would find it so, and no earlier:
 //! `(ifeq a b c)` is fine for as long as `a` and `b` are the same.
 
-use super::{ARG, CONS, HEAD, IFEQ, QUOTE, SELF, TAIL};
+use super::{ARG, CONS, Dialect, HEAD, IFEQ, QUOTE, SELF, TAIL};
 use crate::budget::Budget;
 use crate::engines::lists::form::{
     BlockId, Builder, FunctionId, Operand, Operation, Program, Sameness, Test, Variable,
@@ -27,7 +27,8 @@ enum Task {
     EndBranch,
 }
 
-pub(super) fn translate(program: Ref, sameness: Sameness, heap: &Heap, budget: &Budget) -> Result<Program> {
+pub(super) fn translate(program: Ref, dialect: Dialect, heap: &Heap, budget: &Budget) -> Result<Program> {
+    let sameness = if dialect == Dialect::Reference { Sameness::Structure } else { Sameness::Symbol };
     let mut out = Builder::new(budget);
     let mut tasks = vec![Task::Form(program)];
     let mut values: Vec<Operand> = Vec::new();
@@ -68,6 +69,16 @@ pub(super) fn translate(program: Ref, sameness: Sameness, heap: &Heap, budget: &
             Task::EndBranch => {
                 branches.push(out.end_block(pop()));
                 continue;
+            }
+            // There, the tail of the empty list is the empty list.
+            Task::Apply(TAIL, form) if dialect == Dialect::Reference => {
+                let (list, empty) = (pop(), Operand::Constant(Ref::NIL));
+                out.begin_block();
+                let then = out.end_block(empty);
+                out.begin_block();
+                let head = out.emit(Operation::Split { list, form })?;
+                let otherwise = out.end_block(Operand::Variable(head + 1));
+                Operation::If { test: Test { sameness, a: list, b: empty }, then, otherwise }
             }
             Task::Apply(TAIL, form) => {
                 let head = out.emit(Operation::Split { list: pop(), form })?;
