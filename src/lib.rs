@@ -43,7 +43,7 @@ pub mod yolk {
 /// The Lisp of John McCarthy's paper of 1960, in S-expressions and in M-expressions.
 pub mod lisp {
     pub use metacircular_runtime::languages::lisp::{
-        Dialect, Evaluator, display, eval, read, read_mexpr, self_interpreter, symbol,
+        Dialect, Environment, Evaluator, display, eval, read, read_mexpr, self_interpreter, symbol,
     };
 }
 

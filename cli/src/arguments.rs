@@ -195,9 +195,9 @@ pub struct Evaluation {
     /// Specialise interpreters to their programs first
     #[arg(long)]
     pub collapse: bool,
-    /// Yolk: spec or reference. Lisp: mccarthy or modern
+    /// Yolk: spec or reference. Lisp: mccarthy, modern or sectorlisp
     #[arg(long, value_name = "NAME")]
-    dialect: Option<String>,
+    pub dialect: Option<String>,
     #[command(flatten)]
     pub reading: Reading,
 }
@@ -216,7 +216,7 @@ pub struct Reading {
     /// Look for bruijn modules in this folder too
     #[arg(short = 'I', value_name = "DIR")]
     pub folders: Vec<PathBuf>,
-    /// Import a bruijn module first, without a namespace
+    /// Import a bruijn module first, without a namespace, or a file of Lisp definitions
     #[arg(long = "import", value_name = "MODULE")]
     pub imports: Vec<String>,
 }
@@ -241,8 +241,8 @@ impl Reading {
         self.folders.iter().fold(Options::new().limits(self.limits()), Options::search)
     }
 
-    pub fn options_with_imports(&self) -> Options {
-        self.imports.iter().fold(self.options(), |options, name| options.import(name))
+    pub fn with_imports(&self, options: Options) -> Options {
+        self.imports.iter().fold(options, |options, name| options.import(name))
     }
 }
 

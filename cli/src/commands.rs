@@ -4,21 +4,53 @@ use std::io::{self, IsTerminal, Read, Write};
 use std::path::Path;
 use std::time::Instant;
 
-use metacircular::{ErrorKind, Notation, Options, Program};
+use metacircular::{Error, ErrorKind, Notation, Options, Program, lisp};
 
-use crate::arguments::{Format, Input, Picture, RunOptions};
+use crate::arguments::{Evaluation, Format, Input, Picture, RunOptions};
 use crate::failure::{Failure, Result, status, warn};
+use crate::load::STANDARD;
 use crate::output;
 use crate::progress::{cost, watch};
 
 /// With `is_applied`, a lambda term is given the input; without, it is reduced as it stands.
 pub fn run(program: &Program, arguments: &RunOptions, is_applied: bool) -> Result<()> {
-    let (options, start) = (arguments.options().apply(is_applied), Instant::now());
+    let options = arguments.options().apply(is_applied);
     options.check(program.notation())?;
-    if is_lisp(program) && arguments.input.text.is_some() {
-        return Err(Failure::usage(format!("--input does not apply to {} programs", program.notation())));
+    if is_lisp(program) && !is_sectorlisp(arguments) && arguments.input.text.is_some() {
+        return Err(Failure::usage("--input applies to Lisp only in the dialect sectorlisp, which has READ"));
     }
-    let outcome = watch(String::new, |output| program.run(&options, reader(program, &arguments.input), output));
+    program.warning().inspect(|warning| warn(warning));
+    measured(arguments, |output| program.run(&options, reader(program, &arguments.input), output))
+}
+
+fn is_sectorlisp(arguments: &RunOptions) -> bool {
+    arguments.evaluation.dialect.as_ref().is_some_and(|name| matches!(name.parse(), Ok(lisp::Dialect::Sectorlisp)))
+}
+
+/// Whether standard input is both the program and its input.
+pub fn is_sectorlisp_on_one_stream(file: &Path, arguments: &RunOptions) -> bool {
+    let reading = &arguments.evaluation.reading;
+    let is_lisp = reading.language.is_none_or(|notation| notation == Notation::Lisp);
+    file == Path::new(STANDARD)
+        && is_lisp
+        && is_sectorlisp(arguments)
+        && arguments.input.text.is_none()
+        && reading.imports.is_empty()
+}
+
+pub fn run_as_sectorlisp(arguments: &RunOptions) -> Result<()> {
+    arguments.options().check(Notation::Lisp)?;
+    let Evaluation { tower, collapse, reading, .. } = &arguments.evaluation;
+    let evaluator = lisp::Evaluator::new().dialect(lisp::Dialect::Sectorlisp).tower(*tower).collapse(*collapse);
+    measured(arguments, |output| {
+        evaluator.limits(reading.limits()).environment().io(io::stdin(), output).read_eval_print()
+    })
+}
+
+/// Does `work` under the progress line, and shows its cost if that was asked for.
+fn measured(arguments: &RunOptions, work: impl FnOnce(&mut dyn Write) -> std::result::Result<(), Error>) -> Result<()> {
+    let start = Instant::now();
+    let outcome = watch(String::new, work);
     if arguments.stats {
         _ = writeln!(io::stderr(), "{}", cost(start));
     }
@@ -26,6 +58,7 @@ pub fn run(program: &Program, arguments: &RunOptions, is_applied: bool) -> Resul
 }
 
 pub fn trace(program: &Program, input: &Input, options: Options) -> Result<()> {
+    program.warning().inspect(|warning| warn(warning));
     let has_bits = Options::new().bits(true).check(program.notation()).is_ok();
     let options = options.bits(input.bits && has_bits).apply(input.text.is_some());
     let trace = program.trace(&options, reader(program, input));

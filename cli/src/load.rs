@@ -4,28 +4,29 @@ use std::ffi::OsStr;
 use std::io;
 use std::path::Path;
 
-use metacircular::{Notation, Program};
+use metacircular::{Notation, Options, Program};
 
 use crate::arguments::Reading;
-use crate::failure::{Failure, Result, warn};
+use crate::failure::{Failure, Result};
 
 /// What names standard input or standard output in place of a file.
 pub const STANDARD: &str = "-";
 
-pub fn file(path: &Path, reading: &Reading) -> Result<Program> {
-    let (notation, options) = (reading.language.map_or_else(|| notation_of(path), Ok)?, reading.options_with_imports());
-    Ok(with_its_warning(match path == Path::new(STANDARD) {
+/// `options` are those of the command, since a dialect may have a reader of its own.
+pub fn file(path: &Path, reading: &Reading, options: Options) -> Result<Program> {
+    let (notation, options) = (reading.language.map_or_else(|| notation_of(path), Ok)?, reading.with_imports(options));
+    Ok(match path == Path::new(STANDARD) {
         true => Program::read_from(notation, "<stdin>", io::stdin(), &options)?,
         false => Program::load_as(notation, path, &options)?,
-    }))
+    })
 }
 
-pub fn expression(notation: Notation, text: &OsStr, reading: &Reading) -> Result<Program> {
-    let options = reading.options_with_imports();
-    Ok(with_its_warning(match text == STANDARD {
+pub fn expression(notation: Notation, text: &OsStr, reading: &Reading, options: Options) -> Result<Program> {
+    let options = reading.with_imports(options);
+    Ok(match text == STANDARD {
         true => Program::read_expression(notation, "<stdin>", io::stdin(), &options)?,
         false => Program::read_expression(notation, "<source>", text.as_encoded_bytes(), &options)?,
-    }))
+    })
 }
 
 fn notation_of(path: &Path) -> Result<Notation> {
@@ -34,9 +35,4 @@ fn notation_of(path: &Path) -> Result<Notation> {
         let name = if path == Path::new(STANDARD) { "standard input".into() } else { path.to_string_lossy() };
         Failure::usage(format!("cannot tell the language of {name}; give --lang with one of {}", names.join(", ")))
     })
-}
-
-fn with_its_warning(program: Program) -> Program {
-    program.warning().inspect(|warning| warn(warning));
-    program
 }

@@ -6,4 +6,5 @@ use metacircular_fuzz::{arbitrary::Choices, laws};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     laws::lisp_agrees(&mut Choices(bytes));
+    laws::sectorlisp_agrees(&mut Choices(bytes));
 });

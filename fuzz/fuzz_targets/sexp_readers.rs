@@ -13,6 +13,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if let Some(program) = accepted(yolk::read(&source)) {
         accepted(yolk::Evaluator::new().limits(LIMITS).run(&program, &program));
     }
+    let environment = lisp::Evaluator::new().dialect(lisp::Dialect::Sectorlisp).limits(LIMITS).environment();
+    accepted(environment.io(bytes, std::io::sink()).load(&source));
     for expression in [lisp::read(&source), lisp::read_mexpr(&source)].into_iter().filter_map(accepted).flatten() {
         accepted(lisp::Evaluator::new().limits(LIMITS).eval(&expression));
     }

@@ -1,7 +1,7 @@
 //! The macros that run a program while compiling, and give its result as a constant.
 
 use metacircular_runtime::compile_time::{self, Grammar, Value};
-use metacircular_runtime::{Limits, Notation, Program};
+use metacircular_runtime::{Notation, Program};
 use proc_macro2::{Literal, TokenStream, TokenTree};
 use quote::quote;
 
@@ -26,8 +26,8 @@ pub fn program(notation: Notation, tokens: &[TokenTree], call: &mut Call) -> Res
     };
 
     let (program, argument) = if has_argument { program_and_argument(tokens)? } else { (tokens, None) };
-    let (program, transcript) = constant(notation, program, options.limits, call)?;
-    let argument = argument.map(|argument| value(notation, argument, options.limits, call)).transpose()?;
+    let (program, transcript) = constant(notation, program, &options, call)?;
+    let argument = argument.map(|argument| value(notation, argument, &options, call)).transpose()?;
     let result = compile_time::evaluate(&program, &options.for_running(notation)?, argument);
     let result = result.map_err(|error| transcript.report(&error))?;
     match &result {
@@ -54,23 +54,23 @@ fn program_and_argument(tokens: &[TokenTree]) -> Result<(&[TokenTree], Option<&[
 fn constant(
     notation: Notation,
     tokens: &[TokenTree],
-    limits: Limits,
+    options: &Options,
     call: &mut Call,
 ) -> Result<(Program, Transcript)> {
     let mut transcript = match compile_time::grammar(notation) {
         Grammar::Bytes => {
             let misuse = "expected a program, and perhaps its input, as strings or byte strings";
-            let bytes =
-                literal::bytes(tokens, limits, call).unwrap_or_else(|| Err(Diagnostic::about(tokens, misuse)))?;
+            let bytes = literal::bytes(tokens, options.limits, call)
+                .unwrap_or_else(|| Err(Diagnostic::about(tokens, misuse)))?;
             Transcript::of_text(bytes, &tokens[0])
         }
-        grammar => Transcript::new(grammar, tokens, limits, call)?,
+        grammar => Transcript::new(grammar, tokens, options.limits, call)?,
     };
     transcript.expect_constant("this program runs")?;
-    Ok((read::program(notation, &mut transcript, limits, call)?, transcript))
+    Ok((read::program(notation, &mut transcript, options, call)?, transcript))
 }
 
-fn value(notation: Notation, tokens: &[TokenTree], limits: Limits, call: &mut Call) -> Result<Value> {
-    let (program, transcript) = constant(notation, tokens, limits, call)?;
+fn value(notation: Notation, tokens: &[TokenTree], options: &Options, call: &mut Call) -> Result<Value> {
+    let (program, transcript) = constant(notation, tokens, options, call)?;
     compile_time::to_value(&program, &Default::default()).map_err(|error| transcript.report(&error))
 }

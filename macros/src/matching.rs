@@ -8,7 +8,7 @@ use syn::parse::{ParseStream, Parser};
 
 use crate::call::Call;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::options::DEFAULT_LIMITS;
+use crate::options::{DEFAULT_LIMITS, Options};
 use crate::read;
 use crate::token::{is_punct, is_word};
 use crate::transcript::{Transcript, expression};
@@ -83,7 +83,7 @@ fn attempt(grammar: Grammar, arm: &Arm, subject: &Ident, call: &mut Call) -> Res
     let runtime = call.emitter.runtime.clone();
     let mut transcript = Transcript::of_pattern(grammar, &arm.pattern, call)?;
     let (matcher, pattern) = if grammar.is_lambda() {
-        let program = read::program(Notation::Bruijn, &mut transcript, DEFAULT_LIMITS, call)?;
+        let program = read::program(Notation::Bruijn, &mut transcript, &Options::NONE, call)?;
         let term = compile_time::to_value(&program, &Default::default()).map_err(|error| transcript.report(&error))?;
         (quote!(match_term), term)
     } else {

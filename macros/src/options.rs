@@ -23,9 +23,11 @@ pub struct Options {
 }
 
 impl Options {
+    pub const NONE: Self = Self { limits: DEFAULT_LIMITS, tower: 0, collapse: false, others: Vec::new() };
+
     /// Splits the options from the rest of `input`. `fuel` and `memory` are allowed beside those named.
     pub fn parse<'a>(mut input: &'a [TokenTree], allowed: &[&str]) -> Result<(Self, &'a [TokenTree])> {
-        let mut options = Self { limits: DEFAULT_LIMITS, tower: 0, collapse: false, others: Vec::new() };
+        let mut options = Self::NONE;
         let allowed = [allowed, &["fuel", "memory"]].concat();
         while let [hash, bang, TokenTree::Group(attribute), rest @ ..] = input
             && is_punct(hash, '#')

@@ -43,7 +43,7 @@ pub fn program(notation: Notation, level: Level, input: &[TokenTree], call: &mut
     if let Some(hole) = transcript.holes.first().filter(|_| grammar == Grammar::Bits) {
         return Err(Diagnostic::new(hole.span, format!("`{notation}!` takes only bits")));
     }
-    let program = read::program(notation, &mut transcript, options.limits, call)?;
+    let program = read::program(notation, &mut transcript, &options, call)?;
     if options.collapse || options.tower > 0 {
         transcript.expect_constant("a tower is built and collapsed")?;
     }

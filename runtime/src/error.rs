@@ -137,6 +137,13 @@ impl Error {
         self
     }
 
+    /// Adds to what the message says has happened, ahead of any advice after a semicolon.
+    pub(crate) fn with_circumstance(mut self, circumstance: impl Display) -> Self {
+        let message = &mut self.0.message;
+        message.insert_str(message.find("; ").unwrap_or(message.len()), &printable(&format!(", {circumstance}")));
+        self
+    }
+
     pub(crate) fn mended_by(mut self, remedy: impl Into<Option<Remedy>>) -> Self {
         self.0.remedy = remedy.into();
         self

@@ -21,7 +21,8 @@ fn four_times_the_size_costs_at_most_five_times_as_much() {
 fn the_quadratic_exceptions_are_counted() {
     let each = |n: usize, piece: fn(usize) -> String| (0..n).map(piece).collect::<String>();
     type Source<'a> = &'a dyn Fn(usize) -> String;
-    let exceptions: [(Notation, usize, Source); 4] = [
+    let exceptions: [(Notation, usize, Source); 5] = [
+        (Notation::Lisp, 0, &|n| each(n, |k| format!("(defun f{k} () t) (atom (function f{k}))"))),
         (Notation::Bruijn, 0, &|n| format!("[[0]] (+{}b)", "7".repeat(40 * n))),
         (Notation::Lam, 0, &|n| {
             format!("{}_0 {}{}", each(n, |k| format!(r"\x{k}._0 (")), each(n, |k| format!("x{k} ")), ")".repeat(n))

@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 
 use metacircular::lambda::{Interpreter, Io};
-use metacircular::{Error, ErrorKind, Limits, Sexp, Term, emmental, lambda, lisp, yolk};
+use metacircular::{Error, ErrorKind, Limits, Notation, Options, Program, Sexp, Term, emmental, lambda, lisp, yolk};
 
 use crate::arbitrary::Choices;
 use crate::oracle::{self, Judgement, Stop, stream};
@@ -95,6 +95,28 @@ pub fn lisp_agrees(choices: &mut Choices) -> Reach {
     let run = |depth, limits| lisp::Evaluator::new().dialect(dialect).tower(depth).limits(limits).eval(&program);
     let expected = oracle::lisp::eval(&program, dialect);
     agree(expected, &[&|limits| run(0, limits), &|limits| run(depth, limits)], (&program, dialect))
+}
+
+pub fn sectorlisp_agrees(choices: &mut Choices) -> Reach {
+    let (depth, input) = (1 + choices.below(8) / 7, choices.yolk_value(2));
+    let (base, step) = (choices.sectorlisp(2, false), choices.sectorlisp(3, true));
+    let function = metacircular::lisp! { (lambda (x y) (cond (x (cons (g (cdr x) y) #step)) ((quote t) #base))) };
+    let program = metacircular::lisp! { ((lambda (g) (g (quote (a (b))) (quote (c)))) (quote #function)) };
+    let (expected, printed) = oracle::sectorlisp::run(&program, &input);
+    for tower in [0, depth] {
+        let limits = if expected.outcome == Err(Stop::GaveUp) { SCANT } else { AMPLE };
+        let (options, mut output) = (Options::new().dialect("sectorlisp").tower(tower).limits(limits), Vec::new());
+        let read = Program::read_from(Notation::Lisp, "p", program.to_string().as_bytes(), &options).unwrap();
+        let outcome = verdict(read.run(&options, format!("{input} ").repeat(1_000).as_bytes(), &mut output));
+        if expected.outcome != Err(Stop::GaveUp) {
+            assert_eq!(
+                (&outcome, &*String::from_utf8_lossy(&output)),
+                (&expected.outcome, &*printed),
+                "{program} at {tower}"
+            );
+        }
+    }
+    expected.reach()
 }
 
 pub fn open_terms_agree(choices: &mut Choices) -> Reach {

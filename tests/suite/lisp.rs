@@ -68,6 +68,31 @@ fn the_library_and_the_dialects() {
         ("(defun append (x y) 'no) ((lambda (list) `(,@list ,@list . ,(car list))) '(a b))", ["(A B A B . A)"; 2]),
         ("((lambda (x) (eval ``(a ,,x))) ''b)", ["(A B)"; 2]),
         ("(car (defun g () 'a))", ["!"; 2]),
+        ("(list (cdr '(p·q)) (car '((p∙q)·r)) 'p.q)", ["(Q (P . Q) P.Q)"; 2]),
+        (
+            "(define v 'a) (defun g () v) (define v (cons (g) v)) (define w . (x y)) (list v w (g))",
+            ["((A . A) (X Y) (A . A))"; 2],
+        ),
+        ("(define ((one (lambda () 'a)) (two (lambda () (list (one) (one)))))) (two)", ["(A A)"; 2]),
+        ("(defun define (x y) y) (define 'a 'b)", ["B"; 2]),
+        (
+            "(defun g (\"x\") \"The \\\"x\\\"; (really.\" \"x\") (defun h (\"x\") \"x\") (list (g 'a) (h 'b))",
+            ["(A B)"; 2],
+        ),
+        ("(cond (nil) ('a) (t 'b))", ["!", "A"]),
+        ("(list (member 'b '(a b c)) (member 'z nil) (among '(b) '(a (b))))", ["(T F T)", "((B C) NIL T)"]),
+        ("(pair '(a b c) '(x (y z) u))", ["((A X) (B (Y Z)) (C U))"; 2]),
+        ("(sublis '((x (a b)) (y (b c))) '(a x . y))", ["(A (A B) B C)"; 2]),
+        (
+            "((lambda (x fn a) (maplist '(p q) (lambda (y) (list x fn a y)))) 'k 'l 'm)",
+            ["((K L M (P Q)) (K L M (Q)))"; 2],
+        ),
+        (
+            "(defun on (list v g) (g v)) (defun h (w) (list v w)) ((lambda (v) (on 'x 'in (function h))) 'out)",
+            ["(OUT IN)"; 2],
+        ),
+        ("(define last (function (lambda (x) (cond ((cdr x) (last (cdr x))) (t x))))) (last '(a b))", ["(B)"; 2]),
+        ("((lambda (x y) (function car)) 'a 'b)", ["(FUNARG CAR ((X A) (Y B)))"; 2]),
     ];
     cases.into_iter().for_each(|(source, expected)| check(|source| lisp::read(source).unwrap(), source, expected));
 }
@@ -79,6 +104,8 @@ fn m_expressions_mean_what_the_paper_says() {
         ("same[x; y] = atom[x] ∧ atom[y] ∧ x = y\n# a comment\nsame[A; (A)]", ["F", "NIL"]),
         ("¬A = B ∨ nowhere", ["T"; 2]),
         ("[¬[A = A ∨ NIL] -> NO; T -> lambda[[]; YES][]]", ["YES"; 2]),
+        (";; a comment\nλ[[x, y]; ∼atom[x] → cons[x, y]; T → y][(A·B); C]", ["((A . B) . C)"; 2]),
+        ("λ[[x]; atom[x] → λ[[]; NIL → A; T → B][]][C]", ["B"; 2]),
         ("id[x] = x\n[T → id[(A, B)]]", ["(A B)"; 2]),
     ];
     cases

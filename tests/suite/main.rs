@@ -14,6 +14,7 @@ mod laws;
 mod layers;
 mod limits;
 mod lisp;
+mod lisp_environment;
 mod macros;
 mod oracle;
 mod printing;

@@ -79,7 +79,7 @@ fn a_failure_is_reported_at_its_place_in_the_file() {
     let program = Program::read_from(Notation::Lisp, "g.lisp", source.as_bytes(), &Options::new()).unwrap();
     let error = program.run(&Options::new(), io::empty(), io::sink()).unwrap_err();
     let lines = [
-        "error: `CAR` needs a pair, but found the atom `A`",
+        "error: `CAR` needs a pair, but found the atom `A`, in `G`",
         " --> g.lisp:2:12",
         "  |",
         "2 |   (cons '漢 (car x)))",

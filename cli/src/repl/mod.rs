@@ -12,7 +12,7 @@ use crate::arguments::Evaluation;
 use crate::failure::{Failure, Result};
 use crate::output;
 use crate::progress::MONITOR;
-use commands::{COMMANDS, Repl};
+use commands::Repl;
 use completion::Names;
 use lines::{Line, Lines};
 
@@ -25,7 +25,7 @@ pub fn repl(notation: Notation, evaluation: &Evaluation) -> Result<()> {
     loop {
         let prompt =
             format!("{:>1$}> ", if entry.text.is_empty() { notation.name() } else { ".." }, notation.name().len());
-        let names = || Names::new(repl.session.names().into_iter().chain(COMMANDS.map(String::from)), notation);
+        let names = || Names::new(repl.session.names().into_iter().chain(repl.commands().map(String::from)), notation);
         let (line, is_last) = match lines.next(&prompt, names)? {
             Line::Text(line) => (line, false),
             Line::End => (String::new(), true),
@@ -40,7 +40,7 @@ pub fn repl(notation: Notation, evaluation: &Evaluation) -> Result<()> {
         if may_go_on && notation != Notation::Blc && entry.is_long_and_open() {
             continue;
         }
-        if matches!(entry.text.trim(), ":quit" | ":q") {
+        if repl.is_farewell(&entry.text) {
             return Ok(());
         }
         MONITOR.reset();

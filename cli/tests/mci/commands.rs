@@ -123,3 +123,31 @@ fn the_repl_keeps_definitions_in_each_language() {
         assert_eq!((status, output.as_str()), (0, expected), "{language}");
     }
 }
+
+#[test]
+fn a_file_of_definitions_is_imported_and_says_so() {
+    let folder = Folder::with(&[("lib.lisp", "(defun twin (x) (cons x x))"), ("lib.mexpr", "four[x] = twin[twin[x]]")]);
+    let (status, output, errors) = folder.run("run lib.lisp", "");
+    assert!(status == 0 && output.is_empty() && errors.contains("--import"), "{errors}");
+    assert_eq!(
+        folder.output("eval lisp (four_t) --import lib.lisp --import lib.mexpr --tower 1", ""),
+        "((T . T) T . T)\n"
+    );
+}
+
+#[test]
+fn the_repl_offers_what_its_language_has() {
+    let folder = Folder::with(&[]);
+    let commands = |language: &str, entries| {
+        let help = folder.output(&format!("repl {language}"), entries);
+        [":tower", ":dialect", ":input", ":test"].map(|command| help.contains(command))
+    };
+    assert_eq!(commands("lisp", "help"), [true, true, false, false]);
+    assert_eq!(commands("lisp", ":dialect sectorlisp\n:help"), [true, true, true, false]);
+    assert_eq!(commands("bruijn", "help"), [true, false, false, true]);
+    assert_eq!(commands("emmental", ":help"), [false, false, true, false]);
+
+    let entries =
+        "(defun g () (car nil))\n:dialect modern\n(g)\n:dialect\n(defun quit () 'mine)\n(quit)\n(EXIT)\n'never";
+    assert_eq!(folder.output("repl lisp", entries), "NIL\ndialect: modern\nMINE\n");
+}

@@ -67,3 +67,22 @@ fn a_long_entry_ends_where_its_brackets_close() {
     let entry = format!("(car '(first\n{}; (((\n))\n'next\n", "(a b)\n".repeat(50_000));
     assert_eq!(Folder::with(&[]).output("repl lisp", &entry), "FIRST\nNEXT\n");
 }
+
+#[test]
+fn a_sectorlisp_program_prompts_before_it_waits() {
+    let program = "((LAMBDA (L) (L)) (QUOTE (LAMBDA () (L (PRINT (QUOTE ?)) (PRINT (CAR (READ)))))))\n";
+    let folder = Folder::with(&[("p.lisp", program)]);
+    for (file, first_input) in [("p.lisp", ""), ("p.lisp --tower 1", ""), ("-", program)] {
+        let mut command = folder.command(&format!("run {file} --dialect sectorlisp"));
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let (mut input, mut output) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()));
+        for (question, expected) in [(first_input, "?"), ("(a b)", "a?"), ("((c))", "(c)?")] {
+            let mut answer = Vec::new();
+            input.write_all(question.as_bytes()).unwrap();
+            output.read_until(b'?', &mut answer).unwrap();
+            assert_eq!(answer, expected.as_bytes());
+        }
+        drop(input);
+        assert!(child.wait().unwrap().success());
+    }
+}

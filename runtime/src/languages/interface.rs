@@ -113,6 +113,11 @@ pub(crate) struct Context<'a> {
 pub(crate) trait Code: Send + Sync + std::panic::RefUnwindSafe {
     fn structure(&self) -> Structure<'_>;
 
+    /// The same, in a form whose text means what the program does.
+    fn structure_to_write(&self) -> Structure<'_> {
+        self.structure()
+    }
+
     /// What its user should be told although it has been read.
     fn warning(&self) -> Option<String> {
         None
@@ -168,6 +173,11 @@ pub(crate) trait Workspace {
 
     /// The names that an entry may use.
     fn names(&self) -> Vec<String>;
+
+    /// Whether entries may read an input although programs have no argument.
+    fn reads_input(&self, _settings: &Settings) -> bool {
+        false
+    }
 }
 
 /// The circumstances of one entry of a session.

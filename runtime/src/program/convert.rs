@@ -27,7 +27,7 @@ impl Program {
     pub fn convert(&self, to: Notation, options: &Options, mut output: impl Write) -> Result<()> {
         options.check(self.notation)?;
         let (settings, mut budget) = (&options.settings, Budget::new(options.settings.shared.limits));
-        match (self.code.structure(), to.syntax().writer) {
+        match (self.code.structure_to_write(), to.syntax().writer) {
             (Structure::Term(term, input), Some(Writer::Term(write))) => {
                 let mut term = lambda::Evaluator::of(settings)?.prepare(term)?;
                 if settings.quote {

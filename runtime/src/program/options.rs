@@ -49,7 +49,7 @@ impl Options {
         self
     }
 
-    /// Adds a bruijn module to import, without a namespace, before a program is read.
+    /// Adds a bruijn module, without a namespace, or a file of Lisp definitions. It counts when a program is read.
     pub fn import(mut self, name: &str) -> Self {
         self.settings.imports.push(name.to_owned());
         self

@@ -45,7 +45,7 @@ impl Session {
 
     /// Whether the language's programs have an input that [`set_input`](Self::set_input) can give.
     pub fn takes_input(&self) -> bool {
-        self.notation.syntax().has_argument
+        self.notation.syntax().has_argument || self.workspace.reads_input(&self.options.settings)
     }
 
     /// Gives each further entry this input.

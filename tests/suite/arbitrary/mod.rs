@@ -59,7 +59,7 @@ impl Choices<'_> {
     }
 
     pub fn lisp(&mut self, depth: u32) -> Sexp {
-        let kind = self.kind(depth, 40);
+        let kind = self.kind(depth, 48);
         let mut form = || self.lisp(depth - 1);
         match kind {
             0..5 => self.symbol("X Y T X Y NIL F G"),
@@ -73,25 +73,58 @@ impl Choices<'_> {
             23 => lisp! { ((lambda (g) #{ form() }) (lambda (y) #{ form() })) },
             24 => sexp! { (EVAL (QUOTE #{ form() }) (LIST (LIST (QUOTE X) #{ form() }))) },
             25 => {
-                sexp! { ((LAMBDA (#{ self.symbol("G LIST NULL AND CAR T F") }) #{ self.lisp(depth - 1) }) (QUOTE #{ self.operator() })) }
+                sexp! { ((LAMBDA (#{ self.symbol("G LIST NULL AND CAR T F PAIR") }) #{ self.lisp(depth - 1) }) (QUOTE #{ self.operator() })) }
             }
             26 => {
                 sexp! { (APPLY (QUOTE #{ self.operator() }) (LIST #..{ self.several(2, |this| this.lisp(depth - 1)) })) }
             }
             27..33 => sexp! { (#{ self.symbol("ATOM NULL NOT CAR CDR CADR G") } #{ self.lisp(depth - 1) }) },
             33..37 => {
-                sexp! { (#{ self.symbol("EQ EQUAL AND OR LIST APPEND ASSOC") } #{ self.lisp(depth - 1) } #{ self.lisp(depth - 1) }) }
+                sexp! { (#{ self.symbol("EQ EQUAL AND OR LIST APPEND ASSOC PAIR SUBLIS AMONG MEMBER") } #{ self.lisp(depth - 1) } #{ self.lisp(depth - 1) }) }
             }
             37 => Sexp::cons(self.operator(), self.sexp(2)),
             38 => {
                 sexp! { ((#{ self.symbol("LAMBDA LABEL") } #..{ self.several(3, |this| this.sexp(1)) }) #{ self.lisp(depth - 1) }) }
             }
+            39 | 40 => lisp! { (function (lambda (y) #{ form() })) },
+            41 | 42 => {
+                let (call, body) = (form(), form());
+                sexp! { ((LAMBDA (G #{ self.symbol("X LIST T F Z") }) (G #call)) (FUNCTION (LAMBDA (Y) #body)) (QUOTE C)) }
+            }
+            43 => lisp! { (maplist #{ form() } (lambda (y) #{ form() })) },
+            44 => lisp! { (subst #{ form() } #{ form() } #{ form() }) },
+            45 => lisp! { (cond (#{ form() }) (#{ form() } #{ form() })) },
             _ => Sexp::cons(self.operator(), Sexp::list(self.several(3, |this| this.lisp(depth - 1)))),
         }
     }
 
+    /// For the dialect `sectorlisp`. With `may_recurse`, `X` is a list and `G` the function that this is part of.
+    pub fn sectorlisp(&mut self, depth: u32, may_recurse: bool) -> Sexp {
+        let kind = self.kind(depth, 24);
+        let mut form = || self.sectorlisp(depth - 1, may_recurse);
+        match kind {
+            0..4 => self.symbol("X Y NIL T x"),
+            4..6 => sexp! { (QUOTE #{ self.yolk_value(2) }) },
+            6..9 if may_recurse => lisp! { (g (cdr x) #{ form() }) },
+            6..12 => lisp! { (cons #{ form() } #{ form() }) },
+            12..14 => lisp! { (cond (#{ form() } #{ form() }) ((quote t) #{ form() })) },
+            14 => lisp! { (cond (#{ form() }) (#{ form() } #{ form() } #{ form() })) },
+            15 => lisp! { ((lambda (y) (eq y #{ form() })) #{ form() } #{ form() }) },
+            16 => lisp! { ((() (y nil (y) y) #{ form() }) #{ form() }) },
+            17 => {
+                let operand = form();
+                sexp! { ((LAMBDA (H) (H #operand)) (QUOTE #{ self.symbol("CAR ATOM PRINT QUOTE H Y NIL FN A EVAL") })) }
+            }
+            18 => lisp! { ((lambda (h) (h x)) (cons nil (cons #{ form() } (cons #{ form() } nil)))) },
+            _ => {
+                let operands = self.several(2, |this| this.sectorlisp(depth - 1, may_recurse));
+                Sexp::cons(self.symbol("CAR CDR ATOM EQ EQ CONS PRINT PRINT READ QUOTE"), Sexp::list(operands))
+            }
+        }
+    }
+
     fn operator(&mut self) -> Sexp {
-        self.symbol("CAR CDR ATOM EQ CONS QUOTE COND LAMBDA LIST AND OR NULL NOT EQUAL APPEND ASSOC EVAL APPLY CDAR G")
+        self.symbol("CAR CDR ATOM EQ CONS QUOTE COND LAMBDA LIST AND OR NULL NOT EQUAL APPEND ASSOC EVAL APPLY CDAR G FUNCTION MAPLIST SUBST PAIR")
     }
 
     /// A term whose free indices are below `binders`, rich in the shapes for which the machine has short cuts.

@@ -27,6 +27,16 @@ fn exactly<const N: usize>(list: &Sexp) -> Result<[Sexp; N], Stop> {
     items(list)?.try_into().map_err(|_| Stop::Failed)
 }
 
+fn bindings(entries: &Sexp) -> Result<Vec<(Sexp, Sexp)>, Stop> {
+    let binding = |entry: &Sexp| exactly(entry).ok().filter(|[name, _]| is_atom(name)).map(Into::into);
+    items(entries)?.iter().map(binding).collect::<Option<_>>().ok_or(Stop::Failed)
+}
+
+/// Of the names that the generators bind.
+fn is_built_in(name: &Sexp) -> bool {
+    matches!(name.as_symbol(), None | Some("T" | "F" | "LIST" | "NULL" | "AND" | "CAR" | "PAIR"))
+}
+
 fn is_atom(value: &Sexp) -> bool {
     value.as_pair().is_none()
 }
@@ -61,6 +71,10 @@ impl Lisp {
                     }
                     _ => Err(Stop::Failed),
                 },
+                [kind, function, entries] if kind == sexp! { FUNARG } => {
+                    let (values, own) = (self.evlis(&m, a)?, a.iter().filter(|(name, _)| !is_built_in(name)));
+                    self.apply(&function, values, &[bindings(&entries)?, own.cloned().collect()].concat())
+                }
                 _ => Err(Stop::Failed),
             },
             (Some("QUOTE"), _) => exactly(&m).map(|[datum]| datum),
@@ -78,6 +92,11 @@ impl Lisp {
         if matches!(name, "AND" | "OR") {
             return self.connective(name == "AND", m, a);
         }
+        if name == "FUNCTION" {
+            let is_in_force = |&(n, (name, _)): &(usize, &(Sexp, Sexp))| a[..n].iter().all(|(later, _)| later != name);
+            let entries = a.iter().enumerate().filter(is_in_force).map(|(_, (name, value))| sexp! { (#name #value) });
+            return exactly(m).map(|[function]| sexp! { (FUNARG #function (#..entries)) });
+        }
         let values = self.evlis(m, a)?;
         match (name, values.as_slice()) {
             ("LIST", _) => Ok(Sexp::list(values)),
@@ -88,15 +107,22 @@ impl Lisp {
             ("APPEND", []) => Ok(Sexp::NIL),
             ("ASSOC", [key, entries]) => self.assoc(key, entries),
             ("EVAL", [e]) => self.eval(e, a),
-            ("EVAL", [e, entries]) => {
-                let binding = |entry: &Sexp| exactly(entry).ok().filter(|[name, _]| is_atom(name)).map(Into::into);
-                let added = items(entries)?.iter().map(binding).collect::<Option<Vec<_>>>().ok_or(Stop::Failed)?;
-                self.eval(e, &[&added, a].concat())
-            }
-            // As in the paper: `eval[cons[f; appq[args]]; a]`.
-            ("APPLY", [f, arguments]) => {
-                let quoted = items(arguments)?.into_iter().map(|argument| sexp! { (QUOTE #argument) });
-                self.eval(&Sexp::cons(f.clone(), Sexp::list(quoted)), a)
+            ("EVAL", [e, entries]) => self.eval(e, &[&bindings(entries)?, a].concat()),
+            ("APPLY", [f, arguments]) => self.apply(f, items(arguments)?, a),
+            ("MAPLIST", [x, f]) => self.maplist(x, f, a),
+            ("SUBST", [x, y, z]) if is_atom(y) => self.sublis(&[(y.clone(), x.clone())], z),
+            ("SUBLIS", [x, y]) => self.sublis(&bindings(x)?, y),
+            ("PAIR", [x, y]) => match (items(x)?, items(y)?) {
+                (x, y) if x.len() == y.len() => Ok(x.iter().zip(&y).map(|(x, y)| sexp! { (#x #y) }).collect()),
+                _ => Err(Stop::Failed),
+            },
+            ("AMONG" | "MEMBER", [x, y]) => {
+                let mut tails = std::iter::successors(Some(y.clone()), |tail| Some(tail.as_pair()?.1));
+                match tails.find(|tail| tail.iter().next().as_ref() == Some(x)) {
+                    Some(tail) if name == "MEMBER" && self.is_modern => Ok(tail),
+                    Some(_) => Ok(self.truth(true)),
+                    None => items(y).map(|_| self.truth(false)),
+                }
             }
             ("CONS", [x, y]) => Ok(Sexp::cons(x.clone(), y.clone())),
             ("ATOM", [x]) => Ok(self.truth(is_atom(x))),
@@ -114,6 +140,24 @@ impl Lisp {
             }
             _ => Err(Stop::Failed),
         }
+    }
+
+    /// As in the paper: `eval[cons[f; appq[args]]; a]`.
+    fn apply(&mut self, f: &Sexp, arguments: Vec<Sexp>, a: &[(Sexp, Sexp)]) -> Result<Sexp, Stop> {
+        self.eval(&Sexp::cons(f.clone(), arguments.iter().map(|argument| sexp! { (QUOTE #argument) }).collect()), a)
+    }
+
+    fn maplist(&mut self, x: &Sexp, f: &Sexp, a: &[(Sexp, Sexp)]) -> Result<Sexp, Stop> {
+        let Some((_, rest)) = x.as_pair() else { return items(x).map(|_| Sexp::NIL) };
+        Ok(Sexp::cons(self.apply(f, vec![x.clone()], a)?, self.maplist(&rest, f, a)?))
+    }
+
+    fn sublis(&mut self, x: &[(Sexp, Sexp)], y: &Sexp) -> Result<Sexp, Stop> {
+        self.patience.spend()?;
+        Ok(match y.as_pair() {
+            Some((head, tail)) => Sexp::cons(self.sublis(x, &head)?, self.sublis(x, &tail)?),
+            None => x.iter().find(|(old, _)| old == y).map_or(y, |(_, new)| new).clone(),
+        })
     }
 
     /// `AND` goes on while its operands hold, and `OR` while they do not.
@@ -140,6 +184,12 @@ impl Lisp {
 
     fn evcon(&mut self, c: &Sexp, a: &[(Sexp, Sexp)]) -> Result<Sexp, Stop> {
         for clause in c {
+            if let (Ok([test]), true) = (exactly(&clause), self.is_modern) {
+                match self.eval(&test, a)? {
+                    value if value.is_nil() => continue,
+                    value => return Ok(value),
+                }
+            }
             let [test, value] = exactly(&clause)?;
             if self.eval(&test, a).map(|test| self.holds(&test))? {
                 return self.eval(&value, a);

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::budget::Budget;
 use crate::error::{Identity, Result};
-use crate::values::dag::{Classes, Shape};
+use crate::values::dag::{Classes, NODE_BYTES, Shape};
 use crate::values::sexp::Sexp;
 use crate::values::sexp::print::{Datum, Parts, Printed, Spelling};
 
@@ -86,9 +86,10 @@ pub(crate) struct Heap {
     atoms: Vec<Sexp>,
     numbers: FxHashMap<Box<str>, Ref>,
     spelling: Spelling,
-    /// They hold the fixed pairs, and the others with the room for more.
+    /// They hold the fixed pairs, the others with the room for more, and the names that a run has added.
     fixed_memory: Budget,
     moving_memory: Budget,
+    name_memory: Budget,
 }
 
 impl Heap {
@@ -104,6 +105,7 @@ impl Heap {
             spelling,
             fixed_memory: budget.scope(),
             moving_memory: budget.scope(),
+            name_memory: budget.scope(),
         };
         for name in names {
             heap.intern(name);
@@ -119,6 +121,15 @@ impl Heap {
         self.atoms.push(Sexp::symbol(name));
         self.numbers.insert(name.into(), atom);
         atom
+    }
+
+    /// The atom of a name that comes while a program runs. It stays until the heap is rewound.
+    pub fn symbol(&mut self, name: &str) -> Result<Ref> {
+        if !self.numbers.contains_key(name) {
+            let held = self.name_memory.capacity() - self.name_memory.available();
+            self.name_memory.resize(held + 2 * (name.len() + NODE_BYTES))?;
+        }
+        Ok(self.intern(name))
     }
 
     pub fn atoms(&self) -> &[Sexp] {
@@ -168,6 +179,7 @@ impl Heap {
         for atom in self.atoms.drain(mark.atoms..) {
             self.numbers.remove(atom.as_symbol().unwrap_or_default());
         }
+        self.name_memory.shrink_to(0);
         self.fixed_memory.shrink_to(mark.pairs * FIXED_PAIR_BYTES);
         self.moving_memory.shrink_to(0);
     }

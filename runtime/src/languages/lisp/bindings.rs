@@ -12,12 +12,15 @@ struct Cell {
     value: Ref,
     /// The length of the trail just after this cell was last saved.
     saved_at: u32,
+    /// How many bindings had been made before this one.
+    serial: u64,
 }
 
 #[derive(Default)]
 pub(super) struct Bindings {
     cells: Vec<Cell>,
     trail: Vec<(Ref, Cell)>,
+    made: u64,
 }
 
 /// A point to which bindings can be undone.
@@ -25,14 +28,15 @@ pub(super) struct Bindings {
 pub(super) struct Mark(u32);
 
 impl Bindings {
-    /// Has a cell for each of so many symbols. No scope may be open.
+    /// Has a cell for each of so many symbols.
     pub fn resize(&mut self, symbols: usize) {
-        self.cells.resize(symbols, Cell { value: UNBOUND, saved_at: 0 });
+        self.cells.resize(symbols, Cell { value: UNBOUND, saved_at: 0, serial: 0 });
     }
 
     /// Binds `symbol` for good. No scope may be open.
     pub fn define(&mut self, symbol: Ref, value: Ref) {
-        self.cells[symbol.number()].value = value;
+        self.made += 1;
+        self.cells[symbol.number()] = Cell { value, saved_at: 0, serial: self.made };
     }
 
     #[inline]
@@ -52,7 +56,23 @@ impl Bindings {
             self.trail.push((symbol, *cell));
             cell.saved_at = self.trail.len() as u32;
         }
-        cell.value = value;
+        self.made += 1;
+        (cell.value, cell.serial) = (value, self.made);
+    }
+
+    /// Leaves `symbol` without a value until `scope` is undone.
+    pub fn hide(&mut self, symbol: Ref, scope: Mark) {
+        if self.get(symbol).is_some() {
+            self.bind(symbol, UNBOUND, scope);
+        }
+    }
+
+    /// Each symbol that has a value, with that, from the earliest binding to the latest.
+    pub fn in_force(&self) -> Vec<(Ref, Ref)> {
+        let mut bound: Vec<(Ref, Ref)> =
+            (0..self.cells.len() as u32).map(Ref::atom).filter_map(|name| Some((name, self.get(name)?))).collect();
+        bound.sort_unstable_by_key(|&(name, _)| self.cells[name.number()].serial);
+        bound
     }
 
     #[inline]

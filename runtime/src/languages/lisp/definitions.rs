@@ -1,21 +1,43 @@
-//! Definitions that are made once, and stay for every expression that follows.
+//! Definitions that are made once, and the evaluation of an expression among them, directly or under a tower.
+
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bindings::Bindings;
 use super::library::Library;
 use super::machine::Machine;
-use super::{Evaluator, form, quote, self_interpreter, symbols};
+use super::sector::{self, Ports};
+use super::{Dialect, Evaluator, display, form, quote, self_interpreter, symbols};
 use crate::budget::{Budget, check_tower};
 use crate::engines::lists::heap::Ref;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Identity, Result};
+use crate::text::excerpt::quoted;
+use crate::text::source::Span;
+use crate::values::dag::Shape;
+use crate::values::reading::Places;
 use crate::values::sexp::Sexp;
 use crate::values::trace::{Recorder, Trace};
 
-pub(super) struct Environment {
+#[derive(Clone)]
+pub(super) struct Definition {
+    pub name: Sexp,
+    pub value: Sexp,
+    /// The source that it was read from, and its place there.
+    pub origin: Option<(Arc<Places>, Span)>,
+}
+
+/// How many lines a printed value may take.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Lines {
+    One,
+    AsNeeded,
+}
+
+pub(super) struct Definitions {
     pub evaluator: Evaluator,
     /// In the order in which they were made.
-    definitions: Vec<(Sexp, Sexp)>,
+    definitions: Vec<Definition>,
     /// Where among those the latest of each name is.
     latest: FxHashMap<Sexp, usize>,
     /// How many of them have been given their cells.
@@ -26,7 +48,7 @@ pub(super) struct Environment {
     budget: Budget,
 }
 
-impl Environment {
+impl Definitions {
     pub fn new(evaluator: Evaluator) -> Self {
         let budget = Budget::new(evaluator.shared.limits);
         let (definitions, latest, bindings) = Default::default();
@@ -41,32 +63,85 @@ impl Environment {
         }
     }
 
-    pub fn define(&mut self, name: Sexp, value: Sexp) {
-        self.latest.insert(name.clone(), self.definitions.len());
-        self.definitions.push((name, value));
+    pub fn define(&mut self, definition: Definition) {
+        self.latest.insert(definition.name.clone(), self.definitions.len());
+        self.definitions.push(definition);
     }
 
     pub fn names(&self) -> impl Iterator<Item = &Sexp> {
         self.latest.keys()
     }
 
-    pub fn eval(&mut self, expression: &Sexp) -> Result<Sexp> {
+    pub fn has(&self, name: &str) -> bool {
+        self.latest.contains_key(&Sexp::symbol(name))
+    }
+
+    pub fn eval(&mut self, expression: &Sexp, ports: &mut Ports) -> Result<Sexp> {
+        let outcome = self.run(expression, ports);
+        let flushed = ports.flush();
+        let value = outcome.map_err(|error| {
+            let error = self.as_without_tower(expression, error);
+            self.in_its_definition(error)
+        })?;
+        flushed.map(|()| value)
+    }
+
+    /// Evaluates `expression`, and prints its value as the dialect does.
+    pub fn print(&mut self, expression: &Sexp, ports: &mut Ports, lines: Lines) -> Result<()> {
+        let (value, budget) = (self.eval(expression, ports)?, Budget::new(self.evaluator.shared.limits));
+        let (size, output) = (value.size(), ports.output()?);
+        match (self.evaluator.dialect, lines) {
+            (Dialect::Sectorlisp, _) => budget.print_line(sector::Printed(&value), size, output),
+            (_, Lines::One) => budget.print_line(display(&value), size, output),
+            (_, Lines::AsNeeded) => budget.print_line(format_args!("{:#}", display(&value)), size, output),
+        }
+    }
+
+    fn run(&mut self, expression: &Sexp, ports: &mut Ports) -> Result<Sexp> {
         let mut budget = self.budget.stage_within(self.evaluator.shared.limits);
         let expression = self.under_tower(expression, Self::reachable_from)?;
         self.with_import(&expression, &budget.scope(), |this, expression| {
-            let value = Machine::<false>::new(&mut this.library, &mut this.bindings, &budget, None).run(expression)?;
+            let value =
+                Machine::<false>::new(&mut this.library, &mut this.bindings, &budget, None).run(expression, ports)?;
             this.library.heap.export(value, &mut budget)
         })
     }
 
-    pub fn trace(&mut self, expression: &Sexp) -> Trace {
+    /// A self-interpreter has no words for a failure, and no places. But a program without input and output fails
+    /// alike, and far sooner, when it is run again directly.
+    fn as_without_tower(&mut self, expression: &Sexp, error: Error) -> Error {
+        let evaluator = self.evaluator;
+        if error.kind() != ErrorKind::Eval || evaluator.shared.tower == 0 || evaluator.dialect == Dialect::Sectorlisp {
+            return error;
+        }
+        self.evaluator = evaluator.tower(0);
+        let direct = self.run(expression, &mut Ports::none());
+        self.evaluator = evaluator;
+        direct.err().filter(|direct| direct.kind() == ErrorKind::Eval).unwrap_or(error)
+    }
+
+    /// Names the definition that has the form which failed, and gives the error its place there.
+    fn in_its_definition(&self, error: Error) -> Error {
+        let Some(culprit) = error.culprit().filter(|_| error.kind() == ErrorKind::Eval) else { return error };
+        let Some(Definition { name, origin, .. }) = self.definitions.iter().find(|it| has_part(&it.value, culprit))
+        else {
+            return error;
+        };
+        let error = error.with_circumstance(format_args!("in {}", quoted(name)));
+        match origin {
+            Some((places, span)) => places.locate(error).at(places.source(), span.clone()),
+            None => error,
+        }
+    }
+
+    pub fn trace(&mut self, expression: &Sexp, ports: &mut Ports) -> Trace {
         Recorder::record(self.evaluator.shared.limits, |recorder, budget| {
             // The trace of a tower shows the definitions, so it has them all.
             let expression = self.under_tower(expression, |this, _| Ok((0..this.definitions.len()).collect()))?;
             let budget = self.budget.stage_within(budget.limits());
             self.with_import(&expression, &budget, |this, expression| {
-                let value = Machine::<true>::new(&mut this.library, &mut this.bindings, &budget, Some(recorder))
-                    .run(expression)?;
+                let machine = Machine::<true>::new(&mut this.library, &mut this.bindings, &budget, Some(recorder));
+                let value = machine.run(expression, ports).and_then(|value| ports.flush().map(|()| value))?;
                 Ok(recorder.show(this.library.heap.display(value)))
             })
         })
@@ -102,7 +177,7 @@ impl Environment {
     }
 
     fn bind_definitions(&mut self, budget: &Budget) -> Result<()> {
-        while let Some((name, value)) = self.definitions.get(self.bound).cloned() {
+        while let Some(Definition { name, value, .. }) = self.definitions.get(self.bound).cloned() {
             let (name, value) = (self.import(&name, budget)?, self.import(&value, budget)?);
             self.bindings.define(name, value);
             self.bound += 1;
@@ -125,30 +200,45 @@ impl Environment {
         let needed = needed(self, &expression)?;
         let definitions = || needed.iter().rev().map(|&n| self.definitions[n].clone());
         if !needed.is_empty() {
-            let function = form("LAMBDA", [definitions().map(|(name, _)| name).collect(), expression]);
-            expression = Sexp::cons(function, definitions().map(|(_, value)| quote(value)).collect());
+            let function = form("LAMBDA", [definitions().map(|it| it.name).collect(), expression]);
+            expression = Sexp::cons(function, definitions().map(|it| quote(it.value)).collect());
         }
-        Ok((0..depth).fold(expression, |inner, _| Sexp::list([self_interpreter(), quote(inner)])))
+        let interpreter =
+            if self.evaluator.dialect == Dialect::Sectorlisp { sector::self_interpreter() } else { self_interpreter() };
+        Ok((0..depth).fold(expression, |inner, _| Sexp::list([interpreter.clone(), quote(inner)])))
     }
 
-    /// The definitions whose names occur in `expression` or in another of them. A program cannot make up a name.
+    /// The definitions whose names occur in `expression` or in another of them, or all if the program can come by other
+    /// names: `FUNCTION` gives them, and `READ` reads them.
     fn reachable_from(&self, expression: &Sexp) -> Result<Vec<usize>> {
-        let (mut reached, mut pending) = (FxHashSet::default(), vec![expression]);
+        let (mut reached, mut pending, mut needs_all) = (FxHashSet::default(), vec![expression], false);
         while let Some(value) = pending.pop().filter(|_| !self.latest.is_empty()) {
             value.0.fold(
                 |_| None,
-                |node, _| {
+                |node, shape| {
+                    needs_all |= matches!(shape, Shape::Name("FUNCTION" | "READ"));
                     if let Some(&n) = self.latest.get(&Sexp(node.clone()))
                         && reached.insert(n)
                     {
-                        pending.push(&self.definitions[n].1);
+                        pending.push(&self.definitions[n].value);
                     }
                     Ok(())
                 },
             )?;
         }
+        if needs_all {
+            return Ok((0..self.definitions.len()).collect());
+        }
         let mut reached: Vec<usize> = reached.into_iter().collect();
         reached.sort_unstable();
         Ok(reached)
     }
+}
+
+fn has_part(value: &Sexp, part: Identity) -> bool {
+    let found = value.0.fold(
+        |node| (node.identity() == Some(part)).then_some(true),
+        |_, shape| Ok(matches!(shape, Shape::Binary(true, _) | Shape::Binary(_, true))),
+    );
+    found.unwrap_or(false)
 }

@@ -1,12 +1,12 @@
 //! Evaluating Lisp expressions, directly or under a tower of self-interpreters.
 
-use super::environment::Environment;
+use super::Environment;
 use crate::error::{Error, Result};
 use crate::languages::settings::{Settings, Shared, chosen, shared_options};
 use crate::values::sexp::Sexp;
 use crate::values::trace::Trace;
 
-/// The two Lisps. They differ in what is false and in what is undefined.
+/// The Lisps. The first two differ only in what is false and in what is undefined.
 ///
 /// ```
 /// use metacircular::lisp::{self, Dialect, Evaluator};
@@ -22,15 +22,21 @@ pub enum Dialect {
     /// The paper's: `F` and `NIL` are false, and `(CAR NIL)`, `EQ` of a pair and a `COND` that runs out are errors.
     #[default]
     McCarthy,
-    /// That of sectorlisp and "The Roots of Lisp": only `NIL` is false, and those three give `NIL`.
+    /// That of "The Roots of Lisp": only `NIL` is false, and those three give `NIL`.
     Modern,
+    /// That of sectorlisp's `lisp.c`, with `READ` and `PRINT` and no library. It has a reader and a printer of its own.
+    Sectorlisp,
 }
 
 impl std::str::FromStr for Dialect {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        crate::text::excerpt::choose("Lisp dialect", name, &[("mccarthy", Self::McCarthy), ("modern", Self::Modern)])
+        crate::text::excerpt::choose(
+            "Lisp dialect",
+            name,
+            &[("mccarthy", Self::McCarthy), ("modern", Self::Modern), ("sectorlisp", Self::Sectorlisp)],
+        )
     }
 }
 
@@ -66,13 +72,18 @@ impl Evaluator {
         Self { dialect, ..self }
     }
 
+    /// A place for definitions that stay, whose expressions are evaluated with these options.
+    pub fn environment(&self) -> Environment<'static> {
+        Environment::new(*self)
+    }
+
     /// The value of `expression`.
     pub fn eval(&self, expression: &Sexp) -> Result<Sexp> {
-        Environment::new(*self).eval(expression)
+        self.environment().eval(expression)
     }
 
     /// Records each call of a `LAMBDA`, `EVAL` or `APPLY` with its arguments, and each result.
     pub fn trace(&self, expression: &Sexp) -> Trace {
-        Environment::new(*self).trace(expression)
+        self.environment().trace(expression)
     }
 }

@@ -1,6 +1,7 @@
-//! Reading Lisp, and folding its definitions into its expressions.
+//! The top level of a Lisp source: which forms are definitions, and folding those into the expressions after them.
 
 use super::{form, quasiquote, quote, symbols};
+use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::text::excerpt::quoted;
 use crate::text::source::{Source, Span};
@@ -10,26 +11,45 @@ use crate::values::sexp::read::{Lexicon, Reader};
 
 pub(super) const LEXICON: Lexicon = Lexicon {
     atom: |word| Ok(super::symbol(word)),
-    dots: &[".", "·"],
+    dots: &["."],
+    tight_dots: &['·', '∙'],
     quote: Some("QUOTE"),
     backquote: Some(quasiquote::expand),
+    documented: None,
 };
 
-/// The top-level forms of a source, as written.
-#[derive(Default)]
-pub(super) struct Forms(Vec<(Sexp, Span)>);
+/// The top-level forms of a source.
+pub(super) struct Forms {
+    forms: Vec<Form>,
+    may_define: bool,
+}
+
+pub(super) struct Form {
+    pub datum: Sexp,
+    pub span: Span,
+    /// Whether it was written with a dot after its second item.
+    is_dotted: bool,
+}
+
+pub(super) enum Meaning {
+    /// Names, with their values as they stand.
+    Constants(Vec<(Sexp, Sexp)>),
+    /// A name, and an expression for its value.
+    Computed(Sexp, Sexp),
+    Expression,
+}
 
 /// Reads the forms of a Lisp source.
 pub(super) fn read_forms(source: &Source, reading: &mut Reading) -> Result<Forms> {
-    let mut reader = Reader::new(source, &LEXICON, reading);
-    let mut forms = Forms::default();
+    let mut reader = Reader::new(source, &Lexicon { documented: Some("DEFUN"), ..LEXICON }, reading);
+    let mut forms = Forms::new();
     while {
         reader.skip_blank();
         !reader.scanner.rest().is_empty()
     } {
         let start = reader.scanner.offset;
         let form = reader.datum()?;
-        forms.push(form, source, start..reader.scanner.offset, reader.reading)?;
+        forms.push(form, reader.last_dot == Some(2), source, start..reader.scanner.offset, reader.reading)?;
     }
     Ok(forms)
 }
@@ -39,63 +59,185 @@ pub(crate) fn read_datum(source: &Source, reading: &mut Reading) -> Result<Sexp>
     Reader::new(source, &LEXICON, reading).only()
 }
 
-/// The name and the `LAMBDA` list that a `DEFUN` defines.
-pub(super) fn definition(form: &Sexp) -> Option<(Sexp, Sexp)> {
-    let (keyword, rest) = form.as_pair()?;
-    (keyword.as_symbol() == Some("DEFUN")).then(|| {
-        let (name, function) = rest.as_pair().unwrap_or_default();
-        (name, Sexp::cons(Sexp::symbol("LAMBDA"), function))
-    })
+/// The items of a list of exactly two.
+fn two(list: &Sexp) -> Option<[Sexp; 2]> {
+    let (first, rest) = list.as_pair()?;
+    rest.as_pair().filter(|(_, end)| end.is_nil()).map(|(second, _)| [first, second])
+}
+
+fn keyword(form: &Sexp) -> Option<String> {
+    form.as_pair()?.0.as_symbol().map(str::to_owned)
+}
+
+fn definable(name: Sexp) -> Result<Option<Sexp>> {
+    match name.as_symbol() {
+        Some(word) if symbols::is_elementary(word) => {
+            Err(Error::syntax(format!("{} cannot be redefined", quoted(word))))
+        }
+        _ => Ok(Some(name).filter(|name| !name.is_nil() && name.as_pair().is_none())),
+    }
+}
+
+fn defun(operands: &Sexp) -> Result<Meaning> {
+    let (name, function) = operands.as_pair().unwrap_or_default();
+    let name = definable(name)?.filter(|_| function.iter().count() == 2);
+    let name = name.ok_or_else(|| Error::syntax("a definition has the form `(DEFUN name (parameters) body)`"))?;
+    Ok(Meaning::Constants(vec![(name, Sexp::cons(Sexp::symbol("LAMBDA"), function))]))
+}
+
+fn define(operands: &Sexp, is_dotted: bool) -> Result<Meaning> {
+    let misuse = || {
+        Error::syntax("write `(DEFINE name expression)`, `(DEFINE name . value)` or `(DEFINE ((name function) ...))`")
+    };
+    let named = |name| definable(name)?.ok_or_else(misuse);
+    let (first, rest) = operands.as_pair().ok_or_else(misuse)?;
+    if is_dotted {
+        return Ok(Meaning::Constants(vec![(named(first)?, rest)]));
+    }
+    if let Some([name, expression]) = two(operands) {
+        return Ok(match keyword(&expression).as_deref() {
+            Some("LAMBDA" | "LABEL") => Meaning::Constants(vec![(named(name)?, expression)]),
+            _ => Meaning::Computed(named(name)?, expression),
+        });
+    }
+    let mut entries = first.iter();
+    let entry = |entry: Sexp| two(&entry).ok_or_else(misuse).and_then(|[name, function]| Ok((named(name)?, function)));
+    let functions = entries.by_ref().map(entry).collect::<Result<_>>()?;
+    if rest.is_nil() && entries.rest().is_nil() { Ok(Meaning::Constants(functions)) } else { Err(misuse()) }
+}
+
+impl Meaning {
+    /// Whether it gives `DEFINE` a meaning of the program's own.
+    fn defines_define(&self) -> bool {
+        match self {
+            Self::Constants(constants) => constants.iter().any(|(name, _)| name.as_symbol() == Some("DEFINE")),
+            Self::Computed(name, _) => name.as_symbol() == Some("DEFINE"),
+            Self::Expression => false,
+        }
+    }
 }
 
 impl Forms {
-    pub(super) fn push(&mut self, form: Sexp, source: &Source, span: Span, reading: &mut Reading) -> Result<()> {
+    pub fn new() -> Self {
+        Self { forms: Vec::new(), may_define: true }
+    }
+
+    pub fn without_definitions() -> Self {
+        Self { forms: Vec::new(), may_define: false }
+    }
+
+    pub fn push(
+        &mut self,
+        datum: Sexp,
+        is_dotted: bool,
+        source: &Source,
+        span: Span,
+        reading: &mut Reading,
+    ) -> Result<()> {
         reading.budget.reserve_nodes(8)?;
-        if let Some((name, function)) = definition(&form) {
-            let problem = match name.as_symbol() {
-                Some(word) if symbols::is_elementary(word) => Some(format!("{} cannot be redefined", quoted(word))),
-                _ if name.is_nil() || name.as_pair().is_some() || function.iter().count() != 3 => {
-                    Some("a definition has the form `(DEFUN name (parameters) body)`".to_owned())
-                }
-                _ => None,
-            };
-            if let Some(problem) = problem {
-                return Err(Error::syntax(problem).at(source, span));
-            }
-        }
-        self.0.push((form, span));
+        let form = Form { datum, span, is_dotted };
+        // Whether a `DEFINE` is a definition is known only once what precedes it has been loaded.
+        self.meaning(&form, true, source)?;
+        self.forms.push(form);
         Ok(())
     }
 
-    /// Each form, definitions included.
-    pub fn iter(&self) -> impl Iterator<Item = &Sexp> {
-        self.0.iter().map(|(form, _)| form)
+    pub fn iter(&self) -> impl Iterator<Item = &Form> {
+        self.forms.iter()
     }
 
-    /// Each form that is not a definition, as `((LAMBDA (names) form) 'functions...)` if definitions precede it.
-    pub fn expressions(&self) -> impl Iterator<Item = Sexp> {
-        // The latest definition comes first, and the first of equal parameters is the one that counts.
-        let (mut names, mut functions) = (Sexp::NIL, Sexp::NIL);
-        self.iter().filter_map(move |expression| match definition(expression) {
-            Some((name, function)) => {
-                names = Sexp::cons(name, names.clone());
-                functions = Sexp::cons(quote(function), functions.clone());
-                None
-            }
-            None if names.is_nil() => Some(expression.clone()),
-            None => Some(Sexp::cons(form("LAMBDA", [names.clone(), expression.clone()]), functions.clone())),
+    pub fn meaning(&self, form: &Form, define_is_bound: bool, source: &Source) -> Result<Meaning> {
+        let (_, operands) = form.datum.as_pair().unwrap_or_default();
+        let meaning = match keyword(&form.datum).as_deref().filter(|_| self.may_define) {
+            Some("DEFUN") => defun(&operands),
+            Some("DEFINE") if !define_is_bound => define(&operands, form.is_dotted),
+            _ => Ok(Meaning::Expression),
+        };
+        meaning.map_err(|error| error.at(source, form.span.clone()))
+    }
+
+    /// Each form with its meaning, where nothing has been defined before them.
+    pub fn meanings(&self, source: &Source) -> impl Iterator<Item = Result<(&Form, Meaning)>> {
+        let mut define_is_bound = false;
+        self.iter().map(move |form| {
+            let meaning = self.meaning(form, define_is_bound, source)?;
+            define_is_bound |= meaning.defines_define();
+            Ok((form, meaning))
         })
     }
 
+    /// The forms as they must be printed, since a dot before a list is not.
+    pub fn for_printing(&self, source: &Source) -> Vec<Sexp> {
+        let printable = |(written, meaning): (&Form, Result<_>)| match meaning {
+            Ok((_, Meaning::Constants(mut constants)))
+                if written.is_dotted && keyword(&written.datum).as_deref() == Some("DEFINE") =>
+            {
+                let (name, value) = constants.remove(0);
+                form("DEFINE", [name, quote(value)])
+            }
+            _ => written.datum.clone(),
+        };
+        self.iter().zip(self.meanings(source)).map(printable).collect()
+    }
+
+    /// Each form that is not a definition, as `((LAMBDA (names) form) 'values...)` if definitions precede it.
+    pub fn expressions(&self, source: &Source, budget: &mut Budget) -> Result<Vec<Sexp>> {
+        let (mut scopes, mut expressions) = (vec![Scope::default()], Vec::new());
+        for meaning in self.meanings(source) {
+            match meaning? {
+                (_, Meaning::Constants(constants)) => {
+                    let scope = scopes.last_mut().expect("there is always a scope");
+                    constants.into_iter().for_each(|(name, value)| scope.bind(name, quote(value)));
+                }
+                // Its expression must see the earlier names, so it starts a scope inside theirs.
+                (_, Meaning::Computed(name, expression)) => {
+                    scopes.push(Scope { names: Sexp::list([name]), operands: Sexp::list([expression]) });
+                }
+                (form, Meaning::Expression) => {
+                    budget.reserve_nodes(4 * (scopes.len() - 1))?;
+                    expressions.push(scopes.iter().rfold(form.datum.clone(), |body, scope| scope.around(body)));
+                }
+            }
+        }
+        Ok(expressions)
+    }
+
     /// The one expression of a source that is definitions and then an expression.
-    pub fn only(&self, source: &Source) -> Result<Sexp> {
-        let first = self.iter().position(|form| definition(form).is_none());
+    pub fn only(&self, source: &Source) -> Result<&Form> {
+        let first = self
+            .meanings(source)
+            .position(|meaning| !matches!(meaning, Ok((_, Meaning::Constants(_) | Meaning::Computed(..)))));
         let end = source.text().trim_end().len();
-        let (problem, span) = match first.map(|first| self.0.get(first + 1)) {
-            Some(None) => return Ok(self.expressions().next().unwrap_or_default()),
-            Some(Some((_, extra))) => ("nothing can follow the expression; put definitions before it", extra.clone()),
-            None => ("expected an expression to evaluate", self.0.last().map_or(end..end, |(_, span)| span.clone())),
+        let (problem, span) = match first.map(|first| &self.forms[first..]) {
+            Some([only]) => return Ok(only),
+            Some([_, extra, ..]) => {
+                ("nothing can follow the expression; put definitions before it", extra.span.clone())
+            }
+            _ => ("expected an expression to evaluate", self.forms.last().map_or(end..end, |form| form.span.clone())),
         };
         Err(Error::syntax(problem).at(source, span))
+    }
+}
+
+/// Definitions as the parameters and the operands of one call.
+#[derive(Default)]
+struct Scope {
+    names: Sexp,
+    operands: Sexp,
+}
+
+impl Scope {
+    /// The latest definition comes first, and the first of equal parameters is the one that counts.
+    fn bind(&mut self, name: Sexp, operand: Sexp) {
+        self.names = Sexp::cons(name, self.names.clone());
+        self.operands = Sexp::cons(operand, self.operands.clone());
+    }
+
+    fn around(&self, body: Sexp) -> Sexp {
+        if self.names.is_nil() {
+            body
+        } else {
+            Sexp::cons(form("LAMBDA", [self.names.clone(), body]), self.operands.clone())
+        }
     }
 }

@@ -41,13 +41,19 @@
         ((not (atom (car fn))) this-is-not-a-function)
         ((eq (car fn) 'lambda) (eval (caddr fn) (pair (cadr fn) (evlis m a) a)))
         ((eq (car fn) 'label) (eval (cons (caddr fn) m) (bind (cadr fn) fn a)))
+        ((eq (car fn) 'funarg) (apply (cadr fn) (evlis m a) (extend (caddr fn) (unbuilt a))))
         (t this-is-not-a-function)))
 
 (defun evcon (c a)
   (cond ((atom c) (cond ((end c) nil)))
-        ((not (two? (car c))) a-clause-needs-a-test-and-a-value)
+        ((not (two? (car c))) (evtest c a))
         ((eval (caar c) a) (eval (cadar c) a))
         (t (evcon (cdr c) a))))
+
+; A clause may be a test alone, in the dialect whose false is NIL.
+(defun evtest (c a)
+  (cond ((null (not t)) ((lambda (x) (cond (x x) (t (evcon (cdr c) a)))) (eval (only (car c)) a)))
+        (t a-clause-needs-a-test-and-a-value)))
 
 (defun evlis (m a)
   (cond ((atom m) (end m))
@@ -99,6 +105,11 @@
                       caaaar caaadr caadar caaddr cadaar cadadr caddar cadddr
                       cdaaar cdaadr cdadar cdaddr cddaar cddadr cdddar cddddr))
          (call-1 fn (evlis m a)))
+        ((eq fn 'function) (list 'funarg (only m) a))
+        ((eq fn 'maplist) (call-maplist (evlis m a) a))
+        ((eq fn 'pair) (call-2 'zip (evlis m a)))
+        ((eq fn 'subst) (call-subst (evlis m a)))
+        ((among? fn '(sublis among member)) (call-2 fn (evlis m a)))
         (t a-function-is-undefined)))
 
 (defun evand (m a)
@@ -124,6 +135,37 @@
 (defun call-apply (values a)
   (cond ((two? values) (apply (car values) (cadr values) a))
         (t wrong-number-of-arguments)))
+
+(defun call-maplist (values a)
+  (cond ((two? values) (map-tails (car values) (cadr values) a))
+        (t wrong-number-of-arguments)))
+
+(defun map-tails (x fn a)
+  (cond ((atom x) (end x))
+        (t (cons (apply fn (list x) a) (map-tails (cdr x) fn a)))))
+
+(defun zip (x y)
+  (cond ((atom x) (cond ((atom y) (cond ((end x) nil) (t (end y)))) (t too-many-values)))
+        ((atom y) too-few-values)
+        (t (cons (list (car x) (car y)) (zip (cdr x) (cdr y))))))
+
+(defun call-subst (values)
+  (cond ((atom values) wrong-number-of-arguments)
+        ((two? (cdr values)) (subst (car values) (cadr values) (caddr values)))
+        (t wrong-number-of-arguments)))
+
+; A without its bindings of built-in names, which a closure must not see.
+(defun unbuilt (a)
+  (cond ((atom a) nil)
+        ((among? (caar a) '(nil t f quote cond car cdr atom eq cons lambda label
+                            list and or eval apply append equal assoc not null
+                            function maplist subst sublis pair among member
+                            caar cadr cdar cddr
+                            caaar caadr cadar caddr cdaar cdadr cddar cdddr
+                            caaaar caaadr caadar caaddr cadaar cadadr caddar cadddr
+                            cdaaar cdaadr cdadar cdaddr cddaar cddadr cdddar cddddr))
+         (unbuilt (cdr a)))
+        (t (cons (car a) (unbuilt (cdr a))))))
 
 (defun append-all (values)
   (cond ((atom values) nil)

@@ -3,7 +3,7 @@
 //! From loosest to tightest the operators are `∨`, `∧`, `¬` and `=`, which is `eq`. At the top level, `f[x; y] = e`
 //! defines `f`. A form ends where it cannot go on, or before a `[` that starts a new line.
 
-use super::program::{Forms, LEXICON};
+use super::forms::{Forms, LEXICON};
 use super::{form, quote, symbol};
 use crate::error::Result;
 use crate::text::scanner::Scanner;
@@ -28,6 +28,8 @@ enum Open {
     Call(Vec<Sexp>),
     /// `[…`, with the clauses so far and the test of the current one, once its arrow has been read.
     Conditional(Vec<Sexp>, Option<Sexp>),
+    /// The same without brackets, as the body of a `λ`.
+    BareConditional(Vec<Sexp>, Option<Sexp>),
     /// `λ[[x; y]; …` or `label[f; …`.
     Binder(&'static str, Sexp),
     /// `f[x; y] = …`.
@@ -50,14 +52,14 @@ struct Parser<'a> {
     brackets: usize,
 }
 
-/// Reads the forms of a source in M-expressions. `#` and a space start a comment.
+/// Reads the forms of a source in M-expressions. `;;`, or `#` and a space, start a comment.
 pub(super) fn read_mexpr_forms(source: &Source, reading: &mut Reading) -> Result<Forms> {
     let mut parser = Parser { reader: Reader::new(source, &LEXICON, reading), open: Vec::new(), brackets: 0 };
-    let mut forms = Forms::default();
+    let mut forms = Forms::new();
     while !parser.blank().rest().is_empty() {
         let start = parser.reader.scanner.offset;
         let form = parser.form()?;
-        forms.push(form, source, start..parser.reader.scanner.offset, parser.reader.reading)?;
+        forms.push(form, false, source, start..parser.reader.scanner.offset, parser.reader.reading)?;
         parser.blank().eat(";");
     }
     Ok(forms)
@@ -69,10 +71,9 @@ impl<'a> Parser<'a> {
         let scanner = &mut self.reader.scanner;
         while {
             scanner.take_while(char::is_whitespace);
-            scanner
-                .rest()
-                .strip_prefix('#')
-                .is_some_and(|rest| rest.chars().next().is_none_or(|c| c.is_whitespace() || c == '#'))
+            let after_hash = scanner.rest().strip_prefix('#');
+            scanner.rest().starts_with(";;")
+                || after_hash.is_some_and(|rest| rest.chars().next().is_none_or(|c| c.is_whitespace() || c == '#'))
         } {
             scanner.take_while(|c| c != '\n');
         }
@@ -81,6 +82,10 @@ impl<'a> Parser<'a> {
 
     fn expect(&mut self, token: &str) -> Result<()> {
         if self.blank().eat(token) { Ok(()) } else { Err(self.blank().unexpected(&format!("`{token}`"))) }
+    }
+
+    fn eat_arrow(&mut self) -> bool {
+        self.blank().eat("→") || self.blank().eat("->")
     }
 
     fn form(&mut self) -> Result<Sexp> {
@@ -105,7 +110,7 @@ impl<'a> Parser<'a> {
             return Ok(Some(quote(self.reader.datum()?)));
         } else if scanner.eat("[") {
             Open::Conditional(Vec::new(), None)
-        } else if scanner.eat("¬") || scanner.eat("~") {
+        } else if scanner.eat("¬") || scanner.eat("~") || scanner.eat("∼") {
             Open::Operator(Operator::Not, None)
         } else {
             match self.word()? {
@@ -114,7 +119,7 @@ impl<'a> Parser<'a> {
                     self.expect("[")?;
                     let mut parameters = Vec::new();
                     while !self.blank().eat("]") {
-                        if !parameters.is_empty() {
+                        if !parameters.is_empty() && !self.blank().eat(",") {
                             self.expect(";")?;
                         }
                         parameters.push(self.name()?);
@@ -163,7 +168,7 @@ impl<'a> Parser<'a> {
         match self.reader.reading.holes.meet_marked(word).map_err(|error| error.at(source, span.clone()))? {
             Some(Hole::Splice(_))
                 if !matches!(self.open.last(), Some((Open::Call(_), _)))
-                    || !self.blank().rest().starts_with([';', ']']) =>
+                    || !self.blank().rest().starts_with([';', ',', ']']) =>
             {
                 Err(self.blank().error(span, "`#..` splices arguments or the items of a constant list"))
             }
@@ -224,15 +229,34 @@ impl<'a> Parser<'a> {
     fn continue_brackets(&mut self, open: Open, start: usize, value: Sexp) -> Result<Progress> {
         self.brackets -= 1;
         let closed = match open {
+            Open::Binder("LAMBDA", parameters) if self.eat_arrow() => {
+                self.open.push((Open::Binder("LAMBDA", parameters), start));
+                self.brackets += 1;
+                return Ok(self.wait(Open::BareConditional(Vec::new(), Some(value)), start));
+            }
+            Open::BareConditional(clauses, None) if self.eat_arrow() => {
+                return Ok(self.wait(Open::BareConditional(clauses, Some(value)), start));
+            }
+            Open::BareConditional(mut clauses, Some(test)) => {
+                clauses.push(Sexp::list([test, value]));
+                if self.blank().eat(";") {
+                    return Ok(self.wait(Open::BareConditional(clauses, None), start));
+                }
+                // The bracket that comes next is that of the `λ`.
+                if self.blank().peek() != Some(']') {
+                    return Err(self.blank().unexpected("`]`"));
+                }
+                return Ok(Progress::Operand(self.placed(form("COND", clauses), start), start));
+            }
             Open::Binder(keyword, binding) => form(keyword, [binding, value]),
             Open::Call(mut items) => {
                 items.push(value);
-                if self.blank().eat(";") {
+                if self.blank().eat(";") || self.blank().eat(",") {
                     return Ok(self.wait(Open::Call(items), start));
                 }
                 Sexp::list(items)
             }
-            Open::Conditional(clauses, None) if self.blank().eat("→") || self.blank().eat("->") => {
+            Open::Conditional(clauses, None) if self.eat_arrow() => {
                 return Ok(self.wait(Open::Conditional(clauses, Some(value)), start));
             }
             Open::Conditional(clauses, None) if clauses.is_empty() && self.blank().peek() == Some(']') => value,

@@ -1,24 +1,26 @@
 //! The Lisp of John McCarthy's paper of 1960, in S-expressions and in M-expressions.
 
 mod bindings;
+mod definitions;
 mod environment;
 mod evaluator;
+mod file;
+mod forms;
 mod library;
 mod machine;
 mod mexpr;
 pub(crate) mod notation;
-mod program;
 mod quasiquote;
+mod sector;
 mod symbols;
 
 use std::fmt::Display;
 use std::sync::LazyLock;
 
+pub use environment::Environment;
 pub use evaluator::{Dialect, Evaluator};
-use mexpr::read_mexpr_forms;
 #[cfg(feature = "quote")]
-pub(crate) use program::read_datum;
-use program::read_forms;
+pub(crate) use forms::read_datum;
 
 use crate::error::Result;
 use crate::text::source::Source;
@@ -26,7 +28,7 @@ use crate::values::reading::Reading;
 use crate::values::sexp::Sexp;
 use crate::values::sexp::print::{Printed, Spelling};
 
-/// Reads a Lisp source. It gives one expression for each form that is not a `DEFUN`, which carries the definitions
+/// Reads a Lisp source. It gives one expression for each form that is not a definition, which carries the definitions
 /// that came before it.
 ///
 /// ```
@@ -38,7 +40,8 @@ use crate::values::sexp::print::{Printed, Spelling};
 /// # Ok::<(), metacircular::Error>(())
 /// ```
 pub fn read(source: impl Into<Source>) -> Result<Vec<Sexp>> {
-    Ok(read_forms(&source.into(), &mut Reading::default())?.expressions().collect())
+    let (source, mut reading) = (source.into(), Reading::default());
+    forms::read_forms(&source, &mut reading)?.expressions(&source, &mut reading.budget)
 }
 
 /// Reads M-expressions, and gives the S-expressions that they stand for as [`read`] would.
@@ -50,7 +53,8 @@ pub fn read(source: impl Into<Source>) -> Result<Vec<Sexp>> {
 /// # Ok::<(), metacircular::Error>(())
 /// ```
 pub fn read_mexpr(source: impl Into<Source>) -> Result<Vec<Sexp>> {
-    Ok(read_mexpr_forms(&source.into(), &mut Reading::default())?.expressions().collect())
+    let (source, mut reading) = (source.into(), Reading::default());
+    mexpr::read_mexpr_forms(&source, &mut reading)?.expressions(&source, &mut reading.budget)
 }
 
 /// Evaluates `expression` in the dialect of the paper.
@@ -92,7 +96,7 @@ pub fn display(value: &Sexp) -> impl Display + use<> {
 }
 
 /// McCarthy's `eval` and `apply` in Lisp, as one function: a `LAMBDA` list that takes an expression and gives its
-/// value. It interprets the dialect that it runs in, and it can interpret itself.
+/// value. It interprets `mccarthy` or `modern`, whichever it runs in, and it can interpret itself.
 ///
 /// ```
 /// use metacircular::lisp;
@@ -102,11 +106,14 @@ pub fn display(value: &Sexp) -> impl Display + use<> {
 /// # Ok::<(), metacircular::Error>(())
 /// ```
 pub fn self_interpreter() -> Sexp {
-    static INTERPRETER: LazyLock<Sexp> = LazyLock::new(|| {
-        let body = read(include_str!("interpreter.lisp")).expect("the self-interpreter is valid Lisp").remove(0);
-        Sexp::list([Sexp::symbol("LAMBDA"), Sexp::list([Sexp::symbol("PROGRAM")]), body])
-    });
+    static INTERPRETER: LazyLock<Sexp> = LazyLock::new(|| interpreter_in(include_str!("interpreter.lisp")));
     INTERPRETER.clone()
+}
+
+/// The function of `PROGRAM` that the file of a self-interpreter is.
+fn interpreter_in(source: &str) -> Sexp {
+    let body = read(source).expect("the self-interpreter is valid Lisp").remove(0);
+    form("LAMBDA", [Sexp::list([Sexp::symbol("PROGRAM")]), body])
 }
 
 /// `(name operands...)`.

@@ -1,142 +1,181 @@
 //! `.lisp` and `.mexpr`, for the layers above.
 
-use std::io::{Read, Write};
-use std::path::Path;
+use std::io::{self, Read, Write};
 
-use super::environment::Environment;
-use super::program::{Forms, definition};
-use super::{Evaluator, display, read_forms, read_mexpr_forms, symbols};
+use super::definitions::{Definitions, Lines};
+use super::file::{File, Style};
+use super::forms::Meaning;
+use super::sector::Ports;
+use super::{Dialect, Evaluator, display, symbols};
 use crate::budget::Budget;
-use crate::error::Result;
-use crate::languages::interface::{Code, Entry, Grammar, Structure, Syntax, Value, Workspace, Writer};
+use crate::error::{Error, Result};
+use crate::languages::interface::{Code, Context, Entry, Grammar, Structure, Syntax, Text, Value, Workspace, Writer};
 use crate::languages::settings::{Setting, Settings};
-use crate::text::source::Source;
-use crate::values::reading::{Places, Reading};
+use crate::values::reading::Reading;
 use crate::values::sexp::Sexp;
 use crate::values::trace::Trace;
 
 pub(crate) const LISP: Syntax = Syntax {
     grammar: Grammar::Lisp,
-    read: |text, context| Ok(Box::new(Program::read(read_forms, &text.source()?, &mut context.reading)?)),
+    read: |text, context| Program::boxed(Style::Lists, text, context),
     writer: Some(Writer::Form(&[Grammar::Lisp, Grammar::Mexpr], |form, output| writeln!(output, "{}", display(form)))),
-    settings: &[Setting::Tower, Setting::Dialect, Setting::Collapse],
+    settings: &[Setting::Tower, Setting::Dialect, Setting::Collapse, Setting::Import],
     check: |settings| Evaluator::of(settings).map(drop),
     has_argument: false,
-    workspace: |settings| Definitions::boxed(read_forms, settings),
+    workspace: |settings| Entries::boxed(Style::Lists, settings),
     how_to_define: "`(defun name (x) body)` defines a function.",
 };
 
 pub(crate) const MEXPR: Syntax = Syntax {
     grammar: Grammar::Mexpr,
-    read: |text, context| Ok(Box::new(Program::read(read_mexpr_forms, &text.source()?, &mut context.reading)?)),
+    read: |text, context| Program::boxed(Style::Mexprs, text, context),
     writer: None,
-    workspace: |settings| Definitions::boxed(read_mexpr_forms, settings),
+    workspace: |settings| Entries::boxed(Style::Mexprs, settings),
     how_to_define: "`name[x] = body` defines a function.",
     ..LISP
 };
 
-type Reader = fn(&Source, &mut Reading) -> Result<Forms>;
-
 struct Program {
-    forms: Forms,
-    places: Places,
+    imports: Vec<File>,
+    file: File,
+}
+
+fn read_imports(settings: &Settings, reading: &mut Reading) -> Result<Vec<File>> {
+    let dialect = Evaluator::of(settings)?.dialect;
+    settings.imports.iter().map(|name| File::load(name, dialect, reading)).collect()
 }
 
 impl Program {
-    fn read(reader: Reader, source: &Source, reading: &mut Reading) -> Result<Self> {
-        reading.with_places(source, |reading| reader(source, reading)).map(|(forms, places)| Self { forms, places })
+    fn boxed(style: Style, text: Text, context: &mut Context) -> Result<Box<dyn Code>> {
+        let style = style.for_dialect(Evaluator::of(context.settings)?.dialect);
+        let imports = read_imports(context.settings, &mut context.reading)?;
+        Ok(Box::new(Self { imports, file: File::read(style, &text.source()?, &mut context.reading)? }))
     }
 
-    /// Makes each definition in `environment`, and hands each other form to `evaluate`.
+    /// Loads the imports, and then goes through the program, which is read again if its dialect has another reader.
     fn walk(
         &self,
-        environment: &mut Environment,
-        mut evaluate: impl FnMut(&mut Environment, &Sexp) -> Result<()>,
+        settings: &Settings,
+        ports: &mut Ports,
+        evaluate: impl FnMut(&mut Definitions, &Sexp, &mut Ports) -> Result<()>,
     ) -> Result<()> {
-        for form in self.forms.iter() {
-            match definition(form) {
-                Some((name, function)) => environment.define(name, function),
-                None => evaluate(environment, form).map_err(|error| self.places.locate(error))?,
-            }
+        let evaluator = Evaluator::of(settings)?;
+        let mut definitions = Definitions::new(evaluator);
+        self.imports.iter().try_for_each(|file| file.values(&mut definitions, ports).map(drop))?;
+        let style = self.file.style.for_dialect(evaluator.dialect);
+        if style == self.file.style {
+            return self.file.walk(&mut definitions, ports, evaluate);
         }
-        Ok(())
+        File::read(style, self.file.source(), &mut Reading::new(settings.shared.limits))?.walk(
+            &mut definitions,
+            ports,
+            evaluate,
+        )
     }
 }
 
 impl Code for Program {
     fn structure(&self) -> Structure<'_> {
-        Structure::Forms(self.forms.iter().cloned().collect())
+        Structure::Forms(self.file.forms.iter().map(|form| form.datum.clone()).collect())
     }
 
-    fn run(&self, settings: &Settings, _: &mut dyn Read, output: &mut dyn Write) -> Result<()> {
-        let budget = Budget::new(settings.shared.limits);
-        self.walk(&mut Environment::new(Evaluator::of(settings)?), |environment, expression| {
-            let value = environment.eval(expression)?;
-            budget.print_line(display(&value), value.size(), output)
+    fn structure_to_write(&self) -> Structure<'_> {
+        Structure::Forms(self.file.forms.for_printing(self.file.source()))
+    }
+
+    fn warning(&self) -> Option<String> {
+        let (forms, source) = (&self.file.forms, self.file.source());
+        let is_definition = |meaning| matches!(meaning, Ok((_, Meaning::Constants(_) | Meaning::Computed(..))));
+        (forms.iter().next().is_some() && forms.meanings(source).all(is_definition)).then(|| {
+            let name = source.name().unwrap_or("the source");
+            format!("{name} has only definitions; add an expression, or name it with `--import` to call them from another source")
         })
     }
 
-    fn trace(&self, settings: &Settings, _: &mut dyn Read) -> Result<Trace> {
+    fn run(&self, settings: &Settings, input: &mut dyn Read, output: &mut dyn Write) -> Result<()> {
+        let print = |definitions: &mut Definitions, expression: &_, ports: &mut Ports| {
+            definitions.print(expression, ports, Lines::One)
+        };
+        self.walk(settings, &mut Ports::new(input, output), print)
+    }
+
+    fn trace(&self, settings: &Settings, input: &mut dyn Read) -> Result<Trace> {
         let mut whole = Trace::empty();
-        self.walk(&mut Environment::new(Evaluator::of(settings)?), |environment, expression| {
+        let outcome = self.walk(settings, &mut Ports::new(input, io::sink()), |definitions, expression, ports| {
             if whole.error().is_none() {
-                whole.append(environment.trace(expression));
+                whole.append(definitions.trace(expression, ports));
             }
             Ok(())
-        })?;
+        });
+        if let (Err(error), None) = (outcome, whole.error()) {
+            whole.append(Trace::failed(error));
+        }
         Ok(whole)
     }
 
-    fn to_value(&self, _: &Settings) -> Result<Value> {
-        self.forms.only(self.places.source()).map(Value::Sexp)
+    fn to_value(&self, settings: &Settings) -> Result<Value> {
+        let (forms, source) = (&self.file.forms, self.file.source());
+        forms.only(source)?;
+        Ok(Value::Sexp(forms.expressions(source, &mut Budget::new(settings.shared.limits))?.remove(0)))
     }
 
     fn evaluate(&self, settings: &Settings, _: Option<Value>) -> Result<Value> {
-        let expression = self.forms.only(self.places.source())?;
-        Evaluator::of(settings)?.eval(&expression).map(Value::Sexp).map_err(|error| self.places.locate(error))
+        self.file.forms.only(self.file.source())?;
+        let mut result = None;
+        self.walk(settings, &mut Ports::none(), |definitions, expression, ports| {
+            definitions.eval(expression, ports).map(|value| result = Some(value))
+        })?;
+        result.map(Value::Sexp).ok_or_else(|| Error::eval("there is no input for `READ` here"))
     }
 }
 
-struct Definitions {
-    reader: Reader,
-    environment: Environment,
+struct Entries {
+    style: Style,
+    definitions: Definitions,
 }
 
-impl Definitions {
-    fn boxed(reader: Reader, settings: &Settings) -> Result<Box<dyn Workspace>> {
-        Ok(Box::new(Self { reader, environment: Environment::new(Evaluator::of(settings)?) }))
+impl Entries {
+    fn boxed(style: Style, settings: &Settings) -> Result<Box<dyn Workspace>> {
+        let mut definitions = Definitions::new(Evaluator::of(settings)?);
+        for file in read_imports(settings, &mut Reading::new(settings.shared.limits))? {
+            file.values(&mut definitions, &mut Ports::none())?;
+        }
+        Ok(Box::new(Self { style, definitions }))
     }
 
-    fn perform(&mut self, reader: Reader, source: &Source, mut entry: Entry) -> Result<()> {
-        let limits = entry.settings.shared.limits;
-        self.environment.evaluator = Evaluator::of(entry.settings)?;
-        Program::read(reader, source, &mut Reading::new(limits))?.walk(
-            &mut self.environment,
-            |environment, expression| {
-                if entry.is_traced {
-                    return entry.write_trace(&environment.trace(expression));
+    fn perform(&mut self, read: impl FnOnce(Dialect, &mut Reading) -> Result<File>, entry: Entry) -> Result<()> {
+        self.definitions.evaluator = Evaluator::of(entry.settings)?;
+        let file = read(self.definitions.evaluator.dialect, &mut Reading::new(entry.settings.shared.limits))?;
+        file.walk(
+            &mut self.definitions,
+            &mut Ports::new(entry.input, entry.output),
+            |definitions, expression, ports| {
+                if !entry.is_traced {
+                    return definitions.print(expression, ports, Lines::AsNeeded);
                 }
-                let value = environment.eval(expression)?;
-                Budget::new(limits).print_line(format_args!("{:#}", display(&value)), value.size(), entry.output)
+                let (trace, output) = (definitions.trace(expression, ports), ports.output()?);
+                Ok(writeln!(output, "{trace}").and_then(|()| output.flush())?)
             },
         )
     }
 }
 
-impl Workspace for Definitions {
+impl Workspace for Entries {
     fn enter(&mut self, text: &str, entry: Entry) -> Result<()> {
-        self.perform(self.reader, &text.into(), entry)
+        let style = self.style;
+        self.perform(|dialect, reading| File::read(style.for_dialect(dialect), &text.into(), reading), entry)
     }
 
     fn import(&mut self, name: &str, entry: Entry) -> Result<()> {
-        let path = Path::new(name);
-        let is_mexpr = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("mexpr"));
-        let source = Source::decode(name, &Budget::new(entry.settings.shared.limits).read_file(path)?)?;
-        self.perform(if is_mexpr { read_mexpr_forms } else { read_forms }, &source, entry)
+        self.perform(|dialect, reading| File::load(name, dialect, reading), entry)
     }
 
     fn names(&self) -> Vec<String> {
-        let built_in = symbols::built_in_names().chain(["DEFUN"]).map(String::from);
-        self.environment.names().map(Sexp::to_string).chain(built_in).collect()
+        let built_in = symbols::built_in_names().chain(["DEFUN", "DEFINE"]).map(String::from);
+        self.definitions.names().map(Sexp::to_string).chain(built_in).collect()
+    }
+
+    fn reads_input(&self, settings: &Settings) -> bool {
+        Evaluator::of(settings).is_ok_and(|evaluator| evaluator.dialect == Dialect::Sectorlisp)
     }
 }

@@ -5,9 +5,10 @@ use crate::engines::lists::heap::{Heap, Ref};
 use crate::values::sexp::print::Spelling;
 
 /// In the order of their numbers, from 1. The first nine are the paper's, and no binding changes what they do.
-const NAMES: [&str; 21] = [
+const NAMES: [&str; 28] = [
     "QUOTE", "COND", "CAR", "CDR", "ATOM", "EQ", "CONS", "LAMBDA", "LABEL", "T", "F", "LIST", "AND", "OR", "EVAL",
-    "APPLY", "APPEND", "EQUAL", "ASSOC", "NOT", "NULL",
+    "APPLY", "APPEND", "EQUAL", "ASSOC", "NOT", "NULL", "FUNCTION", "MAPLIST", "SUBST", "SUBLIS", "PAIR", "AMONG",
+    "MEMBER",
 ];
 
 /// Numbered after [`NAMES`], in the order of their paths. A path is the letters in binary, `A` for 0 and `D` for 1,
@@ -39,6 +40,29 @@ pub(super) const EQUAL: Ref = Ref::atom(18);
 pub(super) const ASSOC: Ref = Ref::atom(19);
 pub(super) const NOT: Ref = Ref::atom(20);
 pub(super) const NULL: Ref = Ref::atom(21);
+pub(super) const FUNCTION: Ref = Ref::atom(22);
+pub(super) const MAPLIST: Ref = Ref::atom(23);
+pub(super) const SUBST: Ref = Ref::atom(24);
+pub(super) const SUBLIS: Ref = Ref::atom(25);
+pub(super) const PAIR: Ref = Ref::atom(26);
+pub(super) const AMONG: Ref = Ref::atom(27);
+pub(super) const MEMBER: Ref = Ref::atom(28);
+
+/// Numbered after [`ACCESSORS`]. They are not of the library.
+const OTHERS: [&str; 3] = ["FUNARG", "READ", "PRINT"];
+const LAST_OF_THE_LIBRARY: u32 = (NAMES.len() + ACCESSORS.len()) as u32;
+
+pub(super) const FUNARG: Ref = Ref::atom(LAST_OF_THE_LIBRARY + 1);
+pub(super) const READ: Ref = Ref::atom(LAST_OF_THE_LIBRARY + 2);
+pub(super) const PRINT: Ref = Ref::atom(LAST_OF_THE_LIBRARY + 3);
+
+/// All that the dialect `sectorlisp` has.
+pub(super) const OF_SECTORLISP: [&str; 9] = ["QUOTE", "COND", "CAR", "CDR", "ATOM", "EQ", "CONS", "READ", "PRINT"];
+
+/// `NIL`, and the symbols of [`built_in_names`].
+pub(super) fn built_in() -> impl Iterator<Item = Ref> {
+    (0..=LAST_OF_THE_LIBRARY).map(Ref::atom)
+}
 
 /// The names that have a meaning before a program binds any.
 pub(super) fn built_in_names() -> impl Iterator<Item = &'static str> {
@@ -46,7 +70,7 @@ pub(super) fn built_in_names() -> impl Iterator<Item = &'static str> {
 }
 
 pub(super) fn heap(budget: &Budget) -> Heap {
-    Heap::new(Spelling::Lisp, built_in_names(), budget)
+    Heap::new(Spelling::Lisp, built_in_names().chain(OTHERS), budget)
 }
 
 pub(super) fn is_elementary(name: &str) -> bool {
@@ -55,7 +79,7 @@ pub(super) fn is_elementary(name: &str) -> bool {
 
 /// Whether `symbol` names a function of the library, unless the program binds it.
 pub(super) fn in_library(symbol: Ref) -> bool {
-    (LIST.number()..=NAMES.len() + ACCESSORS.len()).contains(&symbol.number())
+    (LIST.number()..=LAST_OF_THE_LIBRARY as usize).contains(&symbol.number())
 }
 
 /// The steps of `CADR` and its kind, from the lowest bit up to a final 1: 0 takes the head and 1 the tail.

@@ -30,7 +30,7 @@ const CONS: Ref = Ref::atom(5);
 const ARG: Ref = Ref::atom(6);
 const SELF: Ref = Ref::atom(7);
 
-const LEXICON: Lexicon = Lexicon { atom, dots: &[], quote: None, backquote: None };
+const LEXICON: Lexicon = Lexicon { atom, dots: &[], tight_dots: &[], quote: None, backquote: None, documented: None };
 
 fn atom(word: &str) -> Result<Sexp> {
     if ATOMS.contains(&word) {

@@ -28,7 +28,7 @@ impl Spelling {
     /// Whether the reader takes `name` for one symbol.
     fn is_word(self, name: &str) -> bool {
         let is_plain = !matches!(name, "" | ".") && !name.starts_with('\'') && name.chars().all(is_in_word);
-        is_plain && (self == Self::Plain || name != "·" && !name.starts_with('`') && !name.contains(','))
+        is_plain && (self == Self::Plain || !name.starts_with('`') && !name.contains([',', '·', '∙']))
     }
 
     /// `name`, between bars if it is not one word.

@@ -17,14 +17,24 @@ pub(crate) struct Lexicon {
     pub atom: fn(&str) -> Result<Sexp>,
     /// The words that separate the halves of a pair.
     pub dots: &'static [&'static str],
+    /// The characters that do so even where they touch a word.
+    pub tight_dots: &'static [char],
     /// The symbol that `'x` puts before `x`.
     pub quote: Option<&'static str>,
     /// Expands what follows a backquote. With it, commas unquote inside a backquote and are blank outside.
     pub backquote: Option<fn(&Sexp, &mut Reading) -> Result<Sexp>>,
+    /// A top-level list that starts with this may have a string as its fourth item but not its last, which is dropped.
+    pub documented: Option<&'static str>,
 }
 
-const PLAIN: Lexicon =
-    Lexicon { atom: |word| Ok(Sexp::symbol(word)), dots: &["."], quote: Some("quote"), backquote: None };
+const PLAIN: Lexicon = Lexicon {
+    atom: |word| Ok(Sexp::symbol(word)),
+    dots: &["."],
+    tight_dots: &[],
+    quote: Some("quote"),
+    backquote: None,
+    documented: None,
+};
 
 fn ends_word(c: char) -> bool {
     c.is_whitespace() || matches!(c, '(' | ')' | ';')
@@ -49,6 +59,8 @@ enum Open {
 pub(crate) struct Reader<'a> {
     pub scanner: Scanner<'a>,
     pub reading: &'a mut Reading,
+    /// How many items came before the dot of the last datum, if that is a list with one.
+    pub last_dot: Option<usize>,
     lexicon: &'a Lexicon,
     words: FxHashMap<&'a str, Sexp>,
     open: Vec<(Open, Span)>,
@@ -60,7 +72,7 @@ pub(crate) struct Reader<'a> {
 impl<'a> Reader<'a> {
     pub fn new(source: &'a Source, lexicon: &'a Lexicon, reading: &'a mut Reading) -> Self {
         let (words, open, items) = Default::default();
-        Self { scanner: Scanner::new(source), reading, lexicon, words, open, items, level: 0 }
+        Self { scanner: Scanner::new(source), reading, last_dot: None, lexicon, words, open, items, level: 0 }
     }
 
     /// Reads a text that is exactly one datum.
@@ -80,8 +92,10 @@ impl<'a> Reader<'a> {
 
     /// Reads the next datum.
     pub fn datum(&mut self) -> Result<Sexp> {
+        self.last_dot = None;
         loop {
             self.skip_blank();
+            self.skip_documentation();
             let here = self.scanner.here();
             let finished =
                 self.token().and_then(|value| value.map_or(Ok(None), |(value, span)| self.deliver(value, span)));
@@ -90,6 +104,28 @@ impl<'a> Reader<'a> {
             {
                 return Ok(value);
             }
+        }
+    }
+
+    fn skip_documentation(&mut self) {
+        let ([(Open::List { dot: None, .. }, _)], [keyword, _, _]) = (&self.open[..], &self.items[..]) else { return };
+        let start = self.scanner.offset;
+        if self.lexicon.documented.is_none()
+            || keyword.as_symbol() != self.lexicon.documented
+            || !self.scanner.eat("\"")
+        {
+            return;
+        }
+        let mut is_escaped = false;
+        self.scanner.take_while(|c| {
+            let was_escaped = is_escaped;
+            is_escaped = c == '\\' && !was_escaped;
+            c != '"' || was_escaped
+        });
+        let is_closed = self.scanner.eat("\"");
+        self.skip_blank();
+        if !is_closed || self.scanner.peek() == Some(')') {
+            self.scanner.offset = start;
         }
     }
 
@@ -120,12 +156,13 @@ impl<'a> Reader<'a> {
     }
 
     fn word(&mut self) -> Result<Option<Sexp>> {
-        let commas = self.lexicon.backquote.is_some();
-        let word = self.scanner.take_while(|c| is_in_word(c) && !(commas && c == ','));
-        if self.scanner.peek().is_some_and(|c| !ends_word(c) && c != ',') {
+        let (commas, tight_dots) = (self.lexicon.backquote.is_some(), self.lexicon.tight_dots);
+        let word = self.scanner.take_while(|c| is_in_word(c) && !(commas && c == ',') && !tight_dots.contains(&c));
+        let is_at_a_dot = self.scanner.rest().starts_with(tight_dots);
+        if !is_at_a_dot && self.scanner.peek().is_some_and(|c| !ends_word(c) && c != ',') {
             return Err(self.scanner.unexpected("a symbol"));
         }
-        if self.lexicon.dots.contains(&word) {
+        if self.lexicon.dots.contains(&word) || word.is_empty() && is_at_a_dot && self.scanner.advance().is_some() {
             return match self.open.last_mut() {
                 Some((Open::List { first, dot: dot @ None }, _)) if *first < self.items.len() => {
                     *dot = Some(self.items.len());
@@ -156,6 +193,7 @@ impl<'a> Reader<'a> {
             return Err(self.scanner.unexpected("an expression after the dot"));
         }
         self.scanner.advance();
+        self.last_dot = dot.filter(|_| self.open.is_empty()).map(|dot| dot - first);
         let tail = dot.and_then(|_| self.items.pop()).unwrap_or_default();
         let list = Sexp::prepend(self.items.drain(first..), tail);
         let span = opening.start..self.scanner.offset;

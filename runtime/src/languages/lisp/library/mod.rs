@@ -1,7 +1,12 @@
 //! The functions that need no evaluator: the paper's five, and most of the library. The dialects differ here.
 
+mod lists;
+
 use super::Dialect;
-use super::symbols::{APPEND, ASSOC, ATOM, CAR, CDR, CONS, EQ, EQUAL, F, LIST, NOT, NULL, T, accessor_path};
+use super::symbols::{
+    AMONG, APPEND, ASSOC, ATOM, CAR, CDR, CONS, EQ, EQUAL, F, LIST, MEMBER, NOT, NULL, PAIR, SUBLIS, SUBST, T,
+    accessor_path,
+};
 use crate::budget::{Budget, Fuel};
 use crate::engines::lists::heap::{Heap, Ref};
 use crate::error::{Error, Result};
@@ -9,6 +14,7 @@ use crate::text::excerpt::{count, quoted};
 
 pub(super) struct Library {
     pub heap: Heap,
+    pub dialect: Dialect,
     /// What predicates give for false: `F` or `NIL`.
     pub falsehood: Ref,
     /// Functions that walk a list pay for each item.
@@ -17,13 +23,14 @@ pub(super) struct Library {
 
 impl Library {
     pub fn new(heap: Heap) -> Self {
-        Self { heap, falsehood: F, fuel: Fuel::default() }
+        Self { heap, dialect: Dialect::McCarthy, falsehood: F, fuel: Fuel::default() }
     }
 
     pub fn set_dialect(&mut self, dialect: Dialect) {
-        self.falsehood = if dialect == Dialect::Modern { Ref::NIL } else { F };
+        (self.dialect, self.falsehood) = (dialect, if dialect == Dialect::McCarthy { F } else { Ref::NIL });
     }
 
+    /// Whether the dialect is any but the paper's.
     pub fn is_modern(&self) -> bool {
         self.falsehood == Ref::NIL
     }
@@ -84,13 +91,20 @@ impl Library {
                 }
                 Ok(self.prepend(&items, *last))
             }
-            (EQ, &[x, y]) => self.eq(x, y).ok_or_else(|| {
-                let pair = self.show(if x.is_atom() { y } else { x });
-                undefined(&format!("`EQ` of the pair {pair} is undefined"), "is false")
-            }),
+            (EQ, &[x, y]) => self.eq(x, y).ok_or_else(|| self.eq_of_a_pair(x, y)),
             (EQUAL, &[x, y]) => self.equal(x, y, budget).map(|are_equal| self.truth(are_equal)),
             (ASSOC, &[key, entries]) => self.assoc(key, entries, budget),
-            (CONS | EQ | EQUAL | ASSOC, _) => Err(self.wrong_count(function, 2, arguments.len())),
+            (AMONG | MEMBER, &[x, list]) => Ok(match self.tail_from(x, list, budget)? {
+                Some(tail) if function == MEMBER && self.is_modern() => tail,
+                tail => self.truth(tail.is_some()),
+            }),
+            (PAIR, &[names, values]) => self.pair(names, values),
+            (SUBST, &[new, old, tree]) => self.subst(new, old, tree),
+            (SUBLIS, &[entries, tree]) => self.sublis(entries, tree),
+            (SUBST, _) => Err(self.wrong_count(function, 3, arguments.len())),
+            (CONS | EQ | EQUAL | ASSOC | AMONG | MEMBER | PAIR | SUBLIS, _) => {
+                Err(self.wrong_count(function, 2, arguments.len()))
+            }
             (_, &[x]) => self.unary(function, x).ok_or_else(|| {
                 let atom = accessor_path(function).map_or(x, |path| self.follow(x, path).unwrap_or_else(|atom| atom));
                 let message = format!("{} needs a pair, but found the atom {}", self.show(function), self.show(atom));
@@ -100,29 +114,24 @@ impl Library {
         }
     }
 
-    fn equal(&mut self, x: Ref, y: Ref, budget: &Budget) -> Result<bool> {
+    #[cold]
+    pub fn eq_of_a_pair(&self, x: Ref, y: Ref) -> Error {
+        let problem = format!("`EQ` of the pair {} is undefined", self.show(if x.is_atom() { y } else { x }));
+        if x.is_atom() || y.is_atom() {
+            return undefined(&problem, "is false");
+        }
+        Error::eval(format!(
+            "{problem}; `EQUAL` compares lists, and in the dialect `sectorlisp` a pair is `EQ` to itself"
+        ))
+    }
+
+    pub fn equal(&mut self, x: Ref, y: Ref, budget: &Budget) -> Result<bool> {
         let comparison = self.heap.compare(x, y);
         self.fuel.spend(comparison.pairs);
         if self.fuel.is_overdrawn() {
             budget.refuel(&mut self.fuel)?;
         }
         Ok(comparison.are_equal)
-    }
-
-    /// The value beside `key` in a list of `(key value)` lists, as in the paper.
-    fn assoc(&mut self, key: Ref, entries: Ref, budget: &Budget) -> Result<Ref> {
-        for entry in self.proper_list(entries)? {
-            let mut parts = self.heap.items(entry);
-            let (Some(name), Some(value)) = (parts.next(), parts.next()) else {
-                return Err(Error::eval(format!("`ASSOC` needs `(key value)` lists, but found {}", self.show(entry))));
-            };
-            drop(parts);
-            if self.equal(name, key, budget)? {
-                return Ok(value);
-            }
-        }
-        let missing = || undefined(&format!("`ASSOC` found no {}", self.show(key)), "gives `NIL`");
-        self.is_modern().then_some(Ref::NIL).ok_or_else(missing)
     }
 
     pub fn proper_list(&mut self, list: Ref) -> Result<Vec<Ref>> {

@@ -1,0 +1,90 @@
+//! Definitions that stay, with an input and an output: the public face of what files and sessions run on.
+
+use std::fmt;
+use std::io::{Read, Write};
+
+use super::definitions::{Definitions, Lines};
+use super::file::{File, Style};
+use super::sector::Ports;
+use super::{Dialect, Evaluator, form};
+use crate::error::{Error, Result};
+use crate::text::source::Source;
+use crate::values::reading::Reading;
+use crate::values::sexp::Sexp;
+use crate::values::trace::Trace;
+
+/// Definitions that are made once, and stay for every expression that follows. A failure leaves them as they were.
+///
+/// ```
+/// use metacircular::lisp;
+///
+/// let mut environment = lisp::Evaluator::new().environment();
+/// environment.load("(defun twin (x) (cons x x)) (define both (twin 'a))")?;
+/// assert_eq!(environment.eval(&lisp! { (twin both) })?.to_string(), "((A . A) A . A)");
+/// # Ok::<(), metacircular::Error>(())
+/// ```
+pub struct Environment<'io> {
+    definitions: Definitions,
+    ports: Ports<'io>,
+}
+
+impl Environment<'_> {
+    pub(super) fn new(evaluator: Evaluator) -> Self {
+        Self { definitions: Definitions::new(evaluator), ports: Ports::none() }
+    }
+
+    /// Gives `READ` an input and `PRINT` an output. Without, the input is empty and the output is dropped.
+    ///
+    /// ```
+    /// use metacircular::lisp::{Dialect, Evaluator};
+    ///
+    /// let (environment, mut output) = (Evaluator::new().dialect(Dialect::Sectorlisp).environment(), Vec::new());
+    /// environment.io(&b"(a b)"[..], &mut output).load("(PRINT (CDR (READ)))")?;
+    /// assert_eq!(output, b"(b)");
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
+    #[must_use]
+    pub fn io<'io>(self, input: impl Read + 'io, output: impl Write + 'io) -> Environment<'io> {
+        Environment { definitions: self.definitions, ports: Ports::new(input, output) }
+    }
+
+    /// Makes the definitions of `source`, and gives the values of its other forms. It is read as M-expressions if its
+    /// name ends in `.mexpr`, and otherwise by the reader of the dialect.
+    pub fn load(&mut self, source: impl Into<Source>) -> Result<Vec<Sexp>> {
+        let (source, evaluator) = (source.into(), self.definitions.evaluator);
+        let style = Style::by_extension(source.name().unwrap_or_default()).for_dialect(evaluator.dialect);
+        File::read(style, &source, &mut Reading::new(evaluator.shared.limits))?
+            .values(&mut self.definitions, &mut self.ports)
+    }
+
+    /// The value of `expression`. A `READ` at the end of the input is an error here, since there is no value to give.
+    pub fn eval(&mut self, expression: &Sexp) -> Result<Sexp> {
+        self.definitions.eval(expression, &mut self.ports)
+    }
+
+    /// Does what sectorlisp itself does: it reads each form from the input and prints its value, until that ends. So a
+    /// `READ` takes what follows its own form. Other dialects cannot do this.
+    pub fn read_eval_print(&mut self) -> Result<()> {
+        if self.definitions.evaluator.dialect != Dialect::Sectorlisp {
+            return Err(Error::unsupported("only the dialect `sectorlisp` has an input"));
+        }
+        loop {
+            let form = self.eval(&form("READ", []));
+            let outcome = form.and_then(|form| self.definitions.print(&form, &mut self.ports, Lines::One));
+            if outcome.is_err() {
+                return if self.ports.has_input_ended { Ok(()) } else { outcome };
+            }
+        }
+    }
+
+    /// Like [`Evaluator::trace`], among these definitions.
+    pub fn trace(&mut self, expression: &Sexp) -> Trace {
+        self.definitions.trace(expression, &mut self.ports)
+    }
+}
+
+impl fmt::Debug for Environment<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Environment").field("evaluator", &self.definitions.evaluator).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,105 @@
+//! A source that has been read, and going through its forms.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::Dialect;
+use super::definitions::{Definition, Definitions};
+use super::forms::{Forms, Meaning, read_forms};
+use super::mexpr::read_mexpr_forms;
+use super::sector::{self, Ports};
+use crate::error::Result;
+use crate::text::source::Source;
+use crate::values::reading::{Places, Reading};
+use crate::values::sexp::Sexp;
+
+/// How a source is written, and so which reader it needs.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Style {
+    Lists,
+    Mexprs,
+    /// Lists, by the rules of the dialect `sectorlisp`.
+    Sectorlisp,
+}
+
+impl Style {
+    /// That of a source of this kind which is meant for `dialect`.
+    pub fn for_dialect(self, dialect: Dialect) -> Self {
+        match (self, dialect) {
+            (Self::Mexprs, _) => self,
+            (_, Dialect::Sectorlisp) => Self::Sectorlisp,
+            _ => Self::Lists,
+        }
+    }
+
+    pub fn by_extension(name: &str) -> Self {
+        let is_mexpr = Path::new(name).extension().is_some_and(|extension| extension.eq_ignore_ascii_case("mexpr"));
+        if is_mexpr { Self::Mexprs } else { Self::Lists }
+    }
+}
+
+pub(super) struct File {
+    pub style: Style,
+    pub forms: Forms,
+    pub places: Arc<Places>,
+}
+
+impl File {
+    pub fn read(style: Style, source: &Source, reading: &mut Reading) -> Result<Self> {
+        let reader = match style {
+            Style::Lists => read_forms,
+            Style::Mexprs => read_mexpr_forms,
+            Style::Sectorlisp => sector::read_forms,
+        };
+        let (forms, places) = reading.with_places(source, |reading| reader(source, reading))?;
+        Ok(Self { style, forms, places: places.into() })
+    }
+
+    /// Reads the file `name`, in the notation of its extension.
+    pub fn load(name: &str, dialect: Dialect, reading: &mut Reading) -> Result<Self> {
+        let source = Source::decode(name, &reading.budget.read_file(Path::new(name))?)?;
+        Self::read(Style::by_extension(name).for_dialect(dialect), &source, reading)
+    }
+
+    pub fn source(&self) -> &Source {
+        self.places.source()
+    }
+
+    /// Makes each definition, and hands each other form to `evaluate`. It stops quietly where the input ends.
+    pub fn walk(
+        &self,
+        definitions: &mut Definitions,
+        ports: &mut Ports,
+        mut evaluate: impl FnMut(&mut Definitions, &Sexp, &mut Ports) -> Result<()>,
+    ) -> Result<()> {
+        ports.has_input_ended = false;
+        for form in self.forms.iter() {
+            let origin = Some((self.places.clone(), form.span.clone()));
+            let definition = |(name, value)| Definition { name, value, origin: origin.clone() };
+            let outcome = match self.forms.meaning(form, definitions.has("DEFINE"), self.source())? {
+                Meaning::Constants(constants) => {
+                    constants.into_iter().for_each(|constant| definitions.define(definition(constant)));
+                    continue;
+                }
+                Meaning::Computed(name, expression) => {
+                    definitions.eval(&expression, ports).map(|value| definitions.define(definition((name, value))))
+                }
+                Meaning::Expression => evaluate(definitions, &form.datum, ports),
+            };
+            if ports.has_input_ended {
+                break;
+            }
+            outcome.map_err(|error| self.places.locate(error))?;
+        }
+        Ok(())
+    }
+
+    /// Goes through the forms, and gives the values of those that are no definitions.
+    pub fn values(&self, definitions: &mut Definitions, ports: &mut Ports) -> Result<Vec<Sexp>> {
+        let mut values = Vec::new();
+        self.walk(definitions, ports, |definitions, expression, ports| {
+            definitions.eval(expression, ports).map(|it| values.push(it))
+        })?;
+        Ok(values)
+    }
+}

@@ -1,0 +1,189 @@
+//! The evaluator of the dialect `sectorlisp`, which checks next to nothing.
+//!
+//! `sector/interpreter.lisp` must agree with it on every expression, well formed or not.
+
+use super::{Frame, Machine, Next, OPERANDS_A_STEP};
+use crate::engines::lists::heap::Ref;
+use crate::error::Result;
+use crate::languages::lisp::sector::Ports;
+use crate::languages::lisp::symbols::{ATOM, CAR, CDR, COND, CONS, EQ, PRINT, QUOTE, READ, T};
+
+/// How deep a nest of `CAR`s and their kind is evaluated without a frame.
+const SHALLOW: u8 = 6;
+
+impl<const TRACED: bool> Machine<'_, TRACED> {
+    pub(super) fn evaluate_as_sectorlisp(&mut self, expression: Ref, ports: &mut Ports) -> Result<Ref> {
+        let mut next = Next::Eval(expression);
+        loop {
+            if self.library.heap.is_full() {
+                let (Next::Eval(current) | Next::Return(current)) = &mut next;
+                self.collect(current)?;
+            }
+            if self.library.fuel.is_overdrawn() {
+                self.refuel()?;
+                ports.flush()?;
+            }
+            next = match next {
+                Next::Eval(expression) => self.sector_eval(expression, ports)?,
+                Next::Return(value) => match self.frames.pop() {
+                    None => return Ok(value),
+                    Some(Frame::Scope { mark, traced }) => self.leave_scope(mark, traced, value)?,
+                    Some(Frame::Operands { form, function, rest, first }) => {
+                        self.form = form;
+                        self.values.push(value);
+                        self.sector_operands(function, rest, first as usize, ports)?
+                    }
+                    Some(Frame::Clause { form, consequent, rest }) => {
+                        self.form = form;
+                        if value == Ref::NIL {
+                            self.sector_clauses(rest)?
+                        } else {
+                            Next::Eval(self.halves(consequent)?[0])
+                        }
+                    }
+                    Some(Frame::Connective { .. } | Frame::Mapping { .. }) => {
+                        unreachable!("this dialect has no library")
+                    }
+                },
+            };
+        }
+    }
+
+    /// Both are `NIL` for the empty list.
+    #[inline(always)]
+    fn halves(&self, list: Ref) -> Result<[Ref; 2]> {
+        self.halves_if_any(list).ok_or_else(|| self.misshapen(list, "is an atom, where a list is needed"))
+    }
+
+    #[inline(always)]
+    fn halves_if_any(&self, list: Ref) -> Option<[Ref; 2]> {
+        self.library.heap.split(list).or((list == Ref::NIL).then_some([Ref::NIL; 2]))
+    }
+
+    #[inline(always)]
+    fn value_of(&self, symbol: Ref) -> Ref {
+        self.bindings.get(symbol).unwrap_or(Ref::NIL)
+    }
+
+    #[inline(always)]
+    fn sector_eval(&mut self, expression: Ref, ports: &mut Ports) -> Result<Next> {
+        let Some([operator, operands]) = self.library.heap.split(expression) else {
+            return Ok(Next::Return(self.value_of(expression)));
+        };
+        self.form = expression;
+        self.library.fuel.spend(1);
+        match operator {
+            QUOTE => Ok(Next::Return(self.halves(operands)?[0])),
+            COND => self.sector_clauses(operands),
+            _ => self.sector_operands(operator, operands, self.values.len(), ports),
+        }
+    }
+
+    /// The value of an expression that needs no frame, allocates nothing and does not fail.
+    #[inline(always)]
+    fn sector_at_once(&self, expression: Ref, depth: u8) -> Option<Ref> {
+        match self.library.heap.split(expression) {
+            None => Some(self.value_of(expression)),
+            Some([QUOTE, operands]) => Some(self.halves_if_any(operands)?[0]),
+            Some([operator @ (CAR | CDR | ATOM | EQ), operands]) => {
+                self.primitive_at_once(operator, operands, depth.checked_sub(1)?)
+            }
+            Some(_) => None,
+        }
+    }
+
+    fn primitive_at_once(&self, operator: Ref, operands: Ref, depth: u8) -> Option<Ref> {
+        if operator == EQ {
+            let [x, y] = self.library.two(operands)?;
+            return Some(self.library.truth(self.sector_at_once(x, depth)? == self.sector_at_once(y, depth)?));
+        }
+        self.library.unary(operator, self.sector_at_once(self.library.only(operands)?, depth)?)
+    }
+
+    /// A frame's `consequent` is here all of the clause after its test.
+    #[inline(always)]
+    fn sector_clauses(&mut self, mut clauses: Ref) -> Result<Next> {
+        while let Some([clause, rest]) = self.library.heap.split(clauses) {
+            let [test, consequent] = self.halves(clause)?;
+            match self.sector_at_once(test, SHALLOW) {
+                Some(Ref::NIL) => {
+                    self.library.fuel.spend(1);
+                    clauses = rest;
+                }
+                Some(_) => return Ok(Next::Eval(self.halves(consequent)?[0])),
+                None => return Ok(self.wait(Frame::Clause { form: self.form, consequent, rest }, test)),
+            }
+        }
+        Err(self.misshapen(self.form, "has no clause that holds; in this dialect the last test is written `(QUOTE T)`"))
+    }
+
+    #[inline(always)]
+    fn sector_operands(&mut self, function: Ref, mut operands: Ref, first: usize, ports: &mut Ports) -> Result<Next> {
+        let earlier = self.values.len();
+        while let Some([operand, rest]) = self.library.heap.split(operands) {
+            let Some(value) = self.sector_at_once(operand, SHALLOW) else {
+                self.library.fuel.spend((self.values.len() - earlier) / OPERANDS_A_STEP);
+                return Ok(self.wait(Frame::Operands { form: self.form, function, rest, first: first as u32 }, operand));
+            };
+            self.values.push(value);
+            operands = rest;
+        }
+        self.end_of_list(operands)?;
+        self.library.fuel.spend((self.values.len() - earlier) / OPERANDS_A_STEP);
+        let next = self.sector_apply(function, first, ports)?;
+        self.values.truncate(first);
+        Ok(next)
+    }
+
+    #[inline(always)]
+    fn sector_apply(&mut self, mut function: Ref, first: usize, ports: &mut Ports) -> Result<Next> {
+        let [x, y] = [first, first + 1].map(|n| self.values.get(n).copied().unwrap_or(Ref::NIL));
+        loop {
+            return Ok(Next::Return(match function {
+                _ if !function.is_atom() => return self.sector_enter(function, first),
+                CONS => self.library.heap.cons(x, y),
+                EQ => self.library.truth(x == y),
+                CAR | CDR | ATOM => self.library.apply(function, &[x], &self.budget)?,
+                READ => {
+                    let value = ports.read(&mut self.library.heap, &self.budget)?;
+                    self.bindings.resize(self.library.heap.atoms().len());
+                    value
+                }
+                PRINT => {
+                    let value = (self.values.len() > first).then_some(x);
+                    ports.print(value, &self.library.heap, &self.budget).map(|()| Ref::NIL)?
+                }
+                _ if matches!(function, Ref::NIL | T | QUOTE | COND) || self.value_of(function) == Ref::NIL => {
+                    return Err(self.unbound(function, "is not a function"));
+                }
+                _ => {
+                    function = self.value_of(function);
+                    self.spend(usize::from(function.is_atom()))?;
+                    continue;
+                }
+            }));
+        }
+    }
+
+    /// Any list is a function, whatever stands in the place of `LAMBDA`.
+    #[inline(always)]
+    fn sector_enter(&mut self, function: Ref, first: usize) -> Result<Next> {
+        let [mut parameters, after] = self.halves(self.halves(function)?[1])?;
+        let (scope, names) = (self.scope(), self.values.len());
+        self.trace_call(first)?;
+        while let Some([name, others]) = self.library.heap.split(parameters) {
+            self.values.push(name);
+            parameters = others;
+        }
+        if parameters != Ref::NIL {
+            return Err(self.misshapen(parameters, "is not a list of parameters"));
+        }
+        let (arguments, names) = self.values[first..].split_at(names - first);
+        self.library.fuel.spend(names.len() / OPERANDS_A_STEP);
+        // Bound from the right, so that the first of two equal names wins. A list is no name that could be looked up.
+        for (n, &name) in names.iter().enumerate().rev().filter(|(_, name)| name.is_atom()) {
+            self.bindings.bind(name, arguments.get(n).copied().unwrap_or(Ref::NIL), scope);
+        }
+        Ok(Next::Eval(self.halves(after)?[0]))
+    }
+}

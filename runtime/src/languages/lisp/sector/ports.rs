@@ -1,0 +1,111 @@
+//! `READ` and `PRINT`. Input is taken no further than the end of an expression, and output is flushed before each wait.
+
+use std::io::{self, BufRead, BufReader, Read, Write};
+
+use super::print::for_each_piece;
+use super::{is_blank, is_letter};
+use crate::budget::Budget;
+use crate::engines::lists::heap::{Heap, Ref};
+use crate::error::{Error, Result};
+
+/// The input and the output of a run.
+pub(in crate::languages::lisp) struct Ports<'a> {
+    input: BufReader<Box<dyn Read + 'a>>,
+    output: Box<dyn Write + 'a>,
+    pending: Vec<u8>,
+    /// Whether a `READ` has found nothing more, which ends a program.
+    pub has_input_ended: bool,
+}
+
+impl<'a> Ports<'a> {
+    pub fn new(input: impl Read + 'a, output: impl Write + 'a) -> Self {
+        Self {
+            input: BufReader::new(Box::new(input)),
+            output: Box::new(output),
+            pending: Vec::new(),
+            has_input_ended: false,
+        }
+    }
+
+    pub fn none() -> Self {
+        Self::new(io::empty(), io::sink())
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        if !self.pending.is_empty() {
+            self.output.write_all(&std::mem::take(&mut self.pending))?;
+            self.output.flush()?;
+        }
+        Ok(())
+    }
+
+    /// For what is written after all that the program has.
+    pub fn output(&mut self) -> Result<&mut dyn Write> {
+        self.flush()?;
+        Ok(&mut self.output)
+    }
+
+    /// `None` prints a line break.
+    pub fn print(&mut self, value: Option<Ref>, heap: &Heap, budget: &Budget) -> Result<()> {
+        match value {
+            Some(value) => for_each_piece((heap, value), |piece| self.put(piece, budget)),
+            None => self.put("\n", budget),
+        }
+    }
+
+    fn put(&mut self, text: &str, budget: &Budget) -> Result<()> {
+        budget.work(1 + text.len() / 16)?;
+        self.pending.extend_from_slice(text.as_bytes());
+        if self.pending.len() >= 1 << 13 { self.flush() } else { Ok(()) }
+    }
+
+    /// Reads the next expression into the heap.
+    pub fn read(&mut self, heap: &mut Heap, budget: &Budget) -> Result<Ref> {
+        let (mut open, mut items, mut memory) = (Vec::new(), Vec::new(), budget.scope());
+        loop {
+            let token = self.token(&mut memory)?;
+            let value = match (token.as_slice(), open.last()) {
+                (b"(", _) => {
+                    open.push(items.len());
+                    continue;
+                }
+                (b")", Some(&first)) => {
+                    open.pop();
+                    items.drain(first..).rfold(Ref::NIL, |tail, item| heap.cons(item, tail))
+                }
+                (word, _) => heap.symbol(&String::from_utf8_lossy(word))?,
+            };
+            if open.is_empty() {
+                return Ok(value);
+            }
+            items.push(value);
+        }
+    }
+
+    fn token(&mut self, memory: &mut Budget) -> Result<Vec<u8>> {
+        let mut token = Vec::new();
+        memory.reserve(3 * size_of::<Ref>())?;
+        while let Some(byte) = self.peek()?.filter(|&byte| token.is_empty() || is_letter(byte.into())) {
+            self.input.consume(1);
+            memory.reserve(usize::from(!token.is_empty()))?;
+            token.extend((!is_blank(byte.into())).then_some(byte));
+            if !token.is_empty() && !is_letter(byte.into()) {
+                break;
+            }
+        }
+        self.has_input_ended = token.is_empty();
+        if self.has_input_ended { Err(Error::eval("`READ` has come to the end of the input")) } else { Ok(token) }
+    }
+
+    fn peek(&mut self) -> Result<Option<u8>> {
+        if self.input.buffer().is_empty() {
+            self.flush()?;
+        }
+        loop {
+            match self.input.fill_buf() {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                bytes => return Ok(bytes?.first().copied()),
+            }
+        }
+    }
+}

@@ -1,0 +1,48 @@
+//! The reader of programs. It has lists and symbols, and nothing else: no comments, quotation marks or dots.
+
+use rustc_hash::FxHashMap;
+
+use super::{is_blank, is_letter};
+use crate::error::Result;
+use crate::languages::lisp::forms::Forms;
+use crate::text::scanner::Scanner;
+use crate::text::source::Source;
+use crate::values::reading::Reading;
+use crate::values::sexp::Sexp;
+
+/// A `)` that closes nothing is a symbol.
+pub(in crate::languages::lisp) fn read_forms(source: &Source, reading: &mut Reading) -> Result<Forms> {
+    let (mut scanner, mut forms) = (Scanner::new(source), Forms::without_definitions());
+    let mut symbols = FxHashMap::from_iter([("NIL", Sexp::NIL)]);
+    // For each open list, where it began in the text and among the items.
+    let (mut open, mut items): (Vec<(usize, usize)>, Vec<Sexp>) = Default::default();
+    loop {
+        scanner.take_while(is_blank);
+        let mut start = scanner.offset;
+        reading.budget.reserve_nodes(2).map_err(|error| error.at(source, scanner.here()))?;
+        let value = match (scanner.advance(), open.last()) {
+            (None, None) => return Ok(forms),
+            (None, Some(&(opening, _))) => return Err(scanner.unclosed(opening..opening + 1)),
+            (Some('('), _) => {
+                open.push((start, items.len()));
+                continue;
+            }
+            (Some(')'), Some(&(opening, first))) => {
+                open.pop();
+                start = opening;
+                let list = Sexp::prepend(items.drain(first..), Sexp::NIL);
+                reading.note_place(&list.0, start..scanner.offset);
+                list
+            }
+            (Some(c), _) => {
+                scanner.take_while(|next| is_letter(c) && is_letter(next));
+                symbols.entry(scanner.since(start)).or_insert_with_key(|name| Sexp::symbol(name)).clone()
+            }
+        };
+        if open.is_empty() {
+            forms.push(value, false, source, start..scanner.offset, reading)?
+        } else {
+            items.push(value)
+        }
+    }
+}
