@@ -12,7 +12,7 @@ struct Cell {
     value: Ref,
     /// The length of the trail just after this cell was last saved.
     saved_at: u32,
-    /// How many bindings had been made before this one.
+    /// Which binding this is, counted from 1.
     serial: u64,
 }
 
@@ -26,6 +26,13 @@ pub(super) struct Bindings {
 /// A point to which bindings can be undone.
 #[derive(Clone, Copy)]
 pub(super) struct Mark(u32);
+
+/// The binding of the parameters of one function.
+#[derive(Clone, Copy)]
+pub(super) struct Call {
+    scope: Mark,
+    made_before: u64,
+}
 
 impl Bindings {
     /// Has a cell for each of so many symbols.
@@ -48,16 +55,34 @@ impl Bindings {
         Mark(self.trail.len() as u32)
     }
 
-    /// Binds `symbol` until `scope` is undone. It is saved once in a scope, so a loop of tail calls takes no room.
+    /// Binds `symbol` until `scope` is undone.
     #[inline]
     pub fn bind(&mut self, symbol: Ref, value: Ref, scope: Mark) {
+        let call = self.begin_call(1, scope);
+        self.bind_parameter(call, 0, symbol, value);
+    }
+
+    #[inline(always)]
+    pub fn begin_call(&mut self, parameters: usize, scope: Mark) -> Call {
+        let made_before = self.made;
+        self.made += parameters as u64;
+        Call { scope, made_before }
+    }
+
+    /// As in an association list, the first parameter counts as the latest binding, and hides an equal name after it.
+    ///
+    /// A symbol is saved once in a scope, so a loop of tail calls takes no room.
+    #[inline(always)]
+    pub fn bind_parameter(&mut self, call: Call, position: usize, symbol: Ref, value: Ref) {
         let cell = &mut self.cells[symbol.number()];
-        if cell.saved_at <= scope.0 {
+        if cell.serial > call.made_before {
+            return;
+        }
+        if cell.saved_at <= call.scope.0 {
             self.trail.push((symbol, *cell));
             cell.saved_at = self.trail.len() as u32;
         }
-        self.made += 1;
-        (cell.value, cell.serial) = (value, self.made);
+        (cell.value, cell.serial) = (value, self.made - position as u64);
     }
 
     /// Leaves `symbol` without a value until `scope` is undone.

@@ -4,18 +4,20 @@
 ; What differs between the dialects is left to the Lisp that runs this file: it
 ; decides what is true, and what becomes of (CAR NIL) and of a COND that runs out.
 ; Each failure is the evaluation of an unbound symbol that says what went wrong.
+; The last test of a COND is quoted, as in the paper, since under a tower a bare T
+; would be looked for among all the bindings.
 
 (defun eval (e a)
   (cond ((atom e) (value e (binding e a)))
         ((atom (car e)) (eval-named (car e) (cdr e) a))
-        (t (eval-function (car e) (cdr e) a))))
+        ('t (eval-function (car e) (cdr e) a))))
 
 (defun apply (fn values a)
   (eval (cons fn (appq values)) a))
 
 (defun appq (m)
   (cond ((atom m) (end m))
-        (t (cons (cons 'quote (cons (car m) nil)) (appq (cdr m))))))
+        ('t (cons (cons 'quote (cons (car m) nil)) (appq (cdr m))))))
 
 ; The forms of the paper come first: no binding can change them.
 (defun eval-named (fn m a)
@@ -28,13 +30,13 @@
         ((eq fn 'cons) (call-2 fn (evlis m a)))
         ((eq fn 'lambda) (cons fn m))
         ((eq fn 'label) (cons fn m))
-        (t (eval-bound fn (binding fn a) m a))))
+        ('t (eval-bound fn (binding fn a) m a))))
 
 ; A name stands for its value, and the operands stay unevaluated until that is
 ; known to be a function. The paper evaluates them here too, and so twice.
 (defun eval-bound (fn entry m a)
   (cond ((atom entry) (eval-library fn m a))
-        (t (eval (cons (cadr entry) m) a))))
+        ('t (eval (cons (cadr entry) m) a))))
 
 (defun eval-function (fn m a)
   (cond ((not (two? (cdr fn))) this-is-not-a-function)
@@ -42,22 +44,22 @@
         ((eq (car fn) 'lambda) (eval (caddr fn) (pair (cadr fn) (evlis m a) a)))
         ((eq (car fn) 'label) (eval (cons (caddr fn) m) (bind (cadr fn) fn a)))
         ((eq (car fn) 'funarg) (apply (cadr fn) (evlis m a) (extend (caddr fn) (unbuilt a))))
-        (t this-is-not-a-function)))
+        ('t this-is-not-a-function)))
 
 (defun evcon (c a)
   (cond ((atom c) (cond ((end c) nil)))
         ((not (two? (car c))) (evtest c a))
         ((eval (caar c) a) (eval (cadar c) a))
-        (t (evcon (cdr c) a))))
+        ('t (evcon (cdr c) a))))
 
 ; A clause may be a test alone, in the dialect whose false is NIL.
 (defun evtest (c a)
-  (cond ((null (not t)) ((lambda (x) (cond (x x) (t (evcon (cdr c) a)))) (eval (only (car c)) a)))
-        (t a-clause-needs-a-test-and-a-value)))
+  (cond ((null (not t)) ((lambda (x) (cond (x x) ('t (evcon (cdr c) a)))) (eval (only (car c)) a)))
+        ('t a-clause-needs-a-test-and-a-value)))
 
 (defun evlis (m a)
   (cond ((atom m) (end m))
-        (t (cons (eval (car m) a) (evlis (cdr m) a)))))
+        ('t (cons (eval (car m) a) (evlis (cdr m) a)))))
 
 ; Variables
 
@@ -66,29 +68,29 @@
         ((eq name 't) t)
         ((eq name nil) nil)
         ((eq name 'f) f)
-        (t a-variable-is-unbound)))
+        ('t a-variable-is-unbound)))
 
 (defun binding (name a)
   (cond ((atom a) nil)
         ((eq (caar a) name) (car a))
-        (t (binding name (cdr a)))))
+        ('t (binding name (cdr a)))))
 
 ; A new binding replaces the one that it hides, so A never outgrows the number
 ; of names, however deep the calls go.
 (defun bind (name x a)
   (cond ((atom name) (cons (cons name (cons x nil)) (without name a)))
-        (t only-a-symbol-can-be-bound)))
+        ('t only-a-symbol-can-be-bound)))
 
 (defun without (name a)
   (cond ((atom a) nil)
         ((eq (caar a) name) (cdr a))
-        (t (cons (car a) (without name (cdr a))))))
+        ('t (cons (car a) (without name (cdr a))))))
 
 (defun pair (names values a)
-  (cond ((atom names) (cond ((atom values) (cond ((end names) nil) (t a)))
-                            (t too-many-arguments)))
+  (cond ((atom names) (cond ((atom values) (cond ((end names) nil) ('t a)))
+                            ('t too-many-arguments)))
         ((atom values) too-few-arguments)
-        (t (bind (car names) (car values) (pair (cdr names) (cdr values) a)))))
+        ('t (bind (car names) (car values) (pair (cdr names) (cdr values) a)))))
 
 ; The library, for names that the program has not bound
 
@@ -110,49 +112,49 @@
         ((eq fn 'pair) (call-2 'zip (evlis m a)))
         ((eq fn 'subst) (call-subst (evlis m a)))
         ((among? fn '(sublis among member)) (call-2 fn (evlis m a)))
-        (t a-function-is-undefined)))
+        ('t a-function-is-undefined)))
 
 (defun evand (m a)
   (cond ((atom m) (null (end m)))
         ((null (cdr m)) (eval (car m) a))
         ((eval (car m) a) (evand (cdr m) a))
-        (t (not t))))
+        ('t (not t))))
 
 (defun evor (m a)
   (cond ((atom m) (not (null (end m))))
         ((null (cdr m)) (eval (car m) a))
-        (t ((lambda (x) (cond (x x) (t (evor (cdr m) a)))) (eval (car m) a)))))
+        ('t ((lambda (x) (cond (x x) ('t (evor (cdr m) a)))) (eval (car m) a)))))
 
 (defun call-eval (values a)
   (cond ((two? values) (eval (car values) (extend (cadr values) a)))
-        (t (eval (only values) a))))
+        ('t (eval (only values) a))))
 
 (defun extend (entries a)
-  (cond ((atom entries) (cond ((end entries) nil) (t a)))
+  (cond ((atom entries) (cond ((end entries) nil) ('t a)))
         ((two? (car entries)) (bind (caar entries) (cadar entries) (extend (cdr entries) a)))
-        (t an-entry-needs-a-name-and-a-value)))
+        ('t an-entry-needs-a-name-and-a-value)))
 
 (defun call-apply (values a)
   (cond ((two? values) (apply (car values) (cadr values) a))
-        (t wrong-number-of-arguments)))
+        ('t wrong-number-of-arguments)))
 
 (defun call-maplist (values a)
   (cond ((two? values) (map-tails (car values) (cadr values) a))
-        (t wrong-number-of-arguments)))
+        ('t wrong-number-of-arguments)))
 
 (defun map-tails (x fn a)
   (cond ((atom x) (end x))
-        (t (cons (apply fn (list x) a) (map-tails (cdr x) fn a)))))
+        ('t (cons (apply fn (list x) a) (map-tails (cdr x) fn a)))))
 
 (defun zip (x y)
-  (cond ((atom x) (cond ((atom y) (cond ((end x) nil) (t (end y)))) (t too-many-values)))
+  (cond ((atom x) (cond ((atom y) (cond ((end x) nil) ('t (end y)))) ('t too-many-values)))
         ((atom y) too-few-values)
-        (t (cons (list (car x) (car y)) (zip (cdr x) (cdr y))))))
+        ('t (cons (list (car x) (car y)) (zip (cdr x) (cdr y))))))
 
 (defun call-subst (values)
   (cond ((atom values) wrong-number-of-arguments)
         ((two? (cdr values)) (subst (car values) (cadr values) (caddr values)))
-        (t wrong-number-of-arguments)))
+        ('t wrong-number-of-arguments)))
 
 ; A without its bindings of built-in names, which a closure must not see.
 (defun unbuilt (a)
@@ -165,12 +167,12 @@
                             caaaar caaadr caadar caaddr cadaar cadadr caddar cadddr
                             cdaaar cdaadr cdadar cdaddr cddaar cddadr cdddar cddddr))
          (unbuilt (cdr a)))
-        (t (cons (car a) (unbuilt (cdr a))))))
+        ('t (cons (car a) (unbuilt (cdr a))))))
 
 (defun append-all (values)
   (cond ((atom values) nil)
         ((atom (cdr values)) (car values))
-        (t (append (car values) (append-all (cdr values))))))
+        ('t (append (car values) (append-all (cdr values))))))
 
 ; FN is bound to the name of a function of the Lisp underneath.
 (defun call-1 (fn values)
@@ -178,27 +180,27 @@
 
 (defun call-2 (fn values)
   (cond ((two? values) (fn (car values) (cadr values)))
-        (t wrong-number-of-arguments)))
+        ('t wrong-number-of-arguments)))
 
 ; Shapes
 
 (defun only (m)
   (cond ((atom m) wrong-number-of-arguments)
-        ((atom (cdr m)) (cond ((eq (cdr m) nil) (car m)) (t a-list-ends-in-a-dot)))
-        (t wrong-number-of-arguments)))
+        ((atom (cdr m)) (cond ((eq (cdr m) nil) (car m)) ('t a-list-ends-in-a-dot)))
+        ('t wrong-number-of-arguments)))
 
 (defun two? (m)
   (cond ((atom m) nil)
         ((atom (cdr m)) nil)
-        (t (null (cdr (cdr m))))))
+        ('t (null (cdr (cdr m))))))
 
 (defun end (x)
   (cond ((eq x nil) nil)
-        (t a-list-ends-in-a-dot)))
+        ('t a-list-ends-in-a-dot)))
 
 (defun among? (x m)
   (cond ((atom m) nil)
         ((eq (car m) x) t)
-        (t (among? x (cdr m)))))
+        ('t (among? x (cdr m)))))
 
 (eval program nil)

@@ -44,7 +44,7 @@ impl Library {
     }
 
     /// The value of a built-in function of one argument, unless it is undefined there.
-    #[inline]
+    #[inline(always)]
     pub fn unary(&self, function: Ref, x: Ref) -> Option<Ref> {
         match function {
             CAR => self.half(x, 0),

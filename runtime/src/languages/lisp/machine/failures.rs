@@ -57,6 +57,21 @@ impl<const TRACED: bool> Machine<'_, TRACED> {
     }
 
     #[cold]
+    pub(super) fn wrong_parameters(&self, parameters: Ref, given: usize) -> Error {
+        let (mut wanted, mut rest) = (0, parameters);
+        while let Some([name, others]) = self.library.heap.split(rest) {
+            if !name.is_atom() {
+                return self.misshapen(name, "is not a symbol, so it cannot be bound");
+            }
+            (wanted, rest) = (wanted + 1, others);
+        }
+        if rest != Ref::NIL {
+            return self.misshapen(parameters, "is not a list of parameters; a function takes a fixed number of them");
+        }
+        self.library.wrong_count(self.operator(), wanted, given)
+    }
+
+    #[cold]
     pub(super) fn no_clause(&self, clause: Ref) -> Error {
         let problem = format!("{} is not a clause of the form `(test value)`", self.library.show(clause));
         if self.library.only(clause).is_some() {

@@ -15,6 +15,7 @@ use crate::languages::lisp::symbols::{
 const VALUE_OF_THE_TEST: Ref = Ref::atom(u32::MAX / 2 - 2);
 
 impl<const TRACED: bool> Machine<'_, TRACED> {
+    #[inline(never)]
     pub(super) fn evaluate(&mut self, expression: Ref) -> Result<Ref> {
         let mut next = Next::Eval(expression);
         loop {
@@ -131,6 +132,12 @@ impl<const TRACED: bool> Machine<'_, TRACED> {
         match self.library.heap.split(expression) {
             None => self.variable(expression),
             Some([QUOTE, operands]) => self.library.only(operands),
+            // Most operands and tests are of this shape, and a call would cost more than they do.
+            Some([operator @ (CAR | CDR | ATOM), operands])
+                if self.library.only(operands).is_some_and(Ref::is_atom) =>
+            {
+                self.library.unary(operator, self.variable(self.library.only(operands)?)?)
+            }
             Some([operator, operands]) => self.call_at_once(operator, operands, depth.checked_sub(1)?),
         }
     }
@@ -218,23 +225,17 @@ impl<const TRACED: bool> Machine<'_, TRACED> {
         let scope = self.scope();
         self.trace_call(first)?;
 
-        // Bound from the right, so that the first of two equal names wins, as in an association list.
-        let (names, mut rest) = (self.values.len(), parameters);
-        while let Some([name, others]) = self.library.heap.split(rest) {
-            self.values.push(name);
+        let (arguments, mut rest) = (&self.values[first..], parameters);
+        let call = self.bindings.begin_call(arguments.len(), scope);
+        for (position, &argument) in arguments.iter().enumerate() {
+            let Some([name, others]) = self.library.heap.split(rest).filter(|[name, _]| name.is_atom()) else {
+                return Err(self.wrong_parameters(parameters, arguments.len()));
+            };
+            self.bindings.bind_parameter(call, position, name, argument);
             rest = others;
         }
         if rest != Ref::NIL {
-            return Err(
-                self.misshapen(parameters, "is not a list of parameters; a function takes a fixed number of them")
-            );
-        }
-        let (given, wanted) = (names - first, self.values.len() - names);
-        if given != wanted {
-            return Err(self.library.wrong_count(self.operator(), wanted, given));
-        }
-        for n in (0..given).rev() {
-            self.bind(self.values[names + n], self.values[first + n], scope)?;
+            return Err(self.wrong_parameters(parameters, arguments.len()));
         }
         if body.is_atom() {
             self.form = function;

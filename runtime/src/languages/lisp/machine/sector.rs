@@ -12,6 +12,7 @@ use crate::languages::lisp::symbols::{ATOM, CAR, CDR, COND, CONS, EQ, PRINT, QUO
 const SHALLOW: u8 = 6;
 
 impl<const TRACED: bool> Machine<'_, TRACED> {
+    #[inline(never)]
     pub(super) fn evaluate_as_sectorlisp(&mut self, expression: Ref, ports: &mut Ports) -> Result<Ref> {
         let mut next = Next::Eval(expression);
         loop {
@@ -169,21 +170,22 @@ impl<const TRACED: bool> Machine<'_, TRACED> {
     #[inline(always)]
     fn sector_enter(&mut self, function: Ref, first: usize) -> Result<Next> {
         let [mut parameters, after] = self.halves(self.halves(function)?[1])?;
-        let (scope, names) = (self.scope(), self.values.len());
+        let scope = self.scope();
         self.trace_call(first)?;
+        // The order of bindings cannot be seen in this dialect, so all count as one.
+        let (call, mut arguments, mut count) = (self.bindings.begin_call(1, scope), self.values[first..].iter(), 0);
         while let Some([name, others]) = self.library.heap.split(parameters) {
-            self.values.push(name);
-            parameters = others;
+            let argument = arguments.next().copied().unwrap_or(Ref::NIL);
+            // A list is no name that could be looked up.
+            if name.is_atom() {
+                self.bindings.bind_parameter(call, 0, name, argument);
+            }
+            (parameters, count) = (others, count + 1);
         }
         if parameters != Ref::NIL {
             return Err(self.misshapen(parameters, "is not a list of parameters"));
         }
-        let (arguments, names) = self.values[first..].split_at(names - first);
-        self.library.fuel.spend(names.len() / OPERANDS_A_STEP);
-        // Bound from the right, so that the first of two equal names wins. A list is no name that could be looked up.
-        for (n, &name) in names.iter().enumerate().rev().filter(|(_, name)| name.is_atom()) {
-            self.bindings.bind(name, arguments.get(n).copied().unwrap_or(Ref::NIL), scope);
-        }
+        self.library.fuel.spend(count / OPERANDS_A_STEP);
         Ok(Next::Eval(self.halves(after)?[0]))
     }
 }
