@@ -33,7 +33,7 @@ pub(crate) struct Builder(Vec<Open>);
 impl Sink for Builder {
     type Output = Term;
 
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, node: Node, budget: &mut Budget) -> Result<Option<Term>> {
         let mut term = match node {
             Node::Index(index) => Term::index(index),
@@ -60,6 +60,7 @@ impl Sink for Builder {
 #[derive(Default)]
 pub(crate) struct Digits {
     text: String,
+    reserved: usize,
     /// How many terms must follow the one being written.
     owed: usize,
 }
@@ -67,9 +68,14 @@ pub(crate) struct Digits {
 impl Sink for Digits {
     type Output = String;
 
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, node: Node, budget: &mut Budget) -> Result<Option<String>> {
-        budget.reserve(if let Node::Index(index) = node { index as usize + 2 } else { 2 })?;
+        /// Memory is reserved for so many digits at a time.
+        const PIECE: usize = 1 << 8;
+        let length = self.text.len() + if let Node::Index(index) = node { index as usize + 2 } else { 2 };
+        if length > self.reserved {
+            budget.reserve(length + PIECE - std::mem::replace(&mut self.reserved, length + PIECE))?;
+        }
         match node {
             Node::Abs => self.text.push_str("00"),
             Node::App => {
@@ -77,7 +83,8 @@ impl Sink for Digits {
                 self.owed += 1;
             }
             Node::Index(index) => {
-                self.text.extend((0..=index).map(|_| '1').chain(['0']));
+                (0..=index).for_each(|_| self.text.push('1'));
+                self.text.push('0');
                 let Some(owed) = self.owed.checked_sub(1) else { return Ok(Some(std::mem::take(&mut self.text))) };
                 self.owed = owed;
             }

@@ -67,6 +67,11 @@ impl Memory {
         self.words[object.index() + offset]
     }
 
+    /// The first words of an object.
+    pub fn object<const N: usize>(&self, object: Address) -> [u32; N] {
+        *self.words[object.index()..].first_chunk().expect("the object is whole")
+    }
+
     /// The value of an evaluated thunk, or any other object itself.
     pub fn follow(&self, mut object: Address) -> Address {
         while self.header(object) == header::INDIRECTION {
@@ -98,6 +103,7 @@ impl Memory {
     }
 
     /// Slips a frame that stops the machine under the top `arguments` objects.
+    #[inline(always)]
     pub fn push_stop(&mut self, arguments: usize) {
         assert!(self.room() >= frame::SIZE && arguments <= self.arguments().len());
         for word in self.stack_top..self.stack_top + arguments {

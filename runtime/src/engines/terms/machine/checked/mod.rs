@@ -126,8 +126,9 @@ impl Machine {
     }
 
     /// Takes out the object that has `above` others on it.
+    #[inline]
     pub fn remove(&mut self, above: usize) {
-        self.memory.arguments()[..=above].rotate_right(1);
+        self.memory.arguments().copy_within(..above, 1);
         self.memory.pop();
     }
 
@@ -143,7 +144,7 @@ impl Machine {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn top(&self) -> Shape {
         let object = self.memory.follow(self.memory.top());
         match self.memory.header(object) {
@@ -166,18 +167,18 @@ impl Machine {
     }
 
     /// Replaces a pair or a stuck application with its second half, and then its first.
+    #[inline(always)]
     pub fn split(&mut self) -> Result<()> {
-        let whole = self.memory.pop();
-        let whole = self.reserve(2, whole)?;
-        let whole = self.memory.follow(whole);
-        assert!(matches!(self.memory.header(whole), header::PAIR | header::STUCK));
-        for half in [2, 1] {
-            self.memory.push(Address(self.memory.word(whole, half)));
-        }
+        let whole = self.reserve(1, self.memory.top())?;
+        let [kind, first, second] = self.memory.object(self.memory.follow(whole));
+        assert!(matches!(kind, header::PAIR | header::STUCK));
+        self.memory.arguments()[0] = second;
+        self.memory.push(Address(first));
         Ok(())
     }
 
     /// Evaluates the top object until it is an abstraction or is stuck.
+    #[inline]
     pub fn evaluate(&mut self, host: &mut impl Host) -> Result<Shape> {
         let object = self.memory.pop();
         self.enter(object, 0, host)
@@ -204,6 +205,7 @@ impl Machine {
     }
 
     /// Replaces the top `arguments` objects with the value of `object` applied to them.
+    #[inline(always)]
     fn enter(&mut self, mut object: Address, arguments: usize, host: &mut impl Host) -> Result<Shape> {
         // This is a step too, or a value that contains itself could be walked for ever on no fuel.
         self.fuel.spend(1);
@@ -248,6 +250,7 @@ impl Machine {
         Ok(rest)
     }
 
+    #[cold]
     fn refuel(&mut self, host: &mut impl Host) -> Result<()> {
         self.budget.refuel(&mut self.fuel)?;
         host.idle()
@@ -260,6 +263,7 @@ impl Machine {
         if self.memory.room() >= words { Ok(object) } else { self.collect(words, object) }
     }
 
+    #[cold]
     fn collect(&mut self, words: usize, object: Address) -> Result<Address> {
         self.fuel.spend(self.memory.young_size() / WORDS_A_STEP);
         self.is_broken = true;
