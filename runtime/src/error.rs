@@ -137,10 +137,28 @@ impl Error {
         self
     }
 
-    /// Adds to what the message says has happened, ahead of any advice after a semicolon.
+    /// A message says what has happened and then, after a semicolon, what to do about it.
+    pub(crate) fn advice(&self) -> Option<&str> {
+        self.message()[self.end_of_problem()..].strip_prefix("; ")
+    }
+
+    fn end_of_problem(&self) -> usize {
+        let message = self.message();
+        let is_outside_quotes = |&at: &usize| message[..at].matches('`').count().is_multiple_of(2);
+        message.match_indices("; ").map(|(at, _)| at).find(is_outside_quotes).unwrap_or(message.len())
+    }
+
+    /// Adds to what has happened.
     pub(crate) fn with_circumstance(mut self, circumstance: impl Display) -> Self {
-        let message = &mut self.0.message;
-        message.insert_str(message.find("; ").unwrap_or(message.len()), &printable(&format!(", {circumstance}")));
+        let end = self.end_of_problem();
+        self.0.message.insert_str(end, &printable(&format!(", {circumstance}")));
+        self
+    }
+
+    /// Replaces any advice.
+    pub(crate) fn with_advice(mut self, advice: impl Display) -> Self {
+        let end = self.end_of_problem();
+        self.0.message.replace_range(end.., &printable(&format!("; {advice}")));
         self
     }
 

@@ -67,6 +67,21 @@ fn a_program_is_right_in_the_dialect_that_its_error_suggests() {
 }
 
 #[test]
+fn a_file_is_tried_in_a_dialect_before_that_is_suggested() {
+    for (source, advice) in [
+        ("(CONS (CAR NIL) NIL)", Some("in the dialect `modern` this gives `NIL`")),
+        ("(CONS (CAR NIL) (QUOTE A B))", Some("this program runs in the dialect `sectorlisp`")),
+        ("((LAMBDA (X) X) NIL (QUOTE A))", Some("this program runs in the dialect `sectorlisp`")),
+        ("((lambda (x) x) nil nil)", None),
+        ("(CONS (QUOTE A) NOWHERE)", None),
+    ] {
+        let program = Program::read(Notation::Lisp, source).unwrap();
+        let error = program.run(&Options::new(), std::io::empty(), std::io::sink()).unwrap_err();
+        assert_eq!(error.message().split_once("; ").map(|(_, advice)| advice), advice, "{source}");
+    }
+}
+
+#[test]
 fn a_definition_with_a_dot_keeps_its_meaning_when_it_is_converted() {
     let mut text = Vec::new();
     Program::read(Notation::Lisp, "(define pets . (cat))")

@@ -52,6 +52,7 @@ pub(crate) fn choose<T: Copy>(what: &str, name: &str, choices: &[(&str, T)]) -> 
     let chosen = choices.iter().find(|(choice, _)| choice.eq_ignore_ascii_case(name));
     chosen.map(|&(_, value)| value).ok_or_else(|| {
         let names: Vec<String> = choices.iter().map(|(choice, _)| quoted(choice)).collect();
-        Error::syntax(format!("{} is not a {what}; use {}", quoted(name), names.join(" or ")))
+        let (others, last) = names.split_at(names.len() - 1);
+        Error::syntax(format!("{} is not a {what}; use {} or {}", quoted(name), others.join(", "), last[0]))
     })
 }

@@ -11,6 +11,7 @@ mod machine;
 mod mexpr;
 pub(crate) mod notation;
 mod quasiquote;
+mod second_opinion;
 mod sector;
 mod symbols;
 

@@ -6,7 +6,7 @@ use super::definitions::{Definitions, Lines};
 use super::file::{File, Style};
 use super::forms::Meaning;
 use super::sector::Ports;
-use super::{Dialect, Evaluator, display, symbols};
+use super::{Dialect, Evaluator, display, second_opinion, symbols};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::languages::interface::{Code, Context, Entry, Grammar, Structure, Syntax, Text, Value, Workspace, Writer};
@@ -96,7 +96,9 @@ impl Code for Program {
         let print = |definitions: &mut Definitions, expression: &_, ports: &mut Ports| {
             definitions.print(expression, ports, Lines::One)
         };
-        self.walk(settings, &mut Ports::new(input, output), print)
+        let evaluator = Evaluator::of(settings)?;
+        let outcome = self.walk(settings, &mut Ports::new(input, output), print);
+        outcome.map_err(|error| second_opinion::advise(error, &self.file, evaluator))
     }
 
     fn trace(&self, settings: &Settings, input: &mut dyn Read) -> Result<Trace> {

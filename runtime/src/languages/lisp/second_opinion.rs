@@ -1,0 +1,49 @@
+//! Which dialect a failing file was written for, found by trying it.
+//!
+//! The machine suggests a dialect that allows the one operation that failed. But a program for sectorlisp often fails
+//! first at something that `modern` allows too, and there would only fail later.
+
+use super::definitions::Definitions;
+use super::file::{File, Style};
+use super::sector::Ports;
+use super::{Dialect, Evaluator};
+use crate::budget::Limits;
+use crate::error::{Error, ErrorKind, Result};
+use crate::values::reading::Reading;
+
+/// These two keep a trial short. One that they cut says nothing.
+const MOST_STEPS: u64 = 1_000_000;
+const MOST_FORMS: usize = 32;
+
+/// `error`, with the advice to use a dialect in which `file` does not fail, if there is one and it needs saying.
+pub(super) fn advise(error: Error, file: &File, evaluator: Evaluator) -> Error {
+    let is_about_a_dialect = match error.advice() {
+        Some(advice) => advice.contains("dialect"),
+        // sectorlisp would let any misspelled variable pass.
+        None => !error.message().contains("has no value"),
+    };
+    if error.kind() != ErrorKind::Eval || !is_about_a_dialect || file.style != Style::Lists {
+        return error;
+    }
+    let limits =
+        Limits::new().fuel(MOST_STEPS.min(evaluator.shared.limits.fuel)).memory(evaluator.shared.limits.memory);
+    let fitting = [(Dialect::Modern, "`modern`"), (Dialect::Sectorlisp, "`sectorlisp`")]
+        .into_iter()
+        .find(|&(dialect, _)| dialect != evaluator.dialect && try_in(dialect, file, limits).is_ok());
+    match fitting {
+        Some((_, name)) if !error.advice().is_some_and(|advice| advice.contains(name)) => {
+            error.with_advice(format_args!("this program runs in the dialect {name}"))
+        }
+        _ => error,
+    }
+}
+
+fn try_in(dialect: Dialect, file: &File, limits: Limits) -> Result<()> {
+    let file = File::read(file.style.for_dialect(dialect), file.source(), &mut Reading::new(limits))?;
+    // Much that was never meant for sectorlisp passes there, but no program that was can do without this word.
+    let is_foreign = dialect == Dialect::Sectorlisp && !file.source().text().contains("QUOTE");
+    if is_foreign || file.forms.iter().count() > MOST_FORMS {
+        return Err(Error::unsupported("this file is not worth a trial"));
+    }
+    file.values(&mut Definitions::new(Evaluator::new().dialect(dialect).limits(limits)), &mut Ports::none()).map(drop)
+}
