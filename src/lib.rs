@@ -69,27 +69,3 @@ pub mod __private {
     pub use metacircular_macros::expand;
     pub use metacircular_runtime::expansion::*;
 }
-
-/// The Rust in the manual is compiled and run.
-#[cfg(doctest)]
-mod manual {
-    macro_rules! pages {
-        ($($name:ident $path:literal)*) => {$(
-            #[doc = include_str!($path)]
-            mod $name {}
-        )*};
-    }
-
-    pages! {
-        readme "../README.md"
-        bruijn "../docs/bruijn.md"
-        collapse "../docs/collapse.md"
-        emmental "../docs/emmental.md"
-        limits "../docs/limits.md"
-        lisp "../docs/lisp.md"
-        macros "../docs/macros.md"
-        programs "../docs/programs.md"
-        snapshots "../docs/snapshots.md"
-        yolk "../docs/yolk.md"
-    }
-}

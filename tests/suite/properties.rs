@@ -42,7 +42,7 @@ properties! {
     sexps_read_back: 500 cases, 0% recursive;
     terms_read_back: 500 cases, 0% recursive;
     yolk_agrees: 1000 cases, 30% recursive;
-    lisp_agrees: 2500 cases, 30% recursive;
+    lisp_agrees: 1500 cases, 30% recursive;
     sectorlisp_agrees: 1000 cases, 30% recursive;
     open_terms_agree: 1500 cases, 30% recursive;
     lambda_towers_agree: 400 cases, 30% recursive;

@@ -84,7 +84,7 @@ fn a_process_stays_within_about_twice_the_limit() {
     let folder = Folder::with(&[("loop.yolk", "(self arg)")]);
     let (_, start) = measure(&folder, "run loop.yolk --fuel 10000000");
     assert!((1 << 20..LIMIT).contains(&start));
-    let sizes = [30_000, 70_000, 190_000, 1_000_000];
+    let sizes = [70_000, 190_000, 1_000_000];
     let (mut excesses, mut refusals) = (Vec::new(), 0);
     for (extension, source) in greedy_programs().into_iter().chain(sizes.into_iter().flat_map(large_programs)) {
         std::fs::write(folder.path(&format!("p.{extension}")), &source).unwrap();

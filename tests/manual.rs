@@ -1,0 +1,23 @@
+//! The Rust in the manual is compiled and run.
+
+#![cfg(doctest)]
+
+macro_rules! pages {
+    ($($name:ident $path:literal)*) => {$(
+        #[doc = include_str!($path)]
+        mod $name {}
+    )*};
+}
+
+pages! {
+    readme "../README.md"
+    bruijn "../docs/bruijn.md"
+    collapse "../docs/collapse.md"
+    emmental "../docs/emmental.md"
+    limits "../docs/limits.md"
+    lisp "../docs/lisp.md"
+    macros "../docs/macros.md"
+    programs "../docs/programs.md"
+    snapshots "../docs/snapshots.md"
+    yolk "../docs/yolk.md"
+}
