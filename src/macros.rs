@@ -52,7 +52,7 @@ macro_rules! lisp {
     ($($input:tt)*) => { $crate::__private::expand! { $crate lisp $($input)* } };
 }
 
-/// Like [`lisp!`], in McCarthy's M-expressions.
+/// Like [`lisp!`](macro@crate::lisp), in McCarthy's M-expressions.
 ///
 /// ```
 /// use metacircular::mexpr;

@@ -1,5 +1,5 @@
 //! The languages. Each is a reader, a translation to an engine, a self-interpreter and a trace, and gives the layers
-//! above an [`interface`] for each of its notations. None imports another.
+//! above an `interface` for each of its notations. None imports another.
 
 pub mod emmental;
 pub mod lambda;

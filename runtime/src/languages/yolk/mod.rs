@@ -1,6 +1,6 @@
 //! Yolk, by Chris Pressey: seven atoms, one function, and a self-interpreter of 255 cons cells.
 //!
-//! A program is [`translate`]d to the first-order form of the list engine, which specialises and runs it.
+//! A program is translated to the first-order form of the list engine, which specialises and runs it.
 
 mod evaluator;
 mod notation;
