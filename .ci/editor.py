@@ -20,7 +20,7 @@ CONTRACT = ROOT.parent / "shared/contract/editor.rs"
 
 # What an expansion says of a value, in whatever layout.
 STRING = r'b?"(?:[^"\\]|\\.)*"'
-CONSTANT = re.compile(rf"(?:records|names)\s*:\s*({STRING})|from_static\(\s*({STRING})|VALUE\s*:\s*\w+\s*=([^;]*);")
+CONSTANT = re.compile(rf"(?:records|names)\s*:\s*({STRING})|::\s*emmental\(\s*({STRING})|VALUE\s*:\s*\w+\s*=([^;]*);")
 
 
 def run(folder: Path, *command: str, check: bool = True, **variables: str) -> str:
