@@ -72,6 +72,10 @@ fn a_file_is_tried_in_a_dialect_before_that_is_suggested() {
         ("(CONS (CAR NIL) NIL)", Some("in the dialect `modern` this gives `NIL`")),
         ("(CONS (CAR NIL) (QUOTE A B))", Some("this program runs in the dialect `sectorlisp`")),
         ("((LAMBDA (X) X) NIL (QUOTE A))", Some("this program runs in the dialect `sectorlisp`")),
+        (
+            "((lambda (x) (eq x x)) '(a))",
+            Some("`EQUAL` compares lists, and in the dialect `sectorlisp` a pair is `EQ` to itself"),
+        ),
         ("((lambda (x) x) nil nil)", None),
         ("(CONS (QUOTE A) NOWHERE)", None),
     ] {

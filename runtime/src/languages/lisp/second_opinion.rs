@@ -18,7 +18,8 @@ const MOST_FORMS: usize = 32;
 /// `error`, with the advice to use a dialect in which `file` does not fail, if there is one and it needs saying.
 pub(super) fn advise(error: Error, file: &File, evaluator: Evaluator) -> Error {
     let is_about_a_dialect = match error.advice() {
-        Some(advice) => advice.contains("dialect"),
+        // Where the machine has named sectorlisp, `modern` might not fail, but it would give another value.
+        Some(advice) => advice.contains("dialect") && !advice.contains("sectorlisp"),
         // sectorlisp would let any misspelled variable pass.
         None => !error.message().contains("has no value"),
     };
