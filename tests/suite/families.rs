@@ -29,11 +29,11 @@ impl Family {
 }
 
 /// `piece` of each number below `size`.
-fn each(size: usize, piece: impl Fn(usize) -> String) -> String {
+pub fn each(size: usize, piece: impl Fn(usize) -> String) -> String {
     (0..size).map(piece).collect()
 }
 
-fn nested(open: &str, core: &str, close: &str, depth: usize) -> String {
+pub fn nested(open: &str, core: &str, close: &str, depth: usize) -> String {
     [open.repeat(depth), core.to_owned(), close.repeat(depth)].concat()
 }
 

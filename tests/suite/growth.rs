@@ -2,7 +2,7 @@
 
 use metacircular::{Limits, Monitor, Notation, Options, Program};
 
-use crate::families::FAMILIES;
+use crate::families::{FAMILIES, each};
 
 #[test]
 fn four_times_the_size_costs_at_most_five_times_as_much() {
@@ -19,7 +19,6 @@ fn four_times_the_size_costs_at_most_five_times_as_much() {
 
 #[test]
 fn the_quadratic_exceptions_are_counted() {
-    let each = |n: usize, piece: fn(usize) -> String| (0..n).map(piece).collect::<String>();
     type Source<'a> = &'a dyn Fn(usize) -> String;
     let exceptions: [(Notation, usize, Source); 5] = [
         (Notation::Lisp, 0, &|n| each(n, |k| format!("(defun f{k} () t) (atom (function f{k}))"))),

@@ -6,14 +6,12 @@ use metacircular::{
     ErrorKind, Limits, Notation, Options, Program, Sexp, Source, Term, bruijn, emmental, lambda, lisp, yolk,
 };
 
+use crate::families::nested;
+
 const MILLION: usize = 1_000_000;
 
 fn on_a_small_stack(test: fn()) {
     std::thread::Builder::new().stack_size(256 << 10).spawn(test).unwrap().join().unwrap();
-}
-
-fn nested(open: &str, core: &str, close: &str, depth: usize) -> String {
-    [open.repeat(depth), core.to_owned(), close.repeat(depth)].concat()
 }
 
 #[test]

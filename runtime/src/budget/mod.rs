@@ -13,6 +13,7 @@ pub(crate) use allowance::{Fuel, cold_path};
 pub use limits::Limits;
 pub(crate) use limits::check_tower;
 pub use monitor::Monitor;
+pub(crate) use streams::peek_byte;
 
 use crate::error::{Error, ErrorKind, Remedy, Result};
 use allowance::{Allowance, Purpose};

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 use std::fs::File;
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{self, BufRead, BufWriter, Read, Write};
 use std::path::Path;
 
 use super::Budget;
@@ -77,6 +77,17 @@ impl Budget {
         let outcome = write(&mut buffer).and_then(|()| buffer.flush());
         let (watched, _) = buffer.into_parts();
         watched.failure.map_or(outcome.map_err(Error::from), Err)
+    }
+}
+
+/// The next byte of `input`, which stays there. A signal does not end the wait for it.
+#[inline]
+pub(crate) fn peek_byte(input: &mut impl BufRead) -> Result<Option<u8>> {
+    loop {
+        match input.fill_buf() {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            bytes => return Ok(bytes?.first().copied()),
+        }
     }
 }
 

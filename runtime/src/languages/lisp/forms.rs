@@ -202,18 +202,24 @@ impl Forms {
         Ok(expressions)
     }
 
-    /// The one expression of a source that is definitions and then an expression.
-    pub fn only(&self, source: &Source) -> Result<&Form> {
-        let first = self
-            .meanings(source)
-            .position(|meaning| !matches!(meaning, Ok((_, Meaning::Constants(_) | Meaning::Computed(..)))));
+    /// How many definitions the source starts with.
+    fn leading_definitions(&self, source: &Source) -> usize {
+        self.meanings(source)
+            .take_while(|it| matches!(it, Ok((_, Meaning::Constants(_) | Meaning::Computed(..)))))
+            .count()
+    }
+
+    pub fn has_only_definitions(&self, source: &Source) -> bool {
+        !self.forms.is_empty() && self.leading_definitions(source) == self.forms.len()
+    }
+
+    /// Fails unless the source is definitions and then one expression.
+    pub fn expect_one_expression(&self, source: &Source) -> Result<()> {
         let end = source.text().trim_end().len();
-        let (problem, span) = match first.map(|first| &self.forms[first..]) {
-            Some([only]) => return Ok(only),
-            Some([_, extra, ..]) => {
-                ("nothing can follow the expression; put definitions before it", extra.span.clone())
-            }
-            _ => ("expected an expression to evaluate", self.forms.last().map_or(end..end, |form| form.span.clone())),
+        let (problem, span) = match &self.forms[self.leading_definitions(source)..] {
+            [_] => return Ok(()),
+            [_, extra, ..] => ("nothing can follow the expression; put definitions before it", extra.span.clone()),
+            [] => ("expected an expression to evaluate", self.forms.last().map_or(end..end, |form| form.span.clone())),
         };
         Err(Error::syntax(problem).at(source, span))
     }

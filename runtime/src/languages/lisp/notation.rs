@@ -4,7 +4,6 @@ use std::io::{self, Read, Write};
 
 use super::definitions::{Definitions, Lines};
 use super::file::{File, Style};
-use super::forms::Meaning;
 use super::sector::Ports;
 use super::{Dialect, Evaluator, display, second_opinion, symbols};
 use crate::budget::Budget;
@@ -85,8 +84,7 @@ impl Code for Program {
 
     fn warning(&self) -> Option<String> {
         let (forms, source) = (&self.file.forms, self.file.source());
-        let is_definition = |meaning| matches!(meaning, Ok((_, Meaning::Constants(_) | Meaning::Computed(..))));
-        (forms.iter().next().is_some() && forms.meanings(source).all(is_definition)).then(|| {
+        forms.has_only_definitions(source).then(|| {
             let name = source.name().unwrap_or("the source");
             format!("{name} has only definitions; add an expression, or name it with `--import` to call them from another source")
         })
@@ -117,12 +115,12 @@ impl Code for Program {
 
     fn to_value(&self, settings: &Settings) -> Result<Value> {
         let (forms, source) = (&self.file.forms, self.file.source());
-        forms.only(source)?;
+        forms.expect_one_expression(source)?;
         Ok(Value::Sexp(forms.expressions(source, &mut Budget::new(settings.shared.limits))?.remove(0)))
     }
 
     fn evaluate(&self, settings: &Settings, _: Option<Value>) -> Result<Value> {
-        self.file.forms.only(self.file.source())?;
+        self.file.forms.expect_one_expression(self.file.source())?;
         let mut result = None;
         self.walk(settings, &mut Ports::none(), |definitions, expression, ports| {
             definitions.eval(expression, ports).map(|value| result = Some(value))

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::checked::{Host, Machine, Shape};
 use super::readback::{normal_form, normal_form_without};
-use crate::budget::Budget;
+use crate::budget::{Budget, peek_byte};
 use crate::error::{Error, Result};
 use crate::values::term::prefix::{Builder, Character, Sink};
 use crate::values::term::{Term, data};
@@ -66,12 +66,7 @@ impl<R: Read, W: Write> Host for Pipes<R, W> {
         if self.input.buffer().is_empty() {
             self.idle()?;
         }
-        let byte = loop {
-            match self.input.fill_buf() {
-                Err(error) if error.kind() == std::io::ErrorKind::Interrupted => {}
-                bytes => break bytes?.first().copied(),
-            }
-        };
+        let byte = peek_byte(&mut self.input)?;
         self.input.consume(byte.iter().len());
         Ok(byte.map(|byte| PROGRAM + 1 + usize::from(byte) % self.elements))
     }

@@ -118,6 +118,7 @@ impl<const TRACED: bool> Machine<'_, TRACED> {
         Err(self.misshapen(self.form, "has no clause that holds; in this dialect the last test is written `(QUOTE T)`"))
     }
 
+    /// PERF: The loop is that of the paper's `operands`. One function for both costs that evaluator 5% more instructions.
     #[inline(always)]
     fn sector_operands(&mut self, function: Ref, mut operands: Ref, first: usize, ports: &mut Ports) -> Result<Next> {
         let earlier = self.values.len();

@@ -4,7 +4,7 @@ use std::io::{self, BufRead, BufReader, Read, Write};
 
 use super::print::for_each_piece;
 use super::{is_blank, is_letter};
-use crate::budget::Budget;
+use crate::budget::{Budget, peek_byte};
 use crate::engines::lists::heap::{Heap, Ref};
 use crate::error::{Error, Result};
 
@@ -101,11 +101,6 @@ impl<'a> Ports<'a> {
         if self.input.buffer().is_empty() {
             self.flush()?;
         }
-        loop {
-            match self.input.fill_buf() {
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                bytes => return Ok(bytes?.first().copied()),
-            }
-        }
+        peek_byte(&mut self.input)
     }
 }
