@@ -14,6 +14,8 @@ const BATCH: u64 = 1 << 12;
 const UNITS_A_STEP: u64 = 16;
 /// So that a small program and the library that it imports are read and compiled on any fuel.
 const FREE_UNITS: u64 = 1 << 17;
+/// So that a low tower over a small program is collapsed on whatever fuel the program itself needs.
+const FREE_UNITS_OF_SPECIALIZING: u64 = 1 << 19;
 
 /// A slice of fuel, which a machine keeps in a register. It starts empty, and may be overdrawn.
 #[derive(Clone, Copy, Default)]
@@ -62,7 +64,8 @@ pub(super) struct Allowance {
 impl Allowance {
     pub fn new(limits: Limits, purpose: Purpose) -> Self {
         let start = (purpose == Purpose::Specializing && limits.monitor.is_some()).then(Instant::now);
-        Self { limits, purpose, spent: Cell::new(0), reported: Cell::new(0), prepaid_units: FREE_UNITS.into(), start }
+        let free = if purpose == Purpose::Specializing { FREE_UNITS_OF_SPECIALIZING } else { FREE_UNITS };
+        Self { limits, purpose, spent: Cell::new(0), reported: Cell::new(0), prepaid_units: free.into(), start }
     }
 
     #[inline]

@@ -105,6 +105,11 @@ impl Budget {
         self.work(1 + bytes / BYTES_A_UNIT)
     }
 
+    /// Holds `bytes` more, whose filling has been paid for.
+    pub fn hold(&mut self, bytes: usize) -> Result<()> {
+        self.resize(self.held + bytes)
+    }
+
     /// Holds `bytes` in place of what this guard held.
     pub fn resize(&mut self, bytes: usize) -> Result<()> {
         if bytes > self.capacity() {

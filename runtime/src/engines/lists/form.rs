@@ -15,11 +15,14 @@ use index_vec::{IndexVec, define_index_type};
 
 use super::heap::Ref;
 use crate::budget::Budget;
-use crate::error::Result;
 
 define_index_type! { pub(crate) struct Variable = u32; }
 define_index_type! { pub(crate) struct BlockId = u32; }
 define_index_type! { pub(crate) struct FunctionId = u32; }
+define_index_type! {
+    /// Why a program fails, as its language has numbered the reasons.
+    pub(crate) struct Reason = u32;
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Operand {
@@ -27,20 +30,63 @@ pub(crate) enum Operand {
     Constant(Ref),
 }
 
+impl Operand {
+    pub const NIL: Self = Self::Constant(Ref::NIL);
+
+    pub const fn parameter(position: usize) -> Self {
+        Self::Variable(Variable::from_raw_unchecked(position as u32))
+    }
+}
+
 /// When two values are the same.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Sameness {
     /// They are one symbol. The empty list is none.
     Symbol,
+    /// They are one atom.
+    Atom,
+    /// They are one atom, or the very same pair.
+    Identity,
     /// They have the same structure.
     Structure,
 }
 
+#[derive(Clone, Copy)]
+pub(crate) enum Test<T = Operand> {
+    Same(Sameness, T, T),
+    IsAtom(T),
+    /// Whether the value is the empty list or this atom, which is how a Lisp may have two false values.
+    IsNilOr(T, Ref),
+}
+
+impl<T> Test<T> {
+    pub fn try_map<U, E>(self, mut convert: impl FnMut(T) -> Result<U, E>) -> Result<Test<U>, E> {
+        Ok(match self {
+            Self::Same(sameness, a, b) => Test::Same(sameness, convert(a)?, convert(b)?),
+            Self::IsAtom(value) => Test::IsAtom(convert(value)?),
+            Self::IsNilOr(value, atom) => Test::IsNilOr(convert(value)?, atom),
+        })
+    }
+
+    pub fn map<U>(self, mut convert: impl FnMut(T) -> U) -> Test<U> {
+        let Ok(test) = self.try_map(|value| Ok::<U, std::convert::Infallible>(convert(value)));
+        test
+    }
+}
+
+/// What splitting the empty list does.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum OfNil {
+    Fails,
+    GivesNil,
+}
+
 /// An operation. Those that can fail hold the `form` that they came from, for the message.
 pub(crate) enum Operation {
-    /// Defines two variables: the head and the tail. The tail is always a list.
+    /// Defines two variables: the head and the tail.
     Split {
         list: Operand,
+        of_nil: OfNil,
         form: Ref,
     },
     /// Fails on a symbol. Defines nothing.
@@ -48,32 +94,52 @@ pub(crate) enum Operation {
         value: Operand,
         form: Ref,
     },
+    /// Fails if either is a pair. Defines nothing.
+    ExpectAtoms {
+        values: [Operand; 2],
+        form: Ref,
+    },
     /// Defines one variable, as the rest do.
     Cons(Operand, Operand),
     Call(FunctionId, Vec<Operand>),
+    /// A call of a function that the language runs itself. It may fail, read and write.
+    Primitive {
+        name: Ref,
+        arguments: Vec<Operand>,
+        form: Ref,
+    },
     If {
         test: Test,
         then: BlockId,
         otherwise: BlockId,
     },
-    Malformed {
+    Fail {
+        reason: Reason,
+        culprit: Operand,
         form: Ref,
     },
 }
 
-#[derive(Clone, Copy)]
-pub(crate) struct Test {
-    pub sameness: Sameness,
-    pub a: Operand,
-    pub b: Operand,
-}
-
 impl Operation {
+    pub fn operands(&self) -> impl Iterator<Item = Operand> {
+        let (pair, list): ([Option<Operand>; 2], &[Operand]) = match *self {
+            Self::Split { list: only, .. }
+            | Self::ExpectList { value: only, .. }
+            | Self::Fail { culprit: only, .. }
+            | Self::If { test: Test::IsAtom(only) | Test::IsNilOr(only, _), .. } => ([Some(only), None], &[]),
+            Self::ExpectAtoms { values: [a, b], .. }
+            | Self::Cons(a, b)
+            | Self::If { test: Test::Same(_, a, b), .. } => ([Some(a), Some(b)], &[]),
+            Self::Call(_, ref arguments) | Self::Primitive { ref arguments, .. } => ([None; 2], arguments),
+        };
+        pair.into_iter().flatten().chain(list.iter().copied())
+    }
+
     pub fn results(&self) -> usize {
         match self {
-            Self::ExpectList { .. } => 0,
+            Self::ExpectList { .. } | Self::ExpectAtoms { .. } => 0,
             Self::Split { .. } => 2,
-            Self::Cons(..) | Self::Call(..) | Self::If { .. } | Self::Malformed { .. } => 1,
+            Self::Cons(..) | Self::Call(..) | Self::Primitive { .. } | Self::If { .. } | Self::Fail { .. } => 1,
         }
     }
 }
@@ -85,101 +151,61 @@ pub(crate) struct Block {
 
 pub(crate) struct Function {
     pub parameters: usize,
+    pub blocks: IndexVec<BlockId, Block>,
     pub body: BlockId,
     /// The number of operations in all its blocks.
     pub size: u64,
+    pub(super) _memory: Budget,
+}
+
+impl Function {
+    /// Those of all its blocks, in no particular order.
+    pub fn operations(&self) -> impl Iterator<Item = &Operation> {
+        self.blocks.iter().flat_map(|block| &block.operations)
+    }
+
+    pub fn constants(&self) -> impl Iterator<Item = Ref> {
+        let operands = self.operations().flat_map(Operation::operands).chain(self.blocks.iter().map(|it| it.result));
+        operands.filter_map(|operand| if let Operand::Constant(constant) = operand { Some(constant) } else { None })
+    }
+
+    /// The function of each of its calls.
+    pub fn callees(&self) -> impl Iterator<Item = FunctionId> {
+        self.operations().filter_map(|operation| match operation {
+            Operation::Call(callee, _) => Some(*callee),
+            _ => None,
+        })
+    }
+
+    pub fn renumber_callees(&mut self, mut renumber: impl FnMut(FunctionId) -> FunctionId) {
+        for operation in self.blocks.iter_mut().flat_map(|block| &mut block.operations) {
+            if let Operation::Call(callee, _) = operation {
+                *callee = renumber(*callee);
+            }
+        }
+    }
+}
+
+/// What a language promises of its pairs.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Pairs {
+    /// A tail is always a list, and pairs of the same halves cannot be told apart.
+    OfLists,
+    /// A tail may be anything.
+    Dotted,
+    /// Besides, a test of [`Sameness::Identity`] may meet two pairs. So no pair may be made twice.
+    WithIdentity,
 }
 
 pub(crate) struct Program {
     pub functions: IndexVec<FunctionId, Function>,
-    pub blocks: IndexVec<BlockId, Block>,
-    /// The function that starts the run. It has one parameter.
+    /// The function that starts the run.
     pub entry: FunctionId,
-    memory: Budget,
+    pub pairs: Pairs,
 }
 
 impl Program {
-    pub fn empty(budget: &Budget) -> Self {
-        Self { functions: IndexVec::new(), blocks: IndexVec::new(), entry: FunctionId::new(0), memory: budget.scope() }
-    }
-
     pub fn size(&self) -> u64 {
         self.functions.iter().map(|function| function.size).sum()
-    }
-}
-
-/// Writes the functions of a program one after another.
-pub(crate) struct Builder {
-    program: Program,
-    /// It pays for the work, and holds the memory until the program is finished.
-    budget: Budget,
-    open_blocks: Vec<OpenBlock>,
-    next_variable: Variable,
-    function_size: u64,
-}
-
-struct OpenBlock {
-    operations: Vec<Operation>,
-    first_variable: Variable,
-}
-
-impl Builder {
-    pub fn new(budget: &Budget) -> Self {
-        Self::extending(Program::empty(budget), budget)
-    }
-
-    pub fn extending(program: Program, budget: &Budget) -> Self {
-        Self {
-            program,
-            budget: budget.scope(),
-            open_blocks: Vec::new(),
-            next_variable: Variable::new(0),
-            function_size: 0,
-        }
-    }
-
-    /// The function that is being written, or will be next.
-    pub fn current_function(&self) -> FunctionId {
-        self.program.functions.next_idx()
-    }
-
-    pub fn begin_function(&mut self, parameters: usize) {
-        (self.next_variable, self.function_size) = (Variable::new(parameters), 0);
-        self.begin_block();
-    }
-
-    pub fn end_function(&mut self, result: Operand) -> FunctionId {
-        let body = self.end_block(result);
-        self.program.functions.push(Function { parameters: self.next_variable.index(), body, size: self.function_size })
-    }
-
-    pub fn begin_block(&mut self) {
-        self.open_blocks.push(OpenBlock { operations: Vec::new(), first_variable: self.next_variable });
-    }
-
-    pub fn end_block(&mut self, result: Operand) -> BlockId {
-        let OpenBlock { mut operations, first_variable } = self.open_blocks.pop().expect("a block is open");
-        operations.shrink_to_fit();
-        self.next_variable = first_variable;
-        self.program.blocks.push(Block { operations, result })
-    }
-
-    /// Adds an operation, and returns the first variable that it defines.
-    pub fn emit(&mut self, operation: Operation) -> Result<Variable> {
-        self.budget.reserve(2 * size_of::<Operation>())?;
-        let first = self.next_variable;
-        self.next_variable += operation.results();
-        self.function_size += 1;
-        self.open_blocks.last_mut().expect("a block is open").operations.push(operation);
-        Ok(first)
-    }
-
-    /// The program, whose memory is held on `holder`'s account from now on.
-    pub fn finish(self, entry: FunctionId, holder: &Budget) -> Program {
-        let Program { functions, blocks, memory: earlier, .. } = self.program;
-        let mut memory = holder.scope();
-        memory.keep(earlier);
-        memory.keep(self.budget);
-        Program { functions, blocks, entry, memory }
     }
 }

@@ -1,6 +1,6 @@
 //! The heap of the S-expression languages: pairs of 32-bit references under a copying collector.
 //!
-//! What is imported stays where it is, so code may refer to it freely. Pairs never change, so those *fixed* pairs
+//! What is imported stays where it is, so code may refer to it freely. Those *fixed* pairs never change, so they
 //! cannot refer to later ones, and the collector need not look at them.
 
 use std::fmt;
@@ -42,6 +42,11 @@ impl Ref {
         self.0 > Self::NIL.0
     }
 
+    /// The number of an atom. For a pair it is more than any atom's.
+    pub const fn rank(self) -> usize {
+        (self.0 ^ ATOM) as usize
+    }
+
     /// The number of an atom, or the place of a pair.
     pub const fn number(self) -> usize {
         (self.0 & !ATOM) as usize
@@ -76,7 +81,9 @@ pub(crate) struct Comparison {
 }
 
 pub(crate) struct Heap {
+    /// Those from `top` on are room for more.
     pairs: Vec<[Ref; 2]>,
+    top: usize,
     /// Where survivors are copied to.
     survivors: Vec<[Ref; 2]>,
     /// The value of each fixed pair, with the empty list in place of any symbol that has its name.
@@ -97,6 +104,7 @@ impl Heap {
     pub fn new<'a>(spelling: Spelling, names: impl IntoIterator<Item = &'a str>, budget: &Budget) -> Self {
         let mut heap = Self {
             pairs: Vec::new(),
+            top: 0,
             survivors: Vec::new(),
             originals: Vec::new(),
             threshold: 0,
@@ -126,8 +134,7 @@ impl Heap {
     /// The atom of a name that comes while a program runs. It stays until the heap is rewound.
     pub fn symbol(&mut self, name: &str) -> Result<Ref> {
         if !self.numbers.contains_key(name) {
-            let held = self.name_memory.capacity() - self.name_memory.available();
-            self.name_memory.resize(held + 2 * (name.len() + NODE_BYTES))?;
+            self.name_memory.hold(2 * (name.len() + NODE_BYTES))?;
         }
         Ok(self.intern(name))
     }
@@ -139,8 +146,7 @@ impl Heap {
     /// Copies `value` in for good, which ends the life of every pair that is not fixed. `check` sees the halves of
     /// each pair, and `budget` pays for the work.
     pub fn import(&mut self, value: &Sexp, budget: &Budget, check: impl Fn(Ref, Ref) -> Result<()>) -> Result<Ref> {
-        self.pairs.truncate(self.originals.len());
-        self.threshold = 0;
+        (self.top, self.threshold) = (self.originals.len(), 0);
         self.moving_memory.shrink_to(0);
         let mut has_named_nil = false;
         value.0.fold(
@@ -173,6 +179,7 @@ impl Heap {
 
     /// Forgets all that has been imported or made since `mark`.
     pub fn rewind(&mut self, mark: Mark) {
+        self.top = mark.pairs;
         self.pairs.truncate(mark.pairs);
         self.originals.truncate(mark.pairs);
         self.survivors = Vec::new();
@@ -184,7 +191,12 @@ impl Heap {
         self.moving_memory.shrink_to(0);
     }
 
-    fn is_fixed(&self, value: Ref) -> bool {
+    /// How many pairs have been imported.
+    pub fn fixed_pairs(&self) -> usize {
+        self.originals.len()
+    }
+
+    pub fn is_fixed(&self, value: Ref) -> bool {
         value.is_atom() || value.number() < self.originals.len()
     }
 
@@ -195,9 +207,31 @@ impl Heap {
 
     #[inline]
     pub fn cons(&mut self, head: Ref, tail: Ref) -> Ref {
-        let pair = Ref(self.pairs.len() as u32);
-        self.pairs.push([head, tail]);
-        pair
+        if self.top == self.pairs.len() {
+            self.lengthen();
+        }
+        self.pairs[self.top] = [head, tail];
+        self.top += 1;
+        Ref(self.top as u32 - 1)
+    }
+
+    /// A little at a time, so that a short run does not touch all the room that it may have.
+    #[cold]
+    fn lengthen(&mut self) {
+        self.pairs.resize(self.top + (self.top / 8).clamp(64, NURSERY.max(64)), [Ref::NIL; 2]);
+    }
+
+    /// Lends the pairs to a machine. Unless the heap is full, it can make at least one.
+    #[inline(always)]
+    pub fn with_cells<T>(&mut self, run: impl FnOnce(&mut Cells) -> T) -> T {
+        if self.top == self.pairs.len() {
+            self.lengthen();
+        }
+        let end = self.threshold.clamp(self.top, self.pairs.len());
+        let mut pairs = Cells { all: &mut self.pairs[..end], top: self.top };
+        let result = run(&mut pairs);
+        self.top = pairs.top;
+        result
     }
 
     /// The halves of a pair; `None` for an atom.
@@ -214,31 +248,13 @@ impl Heap {
         })
     }
 
-    /// Compares by structure, in time about linear in the pairs of the two, whatever they share.
     pub fn compare(&self, a: Ref, b: Ref) -> Comparison {
-        /// Small comparisons are quicker without a record of what has been compared.
-        const UNRECORDED: usize = 1 << 12;
-        let (mut classes, mut pending, mut pairs) = (Classes::default(), Vec::new(), 0);
-        let mut next = Some((a, b));
-        while let Some((a, b)) = next.take().or_else(|| pending.pop()) {
-            if a == b {
-                continue;
-            }
-            let (Some([a_head, a_tail]), Some([b_head, b_tail])) = (self.split(a), self.split(b)) else {
-                return Comparison { are_equal: false, pairs };
-            };
-            if pairs < UNRECORDED || classes.merge(a, b) {
-                pairs += 1;
-                pending.extend((a_tail != b_tail).then_some((a_tail, b_tail)));
-                next = Some((a_head, b_head));
-            }
-        }
-        Comparison { are_equal: true, pairs }
+        compare(&self.pairs, a, b)
     }
 
     #[inline]
     pub fn is_full(&self) -> bool {
-        self.pairs.len() >= self.threshold
+        self.top >= self.threshold
     }
 
     /// Makes `other` hold `bytes`, at the cost of the room for new pairs if need be.
@@ -262,14 +278,14 @@ impl Heap {
             self.survivors[scanned] = pair.map(|half| self.evacuate(half));
             scanned += 1;
         }
-        self.pairs.truncate(self.originals.len());
-        self.pairs.extend_from_slice(&self.survivors);
+        self.top = self.originals.len() + self.survivors.len();
+        self.pairs[self.originals.len()..self.top].copy_from_slice(&self.survivors);
 
         // Room in proportion to the work just done keeps the cost of collecting constant for each allocation.
         let (live, work) = (self.survivors.len(), self.survivors.len() + root_bytes / PAIR_BYTES);
         let wanted = if cfg!(feature = "tiny-heap") { NURSERY + work / 8 } else { NURSERY.max(3 * work) };
         let room = wanted.min((self.moving_memory.capacity() / PAIR_BYTES).saturating_sub(live));
-        self.threshold = self.pairs.len() + room;
+        self.threshold = self.top + room;
         if room <= work / 16 || self.threshold >= ATOM as usize / 2 {
             return Err(self.moving_memory.out_of_memory());
         }
@@ -330,6 +346,60 @@ impl Heap {
     pub fn display(&self, value: Ref) -> impl fmt::Display {
         Printed::Datum((self, value), self.spelling)
     }
+}
+
+/// The pairs of a heap as a slice, whose address and length a machine can keep in registers.
+pub(crate) struct Cells<'a> {
+    all: &'a mut [[Ref; 2]],
+    top: usize,
+}
+
+impl Cells<'_> {
+    #[inline(always)]
+    pub fn split(&self, value: Ref) -> Option<[Ref; 2]> {
+        self.all.get(value.0 as usize).copied()
+    }
+
+    /// `None` if there is no room.
+    #[inline(always)]
+    pub fn cons(&mut self, head: Ref, tail: Ref) -> Option<Ref> {
+        *self.all.get_mut(self.top)? = [head, tail];
+        self.top += 1;
+        Some(Ref(self.top as u32 - 1))
+    }
+
+    /// Finishes a pair that a loop has made, and that nothing has looked at yet.
+    #[inline(always)]
+    pub fn set_tail(&mut self, pair: Ref, tail: Ref) {
+        self.all[pair.0 as usize][1] = tail;
+    }
+
+    #[inline(always)]
+    pub fn compare(&self, a: Ref, b: Ref) -> Comparison {
+        compare(self.all, a, b)
+    }
+}
+
+/// Compares by structure, in time about linear in the pairs of the two, whatever they share.
+fn compare(all: &[[Ref; 2]], a: Ref, b: Ref) -> Comparison {
+    /// Small comparisons are quicker without a record of what has been compared.
+    const UNRECORDED: usize = 1 << 12;
+    let (mut classes, mut pending, mut pairs) = (Classes::default(), Vec::new(), 0);
+    let (split, mut next) = (|value: Ref| all.get(value.0 as usize).copied(), Some((a, b)));
+    while let Some((a, b)) = next.take().or_else(|| pending.pop()) {
+        if a == b {
+            continue;
+        }
+        let (Some([a_head, a_tail]), Some([b_head, b_tail])) = (split(a), split(b)) else {
+            return Comparison { are_equal: false, pairs };
+        };
+        if pairs < UNRECORDED || classes.merge(a, b) {
+            pairs += 1;
+            pending.extend((a_tail != b_tail).then_some((a_tail, b_tail)));
+            next = Some((a_head, b_head));
+        }
+    }
+    Comparison { are_equal: true, pairs }
 }
 
 impl Datum for (&Heap, Ref) {

@@ -1,245 +1,414 @@
 //! The register machine: one loop over [`Instruction`]s, with its frames on a stack of its own.
 //!
+//! It stops whenever it needs something of its language: fuel, room in the heap, or a primitive. So it can run inside
+//! another evaluator, which has roots of its own.
+//!
 //! PERF: The loop is one function, with macros for its steps, so that its state stays in the processor's registers.
 //! Where no frame has more than 256 slots, it sees its frame as an array of that length and a slot as a byte, so the
 //! compiler can drop the bounds checks.
 
 use std::cell::Cell;
 
-use super::code::{Call, Code, INLINE, Instruction, LINK, Slot, Split, case};
-use super::form::Sameness;
-use super::heap::{Heap, Ref};
+use super::code::{AfterExtend, Call, Code, Event, INLINE, Instruction, LINK, Slot, Split, case};
+use super::form::{OfNil, Reason, Sameness};
+use super::heap::{Cells, Heap, Ref, Roots};
 use crate::budget::{Budget, Fuel, cold_path};
 use crate::error::Result;
 
 const NARROW_FRAME: usize = 1 << u8::BITS;
 /// What the loop sees beside a frame's slots: its link, and the link and the inline arguments that any call writes.
 const HEADROOM: usize = 2 * LINK as usize + INLINE;
+/// A stack that has grown beyond so many slots is given back when its run ends.
+const KEPT_STACK: usize = 1 << 12;
 
 /// An operation that the program itself is at fault for. Its language has the words for it.
-pub(crate) enum Failure {
-    NotAPair { value: Ref, form: Ref },
-    NotAList { value: Ref, form: Ref },
-    Malformed { form: Ref },
+pub(crate) struct Failure {
+    pub fault: Fault,
+    pub form: Ref,
 }
 
-/// Is told of calls and returns. The unit type hears nothing and costs nothing.
-pub(crate) trait Observer {
-    fn call(&mut self, _heap: &Heap, _argument: Ref, _is_nested: bool) -> Result<()> {
-        Ok(())
-    }
-
-    fn result(&mut self, _heap: &Heap, _value: Ref) -> Result<()> {
-        Ok(())
-    }
+pub(crate) enum Fault {
+    NotAPair(Ref),
+    NotAList(Ref),
+    NotAtoms([Ref; 2]),
+    Other(Reason, Ref),
 }
 
-impl Observer for () {}
+/// Why the machine has stopped. After any but the first two it can go on.
+pub(crate) enum Stop {
+    Done(Ref),
+    Failed(Failure),
+    OutOfFuel,
+    /// It must be collected, with the roots of [`Machine::show_roots`].
+    HeapIsFull,
+    /// It waits for an [answer](Machine::answer) to a call on its [arguments](Machine::arguments).
+    Primitive {
+        name: Ref,
+        form: Ref,
+    },
+    Report(Event, Ref),
+}
 
-#[derive(Clone, Copy)]
-struct Registers {
+/// A list that a loop is building, whose last pair has no tail yet.
+struct OpenList {
+    first: Ref,
+    last: Ref,
+    /// The frame whose result it is, and where that was to return to.
+    frame: usize,
+    return_address: usize,
+}
+
+pub(crate) struct Machine {
+    stack: Vec<Ref>,
+    open_lists: Vec<OpenList>,
     next: usize,
     /// Where the current frame starts, with its link.
     frame: usize,
-    fuel: Fuel,
+    /// How much of the stack is in use while it is stopped, and how much of that is a primitive's arguments.
+    live_slots: usize,
+    arguments: usize,
+    /// It holds the stack and the open lists.
+    memory: Budget,
 }
 
-/// Why the inner loop stopped.
-enum Pause {
-    Done,
-    Failed(Failure),
-    Fuel,
-    /// The frame that has just begun may not fit on the stack.
-    Stack,
-    /// The heap is full, and this many slots of the stack are in use.
-    Heap(usize),
-}
+impl Machine {
+    pub fn new(budget: &Budget) -> Self {
+        let (stack, open_lists) = Default::default();
+        Self { stack, open_lists, next: 0, frame: 0, live_slots: 0, arguments: 0, memory: budget.scope() }
+    }
 
-/// The outer error is a limit or the observer's, and the inner one the program's own.
-pub(crate) fn run(
-    code: &Code,
-    input: Ref,
-    heap: &mut Heap,
-    budget: &Budget,
-    observer: &mut impl Observer,
-) -> Result<Result<Ref, Failure>> {
-    let window = code.frame_size.max(NARROW_FRAME) + HEADROOM;
-    let (mut stack, mut stack_memory) = (vec![Ref::NIL; window], budget.scope());
-    let mut registers = Registers { next: code.entry as usize, frame: 0, fuel: Fuel::default() };
-    stack[LINK as usize] = input;
-    registers.fuel.spend(1);
-    budget.refuel(&mut registers.fuel)?;
-    observer.call(heap, input, false)?;
-    let mut run_to_the_end = || loop {
-        let pause = match code.frame_size <= NARROW_FRAME {
-            true => inner_loop::<true>(code, &mut registers, &mut stack, heap, observer)?,
-            false => inner_loop::<false>(code, &mut registers, &mut stack, heap, observer)?,
-        };
-        match pause {
-            Pause::Done => return Ok(Ok(stack[0])),
-            Pause::Failed(failure) => return Ok(Err(failure)),
-            Pause::Fuel => budget.refuel(&mut registers.fuel)?,
-            Pause::Heap(slots) => heap.collect(|roots| stack[..slots].iter_mut().for_each(|slot| roots.keep(slot)))?,
-            Pause::Stack => {}
+    /// Sets up the call of the entry function, which costs a step.
+    pub fn start(&mut self, code: &Code, arguments: &[Ref], fuel: &mut Fuel) {
+        if self.stack.len() < window(code) {
+            self.stack.resize(window(code), Ref::NIL);
         }
-        let needed = registers.frame + window;
-        if needed > stack.len() {
-            heap.make_way_for(&mut stack_memory, (needed + needed / 8) * size_of::<Ref>())?;
-            stack.resize(needed + needed / 8, Ref::NIL);
-        }
-    };
-    let outcome = run_to_the_end();
-    budget.settle(&mut registers.fuel).and(outcome)
-}
+        self.stack[..LINK as usize].copy_from_slice(&[Ref::atom(0), Ref::atom(code.halt)]);
+        self.stack[LINK as usize..][..arguments.len()].copy_from_slice(arguments);
+        self.open_lists.clear();
+        (self.next, self.frame, self.live_slots) = (code.entry as usize, 0, LINK as usize + arguments.len());
+        fuel.spend(1);
+    }
 
-#[inline(never)]
-fn inner_loop<const IS_NARROW: bool>(
-    code: &Code,
-    registers: &mut Registers,
-    stack: &mut [Ref],
-    heap: &mut Heap,
-    observer: &mut impl Observer,
-) -> Result<Pause> {
-    let (instructions, tables) = (code.instructions.as_slice(), code.tables.as_slice());
-    let stack = Cell::from_mut(stack).as_slice_of_cells();
-    let window = if IS_NARROW { NARROW_FRAME } else { code.frame_size } + HEADROOM;
-    let distance = |slot: Slot| if IS_NARROW { usize::from(slot as u8) } else { slot as usize };
-    let index = |slot: Slot| LINK as usize + distance(slot);
-    let last_frame = stack.len().checked_sub(window).expect("the stack has room for a frame");
-    let Registers { mut next, mut frame, mut fuel } = *registers;
-    let mut slots = &stack[frame..frame + window];
-
-    let outcome = 'run: loop {
-        macro_rules! slot {
-            ($slot:expr) => {
-                slots[index($slot)].get()
+    /// The error is the memory limit's.
+    pub fn run(&mut self, code: &Code, heap: &mut Heap, fuel: &mut Fuel) -> Result<Stop> {
+        loop {
+            let needed = self.frame + window(code);
+            if needed > self.stack.len() {
+                self.hold(needed + needed / 8, heap)?;
+                self.stack.resize(needed + needed / 8, Ref::NIL);
+            }
+            let stop = match code.frame_size <= NARROW_FRAME {
+                _ if fuel.is_overdrawn() => Some(Stop::OutOfFuel),
+                true => self.inner_loop::<true>(code, heap, fuel),
+                false => self.inner_loop::<false>(code, heap, fuel),
             };
-        }
-        macro_rules! put {
-            ($into:expr, $($value:expr),*) => {
-                for (n, value) in [$($value),*].into_iter().enumerate() {
-                    slots[index($into) + n].set(value);
+            match stop {
+                Some(Stop::HeapIsFull) if !heap.is_full() => continue,
+                Some(Stop::HeapIsFull) if !self.open_lists.is_empty() => self.hold(self.stack.len(), heap)?,
+                Some(Stop::Done(_) | Stop::Failed(_)) if self.stack.len() > KEPT_STACK => {
+                    *self = Self::new(&self.memory);
                 }
-            };
+                _ => {}
+            }
+            if let Some(stop) = stop {
+                return Ok(stop);
+            }
         }
-        macro_rules! pause_if {
-            ($condition:expr, $pause:expr) => {
-                if $condition {
-                    cold_path();
-                    break 'run $pause;
-                }
-            };
-        }
-        macro_rules! spend {
-            ($steps:expr) => {
-                fuel.spend($steps);
-                pause_if!(fuel.is_overdrawn(), Pause::Fuel);
-            };
-        }
-        macro_rules! split {
-            ($split:expr) => {{
-                let Split { into, list, form } = $split;
-                let Some([head, tail]) = heap.split(slot!(list)) else {
-                    cold_path();
-                    break Pause::Failed(Failure::NotAPair { value: slot!(list), form });
+    }
+
+    fn hold(&mut self, slots: usize, heap: &mut Heap) -> Result<()> {
+        heap.make_way_for(&mut self.memory, slots * size_of::<Ref>() + size_of_val(self.open_lists.as_slice()))
+    }
+
+    pub fn show_roots(&mut self, roots: &mut Roots) {
+        let ends_of_lists = self.open_lists.iter_mut().flat_map(|list| [&mut list.first, &mut list.last]);
+        self.stack[..self.live_slots].iter_mut().chain(ends_of_lists).for_each(|root| roots.keep(root));
+    }
+
+    pub fn arguments(&self) -> &[Ref] {
+        &self.stack[self.live_slots - self.arguments..self.live_slots]
+    }
+
+    pub fn answer(&mut self, value: Ref) {
+        self.live_slots = self.live_slots - self.arguments + 1;
+        self.stack[self.live_slots - 1] = value;
+    }
+
+    /// `None` says that the frame which has just begun may not fit on the stack.
+    #[inline(never)]
+    fn inner_loop<const IS_NARROW: bool>(&mut self, code: &Code, heap: &mut Heap, fuel: &mut Fuel) -> Option<Stop> {
+        heap.with_cells(|cells| self.run_on::<IS_NARROW>(code, cells, fuel))
+    }
+
+    #[inline(always)]
+    fn run_on<const IS_NARROW: bool>(&mut self, code: &Code, heap: &mut Cells, fuel_left: &mut Fuel) -> Option<Stop> {
+        let (instructions, tables) = (code.instructions.as_slice(), code.tables.as_slice());
+        let stack = Cell::from_mut(self.stack.as_mut_slice()).as_slice_of_cells();
+        let window = if IS_NARROW { NARROW_FRAME } else { code.frame_size } + HEADROOM;
+        let distance = |slot: Slot| if IS_NARROW { usize::from(slot as u8) } else { slot as usize };
+        let index = |slot: Slot| LINK as usize + distance(slot);
+        let last_frame = stack.len().checked_sub(window).expect("the stack has room for a frame");
+        let (mut next, mut frame, mut fuel) = (self.next, self.frame, *fuel_left);
+        let mut slots = &stack[frame..frame + window];
+
+        let stop = 'run: loop {
+            macro_rules! slot {
+                ($slot:expr) => {
+                    slots[index($slot)].get()
                 };
-                put!(into, head, tail);
-                head
-            }};
-        }
-        macro_rules! jump_unless {
-            ($condition:expr, $target:expr) => {
-                if !$condition {
-                    // Not that it is rare: this keeps it a branch, which the processor can run ahead of.
-                    cold_path();
-                    next = $target as usize;
-                }
-            };
-        }
-        macro_rules! call {
-            ($into:expr, $call:expr) => {{
-                let Call { target, arguments: [a, b, c, d] } = $call;
-                observer.call(heap, slot!(a), true)?;
-                put!($into, Ref::atom($into + LINK), Ref::atom(next as u32), slot!(a), slot!(b), slot!(c), slot!(d));
-                (next, frame) = (target as usize, frame + index($into));
-                spend!(1);
-                pause_if!(frame > last_frame, Pause::Stack);
-                slots = &stack[frame..frame + window];
-            }};
-        }
-        macro_rules! leave {
-            ($result:expr) => {{
-                let (result, link) = (slot!($result), slots);
-                observer.result(heap, result)?;
-                (frame, next) = (frame - link[0].get().number(), link[1].get().number());
-                link[0].set(result);
-                assert!(frame <= last_frame);
-                slots = &stack[frame..frame + window];
-            }};
-        }
-        /// Most splits and conses come right before a call or a return, which then needs no dispatch of its own.
-        macro_rules! go_on {
-            () => {
-                let following = &instructions[next];
-                if let Instruction::Call(into, call) = *following {
-                    next += 1;
-                    call!(into, call);
-                } else if let Instruction::Return(result) = *following {
-                    leave!(result);
-                }
-            };
-        }
-        macro_rules! cons {
-            ($into:expr, $head:expr, $tail:expr) => {{
-                put!($into, heap.cons(slot!($head), slot!($tail)));
-                pause_if!(heap.is_full(), Pause::Heap(frame + index($into) + 1));
-                go_on!();
-            }};
-        }
+            }
+            macro_rules! put {
+                ($index:expr, $($value:expr),*) => {
+                    for (n, value) in [$($value),*].into_iter().enumerate() {
+                        slots[$index + n].set(value);
+                    }
+                };
+            }
+            macro_rules! stop_if {
+                ($condition:expr, $stop:expr) => {
+                    if $condition {
+                        cold_path();
+                        break 'run $stop;
+                    }
+                };
+            }
+            macro_rules! fail_if {
+                ($condition:expr, $fault:expr, $form:expr) => {
+                    stop_if!($condition, Some(Stop::Failed(Failure { fault: $fault, form: $form })))
+                };
+            }
+            macro_rules! spend {
+                ($steps:expr) => {
+                    fuel.spend($steps);
+                    stop_if!(fuel.is_overdrawn(), Some(Stop::OutOfFuel));
+                };
+            }
+            /// Without room, the instruction is done again after a collection.
+            macro_rules! pair {
+                ($head:expr, $tail:expr, $live_slots:expr) => {{
+                    let Some(pair) = heap.cons($head, $tail) else {
+                        cold_path();
+                        (next, self.live_slots) = (next - 1, frame + index($live_slots));
+                        break 'run Some(Stop::HeapIsFull);
+                    };
+                    pair
+                }};
+            }
+            macro_rules! split {
+                ($split:expr) => {{
+                    let Split { into, list, of_nil, form } = $split;
+                    let [head, tail] = match heap.split(slot!(list)) {
+                        Some(halves) => halves,
+                        None => {
+                            cold_path();
+                            let is_allowed = of_nil == OfNil::GivesNil && slot!(list) == Ref::NIL;
+                            fail_if!(!is_allowed, Fault::NotAPair(slot!(list)), form);
+                            [Ref::NIL; 2]
+                        }
+                    };
+                    put!(index(into), head, tail);
+                    head
+                }};
+            }
+            macro_rules! jump_unless {
+                ($condition:expr, $target:expr) => {
+                    if !$condition {
+                        // Not that it is rare: this keeps it a branch, which the processor can run ahead of.
+                        cold_path();
+                        next = $target as usize;
+                    }
+                };
+            }
+            /// Copies the arguments to the slots from `$into` on.
+            macro_rules! pass {
+                ($into:expr, $call:expr) => {{
+                    let Call { arguments: [a, b, c, d], is_wide, .. } = $call;
+                    if is_wide {
+                        put!($into, slot!(a), slot!(b), slot!(c), slot!(d));
+                    } else {
+                        put!($into, slot!(a), slot!(b));
+                    }
+                }};
+            }
+            macro_rules! call {
+                ($into:expr, $call:expr) => {{
+                    pass!(index($into) + LINK as usize, $call);
+                    put!(index($into), Ref::atom($into + LINK), Ref::atom(next as u32));
+                    (next, frame) = ($call.target as usize, frame + index($into));
+                    spend!(1);
+                    stop_if!(frame > last_frame, None);
+                    slots = &stack[frame..frame + window];
+                }};
+            }
+            macro_rules! tail_call {
+                ($call:expr) => {{
+                    pass!(index(0), $call);
+                    next = $call.target as usize;
+                    spend!(1);
+                }};
+            }
+            macro_rules! leave {
+                ($result:expr) => {{
+                    let (result, link) = (slot!($result), slots);
+                    (frame, next) = (frame - link[0].get().number(), link[1].get().number());
+                    link[0].set(result);
+                    assert!(frame <= last_frame);
+                    slots = &stack[frame..frame + window];
+                }};
+            }
+            /// Most splits and conses come right before a call or a return, which then needs no dispatch of its own.
+            macro_rules! go_on {
+                () => {
+                    let following = &instructions[next];
+                    if let Instruction::Call(into, call) = *following {
+                        next += 1;
+                        call!(into, call);
+                    } else if let Instruction::Return(result) = *following {
+                        leave!(result);
+                    }
+                };
+            }
+            macro_rules! cons {
+                ($into:expr, $head:expr, $tail:expr) => {{
+                    put!(index($into), pair!(slot!($head), slot!($tail), $into));
+                    go_on!();
+                }};
+            }
 
-        next += 1;
-        match instructions[next - 1] {
-            Instruction::Load { into, constant } => put!(into, constant),
-            Instruction::Move { into, from } => put!(into, slot!(from)),
-            Instruction::Split(split) => {
-                split!(split);
-                go_on!();
+            next += 1;
+            match instructions[next - 1] {
+                Instruction::Load { into, constant } => put!(index(into), constant),
+                Instruction::Move { into, from } => put!(index(into), slot!(from)),
+                Instruction::Split(split) => {
+                    split!(split);
+                    go_on!();
+                }
+                Instruction::SplitIfIs { split, atom, otherwise } => jump_unless!(split!(split) == atom, otherwise),
+                Instruction::SplitSwitch { split, table } => {
+                    next = tables[table as usize][case(split!(split))] as usize;
+                }
+                Instruction::Switch { value, table } => next = tables[table as usize][case(slot!(value))] as usize,
+                Instruction::ExpectList { value, form } => {
+                    fail_if!(slot!(value).is_symbol(), Fault::NotAList(slot!(value)), form);
+                }
+                Instruction::ExpectAtom { value, form } => {
+                    fail_if!(!slot!(value).is_atom(), Fault::NotAtoms([slot!(value), Ref::NIL]), form);
+                }
+                Instruction::ExpectAtoms { values: [a, b], form } => {
+                    fail_if!(!slot!(a).is_atom() || !slot!(b).is_atom(), Fault::NotAtoms([slot!(a), slot!(b)]), form);
+                }
+                Instruction::ConsOntoList { into, head, tail, form } => {
+                    fail_if!(slot!(tail).is_symbol(), Fault::NotAList(slot!(tail)), form);
+                    cons!(into, head, tail);
+                }
+                Instruction::Cons { into, head, tail } => cons!(into, head, tail),
+                Instruction::Extend { head, close, live_slots, then } => {
+                    let first = pair!(slot!(head), Ref::NIL, live_slots);
+                    let last = match then {
+                        AfterExtend::Nothing => first,
+                        AfterExtend::CopyAll => copy_onto(first, &slots[index(head) + 1], None, heap, &mut fuel),
+                        AfterExtend::CopyUntil(end) => {
+                            copy_onto(first, &slots[index(head) + 1], Some(end), heap, &mut fuel)
+                        }
+                    };
+                    let return_address = slots[1].replace(Ref::atom(close)).number();
+                    match self.open_lists.last_mut() {
+                        Some(list) if return_address < code.halt as usize => {
+                            heap.set_tail(std::mem::replace(&mut list.last, last), first);
+                        }
+                        _ => self.open_lists.push(OpenList { first, last, frame, return_address }),
+                    }
+                    if let Instruction::TailCall(call) = instructions[next] {
+                        tail_call!(call);
+                    }
+                }
+                Instruction::Close { form } => {
+                    let list = self.open_lists.pop().expect("only an `Extend` leads here");
+                    let tail = stack[list.frame].replace(list.first);
+                    if let Some(form) = form {
+                        fail_if!(tail.is_symbol(), Fault::NotAList(tail), form);
+                    }
+                    heap.set_tail(list.last, tail);
+                    next = list.return_address;
+                }
+                Instruction::IfIs { value, atom, otherwise } => jump_unless!(slot!(value) == atom, otherwise),
+                Instruction::IfIsElseSwitch { atom, split, table } => {
+                    if slot!(split.list) != atom {
+                        next = tables[table as usize][case(split!(split))] as usize;
+                    }
+                }
+                Instruction::IfNilOr { value, atom, otherwise } => {
+                    jump_unless!(slot!(value) == Ref::NIL || slot!(value) == atom, otherwise);
+                }
+                Instruction::IfAtom { value, otherwise } => jump_unless!(slot!(value).is_atom(), otherwise),
+                Instruction::IfAtomElseSplit { split, otherwise } => {
+                    if let Some([head, tail]) = heap.split(slot!(split.list)) {
+                        put!(index(split.into), head, tail);
+                        next = otherwise as usize;
+                    }
+                }
+                Instruction::IfNilElseSplit { split, otherwise } => {
+                    if slot!(split.list) != Ref::NIL {
+                        split!(split);
+                        next = otherwise as usize;
+                    }
+                }
+                Instruction::If { sameness: Sameness::Symbol, a, b, otherwise } => {
+                    jump_unless!(slot!(a) == slot!(b) && slot!(a).is_symbol(), otherwise);
+                }
+                Instruction::If { sameness: Sameness::Atom, a, b, otherwise } => {
+                    jump_unless!(slot!(a) == slot!(b) && slot!(a).is_atom(), otherwise);
+                }
+                Instruction::If { sameness: Sameness::Identity, a, b, otherwise } => {
+                    jump_unless!(slot!(a) == slot!(b), otherwise);
+                }
+                Instruction::If { sameness: Sameness::Structure, a, b, otherwise } => {
+                    let comparison = heap.compare(slot!(a), slot!(b));
+                    jump_unless!(comparison.are_equal, otherwise);
+                    spend!(comparison.pairs);
+                }
+                Instruction::Jump(target) => next = target as usize,
+                Instruction::Call(into, call) => call!(into, call),
+                Instruction::TailCall(call) => tail_call!(call),
+                Instruction::Return(result) => leave!(result),
+                Instruction::Primitive { into, name, arguments, form } => {
+                    (self.live_slots, self.arguments) = (frame + index(into) + arguments as usize, arguments as usize);
+                    break Some(Stop::Primitive { name, form });
+                }
+                Instruction::Fail { reason, culprit, form } => {
+                    break Some(Stop::Failed(Failure { fault: Fault::Other(reason, slot!(culprit)), form }));
+                }
+                Instruction::Report(event, value) => break Some(Stop::Report(event, slot!(value))),
+                Instruction::Charge => {
+                    spend!(1);
+                }
+                Instruction::Halt => break Some(Stop::Done(stack[0].get())),
             }
-            Instruction::SplitIfAtom { split, atom, otherwise } => jump_unless!(split!(split) == atom, otherwise),
-            Instruction::SplitSwitch { split, table } => next = tables[table as usize][case(split!(split))] as usize,
-            Instruction::ConsOntoList { into, head, tail, form } => {
-                pause_if!(slot!(tail).is_symbol(), Pause::Failed(Failure::NotAList { value: slot!(tail), form }));
-                cons!(into, head, tail);
-            }
-            Instruction::ExpectList { value, form } => {
-                pause_if!(slot!(value).is_symbol(), Pause::Failed(Failure::NotAList { value: slot!(value), form }));
-            }
-            Instruction::Cons { into, head, tail } => cons!(into, head, tail),
-            Instruction::IfAtom { value, atom, otherwise } => jump_unless!(slot!(value) == atom, otherwise),
-            Instruction::If { sameness: Sameness::Symbol, a, b, otherwise } => {
-                jump_unless!(slot!(a) == slot!(b) && slot!(a).is_symbol(), otherwise);
-            }
-            Instruction::If { sameness: Sameness::Structure, a, b, otherwise } => {
-                let comparison = heap.compare(slot!(a), slot!(b));
-                jump_unless!(comparison.are_equal, otherwise);
-                spend!(comparison.pairs);
-            }
-            Instruction::Jump(target) => next = target as usize,
-            Instruction::Call(into, call) => call!(into, call),
-            Instruction::TailCall(Call { target, arguments: [a, b, c, d] }) => {
-                observer.call(heap, slot!(a), false)?;
-                put!(0, slot!(a), slot!(b), slot!(c), slot!(d));
-                next = target as usize;
-                spend!(1);
-            }
-            Instruction::Return(result) => leave!(result),
-            Instruction::Malformed { form } => break Pause::Failed(Failure::Malformed { form }),
-            Instruction::Charge => {
-                spend!(1);
-            }
-            Instruction::Halt => break Pause::Done,
-        }
-    };
-    *registers = Registers { next, frame, fuel };
-    Ok(outcome)
+        };
+        (self.next, self.frame, *fuel_left) = (next, frame, fuel);
+        stop
+    }
+}
+
+/// Copies the items of `rest` after the pair `last`, a step for each, for as long as there are fuel and room. It leaves
+/// in `rest` what it has not copied, and gives the new last pair.
+#[inline(always)]
+fn copy_onto(mut last: Ref, rest: &Cell<Ref>, end: Option<Ref>, heap: &mut Cells, fuel: &mut Fuel) -> Ref {
+    let mut list = rest.get();
+    while let Some([item, tail]) = heap.split(list)
+        && Some(item) != end
+        && !fuel.is_overdrawn()
+        && let Some(pair) = heap.cons(item, Ref::NIL)
+    {
+        heap.set_tail(last, pair);
+        fuel.spend(1);
+        (last, list) = (pair, tail);
+    }
+    rest.set(list);
+    last
+}
+
+/// How much of the stack the loop sees at once.
+fn window(code: &Code) -> usize {
+    code.frame_size.max(NARROW_FRAME) + HEADROOM
 }

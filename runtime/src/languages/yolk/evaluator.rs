@@ -2,12 +2,12 @@
 
 use super::translate::{apply_interpreter, explain, translate};
 use super::{ATOMS, self_interpreter};
-use crate::budget::{Budget, check_tower, unless_at_a_limit};
-use crate::engines::lists::code;
+use crate::budget::{Budget, Fuel, check_tower};
+use crate::engines::lists::code::{Code, Event, Purpose};
 use crate::engines::lists::form::Program;
 use crate::engines::lists::heap::{Heap, Ref};
-use crate::engines::lists::machine::{self, Observer};
-use crate::engines::lists::specialize::{Effort, Residual, specialize};
+use crate::engines::lists::machine::{Machine, Stop};
+use crate::engines::lists::passes::Passes;
 use crate::error::{Error, Result};
 use crate::languages::settings::{Settings, Shared, chosen, shared_options};
 use crate::values::sexp::Sexp;
@@ -84,7 +84,7 @@ impl Evaluator {
             run.collapse()?;
         }
         run.optimize()?;
-        let result = run.execute(&mut ())?;
+        let result = run.execute(None)?;
         run.heap.export(result, &mut budget)
     }
 
@@ -92,7 +92,7 @@ impl Evaluator {
     pub fn trace(&self, program: &Sexp, input: &Sexp) -> Trace {
         Recorder::record(self.shared.limits, |recorder, budget| {
             let mut run = Run::load(self, program, input, budget)?;
-            let result = run.execute(recorder)?;
+            let result = run.execute(Some(recorder))?;
             Ok(recorder.show(run.heap.display(result)))
         })
     }
@@ -104,8 +104,6 @@ struct Run {
     program: Program,
     /// The layers that it has yet to interpret: the user's program, then each interpreter from the innermost on.
     layers: Vec<Ref>,
-    /// That of the largest layer.
-    source_size: u64,
     input: Ref,
     budget: Budget,
     /// It pays for all that comes before the run, but collapsing.
@@ -129,75 +127,66 @@ impl Run {
         if let Some(stranger) = heap.atoms().get(1 + ATOMS.len()) {
             super::atom(stranger.as_symbol().unwrap_or_default())?;
         }
-        let source_size = layers.iter().map(|&layer| heap.size(layer)).max().unwrap_or(0);
         let program = translate(layers.pop().expect("the program is a layer"), evaluator.dialect, &heap, &compiling)?;
-        Ok(Self { heap, program, layers, source_size, input, budget: budget.scope(), compiling })
-    }
-
-    /// A pass over `program`, unless `stage` runs out first.
-    fn pass(&self, program: &Program, effort: Effort, stage: &Budget) -> Result<Option<Residual>> {
-        unless_at_a_limit(specialize(program, &self.heap, effort, stage, &self.budget))
+        Ok(Self { heap, program, layers, input, budget: budget.scope(), compiling })
     }
 
     /// Specialises the outermost layer to the next, that to the next, and so on: one pass a layer, not a product. At a
     /// limit, the layers that are left stay as they are.
     fn collapse(&mut self) -> Result<()> {
-        /// How many interpreters a program may carry inside itself.
-        const MAX_PASSES: usize = 64;
-        let stage = self.budget.specializing_stage();
-        let affordable = self.budget.available() as u64 / 256;
-        let effort = Effort { keep_lists: true, operations: (100_000 + 200 * self.source_size).min(affordable) };
-
+        let passes = Passes { heap: &self.heap, stage: &self.budget.specializing_stage(), holder: &self.budget };
         while let Some(layer) = self.layers.pop() {
             apply_interpreter(&mut self.program, layer, &self.budget)?;
-            let Some(residual) = self.pass(&self.program, effort, &stage)? else { return Ok(()) };
-            self.program = residual.program;
-        }
-        // A pass that unfolds nothing may still bring a quoted program to where the next can use it.
-        let mut idle_passes = 0;
-        for _ in 0..MAX_PASSES {
-            let Some(residual) = self.pass(&self.program, effort, &stage)? else { break };
-            self.program = residual.program;
-            idle_passes = if residual.has_unfolded { 0 } else { idle_passes + 1 };
-            if idle_passes == 2 || self.program.size() > effort.operations / 16 {
-                break;
+            if !passes.collapse_once(&mut self.program)? {
+                return Ok(());
             }
         }
-        Ok(())
+        passes.collapse(&mut self.program, 0, |_| Ok(()))
     }
 
-    /// The first pass finds the shapes of arguments, and the second those that the first uncovered.
     fn optimize(&mut self) -> Result<()> {
-        for _ in 0..2 {
-            let effort = Effort { keep_lists: false, operations: 2 * self.program.size().min(20_000) + 2_000 };
-            let Some(residual) = self.pass(&self.program, effort, &self.compiling)? else { break };
-            self.program = residual.program;
-        }
-        Ok(())
+        Passes { heap: &self.heap, stage: &self.compiling, holder: &self.budget }.separate_arguments(&mut self.program)
     }
 
-    fn execute(&mut self, observer: &mut impl Observer) -> Result<Ref> {
-        let mut input = self.input;
+    fn execute(&mut self, mut recorder: Option<&mut Recorder>) -> Result<Ref> {
+        let (heap, budget, mut input) = (&mut self.heap, &mut self.budget, self.input);
         for &layer in &self.layers {
-            input = [layer, layer, input].into_iter().rfold(Ref::NIL, |rest, item| self.heap.cons(item, rest));
+            input = [layer, layer, input].into_iter().rfold(Ref::NIL, |rest, item| heap.cons(item, rest));
         }
-        let code = code::assemble(&self.program, &self.budget)?;
-        machine::run(&code, input, &mut self.heap, &self.budget, observer)?
-            .map_err(|failure| explain(&failure, &self.heap))
+        let purpose = if recorder.is_some() { Purpose::Tracing } else { Purpose::Running };
+        let code = Code::new(&self.program, purpose, budget)?;
+        let mut report =
+            |event, value, heap: &Heap| recorder.as_mut().map_or(Ok(()), |it| record(it, event, value, heap));
+        let (mut machine, mut fuel) = (Machine::new(budget), Fuel::default());
+        machine.start(&code, &[input], &mut fuel);
+        budget.refuel(&mut fuel)?;
+        report(Event::TailCall, input, heap)?;
+        let mut run_to_the_end = || loop {
+            match machine.run(&code, heap, &mut fuel)? {
+                Stop::Done(value) => return Ok(value),
+                Stop::Failed(failure) => return Err(explain(&failure, heap)),
+                Stop::OutOfFuel => budget.refuel(&mut fuel)?,
+                Stop::HeapIsFull => heap.collect(|roots| machine.show_roots(roots))?,
+                Stop::Report(event, value) => report(event, value, heap)?,
+                Stop::Primitive { .. } => unreachable!("Yolk has no primitives"),
+            }
+        };
+        let outcome = run_to_the_end();
+        budget.settle(&mut fuel).and(outcome)
     }
 }
 
-impl Observer for Recorder {
-    fn call(&mut self, heap: &Heap, argument: Ref, is_nested: bool) -> Result<()> {
-        self.depth += usize::from(is_nested);
-        self.step(format_args!("self {}", self.show(heap.display(argument))))
-    }
-
-    fn result(&mut self, heap: &Heap, value: Ref) -> Result<()> {
-        if self.depth > 0 {
-            self.step(format_args!("= {}", self.show(heap.display(value))))?;
-            self.depth -= 1;
+fn record(recorder: &mut Recorder, event: Event, value: Ref, heap: &Heap) -> Result<()> {
+    match event {
+        Event::Call | Event::TailCall => {
+            recorder.depth += usize::from(matches!(event, Event::Call));
+            recorder.step(format_args!("self {}", recorder.show(heap.display(value))))
         }
-        Ok(())
+        Event::Return if recorder.depth == 0 => Ok(()),
+        Event::Return => {
+            recorder.step(format_args!("= {}", recorder.show(heap.display(value))))?;
+            recorder.depth -= 1;
+            Ok(())
+        }
     }
 }

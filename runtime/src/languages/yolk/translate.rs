@@ -5,17 +5,18 @@
 
 use super::{ARG, CONS, Dialect, HEAD, IFEQ, QUOTE, SELF, TAIL};
 use crate::budget::Budget;
+use crate::engines::lists::builder::Builder;
 use crate::engines::lists::form::{
-    BlockId, Builder, FunctionId, Operand, Operation, Program, Sameness, Test, Variable,
+    BlockId, FunctionId, OfNil, Operand, Operation, Pairs, Program, Reason, Sameness, Test,
 };
 use crate::engines::lists::heap::{Heap, Ref};
-use crate::engines::lists::machine::Failure;
+use crate::engines::lists::machine::{Failure, Fault};
 use crate::error::{Error, Result};
 use crate::text::excerpt::quoted;
 
 /// The one function of a program, and its one parameter.
 const PROGRAM: FunctionId = FunctionId::from_raw_unchecked(0);
-const ARGUMENT: Operand = Operand::Variable(Variable::from_raw_unchecked(0));
+const ARGUMENT: Operand = Operand::parameter(0);
 
 enum Task {
     Form(Ref),
@@ -29,11 +30,10 @@ enum Task {
 
 pub(super) fn translate(program: Ref, dialect: Dialect, heap: &Heap, budget: &Budget) -> Result<Program> {
     let sameness = if dialect == Dialect::Reference { Sameness::Structure } else { Sameness::Symbol };
-    let mut out = Builder::new(budget);
+    let mut out = Builder::new(1, budget);
     let mut tasks = vec![Task::Form(program)];
     let mut values: Vec<Operand> = Vec::new();
     let mut branches: Vec<BlockId> = Vec::new();
-    out.begin_function(1);
     while let Some(task) = tasks.pop() {
         let mut pop = || values.pop().expect("the operand has been translated");
         let operation = match task {
@@ -51,7 +51,7 @@ pub(super) fn translate(program: Ref, dialect: Dialect, heap: &Heap, budget: &Bu
                         tasks.extend([Task::Apply(IFEQ, form), Task::EndBranch, operand(4), Task::BeginBranch]);
                         tasks.extend([Task::EndBranch, operand(3), Task::BeginBranch, operand(2), operand(1)]);
                     }
-                    _ => values.push(Operand::Variable(out.emit(Operation::Malformed { form })?)),
+                    _ => values.push(out.value(malformed(form))?),
                 }
                 continue;
             }
@@ -60,7 +60,7 @@ pub(super) fn translate(program: Ref, dialect: Dialect, heap: &Heap, budget: &Bu
                     tasks.push(Task::Form(operand));
                     continue;
                 }
-                None => Operation::Malformed { form },
+                None => malformed(form),
             },
             Task::BeginBranch => {
                 out.begin_block();
@@ -70,22 +70,13 @@ pub(super) fn translate(program: Ref, dialect: Dialect, heap: &Heap, budget: &Bu
                 branches.push(out.end_block(pop()));
                 continue;
             }
-            // There, the tail of the empty list is the empty list.
-            Task::Apply(TAIL, form) if dialect == Dialect::Reference => {
-                let (list, empty) = (pop(), Operand::Constant(Ref::NIL));
-                out.begin_block();
-                let then = out.end_block(empty);
-                out.begin_block();
-                let head = out.emit(Operation::Split { list, form })?;
-                let otherwise = out.end_block(Operand::Variable(head + 1));
-                Operation::If { test: Test { sameness, a: list, b: empty }, then, otherwise }
-            }
             Task::Apply(TAIL, form) => {
-                let head = out.emit(Operation::Split { list: pop(), form })?;
-                values.push(Operand::Variable(head + 1));
+                let of_nil = if dialect == Dialect::Reference { OfNil::GivesNil } else { OfNil::Fails };
+                let [_, tail] = out.split(pop(), of_nil, form)?;
+                values.push(tail);
                 continue;
             }
-            Task::Apply(HEAD, form) => Operation::Split { list: pop(), form },
+            Task::Apply(HEAD, form) => Operation::Split { list: pop(), of_nil: OfNil::Fails, form },
             Task::Apply(SELF, _) => Operation::Call(PROGRAM, vec![pop()]),
             Task::Apply(CONS, form) => {
                 let (tail, head) = (pop(), pop());
@@ -95,48 +86,52 @@ pub(super) fn translate(program: Ref, dialect: Dialect, heap: &Heap, budget: &Bu
             Task::Apply(..) => {
                 let mut branch = || branches.pop().expect("both branches have been translated");
                 let (otherwise, then, b, a) = (branch(), branch(), pop(), pop());
-                Operation::If { test: Test { sameness, a, b }, then, otherwise }
+                Operation::If { test: Test::Same(sameness, a, b), then, otherwise }
             }
         };
-        values.push(Operand::Variable(out.emit(operation)?));
+        values.push(out.value(operation)?);
     }
-    out.end_function(values[0]);
-    Ok(out.finish(PROGRAM, budget))
+    Ok(Program {
+        functions: [out.finish(values[0], budget)].into_iter().collect(),
+        entry: PROGRAM,
+        pairs: Pairs::OfLists,
+    })
+}
+
+/// The form shows what is wrong with it, so one reason serves all.
+fn malformed(form: Ref) -> Operation {
+    Operation::Fail { reason: Reason::new(0), culprit: Operand::NIL, form }
 }
 
 /// Makes `interpreter` run `program`: its new entry passes `(program program input)` to the old one.
 pub(super) fn apply_interpreter(interpreter: &mut Program, program: Ref, budget: &Budget) -> Result<()> {
-    let old_entry = interpreter.entry;
-    let mut out = Builder::extending(std::mem::replace(interpreter, Program::empty(budget)), budget);
-    out.begin_function(1);
-    let mut list = Operand::Constant(Ref::NIL);
+    let (mut out, mut list) = (Builder::new(1, budget), Operand::NIL);
     for item in [ARGUMENT, Operand::Constant(program), Operand::Constant(program)] {
-        list = Operand::Variable(out.emit(Operation::Cons(item, list))?);
+        list = out.value(Operation::Cons(item, list))?;
     }
-    let result = out.emit(Operation::Call(old_entry, vec![list]))?;
-    let entry = out.end_function(Operand::Variable(result));
-    *interpreter = out.finish(entry, budget);
+    let result = out.value(Operation::Call(interpreter.entry, vec![list]))?;
+    interpreter.entry = interpreter.functions.push(out.finish(result, budget));
     Ok(())
 }
 
 /// A failure of the translated program, in the terms of the form that it came from.
 pub(super) fn explain(failure: &Failure, heap: &Heap) -> Error {
-    let show = |value| quoted(heap.display(value));
-    let (message, form) = match *failure {
-        Failure::NotAPair { value, form } => {
+    let (show, form) = (|value| quoted(heap.display(value)), failure.form);
+    let message = match failure.fault {
+        Fault::NotAPair(value) => {
             let operator = if heap.items(form).next() == Some(HEAD) { "head" } else { "tail" };
             let value = if value == Ref::NIL { "the empty list".into() } else { format!("the atom {}", show(value)) };
-            (format!("`{operator}` of {value}, in {}", show(form)), form)
+            format!("`{operator}` of {value}, in {}", show(form))
         }
-        Failure::NotAList { value, form } => (format!("`cons` onto the atom {}, in {}", show(value), show(form)), form),
-        Failure::Malformed { form } => {
+        Fault::NotAList(value) => format!("`cons` onto the atom {}, in {}", show(value), show(form)),
+        Fault::NotAtoms(_) | Fault::Other(..) => {
             let problem = match heap.items(form).next() {
                 Some(QUOTE | HEAD | TAIL | SELF) => "lacks its operand",
                 Some(CONS) => "needs two operands",
                 Some(IFEQ) => "needs four operands",
                 _ => "is not a form that can be evaluated",
             };
-            (format!("{} {problem}", show(form)), form)
+            format!("{} {problem}", show(form))
         }
     };
     Error::eval(message).blame(heap.origin(form))

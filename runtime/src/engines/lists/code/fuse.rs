@@ -1,0 +1,102 @@
+//! Joining instructions that run one after the other. The joint one takes the place of the first, and jumps past the
+//! others, which stay for whatever else leads to them.
+
+use super::{Address, AfterExtend, CASES, Code, Instruction, Slot, Table, case};
+use crate::engines::lists::heap::Ref;
+
+/// A shorter chain of tests is quicker than a table.
+const SHORTEST_SWITCH: usize = 3;
+
+pub(super) fn fuse(code: &mut Code) {
+    make_switches(code);
+    for join in [test_and_split, copying_loop] {
+        for at in 0..code.instructions.len() {
+            code.instructions[at] = join(&code.instructions, at).unwrap_or(code.instructions[at]);
+        }
+    }
+}
+
+fn make_switches(code: &mut Code) {
+    let mut is_in_a_switch = vec![false; code.instructions.len()];
+    for at in 0..code.instructions.len() {
+        let table = code.tables.len() as u32;
+        let (value, atom, rest, switch) = match code.instructions[at] {
+            Instruction::SplitIfIs { split, atom, otherwise } => {
+                (split.into, atom, otherwise, Instruction::SplitSwitch { split, table })
+            }
+            Instruction::IfIs { value, atom, otherwise } => {
+                (value, atom, otherwise, Instruction::Switch { value, table })
+            }
+            _ => continue,
+        };
+        if let Some(table) = table_for(&code.instructions, value, (atom, at as Address + 1), rest, &mut is_in_a_switch)
+        {
+            code.tables.push(table);
+            code.instructions[at] = switch;
+        }
+    }
+}
+
+/// The table for a first case and the tests of `value` from `rest` on, if they are enough and in no table yet.
+fn table_for(
+    instructions: &[Instruction],
+    value: Slot,
+    first_case: (Ref, Address),
+    mut rest: Address,
+    is_in_a_switch: &mut [bool],
+) -> Option<Table> {
+    let has_a_case = |atom| case(atom) < CASES - 1;
+    let mut cases = vec![Some(first_case).filter(|&(atom, _)| has_a_case(atom))?];
+    while let Instruction::IfIs { value: tested, atom, otherwise } = instructions[rest as usize]
+        && tested == value
+        && has_a_case(atom)
+        && !std::mem::replace(&mut is_in_a_switch[rest as usize], true)
+    {
+        cases.push((atom, rest + 1));
+        rest = otherwise;
+    }
+    (cases.len() >= SHORTEST_SWITCH).then(|| {
+        let mut table = [rest; CASES];
+        cases.into_iter().rev().for_each(|(atom, target)| table[case(atom)] = target);
+        table
+    })
+}
+
+/// A test whose second branch starts by splitting what it has tested.
+fn test_and_split(instructions: &[Instruction], at: usize) -> Option<Instruction> {
+    let (Instruction::IfAtom { value, otherwise } | Instruction::IfIs { value, otherwise, .. }) = instructions[at]
+    else {
+        return None;
+    };
+    match (instructions[at], instructions[otherwise as usize]) {
+        (Instruction::IfAtom { .. }, Instruction::Split(split)) if split.list == value => {
+            Some(Instruction::IfAtomElseSplit { split, otherwise: otherwise + 1 })
+        }
+        (Instruction::IfIs { atom: Ref::NIL, .. }, Instruction::Split(split)) if split.list == value => {
+            Some(Instruction::IfNilElseSplit { split, otherwise: otherwise + 1 })
+        }
+        (Instruction::IfIs { atom, .. }, Instruction::SplitSwitch { split, table }) if split.list == value => {
+            Some(Instruction::IfIsElseSwitch { atom, split, table })
+        }
+        _ => None,
+    }
+}
+
+/// An `Extend` by the head of a list, after which the function starts again on its tail and comes straight back.
+fn copying_loop(instructions: &[Instruction], at: usize) -> Option<Instruction> {
+    let [Instruction::Extend { head, close, live_slots, .. }, Instruction::TailCall(call), ..] = instructions[at..]
+    else {
+        return None;
+    };
+    let (split, otherwise, then) = match instructions[call.target as usize] {
+        Instruction::IfAtomElseSplit { split, otherwise } | Instruction::IfNilElseSplit { split, otherwise } => {
+            (split, otherwise, AfterExtend::CopyAll)
+        }
+        Instruction::SplitIfIs { split, atom, otherwise } => (split, otherwise, AfterExtend::CopyUntil(atom)),
+        _ => return None,
+    };
+    let passes_only_the_tail = call.arguments.get(split.list as usize).is_some()
+        && (0..).zip(call.arguments).all(|(slot, given)| given == if slot == split.list { head + 1 } else { slot });
+    let is_a_copy = otherwise as usize == at && split.into == head && passes_only_the_tail;
+    is_a_copy.then_some(Instruction::Extend { head, close, live_slots, then })
+}

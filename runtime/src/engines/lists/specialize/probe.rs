@@ -1,0 +1,137 @@
+//! Running one turn of a [walk](super::roles::Walk) on one item of a list, without a look at the rest.
+
+use super::value::{Kind, Value, Values};
+use crate::engines::lists::form::{Function, OfNil, Operand, Operation, Test, Variable};
+use crate::engines::lists::heap::Ref;
+use crate::error::Result;
+
+/// Where in a list a walk stands.
+#[derive(Clone, Copy)]
+pub(super) enum Cell {
+    Item(Value),
+    /// At any item that is a pair with this head.
+    EntryFor(Ref),
+    /// At the atom that ends the list.
+    End(Ref),
+}
+
+/// A value during the turn, and what the turn gives.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Seen {
+    Value(Value),
+    /// The list from the item on.
+    List,
+    /// The item of [`Cell::EntryFor`].
+    Entry,
+    Rest,
+    /// The result of the walk on the rest.
+    WalkOfRest,
+    /// That, with the item in front.
+    ItemAndWalkOfRest,
+    /// Something of which nothing is known.
+    Other,
+}
+
+/// What `walk` gives on `arguments`, with the list at its position, if it neither fails nor needs to know more.
+pub(super) fn probe(walk: &Function, arguments: &[Ref], position: usize, cell: Cell, values: &Values) -> Result<Seen> {
+    let (list, item) = match cell {
+        Cell::Item(item) => (Seen::List, Seen::Value(item)),
+        Cell::EntryFor(_) => (Seen::List, Seen::Entry),
+        Cell::End(atom) => (Seen::Value(Value::Static(atom)), Seen::Other),
+    };
+    let mut given: Vec<Seen> = arguments.iter().map(|&it| Seen::Value(Value::Static(it))).collect();
+    given.insert(position, list);
+    let mut turn = Turn { values, cell, item, position, variables: given.clone(), given, has_recursed: false };
+
+    let mut open = vec![(walk.body, 0, walk.parameters)];
+    while let Some((block, next, first_variable)) = open.last_mut() {
+        let Some(operation) = walk.blocks[*block].operations.get(*next) else {
+            let result = turn.seen(walk.blocks[*block].result);
+            turn.variables.truncate(*first_variable);
+            turn.variables.push(result);
+            open.pop();
+            continue;
+        };
+        *next += 1;
+        if let Operation::If { test, then, otherwise } = *operation {
+            let Some(holds) = turn.decide(test)? else { return Ok(Seen::Other) };
+            open.push((if holds { then } else { otherwise }, 0, turn.variables.len()));
+        } else if turn.perform(operation).is_none() {
+            return Ok(Seen::Other);
+        }
+    }
+    // A walk that goes on must use what it finds there, or a failure further on would be overlooked.
+    let result = turn.variables[walk.parameters];
+    Ok(if turn.has_recursed == matches!(result, Seen::WalkOfRest | Seen::ItemAndWalkOfRest) {
+        result
+    } else {
+        Seen::Other
+    })
+}
+
+struct Turn<'a> {
+    values: &'a Values<'a>,
+    cell: Cell,
+    item: Seen,
+    position: usize,
+    given: Vec<Seen>,
+    variables: Vec<Seen>,
+    has_recursed: bool,
+}
+
+impl Turn<'_> {
+    fn seen(&self, operand: Operand) -> Seen {
+        match operand {
+            Operand::Variable(variable) => self.variables[variable.index()],
+            Operand::Constant(constant) => Seen::Value(Value::Static(constant)),
+        }
+    }
+
+    fn kind(&self, operand: Operand) -> Kind {
+        match self.seen(operand) {
+            Seen::Value(value) => self.values.kind(value),
+            Seen::List | Seen::Entry => Kind::Pair,
+            _ => Kind::Unknown,
+        }
+    }
+
+    /// Whatever is not static stands in the test as the variable that holds it.
+    fn decide(&self, test: Test) -> Result<Option<bool>> {
+        let test = test.map(|operand| match (self.seen(operand), operand) {
+            (Seen::Value(value @ Value::Static(_)), _) => value,
+            (_, Operand::Variable(variable)) => Value::Dynamic(variable),
+            (_, Operand::Constant(constant)) => Value::Static(constant),
+        });
+        let kind_of = |variable: Variable| self.kind(Operand::Variable(variable));
+        self.values
+            .decide(test, |value| if let Value::Dynamic(it) = value { kind_of(it) } else { self.values.kind(value) })
+    }
+
+    fn perform(&mut self, operation: &Operation) -> Option<()> {
+        const NIL: Seen = Seen::Value(Value::Static(Ref::NIL));
+        match *operation {
+            Operation::Split { list, of_nil, .. } => {
+                let halves = match (self.seen(list), self.cell) {
+                    (Seen::List, _) => [self.item, Seen::Rest],
+                    (Seen::Entry, Cell::EntryFor(key)) => [Seen::Value(Value::Static(key)), Seen::Other],
+                    (NIL, _) if of_nil == OfNil::GivesNil => [NIL; 2],
+                    (Seen::Value(value), _) => self.values.split(value)?.map(Seen::Value),
+                    _ => return None,
+                };
+                self.variables.extend(halves);
+            }
+            Operation::ExpectAtoms { values, .. } if values.iter().all(|&it| self.kind(it) == Kind::Atom) => {}
+            Operation::Cons(head, tail) if (self.seen(head), self.seen(tail)) == (self.item, Seen::WalkOfRest) => {
+                self.variables.push(Seen::ItemAndWalkOfRest);
+            }
+            Operation::Call(_, ref arguments) => {
+                let expected = |n: usize| if n == self.position { Seen::Rest } else { self.given[n] };
+                (0..arguments.len()).all(|n| self.seen(arguments[n]) == expected(n)).then_some(())?;
+                self.has_recursed = true;
+                self.variables.push(Seen::WalkOfRest);
+            }
+            _ => return None,
+        }
+        Some(())
+    }
+}
