@@ -5,7 +5,7 @@
 use crate::engines::lists::heap::Ref;
 
 /// The content of a cell that has no value.
-const UNBOUND: Ref = Ref::atom(u32::MAX / 2 - 1);
+pub(super) const UNBOUND: Ref = Ref::atom(u32::MAX / 2 - 1);
 
 #[derive(Clone, Copy)]
 struct Cell {
@@ -49,6 +49,11 @@ impl Bindings {
     #[inline]
     pub fn get(&self, symbol: Ref) -> Option<Ref> {
         Some(self.cells[symbol.number()].value).filter(|&value| value != UNBOUND)
+    }
+
+    /// Whether no scope hides what `symbol` is at the top level.
+    pub fn is_defined(&self, symbol: Ref) -> bool {
+        self.cells[symbol.number()].saved_at == 0
     }
 
     pub fn mark(&self) -> Mark {

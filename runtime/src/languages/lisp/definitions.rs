@@ -5,11 +5,12 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bindings::Bindings;
+use super::compile::Compiler;
 use super::library::Library;
-use super::machine::Machine;
+use super::machine::{Machine, Unit};
 use super::sector::{self, Ports};
 use super::{Dialect, Evaluator, display, form, quote, self_interpreter, symbols};
-use crate::budget::{Budget, check_tower};
+use crate::budget::{Budget, check_tower, unless_at_a_limit};
 use crate::engines::lists::heap::Ref;
 use crate::error::{Error, ErrorKind, Identity, Result};
 use crate::text::excerpt::quoted;
@@ -77,10 +78,11 @@ impl Definitions {
     }
 
     pub fn eval(&mut self, expression: &Sexp, ports: &mut Ports) -> Result<Sexp> {
+        let reads = ports.reads;
         let outcome = self.run(expression, ports);
         let flushed = ports.flush();
         let value = outcome.map_err(|error| {
-            let error = self.as_without_tower(expression, error);
+            let error = if ports.reads == reads { self.as_without_tower(expression, error) } else { error };
             self.in_its_definition(error)
         })?;
         flushed.map(|()| value)
@@ -101,17 +103,27 @@ impl Definitions {
         let mut budget = self.budget.stage_within(self.evaluator.shared.limits);
         let expression = self.under_tower(expression, Self::reachable_from)?;
         self.with_import(&expression, &budget.scope(), |this, expression| {
-            let value =
-                Machine::<false>::new(&mut this.library, &mut this.bindings, &budget, None).run(expression, ports)?;
+            let collapsed = if this.evaluator.shared.collapse { this.collapse(expression, &budget)? } else { None };
+            let machine = Machine::<false>::new(&mut this.library, &mut this.bindings, &budget, None);
+            let value = machine.run(expression, collapsed.as_ref(), ports)?;
             this.library.heap.export(value, &mut budget)
         })
     }
 
-    /// A self-interpreter has no words for a failure, and no places. But a program without input and output fails
-    /// alike, and far sooner, when it is run again directly.
+    fn collapse(&self, expression: Ref, budget: &Budget) -> Result<Option<Unit>> {
+        let stage = &budget.specializing_stage();
+        let compiler = Compiler { library: &self.library, bindings: &self.bindings, stage, holder: budget };
+        let Some(translation) = compiler.collapse(expression, self.evaluator.shared.tower)? else {
+            return Ok(None);
+        };
+        unless_at_a_limit(Unit::new(translation, budget))
+    }
+
+    /// A self-interpreter has no words for a failure, and no places. But a program that has read nothing fails alike
+    /// when it is run again directly, and its output can be dropped.
     fn as_without_tower(&mut self, expression: &Sexp, error: Error) -> Error {
         let evaluator = self.evaluator;
-        if error.kind() != ErrorKind::Eval || evaluator.shared.tower == 0 || evaluator.dialect == Dialect::Sectorlisp {
+        if error.kind() != ErrorKind::Eval || evaluator.shared.tower == 0 {
             return error;
         }
         self.evaluator = evaluator.tower(0);
@@ -141,7 +153,7 @@ impl Definitions {
             let budget = self.budget.stage_within(budget.limits());
             self.with_import(&expression, &budget, |this, expression| {
                 let machine = Machine::<true>::new(&mut this.library, &mut this.bindings, &budget, Some(recorder));
-                let value = machine.run(expression, ports).and_then(|value| ports.flush().map(|()| value))?;
+                let value = machine.run(expression, None, ports).and_then(|value| ports.flush().map(|()| value))?;
                 Ok(recorder.show(this.library.heap.display(value)))
             })
         })
@@ -187,11 +199,6 @@ impl Definitions {
 
     /// What the machine is given for `expression`. Under a tower, that carries the definitions which `needed` picks.
     fn under_tower(&self, expression: &Sexp, needed: fn(&Self, &Sexp) -> Result<Vec<usize>>) -> Result<Sexp> {
-        if self.evaluator.shared.collapse {
-            return Err(Error::unsupported(
-                "Lisp towers cannot be collapsed; only Yolk and lambda terms have a specialiser",
-            ));
-        }
         let (mut expression, depth) = (expression.clone(), check_tower(self.evaluator.shared.tower)?);
         if depth == 0 {
             return Ok(expression);

@@ -40,7 +40,7 @@ impl std::str::FromStr for Dialect {
     }
 }
 
-/// Evaluates Lisp expressions with chosen options. Lisp has no specialiser, so it refuses to collapse.
+/// Evaluates Lisp expressions with chosen options.
 ///
 /// ```
 /// use metacircular::lisp;

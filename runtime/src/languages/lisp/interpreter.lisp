@@ -9,11 +9,15 @@
 
 (defun eval (e a)
   (cond ((atom e) (value e (binding e a)))
-        ((atom (car e)) (eval-named (car e) (cdr e) a))
-        ('t (eval-function (car e) (cdr e) a))))
+        ('t (eval-call (car e) (cdr e) a))))
+
+; FN is an operator, and M its operands.
+(defun eval-call (fn m a)
+  (cond ((atom fn) (eval-named fn m a))
+        ('t (eval-function fn m a))))
 
 (defun apply (fn values a)
-  (eval (cons fn (appq values)) a))
+  (eval-call fn (appq values) a))
 
 (defun appq (m)
   (cond ((atom m) (end m))
@@ -26,8 +30,8 @@
         ((eq fn 'car) (car (only (evlis m a))))
         ((eq fn 'cdr) (cdr (only (evlis m a))))
         ((eq fn 'atom) (atom (only (evlis m a))))
-        ((eq fn 'eq) (call-2 fn (evlis m a)))
-        ((eq fn 'cons) (call-2 fn (evlis m a)))
+        ((eq fn 'eq) ((lambda (x) (eq (car x) (cadr x))) (two (evlis m a))))
+        ((eq fn 'cons) ((lambda (x) (cons (car x) (cadr x))) (two (evlis m a))))
         ((eq fn 'lambda) (cons fn m))
         ((eq fn 'label) (cons fn m))
         ('t (eval-bound fn (binding fn a) m a))))
@@ -36,13 +40,13 @@
 ; known to be a function. The paper evaluates them here too, and so twice.
 (defun eval-bound (fn entry m a)
   (cond ((atom entry) (eval-library fn m a))
-        ('t (eval (cons (cadr entry) m) a))))
+        ('t (eval-call (cadr entry) m a))))
 
 (defun eval-function (fn m a)
   (cond ((not (two? (cdr fn))) this-is-not-a-function)
         ((not (atom (car fn))) this-is-not-a-function)
-        ((eq (car fn) 'lambda) (eval (caddr fn) (pair (cadr fn) (evlis m a) a)))
-        ((eq (car fn) 'label) (eval (cons (caddr fn) m) (bind (cadr fn) fn a)))
+        ((eq (car fn) 'lambda) (eval (caddr fn) (pairlis (cadr fn) (evlis m a) a)))
+        ((eq (car fn) 'label) (eval-call (caddr fn) m (bind (cadr fn) fn a)))
         ((eq (car fn) 'funarg) (apply (cadr fn) (evlis m a) (extend (caddr fn) (unbuilt a))))
         ('t this-is-not-a-function)))
 
@@ -86,11 +90,11 @@
         ((eq (caar a) name) (cdr a))
         ('t (cons (car a) (without name (cdr a))))))
 
-(defun pair (names values a)
+(defun pairlis (names values a)
   (cond ((atom names) (cond ((atom values) (cond ((end names) nil) ('t a)))
                             ('t too-many-arguments)))
         ((atom values) too-few-arguments)
-        ('t (bind (car names) (car values) (pair (cdr names) (cdr values) a)))))
+        ('t (bind (car names) (car values) (pairlis (cdr names) (cdr values) a)))))
 
 ; The library, for names that the program has not bound
 
@@ -99,20 +103,39 @@
         ((eq fn 'and) (evand m a))
         ((eq fn 'or) (evor m a))
         ((eq fn 'eval) (call-eval (evlis m a) a))
-        ((eq fn 'apply) (call-apply (evlis m a) a))
+        ((eq fn 'apply) ((lambda (x) (apply (car x) (cadr x) a)) (two (evlis m a))))
         ((eq fn 'append) (append-all (evlis m a)))
-        ((among? fn '(equal assoc)) (call-2 fn (evlis m a)))
-        ((among? fn '(not null cadr caar caddr cadar cddr cdar
-                      caaar caadr cdaar cdadr cddar cdddr
-                      caaaar caaadr caadar caaddr cadaar cadadr caddar cadddr
-                      cdaaar cdaadr cdadar cdaddr cddaar cddadr cdddar cddddr))
-         (call-1 fn (evlis m a)))
+        ((eq fn 'null) (null (only (evlis m a))))
+        ((eq fn 'not) (not (only (evlis m a))))
+        ((among? fn '(equal assoc pair sublis among member)) (call-2 fn (two (evlis m a))))
         ((eq fn 'function) (list 'funarg (only m) a))
-        ((eq fn 'maplist) (call-maplist (evlis m a) a))
-        ((eq fn 'pair) (call-2 'zip (evlis m a)))
+        ((eq fn 'maplist) ((lambda (x) (map-tails (car x) (cadr x) a)) (two (evlis m a))))
         ((eq fn 'subst) (call-subst (evlis m a)))
-        ((among? fn '(sublis among member)) (call-2 fn (evlis m a)))
+        ((accessor fn) (follow (cdr (accessor fn)) (only (evlis m a))))
         ('t a-function-is-undefined)))
+
+(defun call-2 (fn x)
+  (cond ((eq fn 'equal) (equal (car x) (cadr x)))
+        ((eq fn 'assoc) (assoc (car x) (cadr x)))
+        ((eq fn 'pair) (pair (car x) (cadr x)))
+        ((eq fn 'sublis) (sublis (car x) (cadr x)))
+        ((eq fn 'among) (among (car x) (cadr x)))
+        ('t (member (car x) (cadr x)))))
+
+; The entry of CADR and its kind, which has the steps in the order that they are taken.
+(defun accessor (name)
+  (binding name '((cadr d a) (caar a a) (cddr d d) (cdar a d)
+                  (caddr d d a) (cadar a d a) (caadr d a a) (caaar a a a)
+                  (cdddr d d d) (cddar a d d) (cdadr d a d) (cdaar a a d)
+                  (cadddr d d d a) (caddar a d d a) (cadadr d a d a) (cadaar a a d a)
+                  (caaddr d d a a) (caadar a d a a) (caaadr d a a a) (caaaar a a a a)
+                  (cddddr d d d d) (cdddar a d d d) (cddadr d a d d) (cddaar a a d d)
+                  (cdaddr d d a d) (cdadar a d a d) (cdaadr d a a d) (cdaaar a a a d))))
+
+(defun follow (steps x)
+  (cond ((atom steps) x)
+        ((eq (car steps) 'a) (follow (cdr steps) (car x)))
+        ('t (follow (cdr steps) (cdr x)))))
 
 (defun evand (m a)
   (cond ((atom m) (null (end m)))
@@ -134,22 +157,9 @@
         ((two? (car entries)) (bind (caar entries) (cadar entries) (extend (cdr entries) a)))
         ('t an-entry-needs-a-name-and-a-value)))
 
-(defun call-apply (values a)
-  (cond ((two? values) (apply (car values) (cadr values) a))
-        ('t wrong-number-of-arguments)))
-
-(defun call-maplist (values a)
-  (cond ((two? values) (map-tails (car values) (cadr values) a))
-        ('t wrong-number-of-arguments)))
-
 (defun map-tails (x fn a)
   (cond ((atom x) (end x))
         ('t (cons (apply fn (list x) a) (map-tails (cdr x) fn a)))))
-
-(defun zip (x y)
-  (cond ((atom x) (cond ((atom y) (cond ((end x) nil) ('t (end y)))) ('t too-many-values)))
-        ((atom y) too-few-values)
-        ('t (cons (list (car x) (car y)) (zip (cdr x) (cdr y))))))
 
 (defun call-subst (values)
   (cond ((atom values) wrong-number-of-arguments)
@@ -161,12 +171,9 @@
   (cond ((atom a) nil)
         ((among? (caar a) '(nil t f quote cond car cdr atom eq cons lambda label
                             list and or eval apply append equal assoc not null
-                            function maplist subst sublis pair among member
-                            caar cadr cdar cddr
-                            caaar caadr cadar caddr cdaar cdadr cddar cdddr
-                            caaaar caaadr caadar caaddr cadaar cadadr caddar cadddr
-                            cdaaar cdaadr cdadar cdaddr cddaar cddadr cdddar cddddr))
+                            function maplist subst sublis pair among member))
          (unbuilt (cdr a)))
+        ((accessor (caar a)) (unbuilt (cdr a)))
         ('t (cons (car a) (unbuilt (cdr a))))))
 
 (defun append-all (values)
@@ -174,19 +181,15 @@
         ((atom (cdr values)) (car values))
         ('t (append (car values) (append-all (cdr values))))))
 
-; FN is bound to the name of a function of the Lisp underneath.
-(defun call-1 (fn values)
-  (fn (only values)))
-
-(defun call-2 (fn values)
-  (cond ((two? values) (fn (car values) (cadr values)))
-        ('t wrong-number-of-arguments)))
-
 ; Shapes
 
 (defun only (m)
   (cond ((atom m) wrong-number-of-arguments)
         ((atom (cdr m)) (cond ((eq (cdr m) nil) (car m)) ('t a-list-ends-in-a-dot)))
+        ('t wrong-number-of-arguments)))
+
+(defun two (m)
+  (cond ((two? m) m)
         ('t wrong-number-of-arguments)))
 
 (defun two? (m)

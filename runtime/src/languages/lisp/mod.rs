@@ -1,6 +1,7 @@
 //! The Lisp of John McCarthy's paper of 1960, in S-expressions and in M-expressions.
 
 mod bindings;
+mod compile;
 mod definitions;
 mod environment;
 mod evaluator;

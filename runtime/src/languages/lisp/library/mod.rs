@@ -43,6 +43,15 @@ impl Library {
         if holds { T } else { self.falsehood }
     }
 
+    /// What `symbol` evaluates to where it is not bound.
+    #[inline(always)]
+    pub fn value_if_unbound(&self, symbol: Ref) -> Option<Ref> {
+        match self.dialect {
+            Dialect::Sectorlisp => Some(Ref::NIL),
+            _ => (symbol == T || symbol == Ref::NIL || symbol == self.falsehood).then_some(symbol),
+        }
+    }
+
     /// The value of a built-in function of one argument, unless it is undefined there.
     #[inline(always)]
     pub fn unary(&self, function: Ref, x: Ref) -> Option<Ref> {
@@ -107,11 +116,16 @@ impl Library {
             }
             (_, &[x]) => self.unary(function, x).ok_or_else(|| {
                 let atom = accessor_path(function).map_or(x, |path| self.follow(x, path).unwrap_or_else(|atom| atom));
-                let message = format!("{} needs a pair, but found the atom {}", self.show(function), self.show(atom));
-                if atom == Ref::NIL { undefined(&message, "gives `NIL`") } else { Error::eval(message) }
+                self.needs_a_pair(function, atom)
             }),
             _ => Err(self.wrong_count(function, 1, arguments.len())),
         }
+    }
+
+    #[cold]
+    pub fn needs_a_pair(&self, function: Ref, atom: Ref) -> Error {
+        let message = format!("{} needs a pair, but found the atom {}", self.show(function), self.show(atom));
+        if atom == Ref::NIL { undefined(&message, "gives `NIL`") } else { Error::eval(message) }
     }
 
     #[cold]
@@ -134,14 +148,20 @@ impl Library {
         Ok(comparison.are_equal)
     }
 
-    pub fn proper_list(&mut self, list: Ref) -> Result<Vec<Ref>> {
+    /// Those of a list that does not end in a dot.
+    pub fn items(&self, list: Ref) -> Option<Vec<Ref>> {
         let (mut items, mut rest) = (Vec::new(), list);
         while let Some([item, tail]) = self.heap.split(rest) {
             items.push(item);
             rest = tail;
         }
+        (rest == Ref::NIL).then_some(items)
+    }
+
+    pub fn proper_list(&mut self, list: Ref) -> Result<Vec<Ref>> {
+        let items = self.items(list).ok_or_else(|| Error::eval(format!("{} is not a list", self.show(list))))?;
         self.fuel.spend(items.len());
-        if rest == Ref::NIL { Ok(items) } else { Err(Error::eval(format!("{} is not a list", self.show(list)))) }
+        Ok(items)
     }
 
     pub fn prepend(&mut self, items: &[Ref], tail: Ref) -> Ref {

@@ -82,6 +82,20 @@ impl<const TRACED: bool> Machine<'_, TRACED> {
     }
 
     #[cold]
+    pub(super) fn no_clause_holds(&self) -> Error {
+        if self.library.dialect == Dialect::Sectorlisp {
+            let problem = "has no clause that holds; in this dialect the last test is written `(QUOTE T)`";
+            return self.misshapen(self.form, problem);
+        }
+        undefined("no clause of this `COND` holds", "gives `NIL`")
+    }
+
+    #[cold]
+    pub(super) fn maplist_of_an_atom(&self, atom: Ref) -> Error {
+        self.misshapen(atom, "stands where `MAPLIST` needs a list")
+    }
+
+    #[cold]
     pub(super) fn unbound(&self, symbol: Ref, problem: &str) -> Error {
         let name = self.library.heap.atoms()[symbol.number()].as_symbol().unwrap_or("NIL");
         let advice = ADVICE.iter().find(|(names, _)| names.split(' ').any(|other| other == name));

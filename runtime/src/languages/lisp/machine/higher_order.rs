@@ -53,7 +53,7 @@ impl<const TRACED: bool> Machine<'_, TRACED> {
     pub(super) fn map_over(&mut self, list: Ref, function: Ref, first: u32) -> Result<Next> {
         let Some([_, rest]) = self.library.heap.split(list) else {
             if list != Ref::NIL {
-                return Err(self.misshapen(list, "stands where `MAPLIST` needs a list"));
+                return Err(self.maplist_of_an_atom(list));
             }
             let results = self.library.prepend(&self.values[first as usize..], Ref::NIL);
             self.values.truncate(first as usize);

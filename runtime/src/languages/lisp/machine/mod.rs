@@ -1,12 +1,16 @@
 //! The Lisp machine: `eval` with its recursion on a stack of [`Frame`]s.
 //!
 //! It reads code straight from the heap, so a program that builds a function runs it as fast as one that was read. Here
-//! is its state. [`paper`] evaluates the dialects `mccarthy` and `modern`, and [`sector`] the third.
+//! is its state. [`paper`] evaluates the dialects `mccarthy` and `modern`, and [`sector`] the third. Both hand the
+//! functions that are called often to [`compiled`].
 
+mod compiled;
 mod failures;
 mod higher_order;
 mod paper;
 mod sector;
+
+pub(super) use compiled::Unit;
 
 use super::Dialect;
 use super::bindings::{Bindings, Mark};
@@ -14,9 +18,10 @@ use super::library::Library;
 use super::sector::Ports;
 use super::symbols::{LABEL, LAMBDA};
 use crate::budget::Budget;
-use crate::engines::lists::heap::Ref;
+use crate::engines::lists::heap::{Ref, Roots};
 use crate::error::Result;
 use crate::values::trace::Recorder;
+use compiled::Hotspots;
 
 /// So many operands that need no frame cost a step.
 const OPERANDS_A_STEP: usize = 4;
@@ -51,6 +56,7 @@ pub(super) struct Machine<'a, const TRACED: bool> {
     /// It holds the frames, the values and the trail.
     budget: Budget,
     recorder: Option<&'a mut Recorder>,
+    hotspots: Hotspots,
 }
 
 impl<'a, const TRACED: bool> Machine<'a, TRACED> {
@@ -68,15 +74,17 @@ impl<'a, const TRACED: bool> Machine<'a, TRACED> {
             form: Ref::NIL,
             budget: budget.scope(),
             recorder,
+            hotspots: Hotspots::default(),
         }
     }
 
-    /// Leaves the bindings as they were, whatever happens.
-    pub fn run(mut self, expression: Ref, ports: &mut Ports) -> Result<Ref> {
+    /// Evaluates `expression`, by its translation if it has one. It leaves the bindings as they were, whatever happens.
+    pub fn run(mut self, expression: Ref, translation: Option<&Unit>, ports: &mut Ports) -> Result<Ref> {
         let top_level = self.bindings.mark();
-        let outcome = match self.library.dialect {
-            Dialect::McCarthy | Dialect::Modern => self.evaluate(expression),
-            Dialect::Sectorlisp => self.evaluate_as_sectorlisp(expression, ports),
+        let outcome = match (translation, self.library.dialect) {
+            (Some(unit), _) => self.run_unit(unit, Some(ports)),
+            (None, Dialect::McCarthy | Dialect::Modern) => self.evaluate(expression),
+            (None, Dialect::Sectorlisp) => self.evaluate_as_sectorlisp(expression, ports),
         };
         self.bindings.undo(top_level);
         self.budget
@@ -139,6 +147,11 @@ impl<'a, const TRACED: bool> Machine<'a, TRACED> {
 
     #[cold]
     fn collect(&mut self, current: &mut Ref) -> Result<()> {
+        self.collect_with(|roots| roots.keep(current))
+    }
+
+    #[cold]
+    fn collect_with(&mut self, more_roots: impl FnOnce(&mut Roots)) -> Result<()> {
         self.hold_stacks()?;
         let waiting = self.frames.iter_mut().filter_map(|frame| match frame {
             Frame::Operands { form, function: other, rest, .. }
@@ -148,11 +161,8 @@ impl<'a, const TRACED: bool> Machine<'a, TRACED> {
             Frame::Scope { .. } => None,
         });
         self.library.heap.collect(|roots| {
-            waiting
-                .flatten()
-                .chain(&mut self.values)
-                .chain([current, &mut self.form])
-                .for_each(|root| roots.keep(root));
+            waiting.flatten().chain(&mut self.values).chain([&mut self.form]).for_each(|root| roots.keep(root));
+            more_roots(roots);
             self.bindings.update_values(|root| roots.keep(root));
         })
     }

@@ -6,9 +6,8 @@ use super::{Frame, Machine, Next, OPERANDS_A_STEP};
 use crate::engines::lists::heap::Ref;
 use crate::error::Result;
 use crate::languages::lisp::bindings::Mark;
-use crate::languages::lisp::library::undefined;
 use crate::languages::lisp::symbols::{
-    self, AND, APPLY, ATOM, CAR, CDR, COND, CONS, EQ, EVAL, F, FUNARG, FUNCTION, LABEL, LAMBDA, MAPLIST, OR, QUOTE, T,
+    self, AND, APPLY, ATOM, CAR, CDR, COND, CONS, EQ, EVAL, FUNARG, FUNCTION, LABEL, LAMBDA, MAPLIST, OR, QUOTE,
 };
 
 /// In place of the consequent of a clause that has only a test. No symbol has this number.
@@ -121,8 +120,7 @@ impl<const TRACED: bool> Machine<'_, TRACED> {
 
     #[inline(always)]
     fn variable(&self, symbol: Ref) -> Option<Ref> {
-        let is_constant = || symbol == T || symbol == Ref::NIL || symbol == F && !self.library.is_modern();
-        self.bindings.get(symbol).or_else(|| is_constant().then_some(symbol))
+        self.bindings.get(symbol).or_else(|| self.library.value_if_unbound(symbol))
     }
 
     /// The value of an expression that needs no frame: a variable, a constant, or a shallow nest of functions that
@@ -173,10 +171,7 @@ impl<const TRACED: bool> Machine<'_, TRACED> {
             }
         }
         self.end_of_list(clauses)?;
-        match self.library.is_modern() {
-            true => Ok(Next::Return(Ref::NIL)),
-            false => Err(undefined("no clause of this `COND` holds", "gives `NIL`")),
-        }
+        if self.library.is_modern() { Ok(Next::Return(Ref::NIL)) } else { Err(self.no_clause_holds()) }
     }
 
     fn connective(&mut self, operator: Ref, operands: Ref) -> Result<Next> {
@@ -240,7 +235,7 @@ impl<const TRACED: bool> Machine<'_, TRACED> {
         if body.is_atom() {
             self.form = function;
         }
-        Ok(Next::Eval(body))
+        Ok(self.run_if_hot(body, None)?.map_or(Next::Eval(body), Next::Return))
     }
 
     #[inline(always)]

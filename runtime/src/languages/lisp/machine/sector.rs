@@ -115,7 +115,7 @@ impl<const TRACED: bool> Machine<'_, TRACED> {
                 None => return Ok(self.wait(Frame::Clause { form: self.form, consequent, rest }, test)),
             }
         }
-        Err(self.misshapen(self.form, "has no clause that holds; in this dialect the last test is written `(QUOTE T)`"))
+        Err(self.no_clause_holds())
     }
 
     /// PERF: The loop is that of the paper's `operands`. One function for both costs that evaluator 5% more instructions.
@@ -142,18 +142,11 @@ impl<const TRACED: bool> Machine<'_, TRACED> {
         let [x, y] = [first, first + 1].map(|n| self.values.get(n).copied().unwrap_or(Ref::NIL));
         loop {
             return Ok(Next::Return(match function {
-                _ if !function.is_atom() => return self.sector_enter(function, first),
+                _ if !function.is_atom() => return self.sector_enter(function, first, ports),
                 CONS => self.library.heap.cons(x, y),
                 EQ => self.library.truth(x == y),
-                CAR | CDR | ATOM => self.library.apply(function, &[x], &self.budget)?,
-                READ => {
-                    let value = ports.read(&mut self.library.heap, &self.budget)?;
-                    self.bindings.resize(self.library.heap.atoms().len());
-                    value
-                }
-                PRINT => {
-                    let value = (self.values.len() > first).then_some(x);
-                    ports.print(value, &self.library.heap, &self.budget).map(|()| Ref::NIL)?
+                CAR | CDR | ATOM | READ | PRINT => {
+                    self.sector_primitive(function, self.values.get(first).copied(), ports)?
                 }
                 _ if matches!(function, Ref::NIL | T | QUOTE | COND) || self.value_of(function) == Ref::NIL => {
                     return Err(self.unbound(function, "is not a function"));
@@ -167,9 +160,23 @@ impl<const TRACED: bool> Machine<'_, TRACED> {
         }
     }
 
+    /// One that looks at no more than its first argument.
+    #[inline(always)]
+    pub(super) fn sector_primitive(&mut self, name: Ref, argument: Option<Ref>, ports: &mut Ports) -> Result<Ref> {
+        match name {
+            READ => {
+                let value = ports.read(&mut self.library.heap, &self.budget)?;
+                self.bindings.resize(self.library.heap.atoms().len());
+                Ok(value)
+            }
+            PRINT => ports.print(argument, &self.library.heap, &self.budget).map(|()| Ref::NIL),
+            _ => self.library.apply(name, &[argument.unwrap_or(Ref::NIL)], &self.budget),
+        }
+    }
+
     /// Any list is a function, whatever stands in the place of `LAMBDA`.
     #[inline(always)]
-    fn sector_enter(&mut self, function: Ref, first: usize) -> Result<Next> {
+    fn sector_enter(&mut self, function: Ref, first: usize, ports: &mut Ports) -> Result<Next> {
         let [mut parameters, after] = self.halves(self.halves(function)?[1])?;
         let scope = self.scope();
         self.trace_call(first)?;
@@ -187,6 +194,7 @@ impl<const TRACED: bool> Machine<'_, TRACED> {
             return Err(self.misshapen(parameters, "is not a list of parameters"));
         }
         self.library.fuel.spend(count / OPERANDS_A_STEP);
-        Ok(Next::Eval(self.halves(after)?[0]))
+        let [body, _] = self.halves(after)?;
+        Ok(self.run_if_hot(body, Some(ports))?.map_or(Next::Eval(body), Next::Return))
     }
 }

@@ -34,9 +34,7 @@
         ((eq fn 'read) (read))
         ((eq fn 'print) (cond (x (print (car x))) ('t (print))))
         ((names-a-function? fn a) (apply (value fn a) x a))
-        ; The Lisp underneath knows no such function either, and says so.
-        (fn (fn))
-        ('t (nil))))
+        ('t (a-function-is-undefined))))
 
 (defun names-a-function? (name a)
   (cond ((eq name nil) nil)

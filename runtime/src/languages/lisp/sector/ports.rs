@@ -15,6 +15,8 @@ pub(in crate::languages::lisp) struct Ports<'a> {
     pending: Vec<u8>,
     /// Whether a `READ` has found nothing more, which ends a program.
     pub has_input_ended: bool,
+    /// How often `READ` has been called.
+    pub reads: u64,
 }
 
 impl<'a> Ports<'a> {
@@ -24,6 +26,7 @@ impl<'a> Ports<'a> {
             output: Box::new(output),
             pending: Vec::new(),
             has_input_ended: false,
+            reads: 0,
         }
     }
 
@@ -61,6 +64,7 @@ impl<'a> Ports<'a> {
 
     /// Reads the next expression into the heap.
     pub fn read(&mut self, heap: &mut Heap, budget: &Budget) -> Result<Ref> {
+        self.reads += 1;
         let (mut open, mut items, mut memory) = (Vec::new(), Vec::new(), budget.scope());
         loop {
             let token = self.token(&mut memory)?;

@@ -1,0 +1,346 @@
+//! Writing one function: its variables, its conditionals, and its calls of the program's functions.
+//!
+//! This recurses, as `eval` does, but only to a fixed depth. Since scope is dynamic, a deeper expression can be a
+//! function of its own, without parameters.
+
+use super::Problem;
+use super::instances::{Instance, Job, ROOT, Site, Translator};
+use super::names::{Binding, ContextId};
+use super::operator::{Lambda, Operator};
+use crate::engines::lists::builder::Builder;
+use crate::engines::lists::form::{BlockId, Function, FunctionId, Operand, Operation, Sameness, Test};
+use crate::engines::lists::heap::Ref;
+use crate::error::Result;
+use crate::languages::lisp::Dialect;
+use crate::languages::lisp::bindings::UNBOUND;
+use crate::languages::lisp::library::Library;
+use crate::languages::lisp::symbols::{AND, CAR, COND, LABEL, LAMBDA, OR, QUOTE};
+
+const MAX_DEPTH: usize = 20;
+
+pub(super) struct Writer<'t, 'a> {
+    pub translator: &'t mut Translator<'a>,
+    pub library: &'a Library,
+    pub out: Builder,
+    id: FunctionId,
+    /// The number of its parameters before its needs.
+    arity: usize,
+    /// What this function has bound, with the latest last.
+    pub scope: Vec<(Ref, Operand)>,
+    pub context: ContextId,
+    /// The innermost list being translated, to blame for a failure.
+    pub form: Ref,
+    depth: usize,
+}
+
+/// A value for a parameter, and the operand that it is the value of.
+#[derive(Clone, Copy)]
+pub(super) struct Argument {
+    pub value: Operand,
+    pub source: Option<Ref>,
+}
+
+/// A test for false, whose branch for true has been written. The other is open.
+struct OpenTest {
+    is_false: Test,
+    if_true: BlockId,
+}
+
+impl<'t, 'a> Writer<'t, 'a> {
+    pub fn write(translator: &'t mut Translator<'a>, id: FunctionId) -> Result<Function> {
+        let compiler = translator.compiler;
+        let Instance { job, context, ref needs } = translator.instances[id];
+        let lambda = if let Job::Lambda(function) = job { Lambda::of(function, compiler.library) } else { None };
+        let arity = match job {
+            Job::Root(_) | Job::Part(_) => 0,
+            Job::Lambda(_) => lambda.as_ref().map_or(0, |lambda| lambda.parameters.len()),
+            Job::Mapping { .. } => 1,
+            Job::Routine(routine) => routine.arity(),
+        };
+        let (library, out) = (compiler.library, Builder::new(arity + needs.len(), compiler.stage));
+        let mut writer =
+            Self { translator, library, out, id, arity, scope: Vec::new(), context, form: Ref::NIL, depth: 0 };
+        let result = match job {
+            Job::Root(expression) | Job::Part(expression) => writer.expression(expression)?,
+            Job::Lambda(function) => {
+                let Lambda { parameters, body, .. } = lambda.expect("only a function has an instance");
+                writer
+                    .scope
+                    .extend(parameters.into_iter().enumerate().rev().map(|(n, it)| (it, Operand::parameter(n))));
+                writer.form = function;
+                writer.expression(body)?
+            }
+            Job::Mapping { form, function } => writer.mapping(form, function)?,
+            Job::Routine(routine) => routine.write(id, &mut writer.out)?,
+        };
+        Ok(writer.out.finish(result, compiler.holder))
+    }
+
+    pub fn is_sectorlisp(&self) -> bool {
+        self.library.dialect == Dialect::Sectorlisp
+    }
+
+    /// Refuses the translation, unless this round learns something that helps.
+    pub fn unknown(&mut self) -> Result<Operand> {
+        self.translator.round.has_met_the_unknown = true;
+        Ok(Operand::NIL)
+    }
+
+    pub fn fail(&mut self, problem: Problem, culprit: Operand) -> Result<Operand> {
+        self.out.value(Operation::Fail { reason: self.translator.reason(problem), culprit, form: self.form })
+    }
+
+    pub fn expression(&mut self, expression: Ref) -> Result<Operand> {
+        self.translator.work(1)?;
+        let Some([operator, operands]) = self.library.heap.split(expression) else { return self.variable(expression) };
+        if self.translator.is_exhausted() {
+            return self.unknown();
+        }
+        if self.depth == MAX_DEPTH {
+            let part = self.translator.instance(Job::Part(expression), self.context);
+            return self.call(part, Vec::new());
+        }
+        let outer = (self.form, self.context, self.scope.len());
+        (self.form, self.depth) = (expression, self.depth + 1);
+        let value = self.combination(operator, operands)?;
+        (self.form, self.context, self.depth) = (outer.0, outer.1, self.depth - 1);
+        self.scope.truncate(outer.2);
+        Ok(value)
+    }
+
+    fn combination(&mut self, operator: Ref, operands: Ref) -> Result<Operand> {
+        let meaning = self.operator(operator)?;
+        match meaning {
+            Operator::Special(QUOTE) => self.quotation(operands),
+            Operator::Special(COND) => self.conditional(operands),
+            Operator::Special(connective @ (AND | OR)) => self.connective(connective, operands),
+            Operator::Special(_) if matches!(operator, LAMBDA | LABEL) => Ok(Operand::Constant(self.form)),
+            Operator::Special(_) | Operator::Unknown => self.unknown(),
+            Operator::Undefined(name) if !self.is_sectorlisp() => {
+                self.fail(Problem::Undefined, Operand::Constant(name))
+            }
+            _ => {
+                let Some(operands) = self.items(operands)? else { return self.unknown() };
+                let mut arguments = Vec::new();
+                for operand in operands {
+                    arguments.push(Argument { value: self.expression(operand)?, source: Some(operand) });
+                }
+                self.apply(meaning, operator, arguments)
+            }
+        }
+    }
+
+    /// Calls what `operator`, as it is written, has been found to mean.
+    pub fn apply(&mut self, meaning: Operator, operator: Ref, arguments: Vec<Argument>) -> Result<Operand> {
+        match meaning {
+            Operator::Lambda(lambda) => self.call_lambda(lambda, operator, arguments),
+            Operator::BuiltIn(name) => self.built_in(name, &arguments),
+            Operator::Undefined(name) => self.fail(Problem::Undefined, Operand::Constant(name)),
+            Operator::Special(_) | Operator::Unknown => self.unknown(),
+        }
+    }
+
+    /// Those of a list that does not end in a dot.
+    fn items(&mut self, list: Ref) -> Result<Option<Vec<Ref>>> {
+        let items = self.library.items(list);
+        self.translator.work(items.as_ref().map_or(0, Vec::len) / 16)?;
+        Ok(items)
+    }
+
+    fn quotation(&mut self, operands: Ref) -> Result<Operand> {
+        let datum = if self.is_sectorlisp() { self.library.unary(CAR, operands) } else { self.library.only(operands) };
+        datum.map_or_else(|| self.unknown(), |datum| Ok(Operand::Constant(datum)))
+    }
+
+    fn variable(&mut self, name: Ref) -> Result<Operand> {
+        let (value, may_be_unbound) = match self.local(name)? {
+            Some(value) => (value, false),
+            None => {
+                let is_bound_outside = self.translator.compiler.bindings.get(name).is_some();
+                (self.outer(name), !is_bound_outside && self.library.value_if_unbound(name).is_none())
+            }
+        };
+        let (unbound, culprit) = (Operand::Constant(UNBOUND), Operand::Constant(name));
+        if value == unbound {
+            return self.fail(Problem::Unbound, culprit);
+        }
+        if may_be_unbound {
+            let failure =
+                Operation::Fail { reason: self.translator.reason(Problem::Unbound), culprit, form: self.form };
+            let is_unbound = Test::Same(Sameness::Atom, value, unbound);
+            self.out.branch(is_unbound, |out| out.value(failure), |_| Ok(Operand::NIL))?;
+        }
+        Ok(value)
+    }
+
+    /// The value of `name`, if this function has bound it or its context has a constant for it.
+    pub fn local(&mut self, name: Ref) -> Result<Option<Operand>> {
+        if let Some(Binding::Constant(constant)) = self.translator.names.binding(self.context, name) {
+            return Ok(Some(Operand::Constant(constant)));
+        }
+        self.translator.work(self.scope.len() / 32)?;
+        Ok(self.scope.iter().rev().find(|&&(bound, _)| bound == name).map(|&(_, value)| value))
+    }
+
+    /// Any other value, which is [`UNBOUND`] where there is none.
+    fn outer(&mut self, name: Ref) -> Operand {
+        let translator = &mut *self.translator;
+        let is_constant = translator.names.binding(self.context, name).is_none()
+            && translator.is_constant_outside(name)
+            && (self.is_root() || self.translator.names.suppose_variable_is_fixed(name));
+        if is_constant {
+            let value = self.translator.assume(name).or(self.library.value_if_unbound(name));
+            return Operand::Constant(value.unwrap_or(UNBOUND));
+        }
+        // A need that is news has no parameter yet, and the round will be done again.
+        self.translator.need(self.id, name);
+        let position = self.translator.instances[self.id].needs.iter().position(|&other| other == name);
+        Operand::parameter(self.arity + position.expect("it is needed"))
+    }
+
+    pub fn is_root(&self) -> bool {
+        self.id == ROOT
+    }
+
+    pub fn is_false(&self, value: Operand) -> Test {
+        match self.library.falsehood {
+            Ref::NIL => Test::Same(Sameness::Atom, value, Operand::NIL),
+            falsehood => Test::IsNilOr(value, falsehood),
+        }
+    }
+
+    fn conditional(&mut self, clauses: Ref) -> Result<Operand> {
+        let Some(clauses) = self.items(clauses)? else { return self.unknown() };
+        let (mut open, mut last) = (Vec::new(), None);
+        for clause in clauses {
+            let Some((test, consequent)) = self.clause(clause) else { return self.close_tests(open, None) };
+            let value = self.expression(test)?;
+            let result = |this: &mut Self| consequent.map_or(Ok(value), |consequent| this.expression(consequent));
+            match value {
+                Operand::Constant(constant) if !self.library.holds(constant) => {}
+                Operand::Constant(_) => {
+                    last = Some(result(self)?);
+                    break;
+                }
+                Operand::Variable(_) => {
+                    self.out.begin_block();
+                    let result = result(self)?;
+                    open.push(OpenTest { is_false: self.is_false(value), if_true: self.out.end_block(result) });
+                    self.out.begin_block();
+                }
+            }
+        }
+        let last = match last {
+            Some(value) => value,
+            None if self.library.dialect == Dialect::Modern => Operand::NIL,
+            None => self.fail(Problem::NoClauseHolds, Operand::NIL)?,
+        };
+        self.close_tests(open, Some(last))
+    }
+
+    /// Its test, and its consequent unless that is the value of the test.
+    fn clause(&self, clause: Ref) -> Option<(Ref, Option<Ref>)> {
+        let library = self.library;
+        match library.dialect {
+            Dialect::Sectorlisp => {
+                let [test, rest] = library.heap.split(clause)?;
+                Some((test, Some(library.unary(CAR, rest)?)))
+            }
+            Dialect::Modern if library.only(clause).is_some() => Some((library.only(clause)?, None)),
+            _ => library.two(clause).map(|[test, consequent]| (test, Some(consequent))),
+        }
+    }
+
+    /// `innermost` is the value if all are false, unless that is unknown.
+    fn close_tests(&mut self, open: Vec<OpenTest>, innermost: Option<Operand>) -> Result<Operand> {
+        let mut value = innermost.map_or_else(|| self.unknown(), Ok)?;
+        for OpenTest { is_false, if_true } in open.into_iter().rev() {
+            let if_false = self.out.end_block(value);
+            value = self.out.value(Operation::If { test: is_false, then: if_false, otherwise: if_true })?;
+        }
+        Ok(value)
+    }
+
+    fn connective(&mut self, connective: Ref, operands: Ref) -> Result<Operand> {
+        let Some(operands) = self.items(operands)? else { return self.unknown() };
+        let Some((&last, others)) = operands.split_last() else {
+            return Ok(Operand::Constant(self.library.truth(connective == AND)));
+        };
+        let mut decided = Vec::new();
+        for &operand in others {
+            let value = self.expression(operand)?;
+            self.out.begin_block();
+            let result = if connective == AND { Operand::Constant(self.library.falsehood) } else { value };
+            decided.push((self.is_false(value), self.out.end_block(result)));
+            self.out.begin_block();
+        }
+        let mut value = self.expression(last)?;
+        for (test, decided) in decided.into_iter().rev() {
+            let undecided = self.out.end_block(value);
+            let (then, otherwise) = if connective == AND { (decided, undecided) } else { (undecided, decided) };
+            value = self.out.value(Operation::If { test, then, otherwise })?;
+        }
+        Ok(value)
+    }
+
+    /// A `LAMBDA` that stands in the form itself becomes part of this function.
+    fn call_lambda(&mut self, lambda: Lambda, operator: Ref, mut arguments: Vec<Argument>) -> Result<Operand> {
+        let (wanted, given) = (lambda.parameters.len(), arguments.len());
+        if wanted != given && !self.is_sectorlisp() {
+            return self.fail(Problem::WrongCount { wanted, given }, Operand::Constant(operator));
+        }
+        arguments.resize(wanted, Argument { value: Operand::NIL, source: None });
+        let caller = self.context;
+        self.bind(&lambda.parameters, &arguments)?;
+        let values = arguments.iter().map(|argument| argument.value);
+        if self.library.heap.items(self.form).next() == Some(lambda.function) {
+            self.scope.extend(lambda.parameters.into_iter().zip(values).rev());
+            return self.expression(lambda.body);
+        }
+        let callee = self.translator.instance(Job::Lambda(lambda.function), self.context);
+        self.context = caller;
+        self.call(callee, values.collect())
+    }
+
+    /// Brings the context up to date.
+    pub fn bind(&mut self, names: &[Ref], arguments: &[Argument]) -> Result<()> {
+        let (known, mut tracked) = (&mut self.translator.names, Vec::new());
+        for (&name, argument) in names.iter().zip(arguments).filter(|(name, _)| name.is_atom()) {
+            known.note_binding(name, argument.source);
+            let binding = match argument.value {
+                Operand::Constant(constant) => Binding::Constant(constant),
+                Operand::Variable(_) => Binding::Dynamic,
+            };
+            if matches!(binding, Binding::Constant(constant) if looks_like_a_function(constant, self.library)) {
+                known.track(name);
+            }
+            tracked.push((name, binding));
+        }
+        tracked.retain(|&(name, _)| known.is_tracked(name));
+        if !tracked.is_empty() {
+            self.context = known.extend(self.context, tracked);
+            self.translator.work(1 + self.translator.names.size(self.context))?;
+        }
+        self.translator.work(names.len())
+    }
+
+    /// Passes what `callee` needs after `arguments`.
+    pub fn call(&mut self, callee: FunctionId, mut arguments: Vec<Operand>) -> Result<Operand> {
+        for name in self.translator.instances[callee].needs.clone() {
+            let value = self.local(name)?;
+            arguments.push(value.unwrap_or_else(|| self.outer(name)));
+        }
+        self.translator.work(arguments.len() + self.scope.len() / 2)?;
+        let bound = self.scope.iter().map(|&(name, _)| name).collect();
+        self.translator.round.sites.push(Site { caller: self.id, callee, bound });
+        self.out.value(Operation::Call(callee, arguments))
+    }
+}
+
+/// Tracking a name that is bound to such a thing saves the rounds that would find it out.
+fn looks_like_a_function(value: Ref, library: &Library) -> bool {
+    library.heap.split(value).is_some_and(|[kind, rest]| {
+        let is_keyword = matches!(kind, LAMBDA | LABEL) || kind == Ref::NIL && library.dialect == Dialect::Sectorlisp;
+        is_keyword && library.two(rest).is_some()
+    })
+}

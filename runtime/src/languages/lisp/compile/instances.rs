@@ -1,0 +1,179 @@
+//! The functions of a translation, and the rounds in which it is found what they need.
+//!
+//! Each round translates them all. One that learns something, such as that a callee reads a variable of its caller,
+//! is thrown away. What is learnt only grows, and it usually takes three rounds.
+
+use index_vec::{IndexVec, index_vec};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::expression::Writer;
+use super::library::Routine;
+use super::names::{ContextId, Names};
+use super::{Compiler, Linkage, Outcome, Problem, Translation};
+use crate::budget::Budget;
+use crate::engines::lists::form::{Function, FunctionId, Pairs, Program, Reason};
+use crate::engines::lists::heap::Ref;
+use crate::error::Result;
+use crate::languages::lisp::Dialect;
+
+pub(super) const ROOT: FunctionId = FunctionId::from_raw_unchecked(0);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Job {
+    /// The expression that is being translated.
+    Root(Ref),
+    /// An expression deep inside another.
+    Part(Ref),
+    /// The body of this `LAMBDA`.
+    Lambda(Ref),
+    /// The loop of this `MAPLIST`, with this function.
+    Mapping {
+        form: Ref,
+        function: Ref,
+    },
+    Routine(Routine),
+}
+
+/// A job, for the functions that are bound when it is called.
+pub(super) struct Instance {
+    pub job: Job,
+    pub context: ContextId,
+    /// The variables of its callers that it takes after its own parameters.
+    pub needs: Vec<Ref>,
+}
+
+/// A call, with the names that its caller has bound there.
+pub(super) struct Site {
+    pub caller: FunctionId,
+    pub callee: FunctionId,
+    pub bound: Vec<Ref>,
+}
+
+/// What lasts for one round.
+#[derive(Default)]
+pub(super) struct Round {
+    pub sites: Vec<Site>,
+    pub assumptions: FxHashMap<Ref, Option<Ref>>,
+    pub has_learnt: bool,
+    pub has_met_the_unknown: bool,
+    problems: IndexVec<Reason, Problem>,
+}
+
+pub(super) struct Translator<'a> {
+    pub compiler: &'a Compiler<'a>,
+    root: Ref,
+    pub names: Names,
+    pub instances: IndexVec<FunctionId, Instance>,
+    ids: FxHashMap<(Job, ContextId), FunctionId>,
+    needed: FxHashSet<(FunctionId, Ref)>,
+    pub round: Round,
+    work_left: &'a mut u64,
+    memory: Budget,
+}
+
+impl<'a> Translator<'a> {
+    pub fn translate(compiler: &'a Compiler<'a>, root: Ref, work_left: &'a mut u64) -> Result<Outcome> {
+        let (names, instances, ids, needed, round) = Default::default();
+        let mut this =
+            Self { compiler, root, names, instances, ids, needed, round, work_left, memory: compiler.stage.scope() };
+        loop {
+            let tracked = this.names.tracked_count();
+            let functions = this.write_all()?;
+            this.round.has_learnt |= this.names.draw_conclusions();
+            if this.names.tracked_count() > tracked {
+                this.forget_instances();
+            } else if this.round.has_met_the_unknown && !this.is_exhausted() {
+                return Ok(Outcome::Refused);
+            } else if this.round.has_learnt {
+                this.pass_needs_up()?;
+            } else if !this.is_exhausted() {
+                return Ok(Outcome::Translated(this.finish(functions)));
+            }
+            if this.is_exhausted() {
+                return Ok(Outcome::TooLarge);
+            }
+        }
+    }
+
+    fn write_all(&mut self) -> Result<IndexVec<FunctionId, Function>> {
+        self.round = Round::default();
+        self.instance(Job::Root(self.root), ContextId::EMPTY);
+        let mut functions = IndexVec::new();
+        while functions.len() < self.instances.len() && !self.is_exhausted() {
+            functions.push(Writer::write(self, functions.next_idx())?);
+        }
+        Ok(functions)
+    }
+
+    fn forget_instances(&mut self) {
+        (self.instances, self.ids, self.needed) = Default::default();
+    }
+
+    /// What a callee needs and its caller has not bound, the caller needs too.
+    fn pass_needs_up(&mut self) -> Result<()> {
+        let mut sites_of: IndexVec<FunctionId, Vec<Site>> = index_vec![];
+        sites_of.resize_with(self.instances.len(), Vec::new);
+        std::mem::take(&mut self.round.sites).into_iter().for_each(|site| sites_of[site.callee].push(site));
+        let needs = self.instances.iter_enumerated().flat_map(|(id, it)| it.needs.iter().map(move |&name| (id, name)));
+        let mut pending: Vec<(FunctionId, Ref)> = needs.collect();
+        while let Some((callee, name)) = pending.pop().filter(|_| !self.is_exhausted()) {
+            for site in &sites_of[callee] {
+                self.work(1 + site.bound.len() / 16)?;
+                let is_at_hand = site.bound.contains(&name) || site.caller == ROOT && self.is_constant_outside(name);
+                if !is_at_hand && self.need(site.caller, name) {
+                    pending.push((site.caller, name));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(self, functions: IndexVec<FunctionId, Function>) -> Translation {
+        let is_sectorlisp = self.compiler.library.dialect == Dialect::Sectorlisp;
+        let pairs = if is_sectorlisp { Pairs::WithIdentity } else { Pairs::Dotted };
+        let (assumptions, inputs) = (self.round.assumptions.into_iter().collect(), self.instances[ROOT].needs.clone());
+        let linkage = Linkage { assumptions, inputs, problems: self.round.problems };
+        Translation { program: Program { functions, entry: ROOT, pairs }, linkage }
+    }
+
+    pub fn instance(&mut self, job: Job, context: ContextId) -> FunctionId {
+        let new = || self.instances.push(Instance { job, context, needs: Vec::new() });
+        *self.ids.entry((job, context)).or_insert_with(new)
+    }
+
+    /// Tells whether that is news.
+    pub fn need(&mut self, instance: FunctionId, name: Ref) -> bool {
+        let is_new = self.needed.insert((instance, name));
+        self.instances[instance].needs.extend(is_new.then_some(name));
+        self.round.has_learnt |= is_new;
+        is_new
+    }
+
+    /// Whether what the bindings in force say of `name` is likely to hold each time that the translation is run.
+    pub fn is_constant_outside(&self, name: Ref) -> bool {
+        let Compiler { library, bindings, .. } = self.compiler;
+        bindings.get(name).is_none_or(|value| {
+            bindings.is_defined(name) || self.names.is_tracked(name) && library.heap.is_fixed(value)
+        })
+    }
+
+    /// The binding in force, on which the translation now depends.
+    pub fn assume(&mut self, name: Ref) -> Option<Ref> {
+        *self.round.assumptions.entry(name).or_insert(self.compiler.bindings.get(name))
+    }
+
+    pub fn reason(&mut self, problem: Problem) -> Reason {
+        self.round.problems.push(problem)
+    }
+
+    /// Each unit also holds a word, which is about what the tables of a translation grow by.
+    pub fn work(&mut self, units: usize) -> Result<()> {
+        *self.work_left = self.work_left.saturating_sub(units as u64);
+        self.memory.hold(units * size_of::<usize>())?;
+        self.memory.work(units)
+    }
+
+    pub fn is_exhausted(&self) -> bool {
+        *self.work_left == 0
+    }
+}

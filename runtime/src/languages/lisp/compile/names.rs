@@ -1,0 +1,117 @@
+//! What is known of a program's names: which are ever bound, and which are *tracked*, as those of functions must be.
+//!
+//! A *context* says what each tracked name has been bound to on the way to a call. A function is translated once for
+//! each context that it is called in, so as few names as possible are tracked.
+
+use std::rc::Rc;
+
+use index_vec::{IndexVec, define_index_type, index_vec};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::engines::lists::heap::Ref;
+
+define_index_type! { pub(super) struct ContextId = u32; }
+
+impl ContextId {
+    pub const EMPTY: Self = Self::from_raw_unchecked(0);
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Binding {
+    Constant(Ref),
+    Dynamic,
+}
+
+/// In the order of the names' numbers.
+type Context = Rc<[(Ref, Binding)]>;
+
+pub(super) struct Names {
+    tracked: FxHashSet<Ref>,
+    bound: FxHashSet<Ref>,
+    /// For each name, the variables whose values it is bound to.
+    sources: FxHashMap<Ref, FxHashSet<Ref>>,
+    /// What this round has taken to be bound nowhere, as an operator and as a variable.
+    fixed_operators: FxHashSet<Ref>,
+    fixed_variables: FxHashSet<Ref>,
+    /// The names whose values this round had to know, and did not.
+    wanted: Vec<Ref>,
+    contexts: IndexVec<ContextId, Context>,
+    context_ids: FxHashMap<Context, ContextId>,
+}
+
+impl Default for Names {
+    fn default() -> Self {
+        let (tracked, bound, sources, fixed_operators, fixed_variables, wanted, context_ids) = Default::default();
+        let contexts = index_vec![Context::default()];
+        Self { tracked, bound, sources, fixed_operators, fixed_variables, wanted, contexts, context_ids }
+    }
+}
+
+impl Names {
+    pub fn is_tracked(&self, name: Ref) -> bool {
+        self.tracked.contains(&name)
+    }
+
+    pub fn tracked_count(&self) -> usize {
+        self.tracked.len()
+    }
+
+    pub fn track(&mut self, name: Ref) {
+        self.tracked.insert(name);
+    }
+
+    /// `source` is the operand that gives it its value.
+    pub fn note_binding(&mut self, name: Ref, source: Option<Ref>) {
+        self.bound.insert(name);
+        if let Some(variable) = source.filter(|source| source.is_atom()) {
+            self.sources.entry(name).or_default().insert(variable);
+        }
+    }
+
+    pub fn want(&mut self, name: Ref) {
+        self.wanted.push(name);
+    }
+
+    /// Takes it that an operator which is in no context has its meaning from outside.
+    pub fn suppose_operator_is_fixed(&mut self, name: Ref) {
+        self.fixed_operators.insert(name);
+    }
+
+    /// The same of a variable, unless that is known to be wrong. It tells whether it did.
+    pub fn suppose_variable_is_fixed(&mut self, name: Ref) -> bool {
+        let may_be_fixed = self.is_tracked(name) || !self.bound.contains(&name);
+        self.fixed_variables.extend(may_be_fixed.then_some(name));
+        may_be_fixed
+    }
+
+    /// Tracks what the round has shown to need it, and tells whether it supposed a variable wrongly.
+    pub fn draw_conclusions(&mut self) -> bool {
+        let mut sources_seen = FxHashSet::default();
+        let (mut for_their_sources, untracked): (Vec<Ref>, Vec<Ref>) =
+            self.wanted.drain(..).partition(|name| self.tracked.contains(name));
+        while let Some(name) = for_their_sources.pop() {
+            let sources = self.sources.get(&name).into_iter().flatten();
+            for_their_sources.extend(sources.filter(|&&source| sources_seen.insert(source)));
+        }
+        self.tracked.extend(untracked.into_iter().chain(sources_seen));
+        self.tracked.extend(self.fixed_operators.drain().filter(|name| self.bound.contains(name)));
+        self.fixed_variables.drain().any(|name| self.bound.contains(&name) && !self.tracked.contains(&name))
+    }
+
+    pub fn binding(&self, context: ContextId, name: Ref) -> Option<Binding> {
+        let context = &self.contexts[context];
+        context.binary_search_by_key(&name.number(), |(name, _)| name.number()).ok().map(|at| context[at].1)
+    }
+
+    pub fn size(&self, context: ContextId) -> usize {
+        self.contexts[context].len()
+    }
+
+    /// Of equal names in `bindings`, the first counts.
+    pub fn extend(&mut self, context: ContextId, mut bindings: Vec<(Ref, Binding)>) -> ContextId {
+        bindings.extend_from_slice(&self.contexts[context]);
+        bindings.sort_by_key(|(name, _)| name.number());
+        bindings.dedup_by_key(|(name, _)| *name);
+        *self.context_ids.entry(bindings.into()).or_insert_with_key(|context| self.contexts.push(context.clone()))
+    }
+}

@@ -1,0 +1,117 @@
+//! What the operator of a form means, found as the general evaluator would find it.
+
+use super::expression::{Argument, Writer};
+use crate::engines::lists::form::Operand;
+use crate::engines::lists::heap::Ref;
+use crate::error::Result;
+use crate::languages::lisp::Dialect;
+use crate::languages::lisp::library::Library;
+use crate::languages::lisp::symbols::{
+    self, AND, ATOM, CAR, CDR, COND, CONS, EQ, FUNCTION, LABEL, LAMBDA, OR, PRINT, QUOTE, READ, T,
+};
+
+/// A longer chain of names for one function may be a circle.
+const MAX_ALIASES: usize = 16;
+
+pub(super) enum Operator {
+    /// One whose operands are not all evaluated.
+    Special(Ref),
+    BuiltIn(Ref),
+    Lambda(Lambda),
+    /// This name is no function.
+    Undefined(Ref),
+    Unknown,
+}
+
+pub(super) struct Lambda {
+    pub function: Ref,
+    pub parameters: Vec<Ref>,
+    pub body: Ref,
+}
+
+impl Lambda {
+    /// `None` if a call of it would fail on its shape.
+    pub fn of(function: Ref, library: &Library) -> Option<Self> {
+        let [kind, parts] = library.heap.split(function)?;
+        if library.dialect == Dialect::Sectorlisp {
+            let [parameters, after] = library.heap.split(parts)?;
+            return Some(Self { function, parameters: library.items(parameters)?, body: library.unary(CAR, after)? });
+        }
+        let [parameters, body] = library.two(parts).filter(|_| kind == LAMBDA)?;
+        let parameters = library.items(parameters).filter(|names| names.iter().all(|name| name.is_atom()))?;
+        Some(Self { function, parameters, body })
+    }
+}
+
+enum Value {
+    Known(Ref),
+    Unbound,
+    Unknown,
+}
+
+impl Writer<'_, '_> {
+    /// A `LABEL` on the way binds its name, as it does for the operands too.
+    pub fn operator(&mut self, mut operator: Ref) -> Result<Operator> {
+        let is_sectorlisp = self.is_sectorlisp();
+        for _ in 0..MAX_ALIASES {
+            if let Some([kind, parts]) = self.library.heap.split(operator) {
+                let Some([name, function]) = self.library.two(parts).filter(|_| kind == LABEL && !is_sectorlisp) else {
+                    return Ok(Lambda::of(operator, self.library).map_or(Operator::Unknown, Operator::Lambda));
+                };
+                if !name.is_atom() {
+                    break;
+                }
+                self.bind(&[name], &[Argument { value: Operand::Constant(operator), source: None }])?;
+                operator = function;
+                continue;
+            }
+            let is_written = self.library.heap.items(self.form).next() == Some(operator);
+            match operator {
+                CAR | CDR | ATOM | EQ | CONS => return Ok(Operator::BuiltIn(operator)),
+                READ | PRINT if is_sectorlisp => return Ok(Operator::BuiltIn(operator)),
+                QUOTE | COND if is_written || !is_sectorlisp => return Ok(Operator::Special(operator)),
+                QUOTE | COND | T | Ref::NIL if is_sectorlisp => return Ok(Operator::Undefined(operator)),
+                LAMBDA | LABEL if !is_sectorlisp => return Ok(Operator::Special(operator)),
+                _ => {}
+            }
+            operator = match self.value_of_operator(operator)? {
+                Value::Known(Ref::NIL) | Value::Unbound if is_sectorlisp => return Ok(Operator::Undefined(operator)),
+                Value::Known(value) => value,
+                Value::Unbound if matches!(operator, AND | OR | FUNCTION) => return Ok(Operator::Special(operator)),
+                Value::Unbound if symbols::in_library(operator) => return Ok(Operator::BuiltIn(operator)),
+                Value::Unbound => return Ok(Operator::Undefined(operator)),
+                Value::Unknown => break,
+            };
+        }
+        Ok(Operator::Unknown)
+    }
+
+    fn value_of_operator(&mut self, name: Ref) -> Result<Value> {
+        let (local, is_root) = (self.local(name)?, self.is_root());
+        if let Some(Operand::Constant(constant)) = local {
+            return Ok(Value::Known(constant));
+        }
+        if local.is_some() || self.translator.names.binding(self.context, name).is_some() {
+            self.translator.names.want(name);
+            return Ok(Value::Unknown);
+        }
+        if !is_root {
+            self.translator.names.suppose_operator_is_fixed(name);
+        }
+        Ok(match self.translator.assume(name) {
+            Some(value) if self.library.heap.is_fixed(value) => Value::Known(value),
+            Some(_) => Value::Unknown,
+            None => Value::Unbound,
+        })
+    }
+
+    /// The value of an argument that must be known, as that of `EVAL` must.
+    pub fn known(&mut self, argument: Argument) -> Option<Ref> {
+        match (argument.value, argument.source) {
+            (Operand::Constant(constant), _) => return Some(constant),
+            (_, Some(variable)) if variable.is_atom() => self.translator.names.want(variable),
+            _ => {}
+        }
+        None
+    }
+}
