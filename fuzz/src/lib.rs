@@ -2,6 +2,9 @@
 
 #[path = "../../tests/suite/arbitrary/mod.rs"]
 pub mod arbitrary;
+#[allow(dead_code)]
+#[path = "../../tests/suite/interpreters.rs"]
+mod interpreters;
 #[path = "../../tests/suite/laws.rs"]
 pub mod laws;
 #[path = "../../tests/suite/oracle/mod.rs"]

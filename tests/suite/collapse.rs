@@ -1,7 +1,7 @@
 //! Collapsing is judged by fuel here, which is exact. The benchmarks judge it by time.
 
 use metacircular::lambda::Interpreter;
-use metacircular::{ErrorKind, Limits, Sexp, Term, bruijn, include_program, lambda, lisp, sexp, yolk};
+use metacircular::{ErrorKind, Limits, Sexp, Term, bruijn, include_program, lambda, sexp, yolk};
 
 use crate::interpreters::{
     lambda_interpreters, lambda_written_out, plain_cons, yolk_library_written_out, yolk_written_out,
@@ -119,9 +119,4 @@ fn a_change_to_the_lambda_calculus_survives() {
 fn the_macros_collapse_while_compiling() {
     assert_eq!(bruijn! { #![collapse] use std::Meta::*; eval quote(eval quote([[0 1]])) }, bruijn! { [[0 1]] });
     assert_eq!(metacircular::yolk_eval! { #![tower(6)] #![collapse] (tail arg), (head cons) }, yolk! { (cons) });
-}
-
-#[test]
-fn lisp_says_that_it_cannot() {
-    assert_eq!(lisp::Evaluator::new().collapse(true).eval(&lisp! { t }).unwrap_err().kind(), ErrorKind::Unsupported);
 }

@@ -81,6 +81,16 @@ families! {
         let source = format!("((lambda ({}) x0) {})", each(n, |k| format!("x{k} ")), "'a ".repeat(n));
         run(Lisp, &source, within(limits), "", "A");
     },
+    "Lisp: a hot loop through many functions": |n, limits| {
+        let chain = each(n / 8, |k| format!("(defun f{k} (x) (cons x (f{} x)))\n", k + 1));
+        let start = format!("(defun f{} (x) x) (defun again (n) (cond ((atom n) 'a) ((f0 n) (again (cdr n)))))", n / 8);
+        run(Lisp, &format!("{chain} {start} (again '({}))", "i ".repeat(40)), within(limits), "", "A");
+    },
+    "Lisp: a long conditional, collapsed": |n, limits| {
+        let clauses = each(n / 8, |k| format!("((eq (car x) 'a{k}) (cons x (f (cdr x))))"));
+        let source = format!("(defun f (x) (cond ((atom x) x) {clauses})) (cdr (f (subst 'a0 'b '(b))))");
+        run(Lisp, &source, within(limits).tower(1).collapse(true), "", "NIL");
+    },
     "Lisp: nested backquotes": |n, limits| run(Lisp, &nested("(car `(,", "'a", "))", n / 2), within(limits), "", "A"),
     "M-expressions: a disjunction": |n, limits| run(Mexpr, &format!("F{}", " || F".repeat(n)), within(limits), "", "F"),
     "terms: nested abstractions": |n, limits| {

@@ -1,6 +1,6 @@
 //! Interpreters that the specialisers have never seen, and towers written out in the source.
 
-use metacircular::{Sexp, Term, bruijn, lambda, sexp_match, yolk};
+use metacircular::{Sexp, Term, bruijn, include_program, lambda, lisp, sexp_match, yolk};
 
 /// A Yolk program that carries an interpreter and `program`, and runs the one on the other.
 ///
@@ -44,6 +44,12 @@ pub fn yolk_library_written_out(program: &Sexp) -> Sexp {
     }
     let start = yolk! { (cons (quote #program) (cons (quote #program) (cons arg (quote ())))) };
     yolk! { (ifeq (head arg) (quote self) #{ marked(&yolk::self_interpreter()) } (self (cons (quote self) #start))) }
+}
+
+/// Functions of a program, which know the paper's five functions, `QUOTE`, `COND` and `LAMBDA`.
+pub fn lisp_interpreters() -> [Sexp; 2] {
+    [include_program!("programs/evals/paper.lisp"), include_program!("programs/evals/dotted.lisp")]
+        .map(|body| lisp! { (lambda (program) #body) })
 }
 
 /// ``eval `(eval `term)``, as the article has it.

@@ -5,7 +5,8 @@ use std::fmt::Debug;
 use metacircular::lambda::{Interpreter, Io};
 use metacircular::{Error, ErrorKind, Limits, Notation, Options, Program, Sexp, Term, emmental, lambda, lisp, yolk};
 
-use crate::arbitrary::Choices;
+use crate::arbitrary::{Choices, Extras};
+use crate::interpreters::lisp_interpreters;
 use crate::oracle::{self, Judgement, Stop, stream};
 
 const AMPLE: Limits = Limits::new().fuel(200_000_000).memory(256 << 20);
@@ -91,30 +92,94 @@ pub fn lisp_agrees(choices: &mut Choices) -> Reach {
     let dialect = [lisp::Dialect::McCarthy, lisp::Dialect::Modern][choices.below(2)];
     let depth = if choices.below(8) == 0 { 2 } else { 1 };
     let body = if choices.below(2) == 0 { choices.lisp(4) } else { choices.recursive_lisp() };
-    let program = metacircular::lisp! { ((lambda (x y) #body) (quote ((a b) (c d) e)) (quote b)) };
-    let run = |depth, limits| lisp::Evaluator::new().dialect(dialect).tower(depth).limits(limits).eval(&program);
+    let program = lisp! { ((lambda (x y) #body) (quote ((a b) (c d) e)) (quote b)) };
+    let run = |depth, collapse| {
+        let program = &program;
+        move |limits| {
+            lisp::Evaluator::new().dialect(dialect).tower(depth).collapse(collapse).limits(limits).eval(program)
+        }
+    };
     let expected = oracle::lisp::eval(&program, dialect);
-    agree(expected, &[&|limits| run(0, limits), &|limits| run(depth, limits)], (&program, dialect))
+    agree(expected, &[&run(0, false), &run(depth, false), &run(0, true), &run(depth, true)], (&program, dialect))
+}
+
+/// How often a program is repeated for its functions to be translated.
+const ROUNDS: usize = 24;
+
+/// Evaluates `program` again and again, after enough calls for the evaluator to look for hot functions. It is a program
+/// of each dialect, and binds no name that a generator uses.
+pub fn warmed_up(program: &Sexp) -> Sexp {
+    let again = lisp! { (lambda (left last) (cond ((atom left) last) ((quote t) (again (cdr left) #program)))) };
+    let wait = lisp! { (lambda (left) (cond ((atom left) left) ((quote t) (wait (cdr left))))) };
+    let start = lisp! { (again (quote (#..{ ["I"; ROUNDS] })) (wait (quote (#..{ ["I"; 1_100] })))) };
+    lisp! { ((lambda (again wait) #start) (quote #again) (quote #wait)) }
+}
+
+pub fn translated_lisp_agrees(choices: &mut Choices) -> Reach {
+    let dialect = [lisp::Dialect::McCarthy, lisp::Dialect::Modern][choices.below(2)];
+    let (evaluator, program) = (lisp::Evaluator::new().dialect(dialect), choices.lisp_functions(Extras::Library));
+    let runs: [&dyn Fn(Limits) -> _; 3] = [
+        &|limits| evaluator.limits(limits).eval(&warmed_up(&program)),
+        &|limits| evaluator.limits(limits).collapse(true).eval(&program),
+        &|limits| evaluator.limits(limits).collapse(true).tower(1).eval(&program),
+    ];
+    let expected = oracle::lisp::eval(&program, dialect);
+    if expected.outcome == Err(Stop::Failed) {
+        // A trace is made by the general evaluator alone. Its advice may name variables that translated code has not.
+        let problem = |error: &Error| error.message().split("; did you mean").next().map(str::to_owned);
+        let general = evaluator.limits(AMPLE.trace_steps(100_000)).trace(&program);
+        assert_eq!(runs[1](AMPLE).as_ref().err().map(problem), general.error().map(problem), "{program}");
+    }
+    agree(expected, &runs, (&program, dialect))
+}
+
+/// Such an interpreter checks less than Lisp does, so the oracle judges only the programs that succeed.
+pub fn users_interpreters_collapse(choices: &mut Choices) -> Reach {
+    let (interpreter, program) = (&lisp_interpreters()[choices.below(2)], choices.lisp_functions(Extras::None));
+    let tower = lisp! { (#interpreter (quote #program)) };
+    let run = |collapse| {
+        let tower = &tower;
+        move |limits| lisp::Evaluator::new().collapse(collapse).limits(limits).eval(tower)
+    };
+    let mut expected = oracle::lisp::eval(&program, lisp::Dialect::McCarthy);
+    if expected.outcome.is_err() {
+        expected.outcome = verdict(run(false)(AMPLE.fuel(1_000_000)));
+    }
+    agree(expected, &[&run(false), &run(true)], &tower)
 }
 
 pub fn sectorlisp_agrees(choices: &mut Choices) -> Reach {
     let (depth, input) = (1 + choices.below(8) / 7, choices.yolk_value(2));
     let (base, step) = (choices.sectorlisp(2, false), choices.sectorlisp(3, true));
-    let function = metacircular::lisp! { (lambda (x y) (cond (x (cons (g (cdr x) y) #step)) ((quote t) #base))) };
-    let program = metacircular::lisp! { ((lambda (g) (g (quote (a (b))) (quote (c)))) (quote #function)) };
-    let (expected, printed) = oracle::sectorlisp::run(&program, &input);
-    for tower in [0, depth] {
+    let function = lisp! { (lambda (x y) (cond (x (cons (g (cdr x) y) #step)) ((quote t) #base))) };
+    let program = lisp! { ((lambda (g) (g (quote (a (b))) (quote (c)))) (quote #function)) };
+    judge_sectorlisp(&program, &input, depth)
+}
+
+pub fn translated_sectorlisp_agrees(choices: &mut Choices) -> Reach {
+    judge_sectorlisp(&choices.lisp_functions(Extras::Sectorlisp), &Sexp::NIL, 1)
+}
+
+fn judge_sectorlisp(program: &Sexp, input: &Sexp, depth: usize) -> Reach {
+    let (expected, printed) = oracle::sectorlisp::run(program, input);
+    let run = |program: &Sexp, tower, collapse| {
         let limits = if expected.outcome == Err(Stop::GaveUp) { SCANT } else { AMPLE };
-        let (options, mut output) = (Options::new().dialect("sectorlisp").tower(tower).limits(limits), Vec::new());
+        let (options, mut output) =
+            (Options::new().dialect("sectorlisp").tower(tower).collapse(collapse).limits(limits), Vec::new());
         let read = Program::read_from(Notation::Lisp, "p", program.to_string().as_bytes(), &options).unwrap();
-        let outcome = verdict(read.run(&options, format!("{input} ").repeat(1_000).as_bytes(), &mut output));
-        if expected.outcome != Err(Stop::GaveUp) {
-            assert_eq!(
-                (&outcome, &*String::from_utf8_lossy(&output)),
-                (&expected.outcome, &*printed),
-                "{program} at {tower}"
-            );
-        }
+        let outcome = verdict(read.run(&options, format!("{input} ").repeat(10_000).as_bytes(), &mut output));
+        (outcome, String::from_utf8_lossy(&output).into_owned())
+    };
+    for (tower, collapse) in [(0, false), (depth, false), (0, true), (depth, true)] {
+        let (outcome, output) = run(program, tower, collapse);
+        let is_as_expected = (&outcome, &output) == (&expected.outcome, &printed);
+        assert!(is_as_expected || expected.reach() == Reach::NoVerdict, "{program} at {tower}, {collapse}: {output}");
+    }
+    if expected.outcome.is_ok() {
+        // Each round prints the same, and the last one's value follows.
+        let (outcome, output) = run(&warmed_up(program), 0, false);
+        let round = &printed[..output.len().saturating_sub(printed.len()) / (ROUNDS - 1)];
+        assert_eq!((outcome, output), (Ok(()), round.repeat(ROUNDS - 1) + &printed), "{program}");
     }
     expected.reach()
 }

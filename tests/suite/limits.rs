@@ -61,6 +61,17 @@ fn deep_programs_run() {
 }
 
 #[test]
+fn deep_lisp_is_collapsed() {
+    on_a_small_stack(|| {
+        let program = (0..20_000).fold(lisp! { x }, |inner, _| lisp! { (car (cons #inner x)) });
+        for depth in 0..2 {
+            let evaluator = lisp::Evaluator::new().tower(depth).collapse(true);
+            assert_eq!(evaluator.eval(&lisp! { ((lambda (x) #program) t) }).unwrap(), lisp! { t });
+        }
+    });
+}
+
+#[test]
 fn heavy_sharing_hangs_nothing() {
     let value = || (0..200).fold(yolk! { (arg) }, |half, _| Sexp::cons(half.clone(), half));
     let term = |leaf: Term| (0..200).fold(leaf, |half, _| Term::app(half.clone(), half));

@@ -14,6 +14,8 @@ mod laws;
 mod layers;
 mod limits;
 mod lisp;
+mod lisp_collapse;
+mod lisp_compiled;
 mod lisp_environment;
 mod macros;
 mod oracle;

@@ -11,6 +11,8 @@ use crate::laws::{self, Reach};
 
 /// At least `recursive` in a hundred of the programs must recurse and then give a value.
 fn check(cases: u32, recursive: u32, law: fn(&mut Choices) -> Reach) {
+    // For a longer search than the suite has time for.
+    let cases = std::env::var("CASES_TIMES").map_or(cases, |times| cases * times.parse::<u32>().unwrap());
     let config = Config { cases, rng_seed: RngSeed::Fixed(1960), failure_persistence: None, ..Config::default() };
     let run = move || {
         let reached = RefCell::new(Vec::new());
@@ -44,6 +46,9 @@ properties! {
     yolk_agrees: 1000 cases, 30% recursive;
     lisp_agrees: 1500 cases, 30% recursive;
     sectorlisp_agrees: 1000 cases, 30% recursive;
+    translated_lisp_agrees: 500 cases, 30% recursive;
+    translated_sectorlisp_agrees: 400 cases, 30% recursive;
+    users_interpreters_collapse: 300 cases, 30% recursive;
     open_terms_agree: 1500 cases, 30% recursive;
     lambda_towers_agree: 400 cases, 30% recursive;
     streams_agree: 600 cases, 10% recursive;

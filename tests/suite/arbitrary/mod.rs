@@ -1,6 +1,9 @@
 //! Programs made from a string of choices, which the property tests and the fuzzers both supply.
 
+mod functions;
 mod recursive;
+
+pub use functions::Extras;
 
 use metacircular::{Sexp, Term, bruijn, emmental, lisp, sexp, yolk};
 
