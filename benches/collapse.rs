@@ -5,10 +5,10 @@
 mod interpreters;
 mod measure;
 
-use interpreters::{lambda_written_out, plain_cons, yolk_written_out};
+use interpreters::{lambda_written_out, lisp_interpreters, plain_cons, yolk_written_out};
 use measure::in_turn;
 use metacircular::lambda::{Interpreter, Ternary};
-use metacircular::{Sexp, Term, bruijn, include_program, lambda, sexp, yolk};
+use metacircular::{Limits, Monitor, Sexp, Term, bruijn, include_program, lambda, lisp, sexp, sexp_match, yolk};
 
 static REVERSE: Sexp = include_program!("programs/reverse.yolk");
 static FACTORIAL: Term = bruijn! { use std::Math::*; [fac 0] };
@@ -61,6 +61,85 @@ fn yolk_table() {
     }
 }
 
+/// Checks the value, and gives the seconds of specialising and of the rest.
+fn evaluate(evaluator: lisp::Evaluator, program: &Sexp, expected: &Sexp) -> [f64; 2] {
+    static MONITOR: Monitor = Monitor::new();
+    MONITOR.reset();
+    let run = || assert_eq!(&evaluator.limits(Limits::new().monitor(&MONITOR)).eval(program).unwrap(), expected);
+    let ([whole], specializing) = (in_turn(1, [&run]), MONITOR.specializing_time().as_secs_f64());
+    [specializing, whole - specializing]
+}
+
+/// The least of a few, taken in turn.
+fn least<const N: usize>(runs: [&dyn Fn() -> [f64; 2]; N]) -> [[f64; 2]; N] {
+    (0..5).fold([[f64::MAX; 2]; N], |least, _| {
+        std::array::from_fn(|n| {
+            let seconds = runs[n]();
+            [0, 1].map(|part| least[n][part].min(seconds[part]))
+        })
+    })
+}
+
+/// Ackermann's function of 3 and `n`, and its value.
+fn ackermann(n: usize) -> (Sexp, Sexp) {
+    let function =
+        sexp_match!(include_program!("programs/ackermann.lisp"), { (_ #function) => function, #other => other });
+    let atoms = |count| sexp! { (#..{ vec!["I"; count] }) };
+    (lisp! { ((lambda (ack) (ack (quote (i i i)) (quote #{ atoms(n) }))) #function) }, atoms((8 << n) - 3))
+}
+
+fn lisp_tables() {
+    println!("\n| Lisp depth | specialising | collapsed run / direct run |\n| --- | --- | --- |");
+    let (direct, collapsing) = (lisp::Evaluator::new(), lisp::Evaluator::new().collapse(true));
+    let (program, value) = ackermann(9);
+    for depth in 1..=5 {
+        let [[specializing, collapsed], [_, plain]] =
+            least([&|| evaluate(collapsing.tower(depth), &program, &value), &|| evaluate(direct, &program, &value)]);
+        println!("| {depth} | {:.1} ms | {:.2} |", 1e3 * specializing, collapsed / plain);
+    }
+
+    println!("\n| interpreter | not collapsed | that / specialising and running |\n| --- | --- | --- |");
+    let (program, value) = ackermann(5);
+    let [paper, dotted] = lisp_interpreters().map(|interpreter| lisp! { (#interpreter (quote #program)) });
+    let in_mexprs = sexp_match!(include_program!("../examples/mexpr/eval.mexpr"), {
+        ((LAMBDA #names _) #..functions) => lisp! { ((lambda #names (value (quote #program) nil)) #..functions) },
+        #other => other,
+    });
+    let rows = [
+        ("the library's", lisp! { (#{ lisp::self_interpreter() } (quote #program)) }, &value),
+        ("`paper.lisp`", paper, &value),
+        ("`dotted.lisp`", dotted, &value),
+        ("`eval.mexpr`", in_mexprs, &value),
+        ("a stack machine", stack_machine(), &lisp! { (a b) }),
+    ];
+    for (name, program, value) in rows {
+        let [[specializing, collapsed], [_, plain]] =
+            least([&|| evaluate(collapsing, &program, value), &|| evaluate(direct, &program, value)]);
+        println!("| {name} | {:.0} ms | {:.1} |", 1e3 * plain, plain / (specializing + collapsed));
+    }
+}
+
+/// That of the example `own_interpreter`. It has no loops, so a program of 24 words is run 90,000 times.
+fn stack_machine() -> Sexp {
+    let words = ["SWAP", "DUP", "C", "PAIR", "SWAP", "SWAP", "PAIR", "SWAP"].repeat(3);
+    lisp! {
+        (defun run (words stack)
+          (cond ((null words) stack)
+                (t (run (cdr words) (step (car words) stack)))))
+        (defun step (word stack)
+          (cond ((eq word (quote dup)) (cons (car stack) stack))
+                ((eq word (quote swap)) (cons (cadr stack) (cons (car stack) (cddr stack))))
+                ((eq word (quote pair)) (cons (cons (cadr stack) (car stack)) (cddr stack)))
+                (t (cons word stack))))
+        (defun repeat (rows row stack)
+          (cond ((null rows) stack)
+                ((null row) (repeat (cdr rows) times stack))
+                ((run (quote (#..words)) stack) (repeat rows (cdr row) stack))))
+        (define times (append (quote (#..{ ["I"; 300] })) nil))
+        (repeat times times (subst nil (quote c) (quote (a b . c))))
+    }
+}
+
 fn lambda_table() {
     println!(
         "\n| interpreter | depth | tower in the source | specialising | collapsed run / direct run | plain tower | that / both |"
@@ -108,6 +187,7 @@ fn growth() {
 
 fn main() {
     yolk_table();
+    lisp_tables();
     lambda_table();
     growth();
 }
