@@ -25,32 +25,34 @@
 //! ```
 //!
 //! Yolk and Lisp work on [`Sexp`], and the lambda calculus on [`Term`]. Each language has one short function that
-//! runs a program, and an `Evaluator` that takes options such as [`Limits`]. A [`Program`] is a file of any language,
+//! runs a program, and an `Evaluator` that takes options such as [`Limits`]. It also compiles a `Function`, which is called with Rust values. A [`Program`] is a file of any language,
 //! and does what the commands of `mci` do. The manual is the `docs` folder of this package.
 
 mod macros;
 
+pub use metacircular_macros::{FromSexp, FromTerm, ToSexp, ToTerm};
 pub use metacircular_runtime::{
-    Error, ErrorKind, FromTerm, Items, Limits, Monitor, Notation, Options, Picture, Position, Program, Remedy, Session,
-    Sexp, Show, Source, Stats, Term, ToSexp, ToTerm, Trace,
+    Arguments, Error, ErrorKind, FromSexp, FromTerm, Items, Limits, Monitor, Notation, Options, Picture, Position,
+    Program, Remedy, Session, Sexp, Show, Source, Stats, Term, ToSexp, ToTerm, Trace,
 };
 
 /// Yolk, by Chris Pressey: seven atoms, one function, and a very small self-interpreter.
 pub mod yolk {
-    pub use metacircular_runtime::languages::yolk::{Dialect, Evaluator, read, run, self_interpreter};
+    pub use metacircular_runtime::languages::yolk::{Dialect, Evaluator, Function, read, run, self_interpreter};
 }
 
 /// The Lisp of John McCarthy's paper of 1960, in S-expressions and in M-expressions.
 pub mod lisp {
+    pub use metacircular_runtime::Parameters;
     pub use metacircular_runtime::languages::lisp::{
-        Dialect, Environment, Evaluator, display, eval, read, read_mexpr, self_interpreter, symbol,
+        Dialect, Environment, Evaluator, Function, display, eval, read, read_mexpr, self_interpreter, symbol,
     };
 }
 
 /// The untyped lambda calculus: reducing and running a [`Term`], whichever notation it was written in.
 pub mod lambda {
     pub use metacircular_runtime::languages::lambda::{
-        Binary, Blc, Evaluator, Interpreter, Io, Ternary, Unary, View, normalize, read, self_interpreter,
+        Binary, Blc, Evaluator, Function, Interpreter, Io, Ternary, Unary, View, normalize, read, self_interpreter,
     };
 }
 

@@ -199,6 +199,58 @@ macro_rules! emmental_eval {
     ($($input:tt)*) => { $crate::__private::expand! { $crate emmental_eval $($input)* } };
 }
 
+/// A Yolk program as a [`yolk::Function`](crate::yolk::Function), which is compiled to native code with the crate.
+///
+/// Options: `tower`, `dialect`, `collapse`, and the `fuel` and `memory` of each call.
+///
+/// ```
+/// use metacircular::{yolk, yolk_fn};
+///
+/// const REST: yolk::Function = yolk_fn! { #![tower(2)] #![collapse] (tail arg) };
+/// assert_eq!(REST.call::<Vec<String>>(["head", "cons"]).unwrap(), ["cons"]);
+/// ```
+#[macro_export]
+#[rust_analyzer::macro_style(braces)]
+macro_rules! yolk_fn {
+    ($($input:tt)*) => { $crate::__private::expand! { $crate yolk_fn $($input)* } };
+}
+
+/// Lisp definitions and then a function, as a [`lisp::Function`](crate::lisp::Function), which is compiled to native code
+/// with the crate.
+///
+/// Options: `tower`, `dialect`, `collapse`, and the `fuel` and `memory` of each call.
+///
+/// ```
+/// use metacircular::{lisp, lisp_fn};
+///
+/// static LAST: lisp::Function = lisp_fn! {
+///     (defun last (items) (cond ((null (cdr items)) (car items)) (t (last (cdr items)))))
+///     last
+/// };
+/// assert_eq!(LAST.call::<u8>(([1, 2, 3],)).unwrap(), 3);
+/// ```
+#[macro_export]
+#[rust_analyzer::macro_style(braces)]
+macro_rules! lisp_fn {
+    ($($input:tt)*) => { $crate::__private::expand! { $crate lisp_fn $($input)* } };
+}
+
+/// A bruijn expression as a [`lambda::Function`](crate::lambda::Function). Its tower is built and collapsed with the crate.
+///
+/// Options: `tower`, `interpreter`, `collapse`, and the `fuel` and `memory` of each call.
+///
+/// ```
+/// use metacircular::{bruijn_fn, lambda, lambda::Ternary};
+///
+/// static FACTORIAL: lambda::Function = bruijn_fn! { use std::Math::*; fac };
+/// assert_eq!(FACTORIAL.call::<u64>((Ternary(5),)).unwrap(), 120);
+/// ```
+#[macro_export]
+#[rust_analyzer::macro_style(braces)]
+macro_rules! bruijn_fn {
+    ($($input:tt)*) => { $crate::__private::expand! { $crate bruijn_fn $($input)* } };
+}
+
 /// The program in a file, as the macro for its extension would give it; of a bruijn file, its `main`.
 ///
 /// The path is relative to the file in which it is written, and may be made by `concat!` and `env!`. Editing the file,

@@ -1,7 +1,7 @@
 //! Values and templates as Rust expressions. However deep a value is, its expression is flat.
 
-use metacircular_runtime::compile_time::{Grammar, Value, tokens};
-use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
+use metacircular_runtime::compile_time::{self, Grammar, ImageData, Value};
+use proc_macro2::{Delimiter, Ident, Literal, Span, TokenStream, TokenTree};
 use quote::{quote, quote_spanned};
 
 use crate::transcript::Interpolation;
@@ -17,11 +17,17 @@ impl Emitter {
     }
 
     pub fn value(&self, value: &Value) -> TokenStream {
-        match value {
-            Value::Sexp(value) => tokens::sexp(value, &self.runtime),
-            Value::Term(term) => tokens::term(term, &self.runtime),
-            Value::Bytes(program) => tokens::emmental(program, &self.runtime),
-        }
+        let runtime = &self.runtime;
+        let (constructor, ImageData { records, names }) = match value {
+            Value::Sexp(value) => (self.item("sexp"), compile_time::image_of_sexp(value)),
+            Value::Term(term) => (self.item("term"), compile_time::image_of_term(term)),
+            Value::Bytes(program) => {
+                let bytes = Literal::byte_string(program);
+                return quote!(#runtime::emmental(#bytes));
+            }
+        };
+        let records = Literal::byte_string(&records);
+        quote!(#constructor(&#runtime::Image { records: #records, names: #names }))
     }
 
     /// The type of the programs of `grammar`.

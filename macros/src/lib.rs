@@ -5,9 +5,11 @@
 
 mod call;
 mod decode;
+mod derive;
 mod diagnostic;
 mod emit;
 mod evaluate;
+mod function;
 mod host;
 mod include;
 mod literal;
@@ -37,6 +39,70 @@ pub fn expand(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     expand_call(input.into()).into()
 }
 
+/// Derives `ToSexp`. A variant or a struct is its name in kebab case, or a list of that and its fields.
+///
+/// ```
+/// use metacircular::{ToSexp, lisp, sexp};
+///
+/// #[derive(ToSexp)]
+/// enum Shape {
+///     Point,
+///     RoundedBox { width: u32, height: u32 },
+/// }
+///
+/// assert_eq!(Shape::RoundedBox { width: 2, height: 3 }.to_sexp(), sexp! { (rounded-box 2 3) });
+/// assert_eq!(Shape::Point.to_lisp(), lisp! { point });
+/// ```
+#[proc_macro_derive(ToSexp, attributes(metacircular))]
+pub fn to_sexp(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    derive::expand(input.into(), derive::sexp::to_sexp).into()
+}
+
+/// Derives `FromSexp`, for the encoding that `ToSexp` is derived with.
+///
+/// ```
+/// #[derive(metacircular::FromSexp)]
+/// struct Age(u8);
+///
+/// assert_eq!(metacircular::sexp! { (age 7) }.decode::<Age>().unwrap().0, 7);
+/// ```
+#[proc_macro_derive(FromSexp, attributes(metacircular))]
+pub fn from_sexp(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    derive::expand(input.into(), derive::sexp::from_sexp).into()
+}
+
+/// Derives `ToTerm`, with the Mogensen-Scott encoding: a value takes a function for each variant, and gives its fields to
+/// its own.
+///
+/// ```
+/// use metacircular::{ToTerm, bruijn};
+///
+/// #[derive(ToTerm)]
+/// enum Answer {
+///     Unknown,
+///     Known(bool),
+/// }
+///
+/// assert_eq!(Answer::Known(true).to_term(), bruijn! { [[0 [[1]]]] });
+/// ```
+#[proc_macro_derive(ToTerm, attributes(metacircular))]
+pub fn to_term(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    derive::expand(input.into(), derive::term::to_term).into()
+}
+
+/// Derives `FromTerm`, for the encoding that `ToTerm` is derived with.
+///
+/// ```
+/// #[derive(metacircular::FromTerm)]
+/// struct Age(u8);
+///
+/// assert_eq!(metacircular::bruijn! { [0 (+7)] }.decode::<Age>().unwrap().0, 7);
+/// ```
+#[proc_macro_derive(FromTerm, attributes(metacircular))]
+pub fn from_term(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    derive::expand(input.into(), derive::term::from_term).into()
+}
+
 fn expand_call(input: TokenStream) -> TokenStream {
     let tokens = host::tokens(input);
     let [facade, name, input @ ..] = tokens.as_slice() else { return misuse().into_tokens() };
@@ -61,6 +127,7 @@ fn dispatch(name: &str, input: &[TokenTree], call: &mut Call) -> Result<TokenStr
         "" => quotation::program(notation, Level::Itself, input, call),
         "quote" => quotation::program(notation, Level::Quoted, input, call),
         "eval" => evaluate::program(notation, input, call),
+        "fn" => function::program(notation, input, call),
         _ => Err(misuse()),
     }
 }

@@ -9,13 +9,18 @@ use crate::host;
 use crate::token::is_punct;
 
 /// Macros are compiled without optimisation, and this many steps then take a few seconds at most.
-pub const DEFAULT_LIMITS: Limits = Limits::new().fuel(5_000_000).memory(256 << 20);
+const DEFAULT_FUEL: u64 = 5_000_000;
+const DEFAULT_MEMORY: usize = 256 << 20;
+pub const DEFAULT_LIMITS: Limits = Limits::new().fuel(DEFAULT_FUEL).memory(DEFAULT_MEMORY);
 
 /// A method that chooses something by its name.
 type Choice = fn(Running, &str) -> Running;
 
 pub struct Options {
     pub limits: Limits,
+    /// Those of the limits that have been given.
+    fuel: Option<u64>,
+    memory: Option<usize>,
     pub tower: usize,
     pub collapse: bool,
     /// The options that are read later, each with its argument.
@@ -23,7 +28,8 @@ pub struct Options {
 }
 
 impl Options {
-    pub const NONE: Self = Self { limits: DEFAULT_LIMITS, tower: 0, collapse: false, others: Vec::new() };
+    pub const NONE: Self =
+        Self { limits: DEFAULT_LIMITS, fuel: None, memory: None, tower: 0, collapse: false, others: Vec::new() };
 
     /// Splits the options from the rest of `input`. `fuel` and `memory` are allowed beside those named.
     pub fn parse<'a>(mut input: &'a [TokenTree], allowed: &[&str]) -> Result<(Self, &'a [TokenTree])> {
@@ -55,8 +61,8 @@ impl Options {
                     let hint = if hint.is_empty() { format!("; it has `{}`", allowed.join("`, `")) } else { hint };
                     return Err(Diagnostic::new(span, format!("this macro has no option `{name}`{hint}")));
                 }
-                "fuel" => options.limits = options.limits.fuel(number()?),
-                "memory" => options.limits = options.limits.memory(number()?.try_into().unwrap_or(usize::MAX)),
+                "fuel" => options.fuel = Some(number()?),
+                "memory" => options.memory = Some(number()?.try_into().unwrap_or(usize::MAX)),
                 "tower" => options.tower = number()?.try_into().unwrap_or(usize::MAX),
                 "collapse" if argument.is_empty() => options.collapse = true,
                 "collapse" => return Err(needs("no argument")),
@@ -64,7 +70,21 @@ impl Options {
                 _ => options.others.push((name, argument, attribute.span())),
             }
         }
+        options.limits = options.limits_or(DEFAULT_LIMITS);
         Ok((options, input))
+    }
+
+    fn limits_or(&self, defaults: Limits) -> Limits {
+        let limits = self.fuel.map_or(defaults, |fuel| defaults.fuel(fuel));
+        self.memory.map_or(limits, |memory| limits.memory(memory))
+    }
+
+    /// A function keeps the limits that are given, and has those of any run otherwise. For compiling it, they can only
+    /// raise the defaults.
+    pub fn take_limits_of_a_call(&mut self) -> Limits {
+        let (fuel, memory) = (self.fuel.unwrap_or(0).max(DEFAULT_FUEL), self.memory.unwrap_or(0).max(DEFAULT_MEMORY));
+        self.limits = Limits::new().fuel(fuel).memory(memory);
+        self.limits_or(Limits::new())
     }
 
     pub fn get(&self, name: &str) -> Option<(&TokenStream, Span)> {

@@ -27,7 +27,7 @@ pub enum ErrorKind {
     Memory,
     /// Reading or writing failed.
     Io,
-    /// A term does not encode a value of the requested type.
+    /// A term or an S-expression does not encode a value of the requested type.
     Decode,
     /// The evaluator was given options that it cannot honour.
     Unsupported,
@@ -109,7 +109,7 @@ struct Details {
     /// The form whose evaluation failed, for whoever knows where that form was read.
     culprit: Option<Identity>,
     remedy: Option<Remedy>,
-    cause: Option<Arc<io::Error>>,
+    cause: Option<Arc<dyn std::error::Error + Send + Sync>>,
 }
 
 impl Error {
@@ -164,6 +164,11 @@ impl Error {
 
     pub(crate) fn mended_by(mut self, remedy: impl Into<Option<Remedy>>) -> Self {
         self.0.remedy = remedy.into();
+        self
+    }
+
+    pub(crate) fn caused_by(mut self, cause: Arc<dyn std::error::Error + Send + Sync>) -> Self {
+        self.0.cause = Some(cause);
         self
     }
 
@@ -225,9 +230,7 @@ impl std::error::Error for Error {
 
 impl From<io::Error> for Error {
     fn from(cause: io::Error) -> Self {
-        let mut error = Self::new(ErrorKind::Io, &cause);
-        error.0.cause = Some(cause.into());
-        error
+        Self::new(ErrorKind::Io, &cause).caused_by(Arc::new(cause))
     }
 }
 

@@ -5,9 +5,6 @@
 //!
 //! The modules are layers, listed here from the bottom up. Each uses only those below it.
 
-// Without that feature, what only the macros use is not reached.
-#![cfg_attr(not(feature = "quote"), allow(dead_code))]
-
 mod error;
 
 mod budget;
@@ -21,7 +18,6 @@ pub mod languages;
 
 mod program;
 
-#[cfg(feature = "quote")]
 pub mod compile_time;
 pub mod expansion;
 
@@ -30,8 +26,11 @@ pub use error::{Error, ErrorKind, Position, Remedy};
 pub use languages::settings::Show;
 pub use program::{Notation, Options, Picture, Program, Session, Stats};
 pub use text::source::Source;
-pub use values::sexp::template::ToSexp;
+pub use values::arguments::{Arguments, Parameters};
+pub use values::sexp::decode::FromSexp;
+pub use values::sexp::encode::ToSexp;
 pub use values::sexp::{Items, Sexp};
 pub use values::term::Term;
-pub use values::term::convert::{FromTerm, ToTerm};
+pub use values::term::decode::FromTerm;
+pub use values::term::encode::ToTerm;
 pub use values::trace::Trace;

@@ -1,10 +1,16 @@
 //! What the procedural macros need beyond the public interface: templates, values of any language, and the places of
-//! errors. It exists only with the feature `quote`, which they turn on.
+//! errors.
+//!
+//! It is behind no feature, and makes no tokens. So the macros and the user's code can ask for the same features, and
+//! Cargo then compiles this crate once for both.
 
-pub mod tokens;
+mod function;
+mod native;
 
 use std::ops::Range;
 use std::path::Path;
+
+pub use function::{NativeCode, PreparedFunction, prepare_function};
 
 use crate::budget::{Budget, Limits};
 use crate::error::{Error, Result};
@@ -13,7 +19,7 @@ pub use crate::languages::interface::{Grammar, Text, Value};
 use crate::languages::lisp;
 use crate::languages::settings::Setting;
 use crate::program::{Notation, Options, Program};
-pub use crate::values::dag::Hole;
+pub use crate::values::dag::{Hole, ImageData};
 pub use crate::values::reading::Holes;
 use crate::values::reading::Reading;
 use crate::values::sexp::Sexp;
@@ -70,6 +76,21 @@ pub fn to_value(program: &Program, options: &Options) -> Result<Value> {
 /// The program's result.
 pub fn evaluate(program: &Program, options: &Options, argument: Option<Value>) -> Result<Value> {
     program.code.evaluate(&options.settings, argument)
+}
+
+/// A value or a template as constant data.
+pub fn image_of_sexp(value: &Sexp) -> ImageData {
+    ImageData::of(&value.0)
+}
+
+/// A term or a template as constant data.
+pub fn image_of_term(term: &Term) -> ImageData {
+    ImageData::of(&term.0)
+}
+
+/// The fuel and the memory of `limits`.
+pub fn fuel_and_memory(limits: Limits) -> (u64, u64) {
+    (limits.fuel, limits.memory as u64)
 }
 
 /// Quotes a term or a template within `limits`.

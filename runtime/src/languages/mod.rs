@@ -6,6 +6,7 @@ pub mod lambda;
 pub mod lisp;
 pub mod yolk;
 
+pub(crate) mod function;
 pub(crate) mod interface;
 pub(crate) mod named_values;
 pub(crate) mod settings;

@@ -68,7 +68,7 @@ impl Trace {
         self.end = next.end;
     }
 
-    fn last_line(&self) -> Option<String> {
+    pub(super) fn last_line(&self) -> Option<String> {
         match &self.end {
             End::Nothing => None,
             End::Cut { after } => Some(format!("... cut after {}", count(*after, "step"))),

@@ -68,6 +68,14 @@ impl<T> Test<T> {
         })
     }
 
+    pub fn operands(self) -> impl Iterator<Item = T> {
+        let (first, second) = match self {
+            Self::Same(_, a, b) => (a, Some(b)),
+            Self::IsAtom(value) | Self::IsNilOr(value, _) => (value, None),
+        };
+        [first].into_iter().chain(second)
+    }
+
     pub fn map<U>(self, mut convert: impl FnMut(T) -> U) -> Test<U> {
         let Ok(test) = self.try_map(|value| Ok::<U, std::convert::Infallible>(convert(value)));
         test

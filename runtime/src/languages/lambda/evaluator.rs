@@ -130,7 +130,7 @@ impl Evaluator {
         self.prepare_within(term, &mut Budget::new(self.shared.limits))
     }
 
-    fn prepare_within(&self, term: &Term, budget: &mut Budget) -> Result<Term> {
+    pub(super) fn prepare_within(&self, term: &Term, budget: &mut Budget) -> Result<Term> {
         let mut term = term.clone();
         if check_tower(self.shared.tower)? > 0 {
             if !term.is_closed() {

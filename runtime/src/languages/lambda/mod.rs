@@ -3,18 +3,20 @@
 mod blc;
 pub mod bruijn;
 mod evaluator;
+pub(crate) mod function;
 mod lam;
 pub(crate) mod notation;
 mod testing;
 mod workspace;
 
 pub use evaluator::{Evaluator, Interpreter, normalize, self_interpreter};
+pub use function::Function;
 pub use lam::read;
 
 pub use crate::engines::terms::machine::stream::Io;
 pub use crate::values::term::View;
 pub use crate::values::term::blc::Blc;
-pub use crate::values::term::convert::{Binary, Ternary, Unary};
+pub use crate::values::term::encode::{Binary, Ternary, Unary};
 
 use crate::budget::{Budget, Limits};
 use crate::values::term::Term;

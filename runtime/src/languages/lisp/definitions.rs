@@ -5,13 +5,15 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bindings::Bindings;
-use super::compile::Compiler;
+use super::compile::{Compiler, Root};
 use super::library::Library;
-use super::machine::{Machine, Unit};
+use super::machine::{Machine, Start};
 use super::sector::{self, Ports};
 use super::{Dialect, Evaluator, display, form, quote, self_interpreter, symbols};
 use crate::budget::{Budget, check_tower, unless_at_a_limit};
+use crate::engines::lists::code::{Code, Purpose};
 use crate::engines::lists::heap::Ref;
+use crate::engines::lists::machine::Executable;
 use crate::error::{Error, ErrorKind, Identity, Result};
 use crate::text::excerpt::quoted;
 use crate::text::source::Span;
@@ -78,11 +80,11 @@ impl Definitions {
     }
 
     pub fn eval(&mut self, expression: &Sexp, ports: &mut Ports) -> Result<Sexp> {
-        let reads = ports.reads;
+        let requests = ports.requests;
         let outcome = self.run(expression, ports);
         let flushed = ports.flush();
         let value = outcome.map_err(|error| {
-            let error = if ports.reads == reads { self.as_without_tower(expression, error) } else { error };
+            let error = if ports.requests == requests { self.as_without_tower(expression, error) } else { error };
             self.in_its_definition(error)
         })?;
         flushed.map(|()| value)
@@ -103,23 +105,25 @@ impl Definitions {
         let mut budget = self.budget.stage_within(self.evaluator.shared.limits);
         let expression = self.under_tower(expression, Self::reachable_from)?;
         self.with_import(&expression, &budget.scope(), |this, expression| {
-            let collapsed = if this.evaluator.shared.collapse { this.collapse(expression, &budget)? } else { None };
-            let machine = Machine::<false>::new(&mut this.library, &mut this.bindings, &budget, None);
-            let value = machine.run(expression, collapsed.as_ref(), ports)?;
+            let mut memory = budget.scope();
+            let collapsed = if this.evaluator.shared.collapse { this.collapse(expression, &mut memory)? } else { None };
+            let start = collapsed.as_ref().map_or(Start::Expression(expression), |code| Start::Code(code, &[]));
+            let value =
+                Machine::<false>::new(&mut this.library, &mut this.bindings, ports, &budget, None).run(start)?;
             this.library.heap.export(value, &mut budget)
         })
     }
 
-    fn collapse(&self, expression: Ref, budget: &Budget) -> Result<Option<Unit>> {
-        let stage = &budget.specializing_stage();
-        let compiler = Compiler { library: &self.library, bindings: &self.bindings, stage, holder: budget };
-        let Some(translation) = compiler.collapse(expression, self.evaluator.shared.tower)? else {
+    fn collapse(&self, expression: Ref, memory: &mut Budget) -> Result<Option<Executable>> {
+        let stage = &memory.specializing_stage();
+        let compiler = Compiler { library: &self.library, bindings: &self.bindings, stage, holder: memory };
+        let Some(program) = compiler.whole(Root::Expression(expression), &self.evaluator.shared)? else {
             return Ok(None);
         };
-        unless_at_a_limit(Unit::new(translation, budget))
+        unless_at_a_limit(Code::new(&program, Purpose::Running, memory).map(Executable::Instructions))
     }
 
-    /// A self-interpreter has no words for a failure, and no places. But a program that has read nothing fails alike
+    /// A self-interpreter has no words for a failure, and no places. But a program that has asked for nothing fails alike
     /// when it is run again directly, and its output can be dropped.
     fn as_without_tower(&mut self, expression: &Sexp, error: Error) -> Error {
         let evaluator = self.evaluator;
@@ -139,11 +143,10 @@ impl Definitions {
         else {
             return error;
         };
+        // One that was not read from a source is a host's, whose errors name it already.
+        let Some((places, span)) = origin else { return error };
         let error = error.with_circumstance(format_args!("in {}", quoted(name)));
-        match origin {
-            Some((places, span)) => places.locate(error).at(places.source(), span.clone()),
-            None => error,
-        }
+        places.locate(error).at(places.source(), span.clone())
     }
 
     pub fn trace(&mut self, expression: &Sexp, ports: &mut Ports) -> Trace {
@@ -152,8 +155,10 @@ impl Definitions {
             let expression = self.under_tower(expression, |this, _| Ok((0..this.definitions.len()).collect()))?;
             let budget = self.budget.stage_within(budget.limits());
             self.with_import(&expression, &budget, |this, expression| {
-                let machine = Machine::<true>::new(&mut this.library, &mut this.bindings, &budget, Some(recorder));
-                let value = machine.run(expression, None, ports).and_then(|value| ports.flush().map(|()| value))?;
+                let machine =
+                    Machine::<true>::new(&mut this.library, &mut this.bindings, ports, &budget, Some(recorder));
+                let value =
+                    machine.run(Start::Expression(expression)).and_then(|value| ports.flush().map(|()| value))?;
                 Ok(recorder.show(this.library.heap.display(value)))
             })
         })
@@ -199,20 +204,14 @@ impl Definitions {
 
     /// What the machine is given for `expression`. Under a tower, that carries the definitions which `needed` picks.
     fn under_tower(&self, expression: &Sexp, needed: fn(&Self, &Sexp) -> Result<Vec<usize>>) -> Result<Sexp> {
-        let (mut expression, depth) = (expression.clone(), check_tower(self.evaluator.shared.tower)?);
+        let depth = check_tower(self.evaluator.shared.tower)?;
         if depth == 0 {
-            return Ok(expression);
+            return Ok(expression.clone());
         }
-        // The latest definition comes first, and the first of equal parameters is the one that counts.
-        let needed = needed(self, &expression)?;
-        let definitions = || needed.iter().rev().map(|&n| self.definitions[n].clone());
-        if !needed.is_empty() {
-            let function = form("LAMBDA", [definitions().map(|it| it.name).collect(), expression]);
-            expression = Sexp::cons(function, definitions().map(|it| quote(it.value)).collect());
-        }
-        let interpreter =
-            if self.evaluator.dialect == Dialect::Sectorlisp { sector::self_interpreter() } else { self_interpreter() };
-        Ok((0..depth).fold(expression, |inner, _| Sexp::list([interpreter.clone(), quote(inner)])))
+        let needed = needed(self, expression)?.into_iter().map(|n| self.definitions[n].clone());
+        let program = with_definitions(needed.map(|it| (it.name, it.value)), expression.clone());
+        let interpreter = interpreter_for(self.evaluator.dialect);
+        Ok((0..depth).fold(program, |inner, _| Sexp::list([interpreter.clone(), quote(inner)])))
     }
 
     /// The definitions whose names occur in `expression` or in another of them, or all if the program can come by other
@@ -240,6 +239,20 @@ impl Definitions {
         reached.sort_unstable();
         Ok(reached)
     }
+}
+
+/// `expression` in a call that binds `definitions`, which go from the earliest to the latest.
+pub(super) fn with_definitions(definitions: impl DoubleEndedIterator<Item = (Sexp, Sexp)>, expression: Sexp) -> Sexp {
+    // The first of equal parameters is the one that counts.
+    let (names, operands): (Vec<Sexp>, Vec<Sexp>) = definitions.rev().map(|(name, value)| (name, quote(value))).unzip();
+    if names.is_empty() {
+        return expression;
+    }
+    Sexp::cons(form("LAMBDA", [Sexp::list(names), expression]), Sexp::list(operands))
+}
+
+pub(super) fn interpreter_for(dialect: Dialect) -> Sexp {
+    if dialect == Dialect::Sectorlisp { sector::self_interpreter() } else { self_interpreter() }
 }
 
 fn has_part(value: &Sexp, part: Identity) -> bool {

@@ -3,14 +3,17 @@
 use std::fmt;
 use std::io::{Read, Write};
 
-use super::definitions::{Definitions, Lines};
+use super::definitions::{Definition, Definitions, Lines};
 use super::file::{File, Style};
 use super::sector::Ports;
-use super::{Dialect, Evaluator, form};
-use crate::error::{Error, Result};
+use super::{Dialect, Evaluator, form, symbol};
+use crate::error::{Error, ErrorKind, Result};
+use crate::text::excerpt::quoted;
 use crate::text::source::Source;
+use crate::values::arguments::Parameters;
 use crate::values::reading::Reading;
 use crate::values::sexp::Sexp;
+use crate::values::sexp::encode::ToSexp;
 use crate::values::trace::Trace;
 
 /// Definitions that are made once, and stay for every expression that follows. A failure leaves them as they were.
@@ -28,7 +31,7 @@ pub struct Environment<'io> {
     ports: Ports<'io>,
 }
 
-impl Environment<'_> {
+impl<'io> Environment<'io> {
     pub(super) fn new(evaluator: Evaluator) -> Self {
         Self { definitions: Definitions::new(evaluator), ports: Ports::none() }
     }
@@ -44,8 +47,44 @@ impl Environment<'_> {
     /// # Ok::<(), metacircular::Error>(())
     /// ```
     #[must_use]
-    pub fn io<'io>(self, input: impl Read + 'io, output: impl Write + 'io) -> Environment<'io> {
-        Environment { definitions: self.definitions, ports: Ports::new(input, output) }
+    pub fn io(self, input: impl Read + 'io, output: impl Write + 'io) -> Self {
+        let mut ports = Ports::new(input, output);
+        ports.hosts = self.ports.hosts;
+        Self { ports, ..self }
+    }
+
+    /// Defines `name` as a Rust function of a tuple. A program calls it as any other, from under a tower too.
+    ///
+    /// The name is folded as the dialect's reader would. The function's error becomes the program's failure, and is the
+    /// [`source`](std::error::Error::source) of that. Its time is not counted as fuel.
+    ///
+    /// ```
+    /// let mut environment = metacircular::lisp::Evaluator::new().environment();
+    /// environment.define("divide", |(a, b): (i64, i64)| Ok(a.checked_div(b).ok_or("division by zero")?));
+    /// assert_eq!(environment.load("(divide '6 '3)")?[0].decode::<i64>()?, 2);
+    /// assert_eq!(environment.load("(divide '6 '0)").unwrap_err().message(), "`DIVIDE` failed: division by zero");
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
+    pub fn define<P: Parameters, R: ToSexp>(
+        &mut self,
+        name: &str,
+        mut function: impl FnMut(P) -> Result<R, Box<dyn std::error::Error + Send + Sync>> + 'io,
+    ) {
+        let Evaluator { dialect, shared } = self.definitions.evaluator;
+        let name = if dialect == Dialect::Sectorlisp { Sexp::symbol(name) } else { symbol(name) };
+        let shown = quoted(&name);
+        let host = move |arguments: &Sexp| {
+            let parameters = arguments.decode_within(shared.limits).map_err(|error| match error.kind() {
+                ErrorKind::Decode => Error::eval(format!("{shown} cannot take its arguments: {}", error.message())),
+                _ => error,
+            })?;
+            let failure = |cause: Box<dyn std::error::Error + Send + Sync>| {
+                Error::eval(format!("{shown} failed: {cause}")).caused_by(cause.into())
+            };
+            function(parameters).map(|result| result.to_lisp()).map_err(failure)
+        };
+        let value = self.ports.hosts.add(&name, P::LENGTH, Box::new(host));
+        self.definitions.define(Definition { name, value, origin: None });
     }
 
     /// Makes the definitions of `source`, and gives the values of its other forms. It is read as M-expressions if its

@@ -61,7 +61,7 @@ impl Evaluator {
         Self::default()
     }
 
-    pub(super) fn of(settings: &Settings) -> Result<Self> {
+    pub(crate) fn of(settings: &Settings) -> Result<Self> {
         Ok(Self { shared: settings.shared, dialect: chosen(&settings.dialect)? })
     }
 

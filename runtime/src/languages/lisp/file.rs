@@ -8,7 +8,7 @@ use super::definitions::{Definition, Definitions};
 use super::forms::{Forms, Meaning, read_forms};
 use super::mexpr::read_mexpr_forms;
 use super::sector::{self, Ports};
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
 use crate::text::source::Source;
 use crate::values::reading::{Places, Reading};
 use crate::values::sexp::Sexp;
@@ -89,7 +89,10 @@ impl File {
             if ports.has_input_ended {
                 break;
             }
-            outcome.map_err(|error| self.places.locate(error))?;
+            outcome.map_err(|error| match self.places.locate(error) {
+                error if error.kind() == ErrorKind::Eval => error.at(self.source(), form.span.clone()),
+                error => error,
+            })?;
         }
         Ok(())
     }

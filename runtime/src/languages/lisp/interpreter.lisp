@@ -107,7 +107,7 @@
         ((eq fn 'append) (append-all (evlis m a)))
         ((eq fn 'null) (null (only (evlis m a))))
         ((eq fn 'not) (not (only (evlis m a))))
-        ((among? fn '(equal assoc pair sublis among member)) (call-2 fn (two (evlis m a))))
+        ((among? fn '(equal assoc pair sublis among member %host)) (call-2 fn (two (evlis m a))))
         ((eq fn 'function) (list 'funarg (only m) a))
         ((eq fn 'maplist) ((lambda (x) (map-tails (car x) (cadr x) a)) (two (evlis m a))))
         ((eq fn 'subst) (call-subst (evlis m a)))
@@ -120,7 +120,8 @@
         ((eq fn 'pair) (pair (car x) (cadr x)))
         ((eq fn 'sublis) (sublis (car x) (cadr x)))
         ((eq fn 'among) (among (car x) (cadr x)))
-        ('t (member (car x) (cadr x)))))
+        ((eq fn 'member) (member (car x) (cadr x)))
+        ('t (%host (car x) (cadr x)))))
 
 ; The entry of CADR and its kind, which has the steps in the order that they are taken.
 (defun accessor (name)

@@ -7,6 +7,8 @@ mod environment;
 mod evaluator;
 mod file;
 mod forms;
+pub(crate) mod function;
+mod host;
 mod library;
 mod machine;
 mod mexpr;
@@ -21,8 +23,8 @@ use std::sync::LazyLock;
 
 pub use environment::Environment;
 pub use evaluator::{Dialect, Evaluator};
-#[cfg(feature = "quote")]
 pub(crate) use forms::read_datum;
+pub use function::Function;
 
 use crate::error::Result;
 use crate::text::source::Source;

@@ -1,7 +1,10 @@
 //! The symbols that mean something to the evaluator, and their numbers in the heap.
 
+use std::sync::LazyLock;
+
+use super::Dialect;
 use crate::budget::Budget;
-use crate::engines::lists::heap::{Heap, Ref};
+use crate::engines::lists::heap::{Heap, Ref, Store};
 use crate::values::sexp::print::Spelling;
 
 /// In the order of their numbers, from 1. The first nine are the paper's, and no binding changes what they do.
@@ -49,12 +52,13 @@ pub(super) const AMONG: Ref = Ref::atom(27);
 pub(super) const MEMBER: Ref = Ref::atom(28);
 
 /// Numbered after [`ACCESSORS`]. They are not of the library.
-const OTHERS: [&str; 3] = ["FUNARG", "READ", "PRINT"];
+const OTHERS: [&str; 4] = ["FUNARG", "READ", "PRINT", "%HOST"];
 const LAST_OF_THE_LIBRARY: u32 = (NAMES.len() + ACCESSORS.len()) as u32;
 
 pub(super) const FUNARG: Ref = Ref::atom(LAST_OF_THE_LIBRARY + 1);
 pub(super) const READ: Ref = Ref::atom(LAST_OF_THE_LIBRARY + 2);
 pub(super) const PRINT: Ref = Ref::atom(LAST_OF_THE_LIBRARY + 3);
+pub(super) const HOST: Ref = Ref::atom(LAST_OF_THE_LIBRARY + 4);
 
 /// All that the dialect `sectorlisp` has.
 pub(super) const OF_SECTORLISP: [&str; 9] = ["QUOTE", "COND", "CAR", "CDR", "ATOM", "EQ", "CONS", "READ", "PRINT"];
@@ -70,7 +74,18 @@ pub(super) fn built_in_names() -> impl Iterator<Item = &'static str> {
 }
 
 pub(super) fn heap(budget: &Budget) -> Heap {
-    Heap::new(Spelling::Lisp, built_in_names().chain(OTHERS), budget)
+    static ATOMS: LazyLock<Store> =
+        LazyLock::new(|| Heap::new(Spelling::Lisp, built_in_names().chain(OTHERS), &Budget::unlimited()).put_away());
+    Heap::holding(ATOMS.clone(), budget)
+}
+
+/// Whether `name` can be called on values before a program binds it.
+pub(super) fn names_a_function(name: &str, dialect: Dialect) -> bool {
+    let is_special = ["QUOTE", "COND", "LAMBDA", "LABEL", "T", "F", "FUNCTION"].contains(&name);
+    match dialect {
+        Dialect::Sectorlisp => OF_SECTORLISP.contains(&name) && !is_special,
+        Dialect::McCarthy | Dialect::Modern => built_in_names().any(|other| other == name) && !is_special,
+    }
 }
 
 pub(super) fn is_elementary(name: &str) -> bool {

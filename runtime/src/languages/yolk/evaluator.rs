@@ -5,8 +5,8 @@ use super::{ATOMS, self_interpreter};
 use crate::budget::{Budget, Fuel, check_tower};
 use crate::engines::lists::code::{Code, Event, Purpose};
 use crate::engines::lists::form::Program;
-use crate::engines::lists::heap::{Heap, Ref};
-use crate::engines::lists::machine::{Machine, Stop};
+use crate::engines::lists::heap::{Heap, Ref, Store};
+use crate::engines::lists::machine::{Executable, Machine, Stop};
 use crate::engines::lists::passes::Passes;
 use crate::error::{Error, Result};
 use crate::languages::settings::{Settings, Shared, chosen, shared_options};
@@ -55,7 +55,7 @@ impl std::str::FromStr for Dialect {
 #[derive(Clone, Copy, Debug, Default)]
 #[must_use]
 pub struct Evaluator {
-    shared: Shared,
+    pub(super) shared: Shared,
     dialect: Dialect,
 }
 
@@ -65,7 +65,7 @@ impl Evaluator {
         Self::default()
     }
 
-    pub(super) fn of(settings: &Settings) -> Result<Self> {
+    pub(crate) fn of(settings: &Settings) -> Result<Self> {
         Ok(Self { shared: settings.shared, dialect: chosen(&settings.dialect)? })
     }
 
@@ -79,56 +79,74 @@ impl Evaluator {
     /// Runs `program` with `input` as its `arg`.
     pub fn run(&self, program: &Sexp, input: &Sexp) -> Result<Sexp> {
         let mut budget = Budget::new(self.shared.limits);
-        let mut run = Run::load(self, program, input, &budget)?;
-        if self.shared.collapse {
-            run.collapse()?;
-        }
-        run.optimize()?;
-        let result = run.execute(None)?;
-        run.heap.export(result, &mut budget)
+        let mut tower = Tower::load(self, program, &budget)?;
+        let input = import(input, &mut tower.heap, &tower.compiling)?;
+        tower.improve(self.shared.collapse)?;
+        let result = tower.run(input, None)?;
+        tower.heap.export(result, &mut budget)
     }
 
     /// Records each call of `self` with its argument, and each result. A tower is traced as it stands, not collapsed.
     pub fn trace(&self, program: &Sexp, input: &Sexp) -> Trace {
         Recorder::record(self.shared.limits, |recorder, budget| {
-            let mut run = Run::load(self, program, input, budget)?;
-            let result = run.execute(Some(recorder))?;
-            Ok(recorder.show(run.heap.display(result)))
+            let mut tower = Tower::load(self, program, budget)?;
+            let input = import(input, &mut tower.heap, &tower.compiling)?;
+            let result = tower.run(input, Some(recorder))?;
+            Ok(recorder.show(tower.heap.display(result)))
         })
+    }
+
+    /// `program` with its tower as a function of the input, and the constants of that.
+    pub(crate) fn prepare(&self, program: &Sexp, budget: &Budget) -> Result<(Program, Store)> {
+        let mut tower = Tower::load(self, program, budget)?;
+        tower.improve(self.shared.collapse)?;
+        Ok((tower.program, tower.heap.put_away()))
     }
 }
 
-struct Run {
+/// Brings a program or an input into the heap, if it is one of Yolk's.
+pub(super) fn import(value: &Sexp, heap: &mut Heap, budget: &Budget) -> Result<Ref> {
+    let no_dot = |_, tail: Ref| match tail.is_symbol() {
+        true => Err(Error::syntax("Yolk has lists but no dotted pairs")),
+        false => Ok(()),
+    };
+    let value = heap.import(value, budget, no_dot)?;
+    if let Some(stranger) = heap.atoms().get(1 + ATOMS.len()) {
+        super::atom(stranger.as_symbol().unwrap_or_default())?;
+    }
+    Ok(value)
+}
+
+struct Tower {
     heap: Heap,
-    /// The outermost layer of the tower, or what has been made of it.
+    /// The outermost layer, or what has been made of it.
     program: Program,
-    /// The layers that it has yet to interpret: the user's program, then each interpreter from the innermost on.
+    /// The layers that it has yet to be given: the user's program, then each interpreter from the innermost on.
     layers: Vec<Ref>,
-    input: Ref,
     budget: Budget,
     /// It pays for all that comes before the run, but collapsing.
     compiling: Budget,
 }
 
-impl Run {
-    fn load(evaluator: &Evaluator, program: &Sexp, input: &Sexp, budget: &Budget) -> Result<Self> {
+impl Tower {
+    fn load(evaluator: &Evaluator, program: &Sexp, budget: &Budget) -> Result<Self> {
         let (mut heap, compiling) = (Heap::new(Spelling::Plain, ATOMS, budget), budget.stage());
-        let mut import = |value: &Sexp| {
-            let no_dot = |_, tail: Ref| match tail.is_symbol() {
-                true => Err(Error::syntax("Yolk has lists but no dotted pairs")),
-                false => Ok(()),
-            };
-            heap.import(value, &compiling, no_dot)
-        };
-        let (mut layers, input) = (vec![import(program)?], import(input)?);
+        let mut layers = vec![import(program, &mut heap, &compiling)?];
         if check_tower(evaluator.shared.tower)? > 0 {
-            layers.resize(1 + evaluator.shared.tower, import(&self_interpreter())?);
-        }
-        if let Some(stranger) = heap.atoms().get(1 + ATOMS.len()) {
-            super::atom(stranger.as_symbol().unwrap_or_default())?;
+            layers.resize(1 + evaluator.shared.tower, import(&self_interpreter(), &mut heap, &compiling)?);
         }
         let program = translate(layers.pop().expect("the program is a layer"), evaluator.dialect, &heap, &compiling)?;
-        Ok(Self { heap, program, layers, input, budget: budget.scope(), compiling })
+        Ok(Self { heap, program, layers, budget: budget.scope(), compiling })
+    }
+
+    /// Makes the program a function of the input alone, and as quick as it may be.
+    fn improve(&mut self, should_collapse: bool) -> Result<()> {
+        if should_collapse {
+            self.collapse()?;
+        }
+        Passes { heap: &self.heap, stage: &self.compiling, holder: &self.budget }
+            .separate_arguments(&mut self.program)?;
+        self.layers.drain(..).rev().try_for_each(|layer| apply_interpreter(&mut self.program, layer, &self.budget))
     }
 
     /// Specialises the outermost layer to the next, that to the next, and so on: one pass a layer, not a product. At a
@@ -144,36 +162,42 @@ impl Run {
         passes.collapse(&mut self.program, 0, |_| Ok(()))
     }
 
-    fn optimize(&mut self) -> Result<()> {
-        Passes { heap: &self.heap, stage: &self.compiling, holder: &self.budget }.separate_arguments(&mut self.program)
-    }
-
-    fn execute(&mut self, mut recorder: Option<&mut Recorder>) -> Result<Ref> {
-        let (heap, budget, mut input) = (&mut self.heap, &mut self.budget, self.input);
+    fn run(&mut self, mut input: Ref, recorder: Option<&mut Recorder>) -> Result<Ref> {
         for &layer in &self.layers {
-            input = [layer, layer, input].into_iter().rfold(Ref::NIL, |rest, item| heap.cons(item, rest));
+            input = [layer, layer, input].into_iter().rfold(Ref::NIL, |rest, item| self.heap.cons(item, rest));
         }
         let purpose = if recorder.is_some() { Purpose::Tracing } else { Purpose::Running };
-        let code = Code::new(&self.program, purpose, budget)?;
-        let mut report =
-            |event, value, heap: &Heap| recorder.as_mut().map_or(Ok(()), |it| record(it, event, value, heap));
-        let (mut machine, mut fuel) = (Machine::new(budget), Fuel::default());
-        machine.start(&code, &[input], &mut fuel);
-        budget.refuel(&mut fuel)?;
-        report(Event::TailCall, input, heap)?;
-        let mut run_to_the_end = || loop {
-            match machine.run(&code, heap, &mut fuel)? {
-                Stop::Done(value) => return Ok(value),
-                Stop::Failed(failure) => return Err(explain(&failure, heap)),
-                Stop::OutOfFuel => budget.refuel(&mut fuel)?,
-                Stop::HeapIsFull => heap.collect(|roots| machine.show_roots(roots))?,
-                Stop::Report(event, value) => report(event, value, heap)?,
-                Stop::Primitive { .. } => unreachable!("Yolk has no primitives"),
-            }
-        };
-        let outcome = run_to_the_end();
-        budget.settle(&mut fuel).and(outcome)
+        let code = Executable::Instructions(Code::new(&self.program, purpose, &mut self.budget)?);
+        let machine = &mut Machine::with_stack(Vec::new(), &self.budget);
+        execute(&code, input, machine, &mut self.heap, &self.budget, recorder)
     }
+}
+
+pub(super) fn execute(
+    code: &Executable,
+    input: Ref,
+    machine: &mut Machine,
+    heap: &mut Heap,
+    budget: &Budget,
+    mut recorder: Option<&mut Recorder>,
+) -> Result<Ref> {
+    let mut report = |event, value, heap: &Heap| recorder.as_mut().map_or(Ok(()), |it| record(it, event, value, heap));
+    let mut fuel = Fuel::default();
+    machine.start(code, &[input], &mut fuel);
+    budget.refuel(&mut fuel)?;
+    report(Event::TailCall, input, heap)?;
+    let mut run_to_the_end = || loop {
+        match machine.run(code, heap, &mut fuel)? {
+            Stop::Done(value) => return Ok(value),
+            Stop::Failed(failure) => return Err(explain(&failure, heap)),
+            Stop::OutOfFuel => budget.refuel(&mut fuel)?,
+            Stop::HeapIsFull => heap.collect(|roots| machine.show_roots(roots))?,
+            Stop::Report(event, value) => report(event, value, heap)?,
+            Stop::Primitive { .. } => unreachable!("Yolk has no primitives"),
+        }
+    };
+    let outcome = run_to_the_end();
+    budget.settle(&mut fuel).and(outcome)
 }
 
 fn record(recorder: &mut Recorder, event: Event, value: Ref, heap: &Heap) -> Result<()> {

@@ -3,12 +3,14 @@
 //! A program is translated to the first-order form of the list engine, which specialises and runs it.
 
 mod evaluator;
+pub(crate) mod function;
 mod notation;
 mod translate;
 
 use std::sync::LazyLock;
 
 pub use evaluator::{Dialect, Evaluator};
+pub use function::Function;
 pub(crate) use notation::SYNTAX;
 
 use crate::engines::lists::heap::Ref;

@@ -38,8 +38,9 @@ impl Dag {
         mut build: impl FnMut(&Dag, u32, Shape<T>) -> Result<T>,
     ) -> Result<T> {
         let mut known: FxHashMap<(Identity, u32), T> = FxHashMap::default();
-        let mut tasks = vec![Task::Enter(self.clone(), 0)];
-        let mut results = Vec::new();
+        // Most values are small, and growing these would take a good part of their time.
+        let (mut tasks, mut results) = (Vec::with_capacity(16), Vec::with_capacity(16));
+        tasks.push(Task::Enter(self.clone(), 0));
         while let Some(task) = tasks.pop() {
             match task {
                 Task::Enter(node, depth) => {

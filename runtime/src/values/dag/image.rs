@@ -32,11 +32,12 @@ impl Image {
         self.node((self.records.len() / (4 * WORDS)) as u32 - 1)
     }
 
+    #[inline]
     const fn word(&self, record: u32, word: usize) -> u32 {
-        let at = 4 * (record as usize * WORDS + word);
-        u32::from_le_bytes([self.records[at], self.records[at + 1], self.records[at + 2], self.records[at + 3]])
+        u32::from_le_bytes(self.records.as_chunks().0[record as usize * WORDS + word])
     }
 
+    #[inline]
     const fn node(&'static self, at: u32) -> Dag {
         match self.word(at, 0) {
             NIL => Dag::Nil,
@@ -50,6 +51,7 @@ impl Image {
         }
     }
 
+    #[inline]
     pub(super) fn shape(&'static self, at: u32) -> Shape<'static, Dag> {
         let (a, b) = (self.word(at, 1), self.word(at, 2));
         match self.word(at, 0) {
@@ -60,22 +62,26 @@ impl Image {
         }
     }
 
+    #[inline]
+    pub(super) fn name(&self, at: u32) -> Option<&'static str> {
+        (self.word(at, 0) == NAME).then(|| &self.names[self.word(at, 1) as usize..self.word(at, 2) as usize])
+    }
+
+    #[inline]
     pub(super) fn summary(&self, at: u32) -> Summary {
         Summary { hash: self.word(at, 3), size: self.word(at, 4), reach: self.word(at, 5) }
     }
 }
 
 /// The contents of an [`Image`], for a macro to emit.
-#[cfg(feature = "quote")]
 #[derive(Default)]
-pub(crate) struct ImageData {
+pub struct ImageData {
     /// See [`Image::records`].
     pub records: Vec<u8>,
     /// See [`Image::names`].
     pub names: String,
 }
 
-#[cfg(feature = "quote")]
 impl ImageData {
     pub(crate) fn of(value: &Dag) -> Self {
         let mut image = Self::default();

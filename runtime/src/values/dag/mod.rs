@@ -13,9 +13,7 @@ use std::mem;
 use std::sync::Arc;
 
 pub(crate) use classes::Classes;
-pub use image::Image;
-#[cfg(feature = "quote")]
-pub(crate) use image::ImageData;
+pub use image::{Image, ImageData};
 
 use crate::budget::Budget;
 use crate::error::{Identity, Result};
@@ -156,6 +154,16 @@ impl Dag {
             Self::Name(name) => Summary::leaf(7, name.hash, 0),
             Self::Node(node) => node.summary,
             Self::Static(image, at) => image.summary(*at),
+        }
+    }
+
+    /// It clones no children, as [`shape`](Self::shape) would.
+    #[inline]
+    pub fn as_name(&self) -> Option<&str> {
+        match self {
+            Self::Name(name) => Some(&name.text),
+            Self::Static(image, at) => image.name(*at),
+            _ => None,
         }
     }
 

@@ -1,5 +1,7 @@
 //! S-expressions: the programs and data of Yolk and Lisp.
 
+pub(crate) mod decode;
+pub(crate) mod encode;
 pub(crate) mod print;
 pub(crate) mod read;
 pub(crate) mod template;
@@ -52,7 +54,7 @@ impl Sexp {
 
     /// The name, if this is a symbol.
     pub fn as_symbol(&self) -> Option<&str> {
-        if let Shape::Name(name) = self.0.shape() { Some(name) } else { None }
+        self.0.as_name()
     }
 
     /// The head and the tail, if this is a pair.

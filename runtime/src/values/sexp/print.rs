@@ -14,21 +14,26 @@ use crate::values::dag::Shape;
 pub(crate) enum Spelling {
     Plain,
     Lisp,
+    /// A plain one that also reads a symbol between bars.
+    #[cfg(feature = "serde")]
+    WithBars,
 }
 
 impl Spelling {
     /// The name of the empty list.
     pub const fn nil(self) -> &'static str {
-        match self {
-            Self::Plain => "()",
-            Self::Lisp => "NIL",
-        }
+        if matches!(self, Self::Lisp) { "NIL" } else { "()" }
     }
 
     /// Whether the reader takes `name` for one symbol.
     fn is_word(self, name: &str) -> bool {
         let is_plain = !matches!(name, "" | ".") && !name.starts_with('\'') && name.chars().all(is_in_word);
-        is_plain && (self == Self::Plain || !name.starts_with('`') && !name.contains([',', '·', '∙']))
+        match self {
+            Self::Plain => is_plain,
+            Self::Lisp => is_plain && !name.starts_with('`') && !name.contains([',', '·', '∙']),
+            #[cfg(feature = "serde")]
+            Self::WithBars => is_plain && !name.starts_with('|'),
+        }
     }
 
     /// `name`, between bars if it is not one word.

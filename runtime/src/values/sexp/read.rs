@@ -67,12 +67,24 @@ pub(crate) struct Reader<'a> {
     items: Vec<Sexp>,
     /// Backquotes less commas around the cursor.
     level: usize,
+    /// Whether a symbol may stand between bars, as the printer writes one that is not a word.
+    reads_bars: bool,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(source: &'a Source, lexicon: &'a Lexicon, reading: &'a mut Reading) -> Self {
         let (words, open, items) = Default::default();
-        Self { scanner: Scanner::new(source), reading, last_dot: None, lexicon, words, open, items, level: 0 }
+        Self {
+            scanner: Scanner::new(source),
+            reading,
+            last_dot: None,
+            lexicon,
+            words,
+            open,
+            items,
+            level: 0,
+            reads_bars: false,
+        }
     }
 
     /// Reads a text that is exactly one datum.
@@ -146,6 +158,7 @@ impl<'a> Reader<'a> {
                 self.level -= 1;
                 Open::Comma(if self.scanner.eat(",@") { Hole::Escape } else { Hole::Unquote })
             }
+            (Some('|'), ..) if self.reads_bars => return Ok(Some((self.between_bars()?, start..self.scanner.offset))),
             _ => return Ok(self.word()?.map(|atom| (atom, start..self.scanner.offset))),
         };
         if self.scanner.offset == start {
@@ -153,6 +166,32 @@ impl<'a> Reader<'a> {
         }
         self.open.push((opened, start..self.scanner.offset));
         Ok(None)
+    }
+
+    fn between_bars(&mut self) -> Result<Sexp> {
+        let mut name = String::new();
+        self.scanner.advance();
+        loop {
+            name.push(match self.scanner.advance() {
+                None => return Err(self.scanner.unexpected("`|`")),
+                Some('|') => return Ok(Sexp::symbol(&name)),
+                Some('\\') => self.escaped().ok_or_else(|| Error::syntax("this is not an escape"))?,
+                Some(c) => c,
+            });
+        }
+    }
+
+    fn escaped(&mut self) -> Option<char> {
+        match self.scanner.advance()? {
+            'n' => Some('\n'),
+            'r' => Some('\r'),
+            't' => Some('\t'),
+            'u' if self.scanner.eat("{") => {
+                let code = u32::from_str_radix(self.scanner.take_while(|c| c.is_ascii_hexdigit()), 16).ok()?;
+                char::from_u32(code).filter(|_| self.scanner.eat("}"))
+            }
+            c => matches!(c, '\\' | '|').then_some(c),
+        }
     }
 
     fn word(&mut self) -> Result<Option<Sexp>> {
@@ -250,4 +289,10 @@ impl FromStr for Sexp {
     fn from_str(text: &str) -> Result<Self> {
         read_sexp(&text.into(), &mut Reading::default())
     }
+}
+
+/// Reads what has been printed in [`Spelling::WithBars`](super::print::Spelling::WithBars).
+#[cfg(feature = "serde")]
+pub(crate) fn read_with_bars(text: &str) -> Result<Sexp> {
+    Reader { reads_bars: true, ..Reader::new(&text.into(), &PLAIN, &mut Reading::default()) }.only()
 }

@@ -11,7 +11,20 @@ pub(crate) fn boolean(value: bool) -> Term {
 
 /// `[0 head tail]`.
 pub(crate) fn pair(head: Term, tail: Term) -> Term {
-    Term::abs(Term::index(0).apply([head.shift(1), tail.shift(1)]))
+    variant(0, 1, vec![head, tail])
+}
+
+/// The variant at `position` among so many `variants`: `[[1 a b]]` is the first of two, with two fields.
+pub(crate) fn variant(position: usize, variants: usize, fields: Vec<Term>) -> Term {
+    let fields = fields.into_iter().map(|field| field.shift(variants as u32));
+    Term::index((variants - 1 - position) as u32).apply(fields).abstracted(variants as u32)
+}
+
+/// The position and the fields of one among so many `variants`.
+pub(crate) fn as_variant(term: &Term, variants: usize) -> Option<(usize, Vec<Term>)> {
+    let (chosen, fields) = term.under(variants as u32)?.spine();
+    let position = variants.checked_sub(1 + chosen.as_index()? as usize)?;
+    Some((position, fields.iter().map(|field| field.unshift(variants as u32)).collect::<Option<_>>()?))
 }
 
 pub(crate) fn list(items: Vec<Term>) -> Term {

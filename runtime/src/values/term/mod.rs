@@ -1,8 +1,9 @@
 //! Terms of the lambda calculus, and their encodings of data.
 
 pub(crate) mod blc;
-pub(crate) mod convert;
 pub(crate) mod data;
+pub(crate) mod decode;
+pub(crate) mod encode;
 pub(crate) mod prefix;
 mod print;
 pub(crate) mod quote;

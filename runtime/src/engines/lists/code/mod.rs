@@ -13,7 +13,7 @@
 
 mod assemble;
 mod fuse;
-pub(super) mod tail_cons;
+pub(crate) mod tail_cons;
 
 use super::form::{OfNil, Program, Reason, Sameness};
 use super::heap::Ref;

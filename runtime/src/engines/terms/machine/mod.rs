@@ -1,10 +1,11 @@
 //! The call-by-need machine, which reduces terms to full normal form. `docs/machine.md` walks through it.
 //!
 //! [`compile`] makes code of a term, and [`checked`] validates and runs it. [`readback`] turns its values into terms,
-//! and [`stream`] connects lists to input and output.
+//! and [`stream`] connects lists to input and output. A [`prepared`] term is compiled once for many calls.
 
 mod checked;
 mod compile;
+pub(crate) mod prepared;
 mod readback;
 pub(crate) mod stream;
 #[cfg(test)]

@@ -87,7 +87,7 @@ impl<'t, 'a> Writer<'t, 'a> {
     }
 
     pub fn fail(&mut self, problem: Problem, culprit: Operand) -> Result<Operand> {
-        self.out.value(Operation::Fail { reason: self.translator.reason(problem), culprit, form: self.form })
+        self.out.value(Operation::Fail { reason: problem.reason(), culprit, form: self.form })
     }
 
     pub fn expression(&mut self, expression: Ref) -> Result<Operand> {
@@ -165,8 +165,7 @@ impl<'t, 'a> Writer<'t, 'a> {
             return self.fail(Problem::Unbound, culprit);
         }
         if may_be_unbound {
-            let failure =
-                Operation::Fail { reason: self.translator.reason(Problem::Unbound), culprit, form: self.form };
+            let failure = Operation::Fail { reason: Problem::Unbound.reason(), culprit, form: self.form };
             let is_unbound = Test::Same(Sameness::Atom, value, unbound);
             self.out.branch(is_unbound, |out| out.value(failure), |_| Ok(Operand::NIL))?;
         }
@@ -287,7 +286,8 @@ impl<'t, 'a> Writer<'t, 'a> {
     fn call_lambda(&mut self, lambda: Lambda, operator: Ref, mut arguments: Vec<Argument>) -> Result<Operand> {
         let (wanted, given) = (lambda.parameters.len(), arguments.len());
         if wanted != given && !self.is_sectorlisp() {
-            return self.fail(Problem::WrongCount { wanted, given }, Operand::Constant(operator));
+            let list = self.list(&arguments.iter().map(|argument| argument.value).collect::<Vec<_>>())?;
+            return self.wrong_arguments(operator, &lambda, list);
         }
         arguments.resize(wanted, Argument { value: Operand::NIL, source: None });
         let caller = self.context;
@@ -300,6 +300,17 @@ impl<'t, 'a> Writer<'t, 'a> {
         let callee = self.translator.instance(Job::Lambda(lambda.function), self.context);
         self.context = caller;
         self.call(callee, values.collect())
+    }
+
+    pub fn wrong_arguments(&mut self, operator: Ref, lambda: &Lambda, list: Operand) -> Result<Operand> {
+        let called =
+            self.out.value(Operation::Cons(Operand::Constant(operator), Operand::Constant(lambda.parameter_list)))?;
+        let culprit = self.out.value(Operation::Cons(called, list))?;
+        self.fail(Problem::WrongArguments, culprit)
+    }
+
+    pub fn list(&mut self, items: &[Operand]) -> Result<Operand> {
+        items.iter().try_rfold(Operand::NIL, |list, &item| self.out.value(Operation::Cons(item, list)))
     }
 
     /// Brings the context up to date.

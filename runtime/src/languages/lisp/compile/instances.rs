@@ -9,9 +9,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::expression::Writer;
 use super::library::Routine;
 use super::names::{ContextId, Names};
-use super::{Compiler, Linkage, Outcome, Problem, Translation};
+use super::{Compiler, Linkage, Outcome, Root, Translation};
 use crate::budget::Budget;
-use crate::engines::lists::form::{Function, FunctionId, Pairs, Program, Reason};
+use crate::engines::lists::form::{Function, FunctionId, Pairs, Program};
 use crate::engines::lists::heap::Ref;
 use crate::error::Result;
 use crate::languages::lisp::Dialect;
@@ -56,12 +56,11 @@ pub(super) struct Round {
     pub assumptions: FxHashMap<Ref, Option<Ref>>,
     pub has_learnt: bool,
     pub has_met_the_unknown: bool,
-    problems: IndexVec<Reason, Problem>,
 }
 
 pub(super) struct Translator<'a> {
     pub compiler: &'a Compiler<'a>,
-    root: Ref,
+    root: Root,
     pub names: Names,
     pub instances: IndexVec<FunctionId, Instance>,
     ids: FxHashMap<(Job, ContextId), FunctionId>,
@@ -72,7 +71,7 @@ pub(super) struct Translator<'a> {
 }
 
 impl<'a> Translator<'a> {
-    pub fn translate(compiler: &'a Compiler<'a>, root: Ref, work_left: &'a mut u64) -> Result<Outcome> {
+    pub fn translate(compiler: &'a Compiler<'a>, root: Root, work_left: &'a mut u64) -> Result<Outcome> {
         let (names, instances, ids, needed, round) = Default::default();
         let mut this =
             Self { compiler, root, names, instances, ids, needed, round, work_left, memory: compiler.stage.scope() };
@@ -97,7 +96,11 @@ impl<'a> Translator<'a> {
 
     fn write_all(&mut self) -> Result<IndexVec<FunctionId, Function>> {
         self.round = Round::default();
-        self.instance(Job::Root(self.root), ContextId::EMPTY);
+        let job = match self.root {
+            Root::Expression(expression) => Job::Root(expression),
+            Root::Function(lambda) => Job::Lambda(lambda),
+        };
+        self.instance(job, ContextId::EMPTY);
         let mut functions = IndexVec::new();
         while functions.len() < self.instances.len() && !self.is_exhausted() {
             functions.push(Writer::write(self, functions.next_idx())?);
@@ -132,7 +135,7 @@ impl<'a> Translator<'a> {
         let is_sectorlisp = self.compiler.library.dialect == Dialect::Sectorlisp;
         let pairs = if is_sectorlisp { Pairs::WithIdentity } else { Pairs::Dotted };
         let (assumptions, inputs) = (self.round.assumptions.into_iter().collect(), self.instances[ROOT].needs.clone());
-        let linkage = Linkage { assumptions, inputs, problems: self.round.problems };
+        let linkage = Linkage { assumptions, inputs };
         Translation { program: Program { functions, entry: ROOT, pairs }, linkage }
     }
 
@@ -160,10 +163,6 @@ impl<'a> Translator<'a> {
     /// The binding in force, on which the translation now depends.
     pub fn assume(&mut self, name: Ref) -> Option<Ref> {
         *self.round.assumptions.entry(name).or_insert(self.compiler.bindings.get(name))
-    }
-
-    pub fn reason(&mut self, problem: Problem) -> Reason {
-        self.round.problems.push(problem)
     }
 
     /// Each unit also holds a word, which is about what the tables of a translation grow by.

@@ -13,8 +13,8 @@ use crate::engines::lists::form::{FunctionId, OfNil, Operand, Operation, Samenes
 use crate::engines::lists::heap::Ref;
 use crate::error::Result;
 use crate::languages::lisp::symbols::{
-    AMONG, APPEND, APPLY, ASSOC, ATOM, CAR, CDR, CONS, EQ, EQUAL, EVAL, LIST, MAPLIST, MEMBER, NOT, NULL, PAIR, PRINT,
-    READ, T, accessor_path,
+    AMONG, APPEND, APPLY, ASSOC, ATOM, CAR, CDR, CONS, EQ, EQUAL, EVAL, HOST, LIST, MAPLIST, MEMBER, NOT, NULL, PAIR,
+    PRINT, READ, T, accessor_path,
 };
 
 /// A loop of the library. Those whose name is a question give `T` or `NIL`.
@@ -39,6 +39,7 @@ impl Writer<'_, '_> {
                 READ => 0,
                 PRINT => values.len().min(1),
                 CONS | EQ => 2,
+                HOST => values.len(),
                 _ => 1,
             };
             values.resize(count, Operand::NIL);
@@ -47,7 +48,7 @@ impl Writer<'_, '_> {
         let is_written = self.library.heap.items(self.form).next() == Some(name);
         match (name, values.as_slice()) {
             (CONS, &[head, tail]) => self.out.value(Operation::Cons(head, tail)),
-            (LIST, _) => values.iter().try_rfold(Operand::NIL, |list, &it| self.out.value(Operation::Cons(it, list))),
+            (LIST, _) => self.list(&values),
             (ATOM, &[x]) => self.truth(Test::IsAtom(x)),
             (NULL, &[x]) => self.truth(Test::Same(Sameness::Atom, x, Operand::NIL)),
             (NOT, &[x]) => self.truth(self.is_false(x)),
@@ -162,19 +163,17 @@ impl Writer<'_, '_> {
 
     fn apply_to_list(&mut self, function: Ref, list: Operand) -> Result<Operand> {
         let Operator::Lambda(lambda) = self.operator(function)? else { return self.unknown() };
-        let (wanted, names) = (lambda.parameters.len(), self.library.heap.items(lambda.function).nth(1));
-        let fits =
-            self.routine(Routine::AreListsOfOneLength, vec![Operand::Constant(names.unwrap_or(Ref::NIL)), list])?;
+        let fits = self.routine(Routine::AreListsOfOneLength, vec![Operand::Constant(lambda.parameter_list), list])?;
         let call = |this: &mut Self| {
             let (mut arguments, mut rest) = (Vec::new(), list);
-            for _ in 0..wanted {
+            for _ in &lambda.parameters {
                 let value;
                 [value, rest] = this.out.split(rest, OfNil::Fails, this.form)?;
                 arguments.push(Argument { value, source: None });
             }
-            this.apply(Operator::Lambda(lambda), function, arguments)
+            this.apply(Operator::Lambda(lambda.clone()), function, arguments)
         };
-        self.either(is_nil(fits), |this| this.fail(Problem::WrongList { function, wanted }, list), call)
+        self.either(is_nil(fits), |this| this.wrong_arguments(function, &lambda, list), call)
     }
 
     fn map(&mut self, function: Ref, list: Operand) -> Result<Operand> {

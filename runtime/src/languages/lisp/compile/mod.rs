@@ -20,8 +20,6 @@ mod library;
 mod names;
 mod operator;
 
-use index_vec::IndexVec;
-
 use super::bindings::Bindings;
 use super::library::Library;
 use crate::budget::{Budget, unless_at_a_limit};
@@ -29,7 +27,16 @@ use crate::engines::lists::form::{Program, Reason};
 use crate::engines::lists::heap::Ref;
 use crate::engines::lists::passes::Passes;
 use crate::error::Result;
+use crate::languages::settings::Shared;
 use instances::Translator;
+
+/// What is to be translated.
+#[derive(Clone, Copy)]
+pub(super) enum Root {
+    Expression(Ref),
+    /// A `LAMBDA`, whose parameters come before the inputs.
+    Function(Ref),
+}
 
 /// Why translated code fails, where the engine cannot say.
 #[derive(Clone, Copy)]
@@ -37,16 +44,19 @@ pub(super) enum Problem {
     Unbound,
     Undefined,
     NoClauseHolds,
-    WrongCount {
-        wanted: usize,
-        given: usize,
-    },
-    /// The list that `APPLY` has for this function is none, or has another length.
-    WrongList {
-        function: Ref,
-        wanted: usize,
-    },
+    /// Its culprit is `((operator . parameters) . arguments)`.
+    WrongArguments,
     MaplistOfAnAtom,
+}
+
+impl Problem {
+    /// By their reasons.
+    pub const ALL: [Self; 5] =
+        [Self::Unbound, Self::Undefined, Self::NoClauseHolds, Self::WrongArguments, Self::MaplistOfAnAtom];
+
+    fn reason(self) -> Reason {
+        Reason::new(self as usize)
+    }
 }
 
 /// What a translation has to do with the evaluator around it.
@@ -56,7 +66,6 @@ pub(super) struct Linkage {
     pub assumptions: Vec<(Ref, Option<Ref>)>,
     /// The names whose values are its arguments.
     pub inputs: Vec<Ref>,
-    pub problems: IndexVec<Reason, Problem>,
 }
 
 pub(super) struct Translation {
@@ -87,7 +96,7 @@ impl Compiler<'_> {
     }
 
     /// Takes what it does out of `work`, of which a form is one unit.
-    pub fn translate(&self, root: Ref, work: &mut u64) -> Result<Outcome> {
+    pub fn translate(&self, root: Root, work: &mut u64) -> Result<Outcome> {
         let mut outcome = unless_at_a_limit(Translator::translate(self, root, work))?.unwrap_or(Outcome::Refused);
         if let Outcome::Translated(translation) = &mut outcome {
             self.passes().inline(&mut translation.program)?;
@@ -95,14 +104,16 @@ impl Compiler<'_> {
         Ok(outcome)
     }
 
-    /// The translation without the interpreters that it applies to quoted programs, of which it has at least `tower`.
-    pub fn collapse(&self, root: Ref, tower: usize) -> Result<Option<Translation>> {
+    /// The translation of a whole program, in which only definitions are bound. It is collapsed if `options` say so.
+    pub fn whole(&self, root: Root, options: &Shared) -> Result<Option<Program>> {
         let mut work = 10_000 + 64 * self.library.heap.fixed_pairs() as u64;
-        let Outcome::Translated(mut translation) = self.translate(root, &mut work)? else {
+        let Outcome::Translated(Translation { mut program, .. }) = self.translate(root, &mut work)? else {
             return Ok(None);
         };
-        let passes = self.passes();
-        passes.collapse(&mut translation.program, tower, |program| passes.inline(program))?;
-        Ok(Some(translation))
+        if options.collapse {
+            let passes = self.passes();
+            passes.collapse(&mut program, options.tower, |program| passes.inline(program))?;
+        }
+        Ok(Some(program))
     }
 }

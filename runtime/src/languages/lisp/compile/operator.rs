@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::languages::lisp::Dialect;
 use crate::languages::lisp::library::Library;
 use crate::languages::lisp::symbols::{
-    self, AND, ATOM, CAR, CDR, COND, CONS, EQ, FUNCTION, LABEL, LAMBDA, OR, PRINT, QUOTE, READ, T,
+    self, AND, ATOM, CAR, CDR, COND, CONS, EQ, FUNCTION, HOST, LABEL, LAMBDA, OR, PRINT, QUOTE, READ, T,
 };
 
 /// A longer chain of names for one function may be a circle.
@@ -23,8 +23,10 @@ pub(super) enum Operator {
     Unknown,
 }
 
+#[derive(Clone)]
 pub(super) struct Lambda {
     pub function: Ref,
+    pub parameter_list: Ref,
     pub parameters: Vec<Ref>,
     pub body: Ref,
 }
@@ -33,13 +35,14 @@ impl Lambda {
     /// `None` if a call of it would fail on its shape.
     pub fn of(function: Ref, library: &Library) -> Option<Self> {
         let [kind, parts] = library.heap.split(function)?;
-        if library.dialect == Dialect::Sectorlisp {
-            let [parameters, after] = library.heap.split(parts)?;
-            return Some(Self { function, parameters: library.items(parameters)?, body: library.unary(CAR, after)? });
-        }
-        let [parameters, body] = library.two(parts).filter(|_| kind == LAMBDA)?;
-        let parameters = library.items(parameters).filter(|names| names.iter().all(|name| name.is_atom()))?;
-        Some(Self { function, parameters, body })
+        let is_sectorlisp = library.dialect == Dialect::Sectorlisp;
+        let [parameter_list, body] = match library.heap.split(parts)? {
+            [parameters, after] if is_sectorlisp => [parameters, library.unary(CAR, after)?],
+            _ => library.two(parts).filter(|_| kind == LAMBDA)?,
+        };
+        let parameters = library.items(parameter_list)?;
+        let are_names = is_sectorlisp || parameters.iter().all(|name| name.is_atom());
+        are_names.then_some(Self { function, parameter_list, parameters, body })
     }
 }
 
@@ -68,7 +71,7 @@ impl Writer<'_, '_> {
             let is_written = self.library.heap.items(self.form).next() == Some(operator);
             match operator {
                 CAR | CDR | ATOM | EQ | CONS => return Ok(Operator::BuiltIn(operator)),
-                READ | PRINT if is_sectorlisp => return Ok(Operator::BuiltIn(operator)),
+                READ | PRINT | HOST if is_sectorlisp => return Ok(Operator::BuiltIn(operator)),
                 QUOTE | COND if is_written || !is_sectorlisp => return Ok(Operator::Special(operator)),
                 QUOTE | COND | T | Ref::NIL if is_sectorlisp => return Ok(Operator::Undefined(operator)),
                 LAMBDA | LABEL if !is_sectorlisp => return Ok(Operator::Special(operator)),
@@ -78,7 +81,9 @@ impl Writer<'_, '_> {
                 Value::Known(Ref::NIL) | Value::Unbound if is_sectorlisp => return Ok(Operator::Undefined(operator)),
                 Value::Known(value) => value,
                 Value::Unbound if matches!(operator, AND | OR | FUNCTION) => return Ok(Operator::Special(operator)),
-                Value::Unbound if symbols::in_library(operator) => return Ok(Operator::BuiltIn(operator)),
+                Value::Unbound if symbols::in_library(operator) || operator == HOST => {
+                    return Ok(Operator::BuiltIn(operator));
+                }
                 Value::Unbound => return Ok(Operator::Undefined(operator)),
                 Value::Unknown => break,
             };

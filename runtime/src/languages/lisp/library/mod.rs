@@ -4,7 +4,7 @@ mod lists;
 
 use super::Dialect;
 use super::symbols::{
-    AMONG, APPEND, ASSOC, ATOM, CAR, CDR, CONS, EQ, EQUAL, F, LIST, MEMBER, NOT, NULL, PAIR, SUBLIS, SUBST, T,
+    AMONG, APPEND, ASSOC, ATOM, CAR, CDR, CONS, EQ, EQUAL, F, LIST, MEMBER, NOT, NULL, PAIR, QUOTE, SUBLIS, SUBST, T,
     accessor_path,
 };
 use crate::budget::{Budget, Fuel};
@@ -19,11 +19,13 @@ pub(super) struct Library {
     pub falsehood: Ref,
     /// Functions that walk a list pay for each item.
     pub fuel: Fuel,
+    /// That of the register machine, between its runs.
+    pub stack: Vec<Ref>,
 }
 
 impl Library {
     pub fn new(heap: Heap) -> Self {
-        Self { heap, dialect: Dialect::McCarthy, falsehood: F, fuel: Fuel::default() }
+        Self { heap, dialect: Dialect::McCarthy, falsehood: F, fuel: Fuel::default(), stack: Vec::new() }
     }
 
     pub fn set_dialect(&mut self, dialect: Dialect) {
@@ -166,6 +168,13 @@ impl Library {
 
     pub fn prepend(&mut self, items: &[Ref], tail: Ref) -> Ref {
         items.iter().rfold(tail, |tail, &item| self.heap.cons(item, tail))
+    }
+
+    /// `(function 'value ...)`.
+    pub fn call_on_values(&mut self, function: Ref, mut values: Vec<Ref>) -> Ref {
+        values.iter_mut().for_each(|value| *value = self.prepend(&[QUOTE, *value], Ref::NIL));
+        let operands = self.prepend(&values, Ref::NIL);
+        self.heap.cons(function, operands)
     }
 
     /// The items of a list of exactly two.

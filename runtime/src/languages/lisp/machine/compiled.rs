@@ -11,11 +11,9 @@ use super::Machine;
 use crate::budget::{Budget, unless_at_a_limit};
 use crate::engines::lists::code::{Code, Purpose};
 use crate::engines::lists::heap::Ref;
-use crate::engines::lists::machine::{self as registers, Failure, Fault, Stop};
+use crate::engines::lists::machine::{self as registers, Executable, Failure, Fault, Stop};
 use crate::error::{Error, Result};
-use crate::languages::lisp::Dialect;
-use crate::languages::lisp::compile::{Compiler, Linkage, Outcome, Problem, Translation};
-use crate::languages::lisp::sector::Ports;
+use crate::languages::lisp::compile::{Compiler, Linkage, Outcome, Problem, Root, Translation};
 
 /// With a tiny heap, tests are meant to reach everything soon.
 const IS_EAGER: bool = cfg!(feature = "tiny-heap");
@@ -29,17 +27,18 @@ const MAX_TRIES: u8 = 4;
 const ASSUMPTIONS_A_STEP: usize = 8;
 
 /// A translation that is ready to run.
-pub(in crate::languages::lisp) struct Unit {
-    code: Code,
+struct Unit {
+    code: Executable,
     linkage: Linkage,
     _memory: Budget,
 }
 
 impl Unit {
-    pub fn new(Translation { program, linkage }: Translation, budget: &Budget) -> Result<Self> {
+    fn new(Translation { program, linkage }: Translation, budget: &Budget) -> Result<Self> {
         let mut memory = budget.scope();
-        memory.hold(size_of_val(linkage.assumptions.as_slice()) + size_of_val(&linkage.problems.raw[..]))?;
-        Ok(Self { code: Code::new(&program, Purpose::Running, &mut memory)?, linkage, _memory: memory })
+        memory.hold(size_of_val(linkage.assumptions.as_slice()))?;
+        let code = Executable::Instructions(Code::new(&program, Purpose::Running, &mut memory)?);
+        Ok(Self { code, linkage, _memory: memory })
     }
 }
 
@@ -59,26 +58,26 @@ pub(super) struct Hotspots {
     profiles: FxHashMap<Ref, Profile>,
     /// It pays for all the translations.
     stage: Option<Budget>,
-    /// It is kept between runs, for its stack.
-    registers: Option<registers::Machine>,
 }
 
-impl<const TRACED: bool> Machine<'_, TRACED> {
+impl<const TRACED: bool> Machine<'_, '_, TRACED> {
     /// The value of a function's body, whose parameters have been bound, if it has a translation or gets one now.
     #[inline(always)]
-    pub(super) fn run_if_hot(&mut self, body: Ref, ports: Option<&mut Ports>) -> Result<Option<Ref>> {
+    pub(super) fn run_if_hot(&mut self, body: Ref) -> Result<Option<Ref>> {
         self.hotspots.calls += 1;
         if TRACED || self.hotspots.calls <= WARM_UP || body.is_atom() || !self.library.heap.is_fixed(body) {
             return Ok(None);
         }
-        self.unit_for(body)?.map(|unit| self.run_unit(&unit, ports)).transpose()
+        let (Some(unit), first) = (self.unit_for(body)?, self.values.len()) else { return Ok(None) };
+        self.values.extend(unit.linkage.inputs.iter().filter_map(|&name| self.bindings.get(name)));
+        self.run_code(&unit.code, first).map(Some)
     }
 
     #[inline(never)]
     fn unit_for(&mut self, body: Ref) -> Result<Option<Rc<Unit>>> {
         let (profile, bindings) = (self.hotspots.profiles.entry(body).or_default(), &*self.bindings);
         for unit in &profile.units {
-            let Linkage { assumptions, inputs, .. } = &unit.linkage;
+            let Linkage { assumptions, inputs } = &unit.linkage;
             self.library.fuel.spend((assumptions.len() + inputs.len()) / ASSUMPTIONS_A_STEP);
             if assumptions.iter().all(|&(name, value)| bindings.get(name) == value)
                 && inputs.iter().all(|&name| bindings.get(name).is_some())
@@ -99,7 +98,7 @@ impl<const TRACED: bool> Machine<'_, TRACED> {
             (stage.get_or_insert_with(|| self.budget.stage()), if IS_EAGER { 10_000 } else { 2 * *calls });
         let compiler = Compiler { library: self.library, bindings: self.bindings, stage, holder: &self.budget };
         let mut work_left = allowed;
-        let outcome = compiler.translate(body, &mut work_left)?;
+        let outcome = compiler.translate(Root::Expression(body), &mut work_left)?;
         *next_try = *calls + if IS_EAGER { 0 } else { allowed - work_left };
 
         let profile = profiles.entry(body).or_default();
@@ -111,30 +110,26 @@ impl<const TRACED: bool> Machine<'_, TRACED> {
         Ok(unit)
     }
 
-    /// The bindings must be such as it was made for.
-    pub(super) fn run_unit(&mut self, unit: &Unit, mut ports: Option<&mut Ports>) -> Result<Ref> {
-        let mut machine = self.hotspots.registers.take().unwrap_or_else(|| registers::Machine::new(&self.budget));
-        let first = self.values.len();
-        self.values.extend(unit.linkage.inputs.iter().filter_map(|&name| self.bindings.get(name)));
-        machine.start(&unit.code, &self.values[first..], &mut self.library.fuel);
-        self.values.truncate(first);
+    /// Its arguments are the values from `first` on, which it takes.
+    pub(super) fn run_code(&mut self, code: &Executable, first: usize) -> Result<Ref> {
+        let mut machine = registers::Machine::with_stack(std::mem::take(&mut self.library.stack), &self.budget);
+        machine.start(code, &self.values[first..], &mut self.library.fuel);
         loop {
-            match machine.run(&unit.code, &mut self.library.heap, &mut self.library.fuel)? {
+            self.values.truncate(first);
+            match machine.run(code, &mut self.library.heap, &mut self.library.fuel)? {
                 Stop::Done(value) => {
-                    self.hotspots.registers = Some(machine);
+                    self.library.stack = machine.into_stack();
                     return Ok(value);
                 }
-                Stop::Failed(failure) => return Err(self.explain(&failure, &unit.linkage)),
-                Stop::OutOfFuel => {
-                    self.refuel()?;
-                    ports.as_deref_mut().map_or(Ok(()), Ports::flush)?;
-                }
+                Stop::Failed(failure) => return Err(self.explain(&failure)),
+                Stop::OutOfFuel => self.refuel()?,
                 Stop::HeapIsFull => self.collect_with(|roots| machine.show_roots(roots))?,
                 Stop::Report(..) => unreachable!("a trace is made by the general evaluator"),
                 Stop::Primitive { name, form } => {
                     self.form = form;
                     self.library.fuel.spend(1);
-                    machine.answer(self.primitive(name, machine.arguments(), ports.as_deref_mut())?);
+                    self.values.extend_from_slice(machine.arguments());
+                    machine.answer(self.primitive(name, first)?);
                     if self.library.heap.is_full() {
                         self.collect_with(|roots| machine.show_roots(roots))?;
                     }
@@ -143,33 +138,28 @@ impl<const TRACED: bool> Machine<'_, TRACED> {
         }
     }
 
-    fn primitive(&mut self, name: Ref, arguments: &[Ref], ports: Option<&mut Ports>) -> Result<Ref> {
-        match ports {
-            Some(ports) if self.library.dialect == Dialect::Sectorlisp => {
-                self.sector_primitive(name, arguments.first().copied(), ports)
-            }
-            _ => self.library.apply(name, arguments, &self.budget),
-        }
-    }
-
     /// The error that the general evaluator would have given.
     #[cold]
-    fn explain(&mut self, failure: &Failure, linkage: &Linkage) -> Error {
+    fn explain(&mut self, failure: &Failure) -> Error {
         self.form = failure.form;
-        match failure.fault {
-            Fault::NotAPair(atom) | Fault::NotAList(atom) => self.library.needs_a_pair(self.operator(), atom),
-            Fault::NotAtoms([x, y]) => self.library.eq_of_a_pair(x, y),
-            Fault::Other(reason, culprit) => match linkage.problems[reason] {
-                Problem::Unbound => self.unbound(culprit, "has no value"),
-                Problem::Undefined => self.unbound(culprit, "is not a function"),
-                Problem::NoClauseHolds => self.no_clause_holds(),
-                Problem::WrongCount { wanted, given } => self.library.wrong_count(culprit, wanted, given),
-                Problem::WrongList { function, wanted } => match self.library.proper_list(culprit) {
-                    Ok(given) => self.library.wrong_count(function, wanted, given.len()),
-                    Err(error) => error,
-                },
-                Problem::MaplistOfAnAtom => self.maplist_of_an_atom(culprit),
-            },
+        let (problem, culprit) = match failure.fault {
+            Fault::NotAPair(atom) | Fault::NotAList(atom) => return self.library.needs_a_pair(self.operator(), atom),
+            Fault::NotAtoms([x, y]) => return self.library.eq_of_a_pair(x, y),
+            Fault::Other(reason, culprit) => (Problem::ALL[reason.index()], culprit),
+        };
+        match problem {
+            Problem::Unbound => self.unbound(culprit, "has no value"),
+            Problem::Undefined => self.unbound(culprit, "is not a function"),
+            Problem::NoClauseHolds => self.no_clause_holds(),
+            Problem::MaplistOfAnAtom => self.maplist_of_an_atom(culprit),
+            Problem::WrongArguments => {
+                let halves = |list| self.library.heap.split(list).unwrap_or([Ref::NIL; 2]);
+                let ([operator, parameters], arguments) = (halves(halves(culprit)[0]), halves(culprit)[1]);
+                let wanted = self.library.heap.items(parameters).count();
+                self.library
+                    .proper_list(arguments)
+                    .map_or_else(|error| error, |it| self.library.wrong_count(operator, wanted, it.len()))
+            }
         }
     }
 }

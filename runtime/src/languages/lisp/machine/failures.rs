@@ -37,7 +37,7 @@ fn is_number(name: &str) -> bool {
     name.contains(|c: char| c.is_ascii_digit()) && name.parse::<f64>().is_ok()
 }
 
-impl<const TRACED: bool> Machine<'_, TRACED> {
+impl<const TRACED: bool> Machine<'_, '_, TRACED> {
     #[cold]
     pub(super) fn misshapen(&self, value: Ref, problem: &str) -> Error {
         Error::eval(format!("{} {problem}", self.library.show(value)))

@@ -4,12 +4,12 @@ use super::{Frame, Machine, Next};
 use crate::engines::lists::heap::Ref;
 use crate::error::Result;
 use crate::languages::lisp::bindings::Mark;
-use crate::languages::lisp::symbols::{self, APPLY, EVAL, FUNARG, FUNCTION, MAPLIST, QUOTE};
+use crate::languages::lisp::symbols::{self, APPLY, EVAL, FUNARG, FUNCTION, MAPLIST};
 
 /// Looking at this many symbols costs a step.
 const SYMBOLS_A_STEP: usize = 16;
 
-impl<const TRACED: bool> Machine<'_, TRACED> {
+impl<const TRACED: bool> Machine<'_, '_, TRACED> {
     /// `EVAL` and `APPLY`.
     pub(super) fn reflect(&mut self, function: Ref, first: usize) -> Result<Next> {
         let scope = self.scope();
@@ -19,7 +19,7 @@ impl<const TRACED: bool> Machine<'_, TRACED> {
             (EVAL, &[expression, entries]) => self.bind_entries(entries, scope).map(|()| Next::Eval(expression)),
             (APPLY, &[function, arguments]) => {
                 let arguments = self.library.proper_list(arguments)?;
-                Ok(Next::Eval(self.call_on_values(function, arguments)))
+                Ok(Next::Eval(self.library.call_on_values(function, arguments)))
             }
             (_, arguments) => Err(self.library.wrong_count(function, 2, arguments.len())),
         }
@@ -32,13 +32,6 @@ impl<const TRACED: bool> Machine<'_, TRACED> {
             self.bind(name, value, scope)?;
         }
         Ok(())
-    }
-
-    /// `(function 'value ...)`.
-    fn call_on_values(&mut self, function: Ref, mut values: Vec<Ref>) -> Ref {
-        values.iter_mut().for_each(|value| *value = self.library.prepend(&[QUOTE, *value], Ref::NIL));
-        let operands = self.library.prepend(&values, Ref::NIL);
-        self.library.heap.cons(function, operands)
     }
 
     pub(super) fn begin_mapping(&mut self, first: usize) -> Result<Next> {
@@ -59,7 +52,7 @@ impl<const TRACED: bool> Machine<'_, TRACED> {
             self.values.truncate(first as usize);
             return Ok(Next::Return(results));
         };
-        let call = self.call_on_values(function, vec![list]);
+        let call = self.library.call_on_values(function, vec![list]);
         Ok(self.wait(Frame::Mapping { form: self.form, function, rest, first }, call))
     }
 
@@ -84,6 +77,6 @@ impl<const TRACED: bool> Machine<'_, TRACED> {
         let scope = self.scope();
         symbols::built_in().for_each(|name| self.bindings.hide(name, scope));
         self.bind_entries(entries, scope)?;
-        Ok(Next::Eval(self.call_on_values(function, self.values[first..].to_vec())))
+        Ok(Next::Eval(self.library.call_on_values(function, self.values[first..].to_vec())))
     }
 }

@@ -10,15 +10,14 @@ mod higher_order;
 mod paper;
 mod sector;
 
-pub(super) use compiled::Unit;
-
 use super::Dialect;
 use super::bindings::{Bindings, Mark};
 use super::library::Library;
 use super::sector::Ports;
-use super::symbols::{LABEL, LAMBDA};
+use super::symbols::{HOST, LABEL, LAMBDA, PRINT, READ};
 use crate::budget::Budget;
 use crate::engines::lists::heap::{Ref, Roots};
+use crate::engines::lists::machine::Executable;
 use crate::error::Result;
 use crate::values::trace::Recorder;
 use compiled::Hotspots;
@@ -46,9 +45,17 @@ enum Next {
     Return(Ref),
 }
 
-pub(super) struct Machine<'a, const TRACED: bool> {
+/// What a run begins with.
+pub(super) enum Start<'a> {
+    Expression(Ref),
+    /// A translation that takes nothing from the bindings, and its arguments.
+    Code(&'a Executable, &'a [Ref]),
+}
+
+pub(super) struct Machine<'a, 'io, const TRACED: bool> {
     library: &'a mut Library,
     bindings: &'a mut Bindings,
+    ports: &'a mut Ports<'io>,
     frames: Vec<Frame>,
     values: Vec<Ref>,
     /// The innermost list being evaluated, to blame for a failure.
@@ -59,16 +66,18 @@ pub(super) struct Machine<'a, const TRACED: bool> {
     hotspots: Hotspots,
 }
 
-impl<'a, const TRACED: bool> Machine<'a, TRACED> {
+impl<'a, 'io, const TRACED: bool> Machine<'a, 'io, TRACED> {
     pub fn new(
         library: &'a mut Library,
         bindings: &'a mut Bindings,
+        ports: &'a mut Ports<'io>,
         budget: &Budget,
         recorder: Option<&'a mut Recorder>,
     ) -> Self {
         Self {
             library,
             bindings,
+            ports,
             frames: Vec::new(),
             values: Vec::new(),
             form: Ref::NIL,
@@ -78,13 +87,16 @@ impl<'a, const TRACED: bool> Machine<'a, TRACED> {
         }
     }
 
-    /// Evaluates `expression`, by its translation if it has one. It leaves the bindings as they were, whatever happens.
-    pub fn run(mut self, expression: Ref, translation: Option<&Unit>, ports: &mut Ports) -> Result<Ref> {
+    /// Leaves the bindings as they were, whatever happens.
+    pub fn run(mut self, start: Start) -> Result<Ref> {
         let top_level = self.bindings.mark();
-        let outcome = match (translation, self.library.dialect) {
-            (Some(unit), _) => self.run_unit(unit, Some(ports)),
-            (None, Dialect::McCarthy | Dialect::Modern) => self.evaluate(expression),
-            (None, Dialect::Sectorlisp) => self.evaluate_as_sectorlisp(expression, ports),
+        let outcome = match (start, self.library.dialect) {
+            (Start::Code(code, arguments), _) => {
+                self.values.extend_from_slice(arguments);
+                self.run_code(code, 0)
+            }
+            (Start::Expression(expression), Dialect::McCarthy | Dialect::Modern) => self.evaluate(expression),
+            (Start::Expression(expression), Dialect::Sectorlisp) => self.evaluate_as_sectorlisp(expression),
         };
         self.bindings.undo(top_level);
         self.budget
@@ -137,6 +149,7 @@ impl<'a, const TRACED: bool> Machine<'a, TRACED> {
     #[cold]
     fn refuel(&mut self) -> Result<()> {
         self.budget.refuel(&mut self.library.fuel)?;
+        self.ports.flush()?;
         self.hold_stacks()
     }
 
@@ -165,6 +178,22 @@ impl<'a, const TRACED: bool> Machine<'a, TRACED> {
             more_roots(roots);
             self.bindings.update_values(|root| roots.keep(root));
         })
+    }
+
+    /// One of the functions that reach outside the program, or else one of the library. Its arguments are the values from
+    /// `first` on.
+    #[inline(always)]
+    fn primitive(&mut self, name: Ref, first: usize) -> Result<Ref> {
+        let heap = &mut self.library.heap;
+        let value = match (name, &self.values[first..]) {
+            (PRINT, values) => return self.ports.print(values.first().copied(), heap, &self.budget).map(|()| Ref::NIL),
+            (READ, _) => self.ports.read(heap, &self.budget)?,
+            (HOST, &[function, arguments]) => self.ports.call_host(function, arguments, heap, &self.budget)?,
+            (HOST, values) => return Err(self.library.wrong_count(HOST, 2, values.len())),
+            (_, values) => return self.library.apply(name, values, &self.budget),
+        };
+        self.bindings.resize(self.library.heap.atoms().len());
+        Ok(value)
     }
 
     /// The operator of the current form, as it was written.

@@ -7,13 +7,13 @@ use crate::engines::lists::heap::Ref;
 use crate::error::Result;
 use crate::languages::lisp::bindings::Mark;
 use crate::languages::lisp::symbols::{
-    self, AND, APPLY, ATOM, CAR, CDR, COND, CONS, EQ, EVAL, FUNARG, FUNCTION, LABEL, LAMBDA, MAPLIST, OR, QUOTE,
+    self, AND, APPLY, ATOM, CAR, CDR, COND, CONS, EQ, EVAL, FUNARG, FUNCTION, HOST, LABEL, LAMBDA, MAPLIST, OR, QUOTE,
 };
 
 /// In place of the consequent of a clause that has only a test. No symbol has this number.
 const VALUE_OF_THE_TEST: Ref = Ref::atom(u32::MAX / 2 - 2);
 
-impl<const TRACED: bool> Machine<'_, TRACED> {
+impl<const TRACED: bool> Machine<'_, '_, TRACED> {
     #[inline(never)]
     pub(super) fn evaluate(&mut self, expression: Ref) -> Result<Ref> {
         let mut next = Next::Eval(expression);
@@ -78,7 +78,9 @@ impl<const TRACED: bool> Machine<'_, TRACED> {
                     }
                     None if matches!(operator, AND | OR) => self.connective(operator, operands),
                     None if operator == FUNCTION => self.close_over(operands),
-                    None if symbols::in_library(operator) => self.operands(operator, operands, self.values.len()),
+                    None if symbols::in_library(operator) || operator == HOST => {
+                        self.operands(operator, operands, self.values.len())
+                    }
                     None => Err(self.unbound(operator, "is not a function")),
                 },
             };
@@ -204,7 +206,7 @@ impl<const TRACED: bool> Machine<'_, TRACED> {
             _ if !function.is_atom() => self.enter(function, first)?,
             (MAPLIST, _) => return self.begin_mapping(first),
             (EVAL | APPLY, _) => self.reflect(function, first)?,
-            (_, arguments) => Next::Return(self.library.apply(function, arguments, &self.budget)?),
+            _ => Next::Return(self.primitive(function, first)?),
         };
         self.values.truncate(first);
         Ok(next)
@@ -235,7 +237,7 @@ impl<const TRACED: bool> Machine<'_, TRACED> {
         if body.is_atom() {
             self.form = function;
         }
-        Ok(self.run_if_hot(body, None)?.map_or(Next::Eval(body), Next::Return))
+        Ok(self.run_if_hot(body)?.map_or(Next::Eval(body), Next::Return))
     }
 
     #[inline(always)]

@@ -5,15 +5,14 @@
 use super::{Frame, Machine, Next, OPERANDS_A_STEP};
 use crate::engines::lists::heap::Ref;
 use crate::error::Result;
-use crate::languages::lisp::sector::Ports;
-use crate::languages::lisp::symbols::{ATOM, CAR, CDR, COND, CONS, EQ, PRINT, QUOTE, READ, T};
+use crate::languages::lisp::symbols::{ATOM, CAR, CDR, COND, CONS, EQ, HOST, PRINT, QUOTE, READ, T};
 
 /// How deep a nest of `CAR`s and their kind is evaluated without a frame.
 const SHALLOW: u8 = 6;
 
-impl<const TRACED: bool> Machine<'_, TRACED> {
+impl<const TRACED: bool> Machine<'_, '_, TRACED> {
     #[inline(never)]
-    pub(super) fn evaluate_as_sectorlisp(&mut self, expression: Ref, ports: &mut Ports) -> Result<Ref> {
+    pub(super) fn evaluate_as_sectorlisp(&mut self, expression: Ref) -> Result<Ref> {
         let mut next = Next::Eval(expression);
         loop {
             if self.library.heap.is_full() {
@@ -22,17 +21,16 @@ impl<const TRACED: bool> Machine<'_, TRACED> {
             }
             if self.library.fuel.is_overdrawn() {
                 self.refuel()?;
-                ports.flush()?;
             }
             next = match next {
-                Next::Eval(expression) => self.sector_eval(expression, ports)?,
+                Next::Eval(expression) => self.sector_eval(expression)?,
                 Next::Return(value) => match self.frames.pop() {
                     None => return Ok(value),
                     Some(Frame::Scope { mark, traced }) => self.leave_scope(mark, traced, value)?,
                     Some(Frame::Operands { form, function, rest, first }) => {
                         self.form = form;
                         self.values.push(value);
-                        self.sector_operands(function, rest, first as usize, ports)?
+                        self.sector_operands(function, rest, first as usize)?
                     }
                     Some(Frame::Clause { form, consequent, rest }) => {
                         self.form = form;
@@ -67,7 +65,7 @@ impl<const TRACED: bool> Machine<'_, TRACED> {
     }
 
     #[inline(always)]
-    fn sector_eval(&mut self, expression: Ref, ports: &mut Ports) -> Result<Next> {
+    fn sector_eval(&mut self, expression: Ref) -> Result<Next> {
         let Some([operator, operands]) = self.library.heap.split(expression) else {
             return Ok(Next::Return(self.value_of(expression)));
         };
@@ -76,7 +74,7 @@ impl<const TRACED: bool> Machine<'_, TRACED> {
         match operator {
             QUOTE => Ok(Next::Return(self.halves(operands)?[0])),
             COND => self.sector_clauses(operands),
-            _ => self.sector_operands(operator, operands, self.values.len(), ports),
+            _ => self.sector_operands(operator, operands, self.values.len()),
         }
     }
 
@@ -120,7 +118,7 @@ impl<const TRACED: bool> Machine<'_, TRACED> {
 
     /// PERF: The loop is that of the paper's `operands`. One function for both costs that evaluator 5% more instructions.
     #[inline(always)]
-    fn sector_operands(&mut self, function: Ref, mut operands: Ref, first: usize, ports: &mut Ports) -> Result<Next> {
+    fn sector_operands(&mut self, function: Ref, mut operands: Ref, first: usize) -> Result<Next> {
         let earlier = self.values.len();
         while let Some([operand, rest]) = self.library.heap.split(operands) {
             let Some(value) = self.sector_at_once(operand, SHALLOW) else {
@@ -132,22 +130,21 @@ impl<const TRACED: bool> Machine<'_, TRACED> {
         }
         self.end_of_list(operands)?;
         self.library.fuel.spend((self.values.len() - earlier) / OPERANDS_A_STEP);
-        let next = self.sector_apply(function, first, ports)?;
+        let next = self.sector_apply(function, first)?;
         self.values.truncate(first);
         Ok(next)
     }
 
     #[inline(always)]
-    fn sector_apply(&mut self, mut function: Ref, first: usize, ports: &mut Ports) -> Result<Next> {
+    fn sector_apply(&mut self, mut function: Ref, first: usize) -> Result<Next> {
         let [x, y] = [first, first + 1].map(|n| self.values.get(n).copied().unwrap_or(Ref::NIL));
         loop {
             return Ok(Next::Return(match function {
-                _ if !function.is_atom() => return self.sector_enter(function, first, ports),
+                _ if !function.is_atom() => return self.sector_enter(function, first),
                 CONS => self.library.heap.cons(x, y),
                 EQ => self.library.truth(x == y),
-                CAR | CDR | ATOM | READ | PRINT => {
-                    self.sector_primitive(function, self.values.get(first).copied(), ports)?
-                }
+                CAR | CDR | ATOM => self.library.apply(function, &[x], &self.budget)?,
+                READ | PRINT | HOST => self.primitive(function, first)?,
                 _ if matches!(function, Ref::NIL | T | QUOTE | COND) || self.value_of(function) == Ref::NIL => {
                     return Err(self.unbound(function, "is not a function"));
                 }
@@ -160,23 +157,9 @@ impl<const TRACED: bool> Machine<'_, TRACED> {
         }
     }
 
-    /// One that looks at no more than its first argument.
-    #[inline(always)]
-    pub(super) fn sector_primitive(&mut self, name: Ref, argument: Option<Ref>, ports: &mut Ports) -> Result<Ref> {
-        match name {
-            READ => {
-                let value = ports.read(&mut self.library.heap, &self.budget)?;
-                self.bindings.resize(self.library.heap.atoms().len());
-                Ok(value)
-            }
-            PRINT => ports.print(argument, &self.library.heap, &self.budget).map(|()| Ref::NIL),
-            _ => self.library.apply(name, &[argument.unwrap_or(Ref::NIL)], &self.budget),
-        }
-    }
-
     /// Any list is a function, whatever stands in the place of `LAMBDA`.
     #[inline(always)]
-    fn sector_enter(&mut self, function: Ref, first: usize, ports: &mut Ports) -> Result<Next> {
+    fn sector_enter(&mut self, function: Ref, first: usize) -> Result<Next> {
         let [mut parameters, after] = self.halves(self.halves(function)?[1])?;
         let scope = self.scope();
         self.trace_call(first)?;
@@ -195,6 +178,6 @@ impl<const TRACED: bool> Machine<'_, TRACED> {
         }
         self.library.fuel.spend(count / OPERANDS_A_STEP);
         let [body, _] = self.halves(after)?;
-        Ok(self.run_if_hot(body, Some(ports))?.map_or(Next::Eval(body), Next::Return))
+        Ok(self.run_if_hot(body)?.map_or(Next::Eval(body), Next::Return))
     }
 }

@@ -33,6 +33,7 @@
         ((eq fn 'atom) (atom (car x)))
         ((eq fn 'read) (read))
         ((eq fn 'print) (cond (x (print (car x))) ('t (print))))
+        ((eq fn '%host) (%host (car x) (car (cdr x))))
         ((names-a-function? fn a) (apply (value fn a) x a))
         ('t (a-function-is-undefined))))
 

@@ -7,31 +7,36 @@ use super::{is_blank, is_letter};
 use crate::budget::{Budget, peek_byte};
 use crate::engines::lists::heap::{Heap, Ref};
 use crate::error::{Error, Result};
+use crate::languages::lisp::host::Hosts;
 
-/// The input and the output of a run.
+/// All that a run can reach outside itself: its input, its output, and the functions of its host.
 pub(in crate::languages::lisp) struct Ports<'a> {
-    input: BufReader<Box<dyn Read + 'a>>,
+    /// `None` is an empty one, which needs no buffer.
+    input: Option<BufReader<Box<dyn Read + 'a>>>,
     output: Box<dyn Write + 'a>,
     pending: Vec<u8>,
     /// Whether a `READ` has found nothing more, which ends a program.
     pub has_input_ended: bool,
-    /// How often `READ` has been called.
-    pub reads: u64,
+    pub hosts: Hosts<'a>,
+    /// How often it has been asked for what it cannot give again: by `READ`, or for the value of a host function.
+    pub requests: u64,
 }
 
 impl<'a> Ports<'a> {
     pub fn new(input: impl Read + 'a, output: impl Write + 'a) -> Self {
-        Self {
-            input: BufReader::new(Box::new(input)),
-            output: Box::new(output),
-            pending: Vec::new(),
-            has_input_ended: false,
-            reads: 0,
-        }
+        Self { input: Some(BufReader::new(Box::new(input))), output: Box::new(output), ..Self::none() }
     }
 
     pub fn none() -> Self {
-        Self::new(io::empty(), io::sink())
+        let (input, pending, has_input_ended, hosts, requests) = Default::default();
+        Self { input, output: Box::new(io::sink()), pending, has_input_ended, hosts, requests }
+    }
+
+    /// What has been printed comes first, since the host may print too.
+    pub fn call_host(&mut self, name: Ref, arguments: Ref, heap: &mut Heap, budget: &Budget) -> Result<Ref> {
+        self.requests += 1;
+        self.flush()?;
+        self.hosts.call(name, arguments, heap, budget)
     }
 
     pub fn flush(&mut self) -> Result<()> {
@@ -64,7 +69,7 @@ impl<'a> Ports<'a> {
 
     /// Reads the next expression into the heap.
     pub fn read(&mut self, heap: &mut Heap, budget: &Budget) -> Result<Ref> {
-        self.reads += 1;
+        self.requests += 1;
         let (mut open, mut items, mut memory) = (Vec::new(), Vec::new(), budget.scope());
         loop {
             let token = self.token(&mut memory)?;
@@ -90,7 +95,7 @@ impl<'a> Ports<'a> {
         let mut token = Vec::new();
         memory.reserve(3 * size_of::<Ref>())?;
         while let Some(byte) = self.peek()?.filter(|&byte| token.is_empty() || is_letter(byte.into())) {
-            self.input.consume(1);
+            self.input.iter_mut().for_each(|input| input.consume(1));
             memory.reserve(usize::from(!token.is_empty()))?;
             token.extend((!is_blank(byte.into())).then_some(byte));
             if !token.is_empty() && !is_letter(byte.into()) {
@@ -102,9 +107,9 @@ impl<'a> Ports<'a> {
     }
 
     fn peek(&mut self) -> Result<Option<u8>> {
-        if self.input.buffer().is_empty() {
+        if self.input.as_ref().is_some_and(|input| input.buffer().is_empty()) {
             self.flush()?;
         }
-        peek_byte(&mut self.input)
+        self.input.as_mut().map_or(Ok(None), peek_byte)
     }
 }

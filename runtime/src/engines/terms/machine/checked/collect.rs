@@ -24,8 +24,8 @@ const NURSERY: usize = if IS_TINY { 16 } else { 1 << 17 };
 const FIRST_NURSERY: usize = if IS_TINY { 16 } else { 1 << 12 };
 const WORD_BYTES: usize = size_of::<u32>();
 
+#[derive(Default)]
 pub(super) struct Collector {
-    code: Code,
     /// The size of the heap after the last full collection.
     live: usize,
     /// Where survivors are copied to.
@@ -33,10 +33,6 @@ pub(super) struct Collector {
 }
 
 impl Collector {
-    pub fn new(code: Code) -> Self {
-        Self { code, live: 0, survivors: Vec::new() }
-    }
-
     /// Makes room for `wanted` words, and tells where `object` is afterwards. `budget` holds the heap and the stack.
     ///
     /// If it fails, the memory is no longer well formed.
@@ -44,6 +40,7 @@ impl Collector {
     pub fn collect(
         &mut self,
         memory: &mut Memory,
+        code: &Code,
         wanted: usize,
         object: Address,
         budget: &mut Budget,
@@ -51,14 +48,14 @@ impl Collector {
         let limit = (budget.capacity() / WORD_BYTES).min(MAX_WORDS - memory.heap_start);
         let (allocated, stack) = (memory.young_size(), memory.stack_size());
         let is_near_limit = memory.old_size() + allocated + stack > limit / 4 * 3;
-        let is_full = is_near_limit || self.is_time_for_full(memory);
+        let is_full = is_near_limit || self.is_time_for_full(memory, code);
         if is_near_limit {
             // Only here does nothing else pay for marking the code.
-            budget.work(self.code.size() / 16)?;
+            budget.work(code.size() / 16)?;
         }
 
         let from = if is_full { memory.heap_start } else { memory.old_end };
-        let object = Evacuation::run(memory, from, object, is_full.then_some(&self.code), &mut self.survivors);
+        let object = Evacuation::run(memory, from, object, is_full.then_some(code), &mut self.survivors);
         memory.old_end = from + self.survivors.len();
         memory.heap_end = memory.old_end;
         if is_full {
@@ -82,9 +79,9 @@ impl Collector {
         Ok(object)
     }
 
-    fn is_time_for_full(&self, memory: &Memory) -> bool {
+    fn is_time_for_full(&self, memory: &Memory, code: &Code) -> bool {
         // A heap that is small beside the nursery costs little, and its dead thunks would hold on to young objects.
-        let is_cheap = self.live + 16 * self.code.size() < memory.young_size().max(NURSERY) / 4;
+        let is_cheap = self.live + 16 * code.size() < memory.young_size().max(NURSERY) / 4;
         let has_doubled = memory.old_size() > 2 * self.live + NURSERY;
         is_cheap || has_doubled
     }

@@ -21,9 +21,8 @@ pub(super) struct Memory {
 }
 
 impl Memory {
-    /// A memory with no room yet: the first collection sizes it.
-    pub fn new(words: Vec<u32>) -> Self {
-        let end = words.len();
+    /// A memory whose program is the words up to `end`. It has no room yet: the first collection sizes it.
+    pub fn new(end: usize, words: Vec<u32>) -> Self {
         let remembered = Vec::new();
         Self {
             words,

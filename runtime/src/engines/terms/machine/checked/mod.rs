@@ -20,6 +20,8 @@ mod memory;
 mod run;
 mod validate;
 
+use std::sync::Arc;
+
 use crate::budget::{Budget, Fuel};
 use crate::error::{Error, ErrorKind, Result};
 use collect::Collector;
@@ -32,6 +34,8 @@ use run::Exit;
 const MAX_WORDS: usize = u32::MAX as usize / 2;
 /// Allocating this many words costs a step, so that fuel bounds the time of copying partial applications about.
 const WORDS_A_STEP: usize = 64;
+/// Enough for the usual nursery.
+const KEPT_WORDS: usize = 1 << 19;
 
 /// What the machine asks of the world outside it.
 pub(super) trait Host {
@@ -74,35 +78,72 @@ pub(super) struct Machine {
     /// Set while a collection is under way, and for good if that fails.
     is_broken: bool,
     collector: Collector,
-    margin: usize,
-    roots: Vec<Address>,
+    program: Arc<Shared>,
     fuel: Fuel,
     /// It holds the heap and the stack.
     budget: Budget,
     _code_memory: Budget,
 }
 
-impl Machine {
+/// A program that the validator has accepted. Any number of machines can be made for it.
+pub(super) struct Loaded {
+    words: Vec<u32>,
+    shared: Arc<Shared>,
+}
+
+/// What a machine needs of its program, and never changes.
+struct Shared {
+    code: Code,
+    margin: usize,
+    roots: Vec<Address>,
+    bytes: usize,
+}
+
+/// The memory of a machine that has ended, for another to use.
+#[derive(Default)]
+pub(crate) struct Scratch(Vec<u32>);
+
+impl Loaded {
     pub fn new(program: Program, budget: &Budget) -> Result<Self> {
-        let mut code_memory = budget.scope();
         let tables = size_of_val(program.blocks.as_raw_slice()) + size_of_val(program.needs.as_slice());
-        code_memory.resize(size_of_val(program.words.as_slice()) + tables)?;
+        let bytes = size_of_val(program.words.as_slice()) + tables;
+        budget.afford(bytes)?;
         if program.words.len() >= MAX_WORDS {
             return Err(budget.out_of_memory());
         }
         let margin = validate::validate(&program)
             .map_err(|fault| Error::unsupported(format!("this term was miscompiled, which is a bug: {fault}")))?;
         let Program { words, roots, blocks, needs, .. } = program;
-        Ok(Self {
-            memory: Memory::new(words),
-            is_broken: false,
-            collector: Collector::new(Code { blocks, needs }),
-            margin,
-            roots,
-            fuel: Fuel::default(),
-            budget: budget.scope(),
-            _code_memory: code_memory,
-        })
+        Ok(Self { words, shared: Arc::new(Shared { code: Code { blocks, needs }, margin, roots, bytes }) })
+    }
+}
+
+impl Machine {
+    pub fn new(program: Program, budget: &Budget) -> Result<Self> {
+        let Loaded { words, shared } = Loaded::new(program, budget)?;
+        Self::on(Memory::new(words.len(), words), shared, budget)
+    }
+
+    /// A machine that starts as a new one would, in the memory of an earlier one.
+    pub fn in_scratch(program: &Loaded, scratch: &mut Scratch, budget: &Budget) -> Result<Self> {
+        let (mut words, length) = (std::mem::take(&mut scratch.0), program.words.len());
+        words.resize(words.len().max(length), 0);
+        words[..length].copy_from_slice(&program.words);
+        Self::on(Memory::new(length, words), program.shared.clone(), budget)
+    }
+
+    fn on(memory: Memory, program: Arc<Shared>, budget: &Budget) -> Result<Self> {
+        let mut code_memory = budget.scope();
+        code_memory.resize(program.bytes)?;
+        let (collector, fuel, budget) = (Collector::default(), Fuel::default(), budget.scope());
+        Ok(Self { memory, is_broken: false, collector, program, fuel, budget, _code_memory: code_memory })
+    }
+
+    /// Its memory is kept unless that has grown large.
+    pub fn give_back(mut self, scratch: &mut Scratch) {
+        if self.memory.words.len() - self.memory.heap_start <= KEPT_WORDS {
+            scratch.0 = std::mem::take(&mut self.memory.words);
+        }
     }
 
     /// Takes further fuel from `stage`, which shares the machine's memory.
@@ -133,7 +174,7 @@ impl Machine {
     }
 
     pub fn push_root(&mut self, root: usize) -> Result<()> {
-        let root = self.reserve(1, self.roots[root])?;
+        let root = self.reserve(1, self.program.roots[root])?;
         self.memory.push(root);
         Ok(())
     }
@@ -141,6 +182,15 @@ impl Machine {
     pub fn duplicate(&mut self) -> Result<()> {
         let top = self.reserve(1, self.memory.top())?;
         self.memory.push(top);
+        Ok(())
+    }
+
+    /// Replaces the top two objects with a thunk that applies the lower to the upper.
+    pub fn delay_application(&mut self) -> Result<()> {
+        self.reserve(PAIR_SIZE, self.memory.top())?;
+        let (argument, function) = (self.memory.pop(), self.memory.pop());
+        let thunk = self.memory.allocate([header::APPLY, function.0, argument.0]);
+        self.memory.push(thunk);
         Ok(())
     }
 
@@ -219,7 +269,7 @@ impl Machine {
             // SAFETY: `reserve` has seen that the machine is not broken, so the memory is well formed, and `margin` is
             // the validator's. `object` came from the stack or from the loop, through any collection since. The
             // frame that stops the loop is on the stack until the loop gives a value.
-            (exit, object) = unsafe { run::run(&mut self.memory, object, &mut self.fuel, self.margin) };
+            (exit, object) = unsafe { run::run(&mut self.memory, object, &mut self.fuel, self.program.margin) };
             match exit {
                 Exit::Value => break,
                 Exit::Fuel => {
@@ -244,7 +294,7 @@ impl Machine {
         let rest = self.reserve(LEAST_SIZE + PAIR_SIZE, rest)?;
         let list = host.input()?.map_or(layout::SECOND, |element| {
             let further = self.memory.allocate([header::INPUT, 0]);
-            self.memory.allocate([header::PAIR, self.roots[element].0, further.0])
+            self.memory.allocate([header::PAIR, self.program.roots[element].0, further.0])
         });
         self.memory.update(rest, list);
         Ok(rest)
@@ -267,7 +317,13 @@ impl Machine {
     fn collect(&mut self, words: usize, object: Address) -> Result<Address> {
         self.fuel.spend(self.memory.young_size() / WORDS_A_STEP);
         self.is_broken = true;
-        let object = self.collector.collect(&mut self.memory, words + self.margin, object, &mut self.budget)?;
+        let object = self.collector.collect(
+            &mut self.memory,
+            &self.program.code,
+            words + self.program.margin,
+            object,
+            &mut self.budget,
+        )?;
         self.is_broken = false;
         Ok(object)
     }

@@ -3,53 +3,101 @@
 //! What is imported stays where it is, so code may refer to it freely. Those *fixed* pairs never change, so they
 //! cannot refer to later ones, and the collector need not look at them.
 
+mod cells;
+mod store;
+mod transfer;
+
+use std::borrow::Borrow;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 
 use rustc_hash::FxHashMap;
 
+pub(crate) use cells::Cells;
+pub use store::Snapshot;
+pub(crate) use store::Store;
+
 use crate::budget::Budget;
 use crate::error::{Identity, Result};
-use crate::values::dag::{Classes, NODE_BYTES, Shape};
+use crate::values::dag::NODE_BYTES;
 use crate::values::sexp::Sexp;
 use crate::values::sexp::print::{Datum, Parts, Printed, Spelling};
 
 /// A pair's place in the heap or, with the top bit set, an atom's number. So one bounds check tells them apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Ref(u32);
+pub struct Ref(u32);
 
 const ATOM: u32 = 1 << 31;
 const PAIR_BYTES: usize = size_of::<[Ref; 2]>();
 const FIXED_PAIR_BYTES: usize = PAIR_BYTES + size_of::<Sexp>();
 /// The least room between collections, in pairs: small enough to stay in the cache.
 const NURSERY: usize = if cfg!(feature = "tiny-heap") { 4 } else { 1 << 15 };
+/// The room that stays when a heap is rewound, for the next run.
+const KEPT_PAIRS: usize = 1 << 16;
 
 impl Ref {
-    pub const NIL: Self = Self::atom(0);
+    pub(crate) const NIL: Self = Self::atom(0);
     /// The head of a pair that the collector has moved; the tail says where to.
     const MOVED: Self = Self(u32::MAX);
 
     /// The atom numbered `n`. Machines also keep small integers on their stacks this way.
-    pub const fn atom(n: u32) -> Self {
+    #[inline(always)]
+    pub(crate) const fn atom(n: u32) -> Self {
         Self(ATOM | n)
     }
 
+    #[inline(always)]
+    pub(crate) const fn from_bits(bits: u32) -> Self {
+        Self(bits)
+    }
+
+    pub(crate) const fn to_bits(self) -> u32 {
+        self.0
+    }
+
+    /// Whether the two are one atom, or the very same pair.
+    #[inline(always)]
+    pub const fn is(self, other: Self) -> bool {
+        self.0 == other.0
+    }
+
+    /// Whether it is no pair.
+    #[inline(always)]
     pub const fn is_atom(self) -> bool {
         self.0 & ATOM != 0
     }
 
     /// Whether it is an atom other than the empty list.
+    #[inline(always)]
     pub const fn is_symbol(self) -> bool {
         self.0 > Self::NIL.0
     }
 
     /// The number of an atom. For a pair it is more than any atom's.
-    pub const fn rank(self) -> usize {
+    pub(crate) const fn rank(self) -> usize {
         (self.0 ^ ATOM) as usize
     }
 
     /// The number of an atom, or the place of a pair.
-    pub const fn number(self) -> usize {
+    #[inline(always)]
+    pub(crate) const fn number(self) -> usize {
         (self.0 & !ATOM) as usize
+    }
+}
+
+/// A symbol as a key that its text finds.
+#[derive(Clone, PartialEq, Eq)]
+struct Name(Sexp);
+
+impl Borrow<str> for Name {
+    fn borrow(&self) -> &str {
+        self.0.as_symbol().unwrap_or_default()
+    }
+}
+
+impl Hash for Name {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        <str>::hash(self.borrow(), state);
     }
 }
 
@@ -73,13 +121,6 @@ impl Roots<'_> {
     }
 }
 
-/// The outcome of comparing two values by structure.
-pub(crate) struct Comparison {
-    pub are_equal: bool,
-    /// How many pairs it took to tell.
-    pub pairs: usize,
-}
-
 pub(crate) struct Heap {
     /// Those from `top` on are room for more.
     pairs: Vec<[Ref; 2]>,
@@ -91,7 +132,7 @@ pub(crate) struct Heap {
     /// The number of pairs at which to collect.
     threshold: usize,
     atoms: Vec<Sexp>,
-    numbers: FxHashMap<Box<str>, Ref>,
+    numbers: FxHashMap<Name, Ref>,
     spelling: Spelling,
     /// They hold the fixed pairs, the others with the room for more, and the names that a run has added.
     fixed_memory: Budget,
@@ -102,32 +143,20 @@ pub(crate) struct Heap {
 impl Heap {
     /// A heap whose atoms are numbered from the empty list through `names`.
     pub fn new<'a>(spelling: Spelling, names: impl IntoIterator<Item = &'a str>, budget: &Budget) -> Self {
-        let mut heap = Self {
-            pairs: Vec::new(),
-            top: 0,
-            survivors: Vec::new(),
-            originals: Vec::new(),
-            threshold: 0,
-            atoms: vec![Sexp::NIL],
-            numbers: FxHashMap::from_iter([(spelling.nil().into(), Ref::NIL)]),
-            spelling,
-            fixed_memory: budget.scope(),
-            moving_memory: budget.scope(),
-            name_memory: budget.scope(),
-        };
+        let mut heap = Self::holding(Store::empty(spelling), budget);
         for name in names {
-            heap.intern(name);
+            heap.intern(name, || Sexp::symbol(name));
         }
         heap
     }
 
-    fn intern(&mut self, name: &str) -> Ref {
+    fn intern(&mut self, name: &str, symbol: impl FnOnce() -> Sexp) -> Ref {
         if let Some(&atom) = self.numbers.get(name) {
             return atom;
         }
-        let atom = Ref::atom(self.atoms.len() as u32);
-        self.atoms.push(Sexp::symbol(name));
-        self.numbers.insert(name.into(), atom);
+        let (atom, symbol) = (Ref::atom(self.atoms.len() as u32), symbol());
+        self.numbers.insert(Name(symbol.clone()), atom);
+        self.atoms.push(symbol);
         atom
     }
 
@@ -136,40 +165,11 @@ impl Heap {
         if !self.numbers.contains_key(name) {
             self.name_memory.hold(2 * (name.len() + NODE_BYTES))?;
         }
-        Ok(self.intern(name))
+        Ok(self.intern(name, || Sexp::symbol(name)))
     }
 
     pub fn atoms(&self) -> &[Sexp] {
         &self.atoms
-    }
-
-    /// Copies `value` in for good, which ends the life of every pair that is not fixed. `check` sees the halves of
-    /// each pair, and `budget` pays for the work.
-    pub fn import(&mut self, value: &Sexp, budget: &Budget, check: impl Fn(Ref, Ref) -> Result<()>) -> Result<Ref> {
-        (self.top, self.threshold) = (self.originals.len(), 0);
-        self.moving_memory.shrink_to(0);
-        let mut has_named_nil = false;
-        value.0.fold(
-            |_| None,
-            |node, shape| match shape {
-                Shape::Name(name) => {
-                    budget.work(name.len() / 64)?;
-                    has_named_nil |= name == self.spelling.nil();
-                    Ok(self.intern(name))
-                }
-                Shape::Binary(head, tail) => {
-                    check(head, tail)?;
-                    budget.work(1)?;
-                    self.fixed_memory.resize((self.originals.len() + 1) * FIXED_PAIR_BYTES)?;
-                    self.originals.push(match has_named_nil {
-                        true => Sexp::cons(self.fixed_value(head), self.fixed_value(tail)),
-                        false => Sexp(node.clone()),
-                    });
-                    Ok(self.cons(head, tail))
-                }
-                _ => Ok(Ref::NIL),
-            },
-        )
     }
 
     /// How much has been imported.
@@ -180,8 +180,11 @@ impl Heap {
     /// Forgets all that has been imported or made since `mark`.
     pub fn rewind(&mut self, mark: Mark) {
         self.top = mark.pairs;
-        self.pairs.truncate(mark.pairs);
+        self.pairs.truncate(mark.pairs + KEPT_PAIRS);
+        self.pairs.shrink_to(2 * (mark.pairs + KEPT_PAIRS));
         self.originals.truncate(mark.pairs);
+        self.originals.shrink_to(2 * (mark.pairs + KEPT_PAIRS));
+        self.threshold = 0;
         self.survivors = Vec::new();
         for atom in self.atoms.drain(mark.atoms..) {
             self.numbers.remove(atom.as_symbol().unwrap_or_default());
@@ -218,20 +221,7 @@ impl Heap {
     /// A little at a time, so that a short run does not touch all the room that it may have.
     #[cold]
     fn lengthen(&mut self) {
-        self.pairs.resize(self.top + (self.top / 8).clamp(64, NURSERY.max(64)), [Ref::NIL; 2]);
-    }
-
-    /// Lends the pairs to a machine. Unless the heap is full, it can make at least one.
-    #[inline(always)]
-    pub fn with_cells<T>(&mut self, run: impl FnOnce(&mut Cells) -> T) -> T {
-        if self.top == self.pairs.len() {
-            self.lengthen();
-        }
-        let end = self.threshold.clamp(self.top, self.pairs.len());
-        let mut pairs = Cells { all: &mut self.pairs[..end], top: self.top };
-        let result = run(&mut pairs);
-        self.top = pairs.top;
-        result
+        self.pairs.resize(self.pairs.len() + (self.top / 8).clamp(64, NURSERY.max(64)), [Ref::NIL; 2]);
     }
 
     /// The halves of a pair; `None` for an atom.
@@ -248,13 +238,14 @@ impl Heap {
         })
     }
 
-    pub fn compare(&self, a: Ref, b: Ref) -> Comparison {
-        compare(&self.pairs, a, b)
-    }
-
     #[inline]
     pub fn is_full(&self) -> bool {
         self.top >= self.threshold
+    }
+
+    /// Whether so many more pairs would be too many.
+    pub fn lacks_room_for(&self, pairs: usize) -> bool {
+        self.top + pairs > self.threshold
     }
 
     /// Makes `other` hold `bytes`, at the cost of the room for new pairs if need be.
@@ -314,92 +305,10 @@ impl Heap {
         self.originals.get(value.0 as usize).map_or(1, |original| original.0.summary().size.into())
     }
 
-    /// Copies a value out, keeping its sharing. That ends the life of every pair that is not fixed.
-    pub fn export(&mut self, value: Ref, budget: &mut Budget) -> Result<Sexp> {
-        self.moving_memory.shrink_to(0);
-        // A pair that has been copied says where among these its copy is.
-        let mut copies: Vec<Sexp> = Vec::new();
-        let copy_of = |heap: &Self, copies: &[Sexp], value: Ref| match heap.split(value) {
-            _ if heap.is_fixed(value) => Some(heap.fixed_value(value)),
-            Some([Ref::MOVED, copy]) => Some(copies[copy.number()].clone()),
-            _ => None,
-        };
-        let mut pending = vec![value];
-        while let Some(&next) = pending.last() {
-            let Some([head, tail]) = self.split(next).filter(|pair| !self.is_fixed(next) && pair[0] != Ref::MOVED)
-            else {
-                pending.pop();
-                continue;
-            };
-            let (Some(head), Some(tail)) = (copy_of(self, &copies, head), copy_of(self, &copies, tail)) else {
-                pending.extend([head, tail]);
-                continue;
-            };
-            budget.reserve_nodes(1)?;
-            self.pairs[next.number()] = [Ref::MOVED, Ref::atom(copies.len() as u32)];
-            copies.push(Sexp::cons(head, tail));
-        }
-        Ok(copy_of(self, &copies, value).expect("the value has been copied"))
-    }
-
     /// Prints a value from where it lies, so that a message or a trace pays only for the part that it shows.
     pub fn display(&self, value: Ref) -> impl fmt::Display {
         Printed::Datum((self, value), self.spelling)
     }
-}
-
-/// The pairs of a heap as a slice, whose address and length a machine can keep in registers.
-pub(crate) struct Cells<'a> {
-    all: &'a mut [[Ref; 2]],
-    top: usize,
-}
-
-impl Cells<'_> {
-    #[inline(always)]
-    pub fn split(&self, value: Ref) -> Option<[Ref; 2]> {
-        self.all.get(value.0 as usize).copied()
-    }
-
-    /// `None` if there is no room.
-    #[inline(always)]
-    pub fn cons(&mut self, head: Ref, tail: Ref) -> Option<Ref> {
-        *self.all.get_mut(self.top)? = [head, tail];
-        self.top += 1;
-        Some(Ref(self.top as u32 - 1))
-    }
-
-    /// Finishes a pair that a loop has made, and that nothing has looked at yet.
-    #[inline(always)]
-    pub fn set_tail(&mut self, pair: Ref, tail: Ref) {
-        self.all[pair.0 as usize][1] = tail;
-    }
-
-    #[inline(always)]
-    pub fn compare(&self, a: Ref, b: Ref) -> Comparison {
-        compare(self.all, a, b)
-    }
-}
-
-/// Compares by structure, in time about linear in the pairs of the two, whatever they share.
-fn compare(all: &[[Ref; 2]], a: Ref, b: Ref) -> Comparison {
-    /// Small comparisons are quicker without a record of what has been compared.
-    const UNRECORDED: usize = 1 << 12;
-    let (mut classes, mut pending, mut pairs) = (Classes::default(), Vec::new(), 0);
-    let (split, mut next) = (|value: Ref| all.get(value.0 as usize).copied(), Some((a, b)));
-    while let Some((a, b)) = next.take().or_else(|| pending.pop()) {
-        if a == b {
-            continue;
-        }
-        let (Some([a_head, a_tail]), Some([b_head, b_tail])) = (split(a), split(b)) else {
-            return Comparison { are_equal: false, pairs };
-        };
-        if pairs < UNRECORDED || classes.merge(a, b) {
-            pairs += 1;
-            pending.extend((a_tail != b_tail).then_some((a_tail, b_tail)));
-            next = Some((a_head, b_head));
-        }
-    }
-    Comparison { are_equal: true, pairs }
 }
 
 impl Datum for (&Heap, Ref) {

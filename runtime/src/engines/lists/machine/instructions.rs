@@ -1,7 +1,4 @@
-//! The register machine: one loop over [`Instruction`]s, with its frames on a stack of its own.
-//!
-//! It stops whenever it needs something of its language: fuel, room in the heap, or a primitive. So it can run inside
-//! another evaluator, which has roots of its own.
+//! The register machine's loop over [`Instruction`]s.
 //!
 //! PERF: The loop is one function, with macros for its steps, so that its state stays in the processor's registers.
 //! Where no frame has more than 256 slots, it sees its frame as an array of that length and a slot as a byte, so the
@@ -9,139 +6,49 @@
 
 use std::cell::Cell;
 
-use super::code::{AfterExtend, Call, Code, Event, INLINE, Instruction, LINK, Slot, Split, case};
-use super::form::{OfNil, Reason, Sameness};
-use super::heap::{Cells, Heap, Ref, Roots};
-use crate::budget::{Budget, Fuel, cold_path};
+use super::{Failure, Fault, Machine, OpenList, Stop};
+use crate::budget::{Fuel, cold_path};
+use crate::engines::lists::code::{AfterExtend, Call, Code, INLINE, Instruction, LINK, Slot, Split, case};
+use crate::engines::lists::form::{OfNil, Sameness};
+use crate::engines::lists::heap::{Cells, Heap, Ref};
 use crate::error::Result;
 
 const NARROW_FRAME: usize = 1 << u8::BITS;
 /// What the loop sees beside a frame's slots: its link, and the link and the inline arguments that any call writes.
 const HEADROOM: usize = 2 * LINK as usize + INLINE;
-/// A stack that has grown beyond so many slots is given back when its run ends.
-const KEPT_STACK: usize = 1 << 12;
-
-/// An operation that the program itself is at fault for. Its language has the words for it.
-pub(crate) struct Failure {
-    pub fault: Fault,
-    pub form: Ref,
-}
-
-pub(crate) enum Fault {
-    NotAPair(Ref),
-    NotAList(Ref),
-    NotAtoms([Ref; 2]),
-    Other(Reason, Ref),
-}
-
-/// Why the machine has stopped. After any but the first two it can go on.
-pub(crate) enum Stop {
-    Done(Ref),
-    Failed(Failure),
-    OutOfFuel,
-    /// It must be collected, with the roots of [`Machine::show_roots`].
-    HeapIsFull,
-    /// It waits for an [answer](Machine::answer) to a call on its [arguments](Machine::arguments).
-    Primitive {
-        name: Ref,
-        form: Ref,
-    },
-    Report(Event, Ref),
-}
-
-/// A list that a loop is building, whose last pair has no tail yet.
-struct OpenList {
-    first: Ref,
-    last: Ref,
-    /// The frame whose result it is, and where that was to return to.
-    frame: usize,
-    return_address: usize,
-}
-
-pub(crate) struct Machine {
-    stack: Vec<Ref>,
-    open_lists: Vec<OpenList>,
-    next: usize,
-    /// Where the current frame starts, with its link.
-    frame: usize,
-    /// How much of the stack is in use while it is stopped, and how much of that is a primitive's arguments.
-    live_slots: usize,
-    arguments: usize,
-    /// It holds the stack and the open lists.
-    memory: Budget,
-}
 
 impl Machine {
-    pub fn new(budget: &Budget) -> Self {
-        let (stack, open_lists) = Default::default();
-        Self { stack, open_lists, next: 0, frame: 0, live_slots: 0, arguments: 0, memory: budget.scope() }
-    }
-
-    /// Sets up the call of the entry function, which costs a step.
-    pub fn start(&mut self, code: &Code, arguments: &[Ref], fuel: &mut Fuel) {
-        if self.stack.len() < window(code) {
-            self.stack.resize(window(code), Ref::NIL);
-        }
-        self.stack[..LINK as usize].copy_from_slice(&[Ref::atom(0), Ref::atom(code.halt)]);
-        self.stack[LINK as usize..][..arguments.len()].copy_from_slice(arguments);
-        self.open_lists.clear();
-        (self.next, self.frame, self.live_slots) = (code.entry as usize, 0, LINK as usize + arguments.len());
+    pub(super) fn start_instructions(&mut self, code: &Code, arguments: &[Ref], fuel: &mut Fuel) {
+        self.begin(window(code), &[Ref::atom(0), Ref::atom(code.halt)], arguments, code.entry);
         fuel.spend(1);
     }
 
-    /// The error is the memory limit's.
-    pub fn run(&mut self, code: &Code, heap: &mut Heap, fuel: &mut Fuel) -> Result<Stop> {
+    pub(super) fn run_instructions(&mut self, code: &Code, heap: &mut Heap, fuel: &mut Fuel) -> Result<Stop> {
         loop {
-            let needed = self.frame + window(code);
-            if needed > self.stack.len() {
-                self.hold(needed + needed / 8, heap)?;
-                self.stack.resize(needed + needed / 8, Ref::NIL);
-            }
+            self.need_slots(self.frame + window(code), heap)?;
             let stop = match code.frame_size <= NARROW_FRAME {
                 _ if fuel.is_overdrawn() => Some(Stop::OutOfFuel),
                 true => self.inner_loop::<true>(code, heap, fuel),
                 false => self.inner_loop::<false>(code, heap, fuel),
             };
             match stop {
-                Some(Stop::HeapIsFull) if !heap.is_full() => continue,
-                Some(Stop::HeapIsFull) if !self.open_lists.is_empty() => self.hold(self.stack.len(), heap)?,
-                Some(Stop::Done(_) | Stop::Failed(_)) if self.stack.len() > KEPT_STACK => {
-                    *self = Self::new(&self.memory);
-                }
-                _ => {}
-            }
-            if let Some(stop) = stop {
-                return Ok(stop);
+                Some(Stop::HeapIsFull) if !heap.is_full() => {}
+                Some(Stop::HeapIsFull) => return self.hold(self.stack.len(), heap).map(|()| Stop::HeapIsFull),
+                Some(stop) => return Ok(stop),
+                None => {}
             }
         }
     }
 
-    fn hold(&mut self, slots: usize, heap: &mut Heap) -> Result<()> {
-        heap.make_way_for(&mut self.memory, slots * size_of::<Ref>() + size_of_val(self.open_lists.as_slice()))
-    }
-
-    pub fn show_roots(&mut self, roots: &mut Roots) {
-        let ends_of_lists = self.open_lists.iter_mut().flat_map(|list| [&mut list.first, &mut list.last]);
-        self.stack[..self.live_slots].iter_mut().chain(ends_of_lists).for_each(|root| roots.keep(root));
-    }
-
-    pub fn arguments(&self) -> &[Ref] {
-        &self.stack[self.live_slots - self.arguments..self.live_slots]
-    }
-
-    pub fn answer(&mut self, value: Ref) {
-        self.live_slots = self.live_slots - self.arguments + 1;
-        self.stack[self.live_slots - 1] = value;
-    }
-
     /// `None` says that the frame which has just begun may not fit on the stack.
     #[inline(never)]
-    fn inner_loop<const IS_NARROW: bool>(&mut self, code: &Code, heap: &mut Heap, fuel: &mut Fuel) -> Option<Stop> {
-        heap.with_cells(|cells| self.run_on::<IS_NARROW>(code, cells, fuel))
-    }
-
-    #[inline(always)]
-    fn run_on<const IS_NARROW: bool>(&mut self, code: &Code, heap: &mut Cells, fuel_left: &mut Fuel) -> Option<Stop> {
+    fn inner_loop<const IS_NARROW: bool>(
+        &mut self,
+        code: &Code,
+        heap: &mut Heap,
+        fuel_left: &mut Fuel,
+    ) -> Option<Stop> {
+        let heap = &mut heap.lend(0);
         let (instructions, tables) = (code.instructions.as_slice(), code.tables.as_slice());
         let stack = Cell::from_mut(self.stack.as_mut_slice()).as_slice_of_cells();
         let window = if IS_NARROW { NARROW_FRAME } else { code.frame_size } + HEADROOM;

@@ -8,11 +8,34 @@ pub use crate::languages::emmental::Program;
 use crate::languages::lambda::reduce_unquoted;
 pub use crate::values::dag::Image;
 pub use crate::values::sexp::Sexp;
-use crate::values::sexp::template::ToSexp;
+use crate::values::sexp::encode::ToSexp;
 pub use crate::values::sexp::template::{fill_sexp, match_sexp};
 pub use crate::values::term::Term;
-use crate::values::term::convert::ToTerm;
+use crate::values::term::encode::ToTerm;
 pub use crate::values::term::template::match_term;
+
+pub mod function;
+#[cfg(feature = "quote")]
+mod to_tokens;
+
+/// What the derives write calls.
+pub mod derive {
+    pub use core::option::Option;
+
+    pub use crate::values::decoder::{Decoder, Pending, Step};
+    pub use crate::values::sexp::decode::{sexp_part, sexp_variant};
+    pub use crate::values::sexp::encode::{InLisp, SexpOutline, Variant, encode_sexp};
+    pub use crate::values::term::decode::{term_part, term_variant};
+    pub use crate::values::term::encode::{TermOutline, encode_term, term_outline};
+
+    /// What decoding one level of a `T` gives.
+    pub type Decoded<T> = crate::error::Result<Pending<T>>;
+
+    /// The arm after those of all the variants.
+    pub fn no_other_variant() -> ! {
+        unreachable!("the position is that of a variant")
+    }
+}
 
 /// What a macro gives in an editor that has not told it enough. The compiler always has, so this never runs.
 pub const fn placeholder<T>() -> T {

@@ -1,0 +1,70 @@
+//! The macros that compile a program with the crate, and give it as a `Function`.
+
+use metacircular_runtime::compile_time::{self, Grammar, NativeCode, PreparedFunction, Value};
+use metacircular_runtime::{Limits, Notation};
+use proc_macro2::{Literal, TokenStream, TokenTree};
+use quote::{format_ident, quote};
+
+use crate::call::Call;
+use crate::diagnostic::Result;
+use crate::options::Options;
+use crate::read;
+use crate::rustfmt::{self, Commas};
+use crate::transcript::Transcript;
+
+pub fn program(notation: Notation, tokens: &[TokenTree], call: &mut Call) -> Result<TokenStream> {
+    let (grammar, runtime) = (compile_time::grammar(notation), call.emitter.runtime.clone());
+    let language = match grammar {
+        Grammar::Lists => quote!(#runtime::function::yolk),
+        Grammar::Lisp | Grammar::Mexpr => quote!(#runtime::function::lisp),
+        _ => quote!(#runtime::function::lambda),
+    };
+    call.result_type = quote!(#language::Function);
+    call.fragile_token = rustfmt::fragile_token(grammar, Commas::AreText, tokens, call);
+    let (mut options, tokens) = Options::parse(tokens, &compile_time::option_names(notation))?;
+    let limits_of_a_call = options.take_limits_of_a_call();
+
+    let mut transcript = Transcript::new(grammar, tokens, options.limits, call)?;
+    transcript.expect_constant("this program becomes a function")?;
+    let program = read::program(notation, &mut transcript, &options, call)?;
+    let prepared = compile_time::prepare_function(&program, &options.for_running(notation)?);
+    let PreparedFunction { source, native } = prepared.map_err(|error| transcript.report(&error))?;
+
+    // A term has its tower already.
+    let options =
+        kept_options(&if matches!(source, Value::Term(_)) { Options::NONE } else { options }, limits_of_a_call);
+    let (source, items) = (call.emitter.value(&source), native.as_ref().map(native_items));
+    let native = if native.is_some() { quote!(Some(&NATIVE)) } else { quote!(None) };
+    // In a module of its own, nothing of the caller's can be taken for a name of ours.
+    Ok(quote!({
+        mod function {
+            use #runtime::function::*;
+
+            #items
+
+            pub(super) fn get() -> &'static #language::Loaded {
+                static LOADED: OnceLock<#language::Loaded> = OnceLock::new();
+                LOADED.get_or_init(|| #language::load(&#source, &#options, #native))
+            }
+        }
+        #language::function(function::get)
+    }))
+}
+
+fn kept_options(options: &Options, limits: Limits) -> TokenStream {
+    let (Options { tower, collapse, .. }, (fuel, memory)) = (options, compile_time::fuel_and_memory(limits));
+    let dialect = options.get("dialect").map(|(name, _)| name.to_string());
+    let dialect = dialect.map_or_else(|| quote!(None), |name| quote!(Some(#name)));
+    quote!(Options { tower: #tower, collapse: #collapse, dialect: #dialect, fuel: #fuel, memory: #memory })
+}
+
+fn native_items(NativeCode { text, parts, entry, pairs, names }: &NativeCode) -> TokenStream {
+    let functions: TokenStream = text.parse().expect("the text is Rust");
+    let (parts, pairs) = ((0..*parts).map(|number| format_ident!("part{number}")), Literal::byte_string(pairs));
+    quote! {
+        #functions
+
+        static NATIVE: Native =
+            Native { heap: Snapshot { pairs: #pairs, names: &[#(#names),*] }, parts: &[#(#parts),*], entry: #entry };
+    }
+}

@@ -1,0 +1,94 @@
+//! The heap as a machine sees it while it runs.
+
+use super::{Heap, Ref};
+use crate::values::dag::Classes;
+
+/// The outcome of comparing two values by structure.
+pub(crate) struct Comparison {
+    pub are_equal: bool,
+    /// How many pairs it took to tell.
+    pub pairs: usize,
+}
+
+impl Heap {
+    /// Lends the pairs to a machine, with room for `wanted` more even if the heap is full, and else for at least one.
+    #[inline(always)]
+    pub fn lend(&mut self, wanted: usize) -> Cells<'_> {
+        while self.pairs.len() <= self.top + wanted {
+            self.lengthen();
+        }
+        let end = self.threshold.clamp(self.top + wanted, self.pairs.len());
+        Cells { all: &mut self.pairs[..end], top: self.top, top_of_the_heap: &mut self.top }
+    }
+
+    pub fn compare(&self, a: Ref, b: Ref) -> Comparison {
+        compare(&self.pairs, a, b)
+    }
+}
+
+/// The pairs of a heap as a slice, whose address and length a machine can keep in registers.
+pub(crate) struct Cells<'a> {
+    all: &'a mut [[Ref; 2]],
+    top: usize,
+    top_of_the_heap: &'a mut usize,
+}
+
+impl Drop for Cells<'_> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        *self.top_of_the_heap = self.top;
+    }
+}
+
+impl Cells<'_> {
+    #[inline(always)]
+    pub fn split(&self, value: Ref) -> Option<[Ref; 2]> {
+        self.all.get(value.0 as usize).copied()
+    }
+
+    #[inline(always)]
+    pub fn has_room(&self, pairs: usize) -> bool {
+        self.top + pairs <= self.all.len()
+    }
+
+    /// `None` if there is no room.
+    #[inline(always)]
+    pub fn cons(&mut self, head: Ref, tail: Ref) -> Option<Ref> {
+        *self.all.get_mut(self.top)? = [head, tail];
+        self.top += 1;
+        Some(Ref(self.top as u32 - 1))
+    }
+
+    /// Finishes a pair that a loop has made, and that nothing has looked at yet.
+    #[inline(always)]
+    pub fn set_tail(&mut self, pair: Ref, tail: Ref) {
+        self.all[pair.0 as usize][1] = tail;
+    }
+
+    #[inline(always)]
+    pub fn compare(&self, a: Ref, b: Ref) -> Comparison {
+        compare(self.all, a, b)
+    }
+}
+
+/// Compares by structure, in time about linear in the pairs of the two, whatever they share.
+fn compare(all: &[[Ref; 2]], a: Ref, b: Ref) -> Comparison {
+    /// Small comparisons are quicker without a record of what has been compared.
+    const UNRECORDED: usize = 1 << 12;
+    let (mut classes, mut pending, mut pairs) = (Classes::default(), Vec::new(), 0);
+    let (split, mut next) = (|value: Ref| all.get(value.0 as usize).copied(), Some((a, b)));
+    while let Some((a, b)) = next.take().or_else(|| pending.pop()) {
+        if a == b {
+            continue;
+        }
+        let (Some([a_head, a_tail]), Some([b_head, b_tail])) = (split(a), split(b)) else {
+            return Comparison { are_equal: false, pairs };
+        };
+        if pairs < UNRECORDED || classes.merge(a, b) {
+            pairs += 1;
+            pending.extend((a_tail != b_tail).then_some((a_tail, b_tail)));
+            next = Some((a_head, b_head));
+        }
+    }
+    Comparison { are_equal: true, pairs }
+}

@@ -1,0 +1,85 @@
+//! A heap between runs, when it has no budget: for a function to keep, for another thread, or for a macro to write.
+
+use rustc_hash::FxHashMap;
+
+use super::{FIXED_PAIR_BYTES, Heap, Name, Ref};
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::values::sexp::Sexp;
+use crate::values::sexp::print::Spelling;
+
+/// What has been imported into a heap.
+#[derive(Clone)]
+pub(crate) struct Store {
+    /// Those after the originals are room for more.
+    pairs: Vec<[Ref; 2]>,
+    originals: Vec<Sexp>,
+    atoms: Vec<Sexp>,
+    numbers: FxHashMap<Name, Ref>,
+    spelling: Spelling,
+}
+
+/// The same as constant data.
+pub struct Snapshot {
+    /// The halves of each pair, as little-endian words. A pair comes after its halves.
+    pub pairs: &'static [u8],
+    /// Those of the atoms after the empty list.
+    pub names: &'static [&'static str],
+}
+
+impl Heap {
+    /// Only what has been imported is kept.
+    pub fn put_away(self) -> Store {
+        let Self { pairs, originals, atoms, numbers, spelling, .. } = self;
+        Store { pairs, originals, atoms, numbers, spelling }
+    }
+
+    pub fn of(store: Store, budget: &Budget) -> Result<Self> {
+        let mut heap = Self::holding(store, budget);
+        heap.fixed_memory.resize(heap.top * FIXED_PAIR_BYTES)?;
+        Ok(heap)
+    }
+
+    /// The same, of a store that has only atoms.
+    pub fn holding(Store { pairs, originals, atoms, numbers, spelling }: Store, budget: &Budget) -> Self {
+        let [fixed_memory, moving_memory, name_memory] = [(); 3].map(|()| budget.scope());
+        let (top, survivors, threshold) = (originals.len(), Vec::new(), 0);
+        Self {
+            pairs,
+            top,
+            survivors,
+            originals,
+            threshold,
+            atoms,
+            numbers,
+            spelling,
+            fixed_memory,
+            moving_memory,
+            name_memory,
+        }
+    }
+}
+
+impl Store {
+    pub(super) fn empty(spelling: Spelling) -> Self {
+        let numbers = FxHashMap::from_iter([(Name(Sexp::symbol(spelling.nil())), Ref::NIL)]);
+        Self { pairs: Vec::new(), originals: Vec::new(), atoms: vec![Sexp::NIL], numbers, spelling }
+    }
+
+    pub fn from_snapshot(snapshot: &Snapshot, spelling: Spelling) -> Self {
+        let mut heap = Heap::new(spelling, snapshot.names.iter().copied(), &Budget::unlimited());
+        for halves in snapshot.pairs.as_chunks().0.as_chunks::<2>().0 {
+            let [head, tail] = halves.map(|half| Ref::from_bits(u32::from_le_bytes(half)));
+            heap.originals.push(Sexp::cons(heap.fixed_value(head), heap.fixed_value(tail)));
+            heap.cons(head, tail);
+        }
+        heap.put_away()
+    }
+
+    /// The fields of its [`Snapshot`].
+    pub fn to_snapshot(&self) -> (Vec<u8>, Vec<String>) {
+        let fixed = &self.pairs[..self.originals.len()];
+        let pairs = fixed.as_flattened().iter().flat_map(|half| half.to_bits().to_le_bytes()).collect();
+        (pairs, self.atoms.iter().filter_map(Sexp::as_symbol).map(str::to_owned).collect())
+    }
+}

@@ -1,0 +1,227 @@
+//! Programs as Rust code that a macro has written, and all that such code can do.
+//!
+//! A program is cut into [`segments`], which run without a call. Each is an arm of a `match` in a loop, and passes its
+//! values to the next in the *registers*, which are local variables. A call pushes the values that are needed afterwards,
+//! and the *label* of the segment that goes on with them. So the depth of a recursion is that of a vector.
+//!
+//! ```text
+//! f(v0):  if v0 is an atom then v0 else { v1, v2 = split v0;  v3 = f(v1);  cons v3 v2 }
+//!
+//! 0 => if v0.is_atom() { r0 = v0; at = run.pop_label() } else { run.push([v2, label(1)]); r0 = v1; at = 0 }
+//! 1 => { let [v2] = run.pop(); r0 = run.cons(r0, v2); at = run.pop_label() }
+//! ```
+//!
+//! A segment starts by seeing that it has fuel and room. If not, it puts its registers on the stack and returns, and the
+//! [`Machine`](super::machine::Machine) deals with that as it does for instructions.
+
+pub(crate) mod segments;
+
+use super::form::Reason;
+use super::heap::{Cells, Ref, Snapshot};
+use super::machine::{Failure, Fault};
+use crate::budget::Fuel;
+
+/// No segment takes or saves more values than this.
+pub(crate) const MAX_VALUES: usize = 64;
+/// The stack has room for so many more at the start of a segment: for what that pushes, and for the registers of the next.
+pub(super) const HEADROOM: usize = 4 * MAX_VALUES;
+/// A label is the number of a part times this, and that of a segment in it.
+pub(crate) const SEGMENTS_A_PART: u32 = 256;
+/// Marks the label of a segment that closes an open list.
+const CLOSES: u32 = 1 << 29;
+/// What the entry returns to.
+pub(super) const HALT: u32 = CLOSES - 1;
+
+/// A program that a macro has compiled.
+pub struct Native {
+    /// Its constants.
+    pub heap: Snapshot,
+    /// It is in several functions, since an unoptimised one takes stack in proportion to its size.
+    pub parts: &'static [fn(&mut Run) -> Exit],
+    /// The label at which it starts.
+    pub entry: u32,
+}
+
+/// Why a part has returned.
+pub struct Exit(pub(super) Cause);
+
+pub(super) enum Cause {
+    /// The next segment is in another part.
+    Elsewhere,
+    /// It lacks fuel, stack, or room for so many pairs.
+    Lacks {
+        pairs: usize,
+    },
+    Primitive {
+        name: Ref,
+        form: Ref,
+    },
+    Failed(Failure),
+}
+
+/// The state of a run, as native code sees it.
+pub struct Run<'a> {
+    pub(super) cells: Cells<'a>,
+    pub(super) stack: &'a mut [Ref],
+    pub(super) height: usize,
+    pub(super) fuel: Fuel,
+    /// The next segment, and how many of the values on the stack are its registers.
+    pub(super) at: u32,
+    pub(super) spilled: usize,
+}
+
+/// The value that a constant of the program has in the heap.
+#[inline(always)]
+pub const fn constant(bits: u32) -> Ref {
+    Ref::from_bits(bits)
+}
+
+/// A label as it is kept on the stack.
+#[inline(always)]
+pub const fn label(label: u32) -> Ref {
+    Ref::atom(label)
+}
+
+impl Run<'_> {
+    /// The label to start at, and the registers.
+    #[inline]
+    pub fn enter<const N: usize>(&mut self) -> (u32, [Ref; N]) {
+        let mut registers = [Ref::NIL; N];
+        self.height -= self.spilled;
+        registers[..self.spilled].copy_from_slice(&self.stack[self.height..][..self.spilled]);
+        (self.at, registers)
+    }
+
+    /// Whether a segment that makes so many pairs may begin.
+    #[inline(always)]
+    pub fn has_room(&self, pairs: usize) -> bool {
+        self.height + HEADROOM <= self.stack.len() && (pairs == 0 || self.cells.has_room(pairs))
+    }
+
+    /// The same for one that costs a step, which is then paid for.
+    #[inline(always)]
+    pub fn may_step(&mut self, pairs: usize) -> bool {
+        let may = self.has_room(pairs) && !self.fuel.is_overdrawn();
+        if may {
+            self.fuel.spend(1);
+        }
+        may
+    }
+
+    /// Returns for what the segment `at` lacks.
+    #[cold]
+    pub fn pause(&mut self, at: u32, pairs: usize, registers: &[Ref]) -> Exit {
+        self.leave(at, registers);
+        Exit(Cause::Lacks { pairs })
+    }
+
+    /// Goes to a segment of another part.
+    pub fn leave(&mut self, at: u32, registers: &[Ref]) -> Exit {
+        self.stack[self.height..][..registers.len()].copy_from_slice(registers);
+        (self.at, self.spilled, self.height) = (at, registers.len(), self.height + registers.len());
+        Exit(Cause::Elsewhere)
+    }
+
+    /// Returns for the value of a primitive, with which the segment `then` goes on.
+    pub fn primitive(&mut self, name: Ref, form: Ref, then: u32, arguments: &[Ref]) -> Exit {
+        self.leave(then, arguments);
+        Exit(Cause::Primitive { name, form })
+    }
+
+    /// Saves values for after a call.
+    #[inline(always)]
+    pub fn push<const N: usize>(&mut self, values: [Ref; N]) {
+        self.stack[self.height..][..N].copy_from_slice(&values);
+        self.height += N;
+    }
+
+    /// Takes them back.
+    #[inline(always)]
+    pub fn pop<const N: usize>(&mut self) -> [Ref; N] {
+        self.height -= N;
+        *self.stack[self.height..].first_chunk().expect("they have been pushed")
+    }
+
+    /// The segment to return to.
+    #[inline(always)]
+    pub fn pop_label(&mut self) -> u32 {
+        self.height -= 1;
+        self.stack[self.height].number() as u32 & !CLOSES
+    }
+
+    /// The halves of a pair.
+    #[inline(always)]
+    pub fn split(&self, value: Ref) -> Option<[Ref; 2]> {
+        self.cells.split(value)
+    }
+
+    /// The same, where both halves of the empty list are the empty list.
+    #[inline(always)]
+    pub fn split_list(&self, value: Ref) -> Option<[Ref; 2]> {
+        match self.cells.split(value) {
+            None if value == Ref::NIL => Some([Ref::NIL; 2]),
+            halves => halves,
+        }
+    }
+
+    /// A new pair.
+    #[inline(always)]
+    pub fn cons(&mut self, head: Ref, tail: Ref) -> Ref {
+        self.cells.cons(head, tail).expect("the segment has seen to its room")
+    }
+
+    /// Adds `head` to the list that the current call will return. The ends of that list wait on the stack, for the
+    /// segment `close`.
+    #[inline(always)]
+    pub fn extend(&mut self, head: Ref, close: u32) {
+        let (pair, close) = (self.cons(head, Ref::NIL), label(close | CLOSES));
+        match &mut self.stack[..self.height] {
+            [.., last, waiting] if waiting.number() as u32 & CLOSES != 0 => {
+                self.cells.set_tail(*last, pair);
+                (*last, *waiting) = (pair, close);
+            }
+            _ => self.push([pair, pair, close]),
+        }
+    }
+
+    /// That list, with `tail` at its end.
+    #[inline(always)]
+    pub fn close(&mut self, tail: Ref) -> Ref {
+        let [first, last] = self.pop();
+        self.cells.set_tail(last, tail);
+        first
+    }
+
+    /// Whether two values have the same structure.
+    pub fn are_equal(&mut self, a: Ref, b: Ref) -> bool {
+        let comparison = self.cells.compare(a, b);
+        self.fuel.spend(comparison.pairs);
+        comparison.are_equal
+    }
+}
+
+impl Exit {
+    /// `value` cannot be split.
+    #[cold]
+    pub fn not_a_pair(value: Ref, form: Ref) -> Self {
+        Self(Cause::Failed(Failure { fault: Fault::NotAPair(value), form }))
+    }
+
+    /// `value` is a symbol.
+    #[cold]
+    pub fn not_a_list(value: Ref, form: Ref) -> Self {
+        Self(Cause::Failed(Failure { fault: Fault::NotAList(value), form }))
+    }
+
+    /// One of them is a pair.
+    #[cold]
+    pub fn not_atoms(a: Ref, b: Ref, form: Ref) -> Self {
+        Self(Cause::Failed(Failure { fault: Fault::NotAtoms([a, b]), form }))
+    }
+
+    /// The program fails for a reason of its language.
+    #[cold]
+    pub fn failed(reason: u32, culprit: Ref, form: Ref) -> Self {
+        Self(Cause::Failed(Failure { fault: Fault::Other(Reason::from_raw(reason), culprit), form }))
+    }
+}

@@ -1,0 +1,219 @@
+//! Cutting functions into *segments*: trees of code that are entered only at the top, and make no call but at a leaf.
+//!
+//! A segment starts at a function, after a call, where two branches meet, and wherever one would grow too long or too
+//! deep for the compiler. What each needs of the variables is then found backwards.
+
+use std::collections::BTreeSet;
+
+use index_vec::{IndexVec, define_index_type};
+
+use super::MAX_VALUES;
+use crate::engines::lists::code::tail_cons::TailCons;
+use crate::engines::lists::form::{BlockId, Function, FunctionId, Operand, Operation, Program, Test, Variable};
+use crate::engines::lists::heap::Ref;
+
+const MAX_STEPS: usize = 48;
+const MAX_NESTING: usize = 12;
+
+define_index_type! { pub(crate) struct NodeId = u32; }
+
+/// Straight code.
+pub(crate) struct Node<'a> {
+    pub start: Start,
+    pub steps: Vec<Step<'a>>,
+    pub end: End<'a>,
+    /// The node at which its segment starts.
+    pub segment: NodeId,
+    /// The variables from before it that it or a later node reads.
+    pub needs: BTreeSet<Variable>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Start {
+    /// It is a branch of the node before it, in the same segment.
+    Branch,
+    /// With so many parameters.
+    Function(usize),
+    /// It is jumped to with its needs in the registers, after a value for this variable if there is one.
+    Jump(Option<Variable>),
+    /// It is returned to with a value for this variable, and its needs on the stack.
+    Return(Variable),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Step<'a> {
+    /// One that neither calls nor branches, with the first variable that it defines.
+    Perform(&'a Operation, Variable),
+    Cons([Operand; 2], Variable),
+    /// With the segment that closes the list.
+    Extend(Operand, NodeId),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum End<'a> {
+    Branch(Test, NodeId, NodeId),
+    Jump(NodeId, Option<Operand>),
+    /// With the segment to return to, unless it is a tail call.
+    Call(FunctionId, &'a [Operand], Option<NodeId>),
+    Primitive {
+        name: Ref,
+        arguments: &'a [Operand],
+        form: Ref,
+        then: NodeId,
+    },
+    Return(Operand),
+    /// It returns the open list with this tail, which must be a list if there is a form.
+    Close(Variable, Option<Ref>),
+    /// The last step has failed.
+    Failed,
+}
+
+pub(crate) struct Segments<'a> {
+    pub nodes: IndexVec<NodeId, Node<'a>>,
+    pub functions: IndexVec<FunctionId, NodeId>,
+    /// The steps and the ends in the segment of each node that starts one.
+    pub sizes: IndexVec<NodeId, usize>,
+    /// The nodes in the order in which they were filled, so each before all that it leads to in its function.
+    filled: Vec<NodeId>,
+}
+
+/// A node that is to be filled with a block, from one of its operations on.
+#[derive(Clone, Copy)]
+struct Task {
+    node: NodeId,
+    block: BlockId,
+    next_operation: usize,
+    next_variable: Variable,
+    nesting: usize,
+    /// Where the block's result goes, unless it is returned.
+    join: Option<NodeId>,
+}
+
+impl<'a> Segments<'a> {
+    /// `None` if a segment would have more values than there are registers.
+    pub fn of(program: &'a Program) -> Option<Self> {
+        let (nodes, functions, sizes, filled) = Default::default();
+        let mut segments = Self { nodes, functions, sizes, filled };
+        for function in &program.functions {
+            let node = segments.add(Start::Function(function.parameters), None);
+            segments.functions.push(node);
+            let next_variable = Variable::new(function.parameters);
+            let mut tasks =
+                vec![Task { node, block: function.body, next_operation: 0, next_variable, nesting: 0, join: None }];
+            while let Some(task) = tasks.pop() {
+                segments.filled.push(task.node);
+                segments.nodes[task.node].end = segments.fill(function, task, &mut tasks)?;
+            }
+        }
+        let fits = program.functions.iter().all(|function| function.parameters < MAX_VALUES);
+        segments.find_needs().filter(|()| fits).map(|()| segments)
+    }
+
+    fn add(&mut self, start: Start, segment: Option<NodeId>) -> NodeId {
+        let segment = segment.unwrap_or(self.nodes.next_idx());
+        self.sizes.push(0);
+        self.sizes[segment] += 1;
+        self.nodes.push(Node { start, steps: Vec::new(), end: End::Failed, segment, needs: BTreeSet::new() })
+    }
+
+    fn add_step(&mut self, node: NodeId, step: Step<'a>) {
+        self.sizes[self.nodes[node].segment] += 1;
+        self.nodes[node].steps.push(step);
+    }
+
+    /// Gives the end of the node, and leaves tasks for those that it leads to.
+    fn fill(&mut self, function: &'a Function, mut task: Task, tasks: &mut Vec<Task>) -> Option<End<'a>> {
+        let (block, segment) = (&function.blocks[task.block], self.nodes[task.node].segment);
+        while let Some(operation) = block.operations.get(task.next_operation) {
+            if self.sizes[segment] > MAX_STEPS || task.nesting > MAX_NESTING {
+                let node = self.add(Start::Jump(None), None);
+                tasks.push(Task { node, nesting: 0, ..task });
+                return Some(End::Jump(node, None));
+            }
+            let (at, defined) = (task.next_operation, task.next_variable);
+            let is_result = at + 1 == block.operations.len() && block.result == Operand::Variable(defined);
+            (task.next_operation, task.next_variable) = (at + 1, defined + operation.results());
+            let mut go_on = |this: &mut Self, start| {
+                let node = this.add(start, None);
+                tasks.push(Task { node, nesting: 0, ..task });
+                node
+            };
+            match *operation {
+                Operation::Call(callee, ref arguments) => {
+                    return Some(match TailCons::at(block, at, defined).filter(|_| task.join.is_none()) {
+                        Some(found) if found.heads.len() + found.other_pairs.len() <= MAX_STEPS => {
+                            self.tail_cons(task.node, &found)
+                        }
+                        _ if is_result && task.join.is_none() => End::Call(callee, arguments, None),
+                        _ => End::Call(callee, arguments, Some(go_on(self, Start::Return(defined)))),
+                    });
+                }
+                Operation::Primitive { name, ref arguments, form } => {
+                    let then = go_on(self, Start::Return(defined));
+                    return (arguments.len() < MAX_VALUES).then_some(End::Primitive { name, arguments, form, then });
+                }
+                Operation::If { test, then, otherwise } => {
+                    let join = if is_result { task.join } else { Some(go_on(self, Start::Jump(Some(defined)))) };
+                    let [then, otherwise] = [then, otherwise].map(|block| {
+                        let (node, nesting) = (self.add(Start::Branch, Some(segment)), task.nesting + 1);
+                        Task { node, block, next_operation: 0, next_variable: defined, nesting, join }
+                    });
+                    tasks.extend([otherwise, then]);
+                    return Some(End::Branch(test, then.node, otherwise.node));
+                }
+                Operation::Fail { .. } => {
+                    self.add_step(task.node, Step::Perform(operation, defined));
+                    return Some(End::Failed);
+                }
+                Operation::Cons(head, tail) => self.add_step(task.node, Step::Cons([head, tail], defined)),
+                _ => self.add_step(task.node, Step::Perform(operation, defined)),
+            }
+        }
+        Some(task.join.map_or(End::Return(block.result), |join| End::Jump(join, Some(block.result))))
+    }
+
+    fn tail_cons(&mut self, node: NodeId, found: &TailCons<'a>) -> End<'a> {
+        let tail = Variable::new(0);
+        let close = self.add(Start::Return(tail), None);
+        self.nodes[close].end = End::Close(tail, found.expects_list);
+        found.other_pairs.iter().for_each(|&(variable, halves)| self.add_step(node, Step::Cons(halves, variable)));
+        found.heads.iter().for_each(|&head| self.add_step(node, Step::Extend(head, close)));
+        End::Call(found.function, found.arguments, None)
+    }
+
+    fn find_needs(&mut self) -> Option<()> {
+        while let Some(id) = self.filled.pop() {
+            let node = &self.nodes[id];
+            let (operands, next): (Vec<Operand>, Vec<NodeId>) = match node.end {
+                End::Branch(test, then, otherwise) => (test.operands().collect(), vec![then, otherwise]),
+                End::Jump(to, value) => (value.into_iter().collect(), vec![to]),
+                End::Call(_, arguments, then) => (arguments.to_vec(), then.into_iter().collect()),
+                End::Primitive { arguments, then, .. } => (arguments.to_vec(), vec![then]),
+                End::Return(value) => (vec![value], Vec::new()),
+                End::Close(..) | End::Failed => (Vec::new(), Vec::new()),
+            };
+            let mut needs: BTreeSet<Variable> =
+                next.iter().flat_map(|&next| &self.nodes[next].needs).copied().collect();
+            needs.extend(variables(operands));
+            for step in node.steps.iter().rev() {
+                let (operands, first_defined) = match *step {
+                    Step::Perform(operation, defined) => (operation.operands().collect(), Some(defined)),
+                    Step::Cons(halves, defined) => (halves.to_vec(), Some(defined)),
+                    Step::Extend(head, _) => (vec![head], None),
+                };
+                // Variables are numbered along the path, so none from this one on can be from before.
+                first_defined.map(|defined| needs.split_off(&defined));
+                needs.extend(variables(operands));
+            }
+            if let Start::Jump(Some(defined)) | Start::Return(defined) = node.start {
+                needs.remove(&defined);
+            }
+            self.nodes[id].needs = Some(needs).filter(|needs| needs.len() < MAX_VALUES)?;
+        }
+        Some(())
+    }
+}
+
+fn variables(operands: Vec<Operand>) -> impl Iterator<Item = Variable> {
+    operands.into_iter().filter_map(|operand| if let Operand::Variable(it) = operand { Some(it) } else { None })
+}

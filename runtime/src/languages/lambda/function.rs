@@ -1,0 +1,64 @@
+//! A term that is compiled once, and applied often.
+
+use super::Evaluator;
+use crate::budget::{Budget, Limits};
+use crate::engines::terms::machine::prepared::{Prepared, Scratch};
+use crate::error::Result;
+use crate::languages::function::{Handle, Pool, function_type};
+use crate::values::arguments::Arguments;
+use crate::values::term::Term;
+use crate::values::term::decode::FromTerm;
+
+function_type! {
+    /// A compiled term, from [`Evaluator::compile`] or `bruijn_fn!`. It is cheap to clone, and threads may share it.
+    ///
+    /// ```
+    /// use metacircular::{bruijn, lambda, lambda::Ternary};
+    ///
+    /// let add = lambda::Evaluator::new().compile(&bruijn! { use std::Number::*; add })?;
+    /// assert_eq!(add.call::<i32>((Ternary(2), Ternary(-5)))?, -3);
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
+    Compiled
+}
+
+/// What is inside a [`Function`].
+pub struct Compiled {
+    prepared: Prepared,
+    limits: Limits,
+    idle: Pool<Scratch>,
+}
+
+impl Evaluator {
+    /// Builds the tower of `term`, collapses it if that was asked for, and compiles it. The limits are then those of each
+    /// call.
+    pub fn compile(&self, term: &Term) -> Result<Function> {
+        Ok(Function(Handle::Shared(Compiled::new(self, term, self.shared.limits)?.into())))
+    }
+}
+
+impl Function {
+    /// The normal form of the term applied to a tuple of `arguments`. A call that fails leaves the function as it was.
+    ///
+    /// An argument that is open, or is not in normal form, is compiled with the function for that call.
+    pub fn call<R: FromTerm>(&self, arguments: impl Arguments<Term>) -> Result<R> {
+        let Compiled { prepared, limits, idle } = self.0.get()?;
+        let mut scratch = idle.take().unwrap_or_default();
+        let outcome = prepared.apply(&arguments.to_values(), &mut scratch, &mut Budget::new(*limits));
+        idle.put(scratch);
+        outcome?.decode_within(*limits)
+    }
+}
+
+impl Compiled {
+    /// `limits` are those of a call.
+    pub(crate) fn new(evaluator: &Evaluator, term: &Term, limits: Limits) -> Result<Self> {
+        let mut budget = Budget::new(evaluator.shared.limits);
+        let term = evaluator.prepare_within(term, &mut budget)?;
+        Ok(Self { prepared: Prepared::new(term, &budget)?, limits, idle: Pool::new() })
+    }
+
+    fn runs_as(&self) -> &'static str {
+        "compiled"
+    }
+}

@@ -1,0 +1,51 @@
+//! Rust functions that Lisp calls.
+//!
+//! Each is defined as a `LAMBDA`, so it can be passed, applied and traced as any other. That hands its arguments to the one
+//! primitive `%HOST`, which the self-interpreters know too:
+//!
+//! ```text
+//! PLUS  is  (LAMBDA (%0 %1) (%HOST 'PLUS (CONS %0 (CONS %1 'NIL))))
+//! ```
+
+use rustc_hash::FxHashMap;
+
+use super::{form, quote};
+use crate::budget::Budget;
+use crate::engines::lists::heap::{Heap, Ref};
+use crate::error::{Error, Result};
+use crate::text::excerpt::quoted;
+use crate::values::sexp::Sexp;
+
+/// It takes the list of its arguments.
+type Host<'a> = Box<dyn FnMut(&Sexp) -> Result<Sexp> + 'a>;
+
+#[derive(Default)]
+pub(super) struct Hosts<'a>(FxHashMap<Sexp, Host<'a>>);
+
+/// The name of a parameter that no program is likely to have.
+pub(super) fn parameter(position: usize) -> Sexp {
+    Sexp::symbol(&format!("%{position}"))
+}
+
+/// An expression for the list of the values of `operands`, in any dialect and whatever is bound.
+pub(super) fn built_list(operands: impl IntoIterator<Item = Sexp>) -> Sexp {
+    let operands: Vec<Sexp> = operands.into_iter().collect();
+    operands.into_iter().rfold(quote(Sexp::NIL), |rest, operand| form("CONS", [operand, rest]))
+}
+
+impl<'a> Hosts<'a> {
+    /// Gives the `LAMBDA` that calls it.
+    pub fn add(&mut self, name: &Sexp, arity: usize, host: Host<'a>) -> Sexp {
+        self.0.insert(name.clone(), host);
+        let call = form("%HOST", [quote(name.clone()), built_list((0..arity).map(parameter))]);
+        form("LAMBDA", [(0..arity).map(parameter).collect(), call])
+    }
+
+    pub fn call(&mut self, name: Ref, arguments: Ref, heap: &mut Heap, budget: &Budget) -> Result<Ref> {
+        let mut memory = budget.scope();
+        let (name, arguments) = (heap.copy_out(name, &mut memory)?, heap.copy_out(arguments, &mut memory)?);
+        let host =
+            self.0.get_mut(&name).ok_or_else(|| Error::eval(format!("{} is not a host function", quoted(&name))))?;
+        heap.copy_in(&host(&arguments)?, &mut memory)
+    }
+}

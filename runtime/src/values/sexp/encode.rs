@@ -1,0 +1,194 @@
+//! Rust values as S-expressions.
+
+use std::borrow::Cow;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::Sexp;
+use crate::values::decoder::for_tuples;
+use crate::values::encoder::{Outline, encode};
+
+/// A Rust value that can be put into an S-expression with `#name` or `#{expr}`, or given to a function. It can be derived.
+///
+/// | value | S-expression | in Lisp |
+/// | --- | --- | --- |
+/// | string, `char`, number | a symbol, with its case kept | the same |
+/// | `bool` | `true`, `false` | `T`, `NIL` |
+/// | slice, array, `Vec`, tuple | a list | the same |
+/// | `Point`, `RoundedBox(2, 3)`, and so `Option` and `Result` | `point`, `(rounded-box 2 3)` | `POINT`, `(ROUNDED-BOX 2 3)` |
+///
+/// ```
+/// use metacircular::{Sexp, ToSexp, sexp};
+///
+/// struct Point(i32, i32);
+///
+/// impl ToSexp for Point {
+///     fn to_sexp(&self) -> Sexp {
+///         sexp! { (point #{ self.0 } #{ self.1 }) }
+///     }
+/// }
+///
+/// let corner = Point(3, -4);
+/// assert_eq!(sexp! { (draw #corner) }.to_string(), "(draw (point 3 -4))");
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be put into an S-expression",
+    label = "this is not a `Sexp`, a string, a number or a list of them",
+    note = "derive or implement `ToSexp` for it, or convert it with `#{{ ... }}`"
+)]
+pub trait ToSexp {
+    /// The S-expression that stands for this value.
+    fn to_sexp(&self) -> Sexp;
+
+    /// The same as Lisp spells it, which is what `lisp!` and `mexpr!` put in. By default it is no different.
+    ///
+    /// ```
+    /// use metacircular::{ToSexp, lisp, sexp};
+    ///
+    /// assert_eq!([true, false].to_sexp(), sexp! { (true false) });
+    /// assert_eq!([true, false].to_lisp(), lisp! { (t nil) });
+    /// ```
+    fn to_lisp(&self) -> Sexp {
+        self.to_sexp()
+    }
+
+    #[doc(hidden)]
+    fn sexp_outline(&self, in_lisp: InLisp) -> SexpOutline<'_> {
+        Outline::Whole(if in_lisp == InLisp::Yes { self.to_lisp() } else { self.to_sexp() })
+    }
+}
+
+/// Whether a value is to be spelled as Lisp does.
+#[derive(Clone, Copy, PartialEq)]
+pub enum InLisp {
+    /// As `sexp!` does.
+    No,
+    /// As `lisp!` does.
+    Yes,
+}
+
+/// Its parts make a list.
+pub type SexpOutline<'a> = Outline<'a, Sexp, dyn ToSexp + 'a, ()>;
+
+/// A variant of an enum, or a struct. As a value, it is its name.
+pub struct Variant {
+    /// As in `rounded-box`.
+    pub name: &'static str,
+    /// As in `ROUNDED-BOX`.
+    pub lisp_name: &'static str,
+    /// How many it has.
+    pub fields: usize,
+}
+
+pub(super) mod variants {
+    use super::Variant;
+
+    pub static OPTION: [Variant; 2] = [
+        Variant { name: "none", lisp_name: "NONE", fields: 0 },
+        Variant { name: "some", lisp_name: "SOME", fields: 1 },
+    ];
+    pub static RESULT: [Variant; 2] =
+        [Variant { name: "ok", lisp_name: "OK", fields: 1 }, Variant { name: "err", lisp_name: "ERR", fields: 1 }];
+}
+
+impl Variant {
+    /// That of this variant with `fields`.
+    pub fn outline<'a>(&'a self, fields: &[&'a dyn ToSexp], in_lisp: InLisp) -> SexpOutline<'a> {
+        match fields {
+            [] => self.sexp_outline(in_lisp),
+            _ => Outline::Parts((), [&[self as &dyn ToSexp], fields].concat()),
+        }
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl ToSexp for Variant {
+    fn to_sexp(&self) -> Sexp {
+        Sexp::symbol(self.name)
+    }
+
+    fn to_lisp(&self) -> Sexp {
+        if self.lisp_name == "NIL" { Sexp::NIL } else { Sexp::symbol(self.lisp_name) }
+    }
+}
+
+/// The S-expression of a value that has an outline of its own.
+pub fn encode_sexp<T: ToSexp + ?Sized>(value: &T, in_lisp: InLisp) -> Sexp {
+    encode(value.sexp_outline(in_lisp), |part| part.sexp_outline(in_lisp), |(), items| Sexp::prepend(items, Sexp::NIL))
+}
+
+impl ToSexp for Sexp {
+    fn to_sexp(&self) -> Sexp {
+        self.clone()
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl ToSexp for bool {
+    fn to_sexp(&self) -> Sexp {
+        Sexp::symbol(if *self { "true" } else { "false" })
+    }
+
+    fn to_lisp(&self) -> Sexp {
+        if *self { Sexp::symbol("T") } else { Sexp::NIL }
+    }
+}
+
+macro_rules! symbols {
+    ($($type:ty)*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl ToSexp for $type {
+            fn to_sexp(&self) -> Sexp {
+                Sexp::symbol(&self.to_string())
+            }
+        }
+    )*};
+}
+
+symbols!(str String char u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize f32 f64);
+
+macro_rules! outlines {
+    ($([$($generics:tt)*] $type:ty => |$value:pat_param, $in_lisp:pat_param| $outline:expr;)*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<$($generics)*> ToSexp for $type {
+            fn to_sexp(&self) -> Sexp {
+                encode_sexp(self, InLisp::No)
+            }
+
+            fn to_lisp(&self) -> Sexp {
+                encode_sexp(self, InLisp::Yes)
+            }
+
+            fn sexp_outline(&self, $in_lisp: InLisp) -> SexpOutline<'_> {
+                let $value = self;
+                $outline
+            }
+        }
+    )*};
+}
+
+outlines! {
+    [T: ToSexp + ?Sized] &T => |value, in_lisp| T::sexp_outline(value, in_lisp);
+    [T: ToSexp + ?Sized] Box<T> => |value, in_lisp| T::sexp_outline(value, in_lisp);
+    [T: ToSexp + ?Sized] Rc<T> => |value, in_lisp| T::sexp_outline(value, in_lisp);
+    [T: ToSexp + ?Sized] Arc<T> => |value, in_lisp| T::sexp_outline(value, in_lisp);
+    [T: ToSexp + ToOwned + ?Sized] Cow<'_, T> => |value, in_lisp| T::sexp_outline(value, in_lisp);
+    [T: ToSexp] [T] => |items, _| Outline::Parts((), items.iter().map(|item| item as _).collect());
+    [T: ToSexp, const N: usize] [T; N] => |items, in_lisp| items.as_slice().sexp_outline(in_lisp);
+    [T: ToSexp] Vec<T> => |items, in_lisp| items.as_slice().sexp_outline(in_lisp);
+    [T: ToSexp] Option<T> => |option, in_lisp| match option {
+        None => variants::OPTION[0].outline(&[], in_lisp),
+        Some(value) => variants::OPTION[1].outline(&[value], in_lisp),
+    };
+    [T: ToSexp, E: ToSexp] Result<T, E> => |result, in_lisp| match result {
+        Ok(value) => variants::RESULT[0].outline(&[value], in_lisp),
+        Err(error) => variants::RESULT[1].outline(&[error], in_lisp),
+    };
+}
+
+macro_rules! list {
+    ($($type:ident $position:tt)*) => {
+        outlines! { [$($type: ToSexp),*] ($($type,)*) => |_tuple, _| Outline::Parts((), vec![$(&_tuple.$position),*]); }
+    };
+}
+for_tuples!(list);
