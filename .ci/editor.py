@@ -103,7 +103,8 @@ def check_expansions(binary: str) -> None:
     number, line = next(it for it in enumerate(CALLS.read_text().splitlines()) if it[1].startswith("    let "))
     items = analyzer.ask_at("textDocument/completion", CALLS, number, len(line))["items"]
     inserted = {item["filterText"].rstrip("!"): item["textEdit"]["newText"] for item in items}
-    for name in "sexp yolk lisp mexpr bruijn bruijn_quote lambda blc yolk_eval lisp_eval bruijn_eval".split():
+    functions = ["yolk_fn", "lisp_fn", "bruijn_fn"]
+    for name in "sexp yolk lisp mexpr bruijn bruijn_quote lambda blc yolk_eval lisp_eval bruijn_eval".split() + functions:
         expect(inserted[name].startswith(name + "! {"), f"completion inserts {inserted[name]}")
     analyzer.close()
 
@@ -139,6 +140,7 @@ def check_diagnostics(binary: str, folder: Path) -> None:
         for place, program in [("src/main.rs", "(tail arg)"), ("src/bin/editor.rs", "(tail arg) ; again")]:
             (folder / place).write_text(CONTRACT.read_text())
             (folder / place).with_name("rest.yolk").write_text(program)
+        shutil.copy(CONTRACT.with_name("functions.rs"), folder / "src/bin")
     (folder / "src/bin/mistake.rs").write_text("fn main() { let _ = metacircular::sexp! { null ? }; }\n")
     found = errors(binary, folder)
     expect(

@@ -14,6 +14,7 @@ pages! {
     bruijn "../docs/bruijn.md"
     collapse "../docs/collapse.md"
     emmental "../docs/emmental.md"
+    functions "../docs/functions.md"
     limits "../docs/limits.md"
     lisp "../docs/lisp.md"
     macros "../docs/macros.md"

@@ -6,6 +6,7 @@ use metacircular_fuzz::{arbitrary::Choices, laws};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     laws::open_terms_agree(&mut Choices(bytes));
+    laws::lambda_functions_agree(&mut Choices(bytes));
     laws::lambda_towers_agree(&mut Choices(bytes));
     laws::streams_agree(&mut Choices(bytes));
 });

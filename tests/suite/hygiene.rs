@@ -22,6 +22,20 @@ macro_rules! use_every_macro {
             ::std::assert!(::metacircular::emmental_eval!("#35.") == ::metacircular::emmental!("#").as_bytes());
             ::std::assert!(::metacircular::include_program!("programs/main.bruijn") == ::metacircular::bruijn! { [0 0] [0] });
         }
+
+        #[derive(::metacircular::ToSexp, ::metacircular::FromSexp, ::metacircular::ToTerm, ::metacircular::FromTerm)]
+        enum Derived<T> {
+            Without,
+            With { value: T },
+        }
+
+        #[test]
+        fn every_function_works() {
+            let derived = (Derived::With { value: true },);
+            ::std::assert!(::metacircular::yolk_fn! { (cons (head arg) arg) }.call::<[::std::string::String; 2]>(["arg"]).is_ok());
+            ::std::assert!(::metacircular::lisp_fn! { #![dialect(modern)] (lambda (x) (car (list x))) }.call::<Derived<bool>>((&derived.0,)).is_ok());
+            ::std::assert!(::metacircular::bruijn_fn! { [0] }.call::<Derived<bool>>(derived).is_ok());
+        }
     };
 }
 

@@ -193,6 +193,21 @@ pub fn open_terms_agree(choices: &mut Choices) -> Reach {
     agree(oracle::lambda::normalize(&term), &[&run(false), &run(true)], &term)
 }
 
+/// Half of the arguments are in normal form, so that they are built and not compiled.
+pub fn lambda_functions_agree(choices: &mut Choices) -> Reach {
+    let function = Term::abs(Term::abs(choices.recursive_term(2)));
+    let [a, b] = [true, choices.below(2) == 0].map(|should_be_normal| {
+        let term = choices.term(4, 0);
+        if should_be_normal { oracle::lambda::normalize(&term).outcome.unwrap_or(term) } else { term }
+    });
+    let twice = |limits| {
+        let compiled = lambda::Evaluator::new().limits(limits).compile(&function)?;
+        compiled.call::<Term>((&a, &b)).and_then(|_| compiled.call((&a, &b)))
+    };
+    let call = Term::app(Term::app(function.clone(), a.clone()), b.clone());
+    agree(oracle::lambda::normalize(&call), &[&twice], &call)
+}
+
 pub fn lambda_towers_agree(choices: &mut Choices) -> Reach {
     let term = if choices.below(3) == 0 { choices.term(5, 0) } else { choices.recursive_term(0) };
     let run = |interpreter, depth, collapse| {

@@ -10,7 +10,7 @@ use crate::families::nested;
 
 const MILLION: usize = 1_000_000;
 
-fn on_a_small_stack(test: fn()) {
+pub fn on_a_small_stack(test: fn()) {
     std::thread::Builder::new().stack_size(256 << 10).spawn(test).unwrap().join().unwrap();
 }
 

@@ -3,10 +3,13 @@
 mod arbitrary;
 mod bruijn;
 mod collapse;
+mod conversions;
 mod emmental;
 mod families;
 mod fuel;
+mod functions;
 mod growth;
+mod hosts;
 mod hygiene;
 mod interpreters;
 mod lambda;

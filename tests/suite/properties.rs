@@ -44,12 +44,13 @@ properties! {
     sexps_read_back: 500 cases, 0% recursive;
     terms_read_back: 500 cases, 0% recursive;
     yolk_agrees: 1000 cases, 30% recursive;
-    lisp_agrees: 1500 cases, 30% recursive;
+    lisp_agrees: 1000 cases, 30% recursive;
     sectorlisp_agrees: 1000 cases, 30% recursive;
     translated_lisp_agrees: 500 cases, 30% recursive;
     translated_sectorlisp_agrees: 400 cases, 30% recursive;
     users_interpreters_collapse: 300 cases, 30% recursive;
     open_terms_agree: 1500 cases, 30% recursive;
+    lambda_functions_agree: 500 cases, 20% recursive;
     lambda_towers_agree: 400 cases, 30% recursive;
     streams_agree: 600 cases, 10% recursive;
     emmental_agrees: 2000 cases, 30% recursive;

@@ -3,5 +3,4 @@ fn main() {
     let _ = metacircular::yolk! { #![collapse] arg };
     let _ = metacircular::lisp_eval! { #![fuel(lots)] t };
     let _ = metacircular::lisp_eval! { #![dialect(common)] t };
-    let _ = metacircular::lisp_eval! { #![collapse] t };
 }

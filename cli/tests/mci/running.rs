@@ -69,7 +69,7 @@ fn failures_have_a_status_and_show_their_place() {
         ("eval yolk (self_arg) --fuel 100", 3),
         ("eval bruijn [0_0_0]_[0_0_0] --memory 1M", 3),
         ("eval bruijn [0_0] --as number", 1),
-        ("eval lisp t --collapse", 2),
+        ("eval emmental # --collapse", 2),
         ("eval lisp t --dialect common", 2),
         ("eval emmental # --tower 1", 2),
         ("run notes.txt", 2),

@@ -1,0 +1,73 @@
+//! Native functions give what the oracles give, and their code draws no warning.
+
+#![cfg(all(test, feature = "batch"))]
+
+#[allow(dead_code)]
+#[path = "../suite/oracle/mod.rs"]
+mod oracle;
+
+use metacircular::{Error, ErrorKind, Sexp, lisp, sexp};
+use oracle::Stop;
+
+struct Case<F> {
+    function: F,
+    dialect: &'static str,
+    program: &'static str,
+    input: &'static str,
+}
+
+#[forbid(warnings, clippy::pedantic)]
+mod batch {
+    use metacircular::{lisp, yolk};
+
+    use super::Case;
+
+    include!(concat!(env!("OUT_DIR"), "/batch.rs"));
+
+    pub(super) fn cases() -> (&'static [Case<yolk::Function>], &'static [Case<lisp::Function>]) {
+        (YOLK, LISP)
+    }
+}
+
+fn verdict<T>(outcome: Result<T, Error>) -> Result<T, Stop> {
+    outcome.map_err(|error| if error.kind() == ErrorKind::Eval { Stop::Failed } else { Stop::GaveUp })
+}
+
+/// `judge` tells whether the oracle saw the program recurse and succeed. Most must, as native code.
+fn check<F: std::fmt::Debug + Sync>(cases: &'static [Case<F>], judge: fn(&Case<F>, &Sexp, &Sexp) -> bool) {
+    let has_recursed = move |case: &&Case<F>| judge(case, &case.program.parse().unwrap(), &case.input.parse().unwrap());
+    let count =
+        move || cases.iter().filter(has_recursed).filter(|it| format!("{:?}", it.function).contains("native")).count();
+    // The oracles recurse.
+    let reached = std::thread::Builder::new().stack_size(256 << 20).spawn(count).unwrap().join().unwrap();
+    assert!(3 * reached > cases.len(), "{reached} of {}", cases.len());
+}
+
+#[test]
+fn yolk_agrees() {
+    check(batch::cases().0, |case, program, input| {
+        let expected = oracle::yolk::run(program, input, case.dialect.parse().unwrap());
+        let outcome = verdict(case.function.call::<Sexp>(input));
+        assert!(outcome == expected.outcome || expected.outcome == Err(Stop::GaveUp), "{program} gives {outcome:?}");
+        expected.has_recursed && expected.outcome.is_ok()
+    });
+}
+
+#[test]
+fn lisp_agrees() {
+    check(batch::cases().1, |case, program, input| {
+        let (x, y): (Sexp, Sexp) = input.decode().unwrap();
+        let (call, outcome) = (sexp! { (#program (QUOTE #x) (QUOTE #y)) }, verdict(case.function.call::<Sexp>((x, y))));
+        if case.dialect == "sectorlisp" {
+            let (expected, printed) = oracle::sectorlisp::run(&call, &Sexp::NIL);
+            let value = outcome.map(|value| lisp::display(&value).to_string().replace(" . ", "∙") + "\n");
+            assert_eq!(value.map(|value| assert!(printed.ends_with(&value), "{call}")), expected.outcome, "{call}");
+            return expected.has_recursed && expected.outcome.is_ok();
+        }
+        let expected = oracle::lisp::eval(&call, case.dialect.parse().unwrap());
+        // A closure lists the parameters of the call too.
+        let is_judged = expected.outcome != Err(Stop::GaveUp) && !case.program.contains("FUNCTION");
+        assert!(outcome == expected.outcome || !is_judged, "{call} gives {outcome:?}");
+        expected.has_recursed && expected.outcome.is_ok()
+    });
+}

@@ -1,0 +1,75 @@
+//! Writes the batch: for each program its `*_fn!`, beside its text for the oracle.
+
+#![allow(dead_code)]
+
+#[path = "../suite/arbitrary/mod.rs"]
+mod arbitrary;
+#[path = "../suite/oracle/mod.rs"]
+mod oracle;
+
+use std::path::PathBuf;
+use std::{env, fs};
+
+use arbitrary::{Choices, Extras, seeded_bytes};
+use metacircular::{Sexp, lisp, sexp};
+
+/// Of each language. `CASES_TIMES` multiplies it.
+const PROGRAMS: u32 = 48;
+
+/// The options of the `n`th program. Collapsing a tower takes a macro some time, so few have one.
+fn options(n: u32, dialect: &str) -> String {
+    let tower = match n % 16 {
+        1 | 6 | 11 => "#![collapse]",
+        2 => "#![tower(1)]",
+        3 | 12 => "#![tower(1)] #![collapse]",
+        _ => "",
+    };
+    format!("#![dialect({dialect})] #![fuel(20_000_000)] {tower}")
+}
+
+fn case(language: &str, n: u32, dialect: &str, program: &Sexp, input: &Sexp) -> String {
+    // In a macro, that would be a Rust value.
+    let [program, input] = [program, input].map(|value| value.to_string().replace("#T", "HASH"));
+    let function = format!("metacircular::{language}_fn!({} {program:?})", options(n, dialect));
+    format!("Case {{ function: {function}, dialect: {dialect:?}, program: {program:?}, input: {input:?} }},\n")
+}
+
+fn yolk_case(n: u32, choices: &mut Choices) -> String {
+    let (program, input) =
+        if n.is_multiple_of(4) { (choices.yolk(5), choices.yolk_value(3)) } else { choices.recursive_yolk() };
+    case("yolk", n, ["spec", "reference"][choices.below(2)], &program, &input)
+}
+
+fn lisp_case(n: u32, choices: &mut Choices) -> String {
+    let (dialect, body) = match n % 6 {
+        0 => ("sectorlisp", choices.lisp_functions(Extras::Sectorlisp)),
+        1 => ("modern", choices.lisp(4)),
+        2 => ("mccarthy", choices.recursive_lisp()),
+        _ => (["mccarthy", "modern"][choices.below(2)], choices.lisp_functions(Extras::Library)),
+    };
+    // The last operand of such a program is the list that it walks, and here comes from Rust.
+    let mut items: Vec<Sexp> = body.iter().collect();
+    let body = match items.last_mut() {
+        Some(list) if !matches!(n % 6, 1 | 2) => {
+            *list = lisp! { x };
+            Sexp::list(items)
+        }
+        _ => body,
+    };
+    let program = lisp! { (lambda (x y) #body) }.to_string().to_uppercase().parse().expect("it has been printed");
+    case("lisp", n, dialect, &program, &sexp! { (((A B) (C D) E) B) })
+}
+
+fn main() -> std::io::Result<()> {
+    println!("cargo::rerun-if-env-changed=CASES_TIMES");
+    let count = PROGRAMS * env::var("CASES_TIMES").map_or(1, |times| times.parse().expect("it is a number"));
+    let cases = |case: fn(u32, &mut Choices) -> String| -> String {
+        (0..count).map(|n| case(n, &mut Choices(&seeded_bytes(n)))).collect()
+    };
+    let batch = format!(
+        "static YOLK: &[Case<yolk::Function>] = &[\n{}];\nstatic LISP: &[Case<lisp::Function>] = &[\n{}];\n",
+        cases(yolk_case),
+        cases(lisp_case)
+    );
+    fs::write(PathBuf::from(env::var_os("OUT_DIR").expect("Cargo sets it")).join("batch.rs"), batch)
+}
