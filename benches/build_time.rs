@@ -76,6 +76,29 @@ fn main() {
         );
     }
 
+    let clauses = |form: fn(usize) -> String| (0..40).map(form).collect::<String>();
+    let functions = [
+        format!(
+            "yolk_fn! {{ {} arg {} }}",
+            clauses(|_| "(ifeq (head arg) (quote cons) (cons (self (tail arg)) arg)".into()),
+            ")".repeat(40)
+        ),
+        format!(
+            "lisp_fn! {{ (label f (lambda (x) (cond {}))) }}",
+            clauses(|n| format!("((eq (car x) (quote a{n})) (cons (f (cadr x)) x))"))
+        ),
+        "bruijn_fn! { use std::Math::*; fac }".to_owned(),
+    ];
+    for function in functions {
+        let [base, with_it] = in_turn(
+            3,
+            [&|| ours.build(&program("sexp", 10)), &|| {
+                ours.build(&format!("std::hint::black_box(metacircular::{function});"))
+            }],
+        );
+        println!("a function of at least 1,000 nodes adds {:.2} s: {}", with_it - base, &function[..8]);
+    }
+
     let endless = [
         "yolk_eval! { #![tower(1)] (self (cons arg (quote ()))) }",
         "lisp_eval! { (defun g (x) (cond ((atom (cdr x)) (g (cons x x))) (t (g (cons (cadr x) t))))) (g (cons t t)) }",
