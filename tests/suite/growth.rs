@@ -20,21 +20,25 @@ fn four_times_the_size_costs_at_most_five_times_as_much() {
 #[test]
 fn the_quadratic_exceptions_are_counted() {
     type Source<'a> = &'a dyn Fn(usize) -> String;
-    let exceptions: [(Notation, usize, Source); 5] = [
-        (Notation::Lisp, 0, &|n| each(n, |k| format!("(defun f{k} () t) (atom (function f{k}))"))),
-        (Notation::Bruijn, 0, &|n| format!("[[0]] (+{}b)", "7".repeat(40 * n))),
-        (Notation::Lam, 0, &|n| {
+    let (plain, tower) = (Options::new(), Options::new().tower(1));
+    let exceptions: [(Notation, &Options, Source); 6] = [
+        (Notation::Lisp, &tower.clone().collapse(true), &|n| {
+            format!("((lambda ({0}) (list {0})) {1})", each(n, |k| format!("x{k} ")), "t ".repeat(n))
+        }),
+        (Notation::Lisp, &plain, &|n| each(n, |k| format!("(defun f{k} () t) (atom (function f{k}))"))),
+        (Notation::Bruijn, &plain, &|n| format!("[[0]] (+{}b)", "7".repeat(40 * n))),
+        (Notation::Lam, &plain, &|n| {
             format!("{}_0 {}{}", each(n, |k| format!(r"\x{k}._0 (")), each(n, |k| format!("x{k} ")), ")".repeat(n))
         }),
-        (Notation::Lam, 1, &|n| format!("{}{}", each(n, |k| format!(r"\x{k}.")), each(n, |k| format!("x{k} ")))),
-        (Notation::Lisp, 1, &|n| {
+        (Notation::Lam, &tower, &|n| format!("{}{}", each(n, |k| format!(r"\x{k}.")), each(n, |k| format!("x{k} ")))),
+        (Notation::Lisp, &tower, &|n| {
             format!("((lambda ({0}) (list {0})) {1})", each(n, |k| format!("x{k} ")), "t ".repeat(n))
         }),
     ];
-    for (notation, tower, source) in exceptions {
+    for (notation, options, source) in exceptions {
         let [small, large] = [500, 2_000].map(|size| {
             let monitor: &'static Monitor = Box::leak(Box::default());
-            let options = Options::new().tower(tower).apply(false).limits(Limits::new().monitor(monitor));
+            let options = options.clone().apply(false).limits(Limits::new().monitor(monitor));
             let program = Program::read_expression(notation, "p", source(size).as_bytes(), &options).unwrap();
             program.run(&options, std::io::empty(), std::io::sink()).unwrap();
             monitor.steps()

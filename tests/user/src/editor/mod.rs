@@ -4,8 +4,8 @@
 use std::fmt::Display;
 
 use metacircular::{
-    blc, bruijn, bruijn_eval, bruijn_quote, emmental, include_program, lambda, lisp, lisp_eval, lisp_match, mexpr,
-    sexp, sexp_match, term_match, yolk, yolk_eval,
+    Sexp, Term, blc, bruijn, bruijn_eval, bruijn_fn, bruijn_quote, emmental, include_program, lambda, lisp, lisp_eval,
+    lisp_fn, lisp_match, mexpr, sexp, sexp_match, term_match, yolk, yolk_eval, yolk_fn,
 };
 
 #[track_caller]
@@ -27,6 +27,9 @@ fn tokens_that_touch_are_one_name() {
     check(bruijn_eval! { #![decode(bool)] use std::List::*; empty? {}(+1) }, "false");
     check(lambda! { |f, x| f (f x) }, "[[1 (1 0)]]");
     check(blc! { 0010 }, "[0]");
+    check(yolk_fn! { (cons (quote head) arg) }.call::<Sexp>(["tail"]).unwrap(), "(head tail)");
+    check(lisp_fn! { (lambda (x-y) (cons (quote a-b) x-y)) }.call::<Sexp>(("C",)).unwrap(), "(A-B . C)");
+    check(bruijn_fn! { [0 (+2u)] }.call::<Term>((true,)).unwrap(), "[[[1 (1 0)]]]");
     let name = "x";
     check(sexp! { (a-b #name c? #..{ [1, 2] }) }, "(a-b x c? 1 2)");
 }
