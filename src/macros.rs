@@ -111,6 +111,32 @@ macro_rules! lambda {
     ($($input:tt)*) => { $crate::__private::expand! { $crate lam $($input)* } };
 }
 
+/// A lambda term with variables of one letter, as a [`Term`](crate::Term). Free letters become the free indices, in the
+/// order in which they are met.
+///
+/// ```
+/// use metacircular::{bruijn, textbook};
+///
+/// assert_eq!(textbook!("λxy.x(yz)"), bruijn! { [[1 (0 2)]] });
+/// assert_eq!(textbook!("λx.Kxx", K = textbook!("λxy.x")), bruijn! { [[[1]] 0 0] });
+/// ```
+#[macro_export]
+macro_rules! textbook {
+    ($($input:tt)*) => { $crate::__private::expand! { $crate textbook $($input)* } };
+}
+
+/// A lambda term with indices from 1, as a [`Term`](crate::Term).
+///
+/// ```
+/// use metacircular::{bruijn, debruijn};
+///
+/// assert_eq!(debruijn!("λλ2 (2 1)"), bruijn! { (+2u) });
+/// ```
+#[macro_export]
+macro_rules! debruijn {
+    ($($input:tt)*) => { $crate::__private::expand! { $crate debruijn $($input)* } };
+}
+
 /// A term in binary lambda calculus, as a [`Term`](crate::Term). Every character but `0` and `1` is ignored.
 ///
 /// ```

@@ -34,7 +34,7 @@ impl Emitter {
     pub fn type_of(&self, grammar: Grammar) -> TokenStream {
         self.item(match grammar {
             Grammar::Lists | Grammar::Lisp | Grammar::Mexpr => "Sexp",
-            Grammar::Indices | Grammar::Names | Grammar::Bits => "Term",
+            Grammar::Indices | Grammar::Names | Grammar::Lambdas | Grammar::Bits => "Term",
             Grammar::Bytes => "Program",
         })
     }
@@ -52,7 +52,7 @@ impl Emitter {
             _ if holes.is_empty() => return template,
             Grammar::Lists | Grammar::Bytes => ("fill_sexp", "sexp"),
             Grammar::Lisp | Grammar::Mexpr => ("fill_sexp", "lisp"),
-            Grammar::Indices | Grammar::Names | Grammar::Bits => ("fill_term", "term"),
+            Grammar::Indices | Grammar::Names | Grammar::Lambdas | Grammar::Bits => ("fill_term", "term"),
         };
         let (runtime, fill) = (&self.runtime, self.item(fill));
         let (value, splice) = (self.item(&format!("{spelling}_value")), self.item(&format!("{spelling}_splice")));

@@ -22,6 +22,8 @@ pub fn program(input: &[TokenTree], call: &mut Call) -> Result<TokenStream> {
     call.result_type = call.emitter.type_of(compile_time::grammar(notation));
 
     let file = path.file(call)?;
+    // A `.Blc` file must be looked into.
+    let notation = Notation::of_path(&file).unwrap_or(notation);
     let (name, bytes) = (file.to_string_lossy(), compile_time::read_file(&file, options.limits).map_err(report)?);
     let text = compile_time::Text { name: Some(&name), bytes: &bytes, is_file: true };
     let (loader, options) = (&mut BesideCaller::new(Vec::new(), options.limits, call), options.for_running(notation)?);

@@ -102,7 +102,7 @@ fn spacing_matters(grammar: Grammar, commas: Commas, before: &TokenTree, after: 
         Grammar::Lisp => has_punctuation && !has_bracket && !has(","),
         Grammar::Mexpr => has("-?!*+/.") && !has_bracket && !has(",;=&|"),
         Grammar::Indices => has_punctuation && !has(".") && as_group(before).is_none(),
-        Grammar::Names | Grammar::Bits | Grammar::Bytes => false,
+        Grammar::Names | Grammar::Lambdas | Grammar::Bits | Grammar::Bytes => false,
     }
 }
 

@@ -60,6 +60,10 @@ pub enum Remedy {
     MoreFuel,
     /// A higher limit on memory.
     MoreMemory,
+    /// Letting names that nothing binds stay [free](crate::Options::free).
+    FreeNames,
+    /// Another folder to [search](crate::Options::search) for a module.
+    AnotherFolder,
 }
 
 /// A line and a column, both counted from 1. Columns count characters.

@@ -37,8 +37,10 @@ pub struct Transcript {
 impl Transcript {
     /// The text of a string with its named arguments, or of tokens.
     pub fn new(grammar: Grammar, input: &[TokenTree], limits: Limits, call: &mut Call) -> Result<Self> {
-        string::transcribe(grammar, input, limits, call)
-            .unwrap_or_else(|| tokens::transcribe(grammar, input, false, call))
+        string::transcribe(grammar, input, limits, call).unwrap_or_else(|| match grammar {
+            Grammar::Lambdas => Err(Diagnostic::about(input, "this macro takes its term as a string")),
+            _ => tokens::transcribe(grammar, input, false, call),
+        })
     }
 
     /// The text of a pattern, in which `_` is a hole too.

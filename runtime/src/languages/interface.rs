@@ -3,7 +3,7 @@
 use std::io::{self, Read, Write};
 
 use super::settings::{Setting, Settings};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::text::source::Source;
 use crate::values::reading::Reading;
 use crate::values::sexp::Sexp;
@@ -39,6 +39,8 @@ pub enum Grammar {
     Indices,
     /// Terms with named variables.
     Names,
+    /// Terms with `λ`, which only a string can spell.
+    Lambdas,
     /// Terms as bits.
     Bits,
     /// Any bytes.
@@ -48,7 +50,7 @@ pub enum Grammar {
 impl Grammar {
     /// Whether its programs are terms.
     pub fn is_lambda(self) -> bool {
-        matches!(self, Self::Indices | Self::Names | Self::Bits)
+        matches!(self, Self::Indices | Self::Names | Self::Lambdas | Self::Bits)
     }
 }
 
@@ -126,6 +128,11 @@ pub(crate) trait Code: Send + Sync + std::panic::RefUnwindSafe {
     /// Does what `mci run` does.
     fn run(&self, settings: &Settings, input: &mut dyn Read, output: &mut dyn Write) -> Result<()>;
 
+    /// Whether it is a value, which a run can make nothing of.
+    fn is_plainly_no_program(&self, _settings: &Settings) -> bool {
+        false
+    }
+
     fn trace(&self, settings: &Settings, input: &mut dyn Read) -> Result<Trace>;
 
     /// The program as one value, as its macro gives it.
@@ -139,9 +146,17 @@ pub(crate) trait Code: Send + Sync + std::panic::RefUnwindSafe {
 /// What a program is made of, for measuring, drawing and converting.
 pub(crate) enum Structure<'a> {
     Forms(Vec<Sexp>),
-    /// With the input that follows it in its file.
-    Term(&'a Term, &'a [u8]),
+    Term(&'a Term, Surroundings<'a>),
     Symbols(&'a [u8]),
+}
+
+/// What the source of a term has besides the term.
+#[derive(Clone, Copy)]
+pub(crate) struct Surroundings<'a> {
+    /// What follows it in its file.
+    pub input: &'a [u8],
+    /// By their indices.
+    pub free_names: &'a [String],
 }
 
 /// A program, an input or a result.
@@ -159,14 +174,19 @@ pub enum Value {
 pub(crate) enum Writer {
     /// One top-level form of a program of one of these grammars.
     Form(&'static [Grammar], fn(&Sexp, &mut dyn Write) -> io::Result<()>),
-    /// A term, and the input after it if the notation has room for that.
-    Term(fn(&Term, &[u8], &mut dyn Write) -> io::Result<()>),
+    /// A term, and as much of its surroundings as the notation has room for.
+    Term(fn(&Term, Surroundings, &mut dyn Write) -> io::Result<()>),
 }
 
 /// What a session remembers between entries.
 pub(crate) trait Workspace {
     /// Defines or evaluates `text`.
     fn enter(&mut self, text: &str, entry: Entry) -> Result<()>;
+
+    /// Reads `text` as a program that has the definitions so far.
+    fn code(&mut self, _text: &str, _settings: &Settings) -> Result<Box<dyn Code>> {
+        Err(Error::unsupported("only a lambda term can be taken out of a session"))
+    }
 
     /// Brings in a file or a module.
     fn import(&mut self, name: &str, entry: Entry) -> Result<()>;
@@ -186,6 +206,7 @@ pub(crate) struct Entry<'a> {
     pub is_traced: bool,
     pub input: &'a [u8],
     pub output: &'a mut dyn Write,
+    pub warn: fn(&str),
 }
 
 impl Entry<'_> {

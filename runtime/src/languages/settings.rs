@@ -6,7 +6,7 @@ use std::str::FromStr;
 use crate::budget::Limits;
 use crate::error::{Error, Result};
 
-/// How a lambda term's result is written.
+/// How a lambda term's result is written, and its trace.
 ///
 /// ```
 /// use metacircular::{Notation, Options, Program, Show};
@@ -31,6 +31,9 @@ pub enum Show {
     Number,
     /// A string, as its bytes.
     Text,
+    /// With named variables, as `.lam` has them. A trace then keeps the names of its source, and shows a definition by
+    /// its name until it is needed.
+    Lam,
 }
 
 /// What is inside an `Options`.
@@ -41,6 +44,7 @@ pub(crate) struct Settings {
     pub interpreter: Option<String>,
     pub folders: Vec<PathBuf>,
     pub imports: Vec<String>,
+    pub free: bool,
     pub bits: bool,
     pub apply: Option<bool>,
     pub show: Show,
@@ -56,6 +60,7 @@ pub(crate) enum Setting {
     Dialect,
     Interpreter,
     Import,
+    Free,
     Bits,
     Show,
     State,
@@ -69,6 +74,7 @@ impl Setting {
             Self::Dialect => "dialect",
             Self::Interpreter => "interpreter",
             Self::Import => "import",
+            Self::Free => "free",
             Self::Bits => "bits",
             Self::Show => "as",
             Self::State => "state",
@@ -85,6 +91,7 @@ impl Settings {
             (Setting::Dialect, self.dialect.is_some()),
             (Setting::Interpreter, self.interpreter.is_some()),
             (Setting::Import, !self.imports.is_empty()),
+            (Setting::Free, self.free),
             (Setting::Bits, self.bits),
             (Setting::Show, !matches!(self.show, Show::Auto | Show::Term)),
             (Setting::State, self.state),

@@ -28,17 +28,19 @@ impl Program {
         options.check(self.notation)?;
         let (settings, mut budget) = (&options.settings, Budget::new(options.settings.shared.limits));
         match (self.code.structure_to_write(), to.syntax().writer) {
-            (Structure::Term(term, input), Some(Writer::Term(write))) => {
+            (Structure::Term(term, mut around), Some(Writer::Term(write))) => {
                 let mut term = lambda::Evaluator::of(settings)?.prepare(term)?;
                 if settings.quote {
                     term = quote_within(&term, &mut budget)?;
                 }
-                let input = if to == self.notation { input } else { &[] };
+                if to != self.notation {
+                    around.input = &[];
+                }
                 if to.syntax().grammar == Grammar::Bits {
                     budget.afford_text(term.to_blc().bit_count())?;
-                    return budget.write_with(&mut output, |output| write(&term, input, output));
+                    return budget.write_with(&mut output, |output| write(&term, around, output));
                 }
-                budget.print_with(term.size(), &mut output, |output| write(&term, input, output))
+                budget.print_with(term.size(), &mut output, |output| write(&term, around, output))
             }
             (Structure::Forms(forms), Some(Writer::Form(grammars, write)))
                 if grammars.contains(&self.notation.syntax().grammar) =>

@@ -113,7 +113,7 @@ impl Program {
     /// What follows the term in a BLC file, as the start of its input.
     pub fn embedded_input(&self) -> &[u8] {
         match self.code.structure() {
-            Structure::Term(_, input) => input,
+            Structure::Term(_, around) => around.input,
             Structure::Forms(_) | Structure::Symbols(_) => &[],
         }
     }
@@ -122,6 +122,12 @@ impl Program {
     pub fn run(&self, options: &Options, mut input: impl Read, mut output: impl Write) -> Result<()> {
         options.check(self.notation)?;
         self.code.run(&options.settings, &mut input, &mut output)
+    }
+
+    /// Whether it is a lambda term that gives no list for an input, as a numeral does not. Running one writes nothing,
+    /// and its normal form is likelier wanted. Finding out takes some milliseconds, and in doubt the answer is no.
+    pub fn is_plainly_no_program(&self, options: &Options) -> bool {
+        self.code.is_plainly_no_program(&options.settings)
     }
 
     /// What `mci trace` would print. A Lisp source has the traces of its expressions one after another, up to the

@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
 
+use crate::budget::{Budget, Limits};
 use crate::error::{Error, Result};
 use crate::languages::interface::Syntax;
 use crate::languages::{emmental, lambda, lisp, yolk};
@@ -63,12 +64,20 @@ table! {
     Blc8: "blc8", lambda::notation::BLC8;
     /// Emmental.
     Emmental: "emmental", emmental::SYNTAX;
+    /// The lambda calculus with variables of one letter: `λxy.xy`.
+    Textbook: "textbook", lambda::notation::TEXTBOOK;
+    /// The lambda calculus with indices from 1: `λλ2 1`.
+    Debruijn: "debruijn", lambda::notation::DEBRUIJN;
 }
 
 impl Notation {
-    /// The notation that a file's extension names, in any letter case.
+    /// The notation that a file's extension names, in any letter case. But `.Blc` is [`Blc8`](Self::Blc8) if there
+    /// is such a file, and it has more than bits and white space.
     pub fn of_path(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
+        if path.extension().is_some_and(|extension| extension == "Blc") && is_packed(path) {
+            return Ok(Self::Blc8);
+        }
         Self::named(&path.extension().unwrap_or_default().to_string_lossy()).ok_or_else(|| {
             Error::unsupported(format!(
                 "cannot tell the language of {}; the extensions are {}",
@@ -81,6 +90,12 @@ impl Notation {
     fn named(name: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|notation| notation.name().eq_ignore_ascii_case(name))
     }
+}
+
+/// A pipe is not looked into, since that would use it up.
+fn is_packed(path: &Path) -> bool {
+    let bytes = path.is_file().then(|| Budget::new(Limits::new()).read_file(path));
+    bytes.is_some_and(|bytes| bytes.is_ok_and(|bytes| !lambda::blc::is_plain_bits(&bytes)))
 }
 
 fn names() -> String {

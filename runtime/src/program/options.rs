@@ -49,9 +49,16 @@ impl Options {
         self
     }
 
-    /// Adds a bruijn module, without a namespace, or a file of Lisp definitions. It counts when a program is read.
+    /// Adds a bruijn module, without a namespace, or a file of definitions. It counts when a program is read.
     pub fn import(mut self, name: &str) -> Self {
         self.settings.imports.push(name.to_owned());
+        self
+    }
+
+    /// Lets a name that nothing binds in `.lam` be a free variable, and writes results with names. It counts when a
+    /// program is read.
+    pub fn free(mut self, free: bool) -> Self {
+        self.settings.free = free;
         self
     }
 

@@ -3,10 +3,9 @@
 use std::fmt;
 use std::io::Write;
 
-use super::{Notation, Options};
+use super::{Notation, Options, Program};
 use crate::error::{Error, Result};
 use crate::languages::interface::{Entry, Workspace};
-use crate::languages::settings::Settings;
 
 /// What `mci repl` keeps between entries. A failed entry leaves the earlier definitions as they were.
 ///
@@ -24,13 +23,15 @@ pub struct Session {
     options: Options,
     input: Vec<u8>,
     workspace: Box<dyn Workspace>,
+    warn: fn(&str),
 }
 
 impl Session {
     /// A session with nothing defined.
     pub fn new(notation: Notation, options: Options) -> Result<Self> {
         options.check(notation)?;
-        Ok(Self { notation, workspace: (notation.syntax().workspace)(&options.settings)?, options, input: Vec::new() })
+        let workspace = (notation.syntax().workspace)(&options.settings)?;
+        Ok(Self { notation, workspace, options, input: Vec::new(), warn: |_| () })
     }
 
     /// The options that entries run with.
@@ -57,22 +58,31 @@ impl Session {
         Ok(())
     }
 
+    /// Has each entry's [warning](Program::warning) given to `warn`, before the entry is evaluated.
+    pub fn on_warning(&mut self, warn: fn(&str)) {
+        self.warn = warn;
+    }
+
     /// Makes the definition in `entry`, or writes its value. In bruijn it may be a `:test` line too.
     ///
     /// If the entry is not whole yet, the error has the remedy [`MoreText`](crate::Remedy::MoreText).
     pub fn enter(&mut self, entry: &str, mut output: impl Write) -> Result<()> {
-        self.workspace.enter(entry, circumstances(&self.options.settings, &self.input, &mut output))
+        self.with_entry(&mut output, |workspace, circumstances| workspace.enter(entry, circumstances))
     }
 
     /// Like [`enter`](Self::enter), but writes a trace in place of a value.
     pub fn trace(&mut self, entry: &str, mut output: impl Write) -> Result<()> {
-        self.workspace
-            .enter(entry, Entry { is_traced: true, ..circumstances(&self.options.settings, &self.input, &mut output) })
+        self.with_entry(&mut output, |workspace, plain| workspace.enter(entry, Entry { is_traced: true, ..plain }))
+    }
+
+    /// A lambda term as a program that has the definitions so far, to be measured, converted or drawn.
+    pub fn program(&mut self, entry: &str) -> Result<Program> {
+        Ok(Program { notation: self.notation, code: self.workspace.code(entry, &self.options.settings)?.into() })
     }
 
     /// Brings in a bruijn module, or in other languages a file. A file of one value gives that the file's name.
     pub fn import(&mut self, name: &str, mut output: impl Write) -> Result<()> {
-        self.workspace.import(name, circumstances(&self.options.settings, &self.input, &mut output))
+        self.with_entry(&mut output, |workspace, circumstances| workspace.import(name, circumstances))
     }
 
     /// The names that an entry may use, in no particular order.
@@ -84,10 +94,15 @@ impl Session {
     pub fn how_to_define(&self) -> &'static str {
         self.notation.syntax().how_to_define
     }
-}
 
-fn circumstances<'a>(settings: &'a Settings, input: &'a [u8], output: &'a mut dyn Write) -> Entry<'a> {
-    Entry { settings, is_traced: false, input, output }
+    fn with_entry(
+        &mut self,
+        output: &mut dyn Write,
+        act: impl FnOnce(&mut dyn Workspace, Entry) -> Result<()>,
+    ) -> Result<()> {
+        let (settings, input) = (&self.options.settings, &self.input);
+        act(&mut *self.workspace, Entry { settings, is_traced: false, input, output, warn: self.warn })
+    }
 }
 
 impl fmt::Debug for Session {

@@ -28,6 +28,10 @@ impl Holes {
         self.0.get(word).is_some_and(|declared| declared.is_met)
     }
 
+    pub(crate) fn has(&self, word: &str) -> bool {
+        self.0.contains_key(word)
+    }
+
     pub(crate) fn words(&self) -> impl Iterator<Item = &str> {
         self.0.keys().map(String::as_str)
     }

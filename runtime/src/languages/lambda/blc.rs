@@ -30,6 +30,12 @@ impl Term {
     }
 }
 
+/// Whether `bytes` are only the characters `0` and `1` and white space, in any encoding that has a mark.
+pub(crate) fn is_plain_bits(bytes: &[u8]) -> bool {
+    // No closed term starts with the bit 1.
+    bytes.first().is_some_and(|&mark| mark >= 0xef) || bytes.iter().all(|byte| b"01 \t\r\n".contains(byte))
+}
+
 /// Reads a `.blc` text. The bits after the term are returned as the characters that they were.
 pub(super) fn read_blc(source: &Source, reading: &mut Reading) -> Result<(Term, Vec<u8>)> {
     let mut digits = source.text().bytes().filter(|byte| matches!(byte, b'0' | b'1'));

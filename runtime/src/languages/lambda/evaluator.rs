@@ -14,6 +14,7 @@ use crate::text::excerpt::{choose, quoted};
 use crate::values::dag::NODE_BYTES;
 use crate::values::term::prefix::{Builder, Sink};
 use crate::values::term::quote::quote_within;
+use crate::values::term::script::Names;
 use crate::values::term::{Term, substitute};
 use crate::values::trace::{Recorder, Trace};
 
@@ -179,15 +180,24 @@ impl Evaluator {
 
     /// Records each beta step of normal order, with its redex between `«` and `»`.
     pub fn trace(&self, term: &Term) -> Trace {
+        self.trace_with(term, None)
+    }
+
+    /// With names, the term may be labelled.
+    pub(super) fn trace_with(&self, term: &Term, names: Option<&Names>) -> Trace {
+        let show = |recorder: &Recorder, term: &Term| match names {
+            Some(names) => recorder.show(names.write(term)),
+            None => recorder.show(term),
+        };
         Recorder::record(self.shared.limits, |recorder, budget| {
             let mut term = self.collapse(false).prepare_within(term, budget)?;
             let mut new_nodes = budget.scope();
             while let Some(step) = substitute::step(&term, &mut new_nodes)? {
-                recorder.step(recorder.show(step.marked))?;
+                recorder.step(show(recorder, &step.marked))?;
                 term = step.reduced;
                 new_nodes.shrink_to((term.size() as usize).saturating_mul(NODE_BYTES));
             }
-            Ok(recorder.show(term))
+            Ok(show(recorder, &term))
         })
     }
 }

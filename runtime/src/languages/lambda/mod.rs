@@ -1,11 +1,12 @@
-//! The lambda calculus: its evaluator, and its notations [`bruijn`], `lam` and `blc`.
+//! The lambda calculus: its evaluator, and its notations: [`bruijn`], those of `lam`, and those of `blc`.
 
-mod blc;
+pub(crate) mod blc;
 pub mod bruijn;
 mod evaluator;
 pub(crate) mod function;
 mod lam;
 pub(crate) mod notation;
+mod program;
 mod testing;
 mod workspace;
 

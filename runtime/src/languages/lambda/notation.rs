@@ -1,30 +1,41 @@
-//! `.bruijn`, `.lam`, `.blc` and `.blc8`, for the layers above.
+//! The notations of the lambda calculus, for the layers above.
 
-use std::io::{Read, Write};
+use std::io::{self, Write};
+use std::path::Path;
 
 use super::bruijn::{Folders, Loader, Module};
-use super::{Evaluator, Io, blc, lam, workspace};
-use crate::budget::Budget;
+use super::lam::{Built, Definitions};
+use super::program::{Input, Program};
+use super::{Evaluator, Io, blc, workspace};
+use crate::budget::{Budget, Limits};
 use crate::error::{Error, ErrorKind, Result};
-use crate::languages::interface::{Code, Context, Grammar, Structure, Syntax, Text, Value, Writer};
-use crate::languages::settings::{Setting, Settings, Show};
-use crate::text::excerpt::quoted;
+use crate::languages::interface::{Code, Context, Grammar, Surroundings, Syntax, Text, Writer};
+use crate::languages::named_values::name_of_file;
+use crate::languages::settings::{Setting, Settings};
 use crate::text::source::Source;
-use crate::values::term::prefix::{Builder, Digits};
-use crate::values::term::{Term, data};
-use crate::values::trace::Trace;
+use crate::values::reading::Reading;
+use crate::values::term::Term;
+use crate::values::term::script::{Names, Script};
 
-pub(crate) const LAM: Syntax = Syntax {
-    grammar: Grammar::Names,
-    read: |text, context| {
-        Ok(Program::boxed(lam::read_with(&text.source()?, &mut context.reading)?, Io::Bytes, Input::None))
-    },
-    writer: Some(Writer::Term(|term, _, output| writeln!(output, "{}", term.named()))),
+pub(crate) const BLC: Syntax = Syntax {
+    grammar: Grammar::Bits,
+    read: read_blc,
+    writer: Some(Writer::Term(|term, around, out| writeln!(out, "{}{}", term.to_blc(), around.input.escape_ascii()))),
     settings: &[Setting::Tower, Setting::Interpreter, Setting::Collapse, Setting::Bits, Setting::Show],
     check: |settings| Evaluator::of(settings).map(drop),
     has_argument: false,
-    workspace: |_| Ok(workspace::of_terms(lam::read_with)),
-    how_to_define: "`name = term` defines a name.",
+    workspace: |_| Ok(Box::new(workspace::Bits)),
+    how_to_define: "Type the bits of a term to see its normal form.",
+};
+
+pub(crate) const BLC8: Syntax = Syntax {
+    read: |text, context| {
+        let (term, input) = blc::read_blc8(text.bytes, &mut context.reading)?;
+        Ok(Box::new(Program { input: Input::Bytes(input.to_vec()), ..Program::new(term) }))
+    },
+    writer: Some(Writer::Term(|term, around, out| out.write_all(&[&term.to_blc().to_bytes(), around.input].concat()))),
+    workspace: |_| Err(Error::unsupported("packed bits cannot be typed; use the notation `blc`")),
+    ..BLC
 };
 
 pub(crate) const BRUIJN: Syntax = Syntax {
@@ -33,27 +44,82 @@ pub(crate) const BRUIJN: Syntax = Syntax {
     writer: Some(Writer::Term(|term, _, output| writeln!(output, "{term}"))),
     settings: &[Setting::Tower, Setting::Interpreter, Setting::Collapse, Setting::Bits, Setting::Show, Setting::Import],
     workspace: |settings| Ok(Box::new(module(folders(settings)?, settings)?)),
-    ..LAM
-};
-
-pub(crate) const BLC: Syntax = Syntax {
-    grammar: Grammar::Bits,
-    read: read_blc,
-    writer: Some(Writer::Term(|term, input, output| writeln!(output, "{}{}", term.to_blc(), input.escape_ascii()))),
-    workspace: |_| Ok(workspace::of_terms(blc::read_whole_blc)),
-    how_to_define: "Type the bits of a term to see its normal form.",
-    ..LAM
-};
-
-pub(crate) const BLC8: Syntax = Syntax {
-    read: |text, context| {
-        let (term, input) = blc::read_blc8(text.bytes, &mut context.reading)?;
-        Ok(Program::boxed(term, Io::Bytes, Input::Bytes(input.to_vec())))
-    },
-    writer: Some(Writer::Term(|term, input, output| output.write_all(&[&term.to_blc().to_bytes(), input].concat()))),
-    workspace: |_| Err(Error::unsupported("packed bits cannot be typed; use the notation `blc`")),
+    how_to_define: "`name = term` defines a name.",
     ..BLC
 };
+
+pub(crate) const LAM: Syntax = Syntax {
+    grammar: Grammar::Names,
+    read: |text, context| read_script(Script::Words, text, context),
+    writer: Some(Writer::Term(|term, around, output| write_script(Script::Words, term, around, output))),
+    settings: &[
+        Setting::Tower,
+        Setting::Interpreter,
+        Setting::Collapse,
+        Setting::Bits,
+        Setting::Show,
+        Setting::Import,
+        Setting::Free,
+    ],
+    workspace: |settings| workspace::of_script(Script::Words, settings),
+    ..BRUIJN
+};
+
+pub(crate) const TEXTBOOK: Syntax = Syntax {
+    grammar: Grammar::Lambdas,
+    read: |text, context| read_script(Script::Letters, text, context),
+    writer: Some(Writer::Term(|term, around, output| write_script(Script::Letters, term, around, output))),
+    workspace: |settings| workspace::of_script(Script::Letters, settings),
+    ..LAM
+};
+
+pub(crate) const DEBRUIJN: Syntax = Syntax {
+    grammar: Grammar::Lambdas,
+    read: |text, context| read_script(Script::Numbers, text, context),
+    writer: Some(Writer::Term(|term, around, output| write_script(Script::Numbers, term, around, output))),
+    workspace: |settings| workspace::of_script(Script::Numbers, settings),
+    ..BRUIJN
+};
+
+fn write_script(script: Script, term: &Term, around: Surroundings, output: &mut dyn Write) -> io::Result<()> {
+    writeln!(output, "{}", Names::new(script, around.free_names).write(term))
+}
+
+fn read_script(script: Script, text: Text, context: &mut Context) -> Result<Box<dyn Code>> {
+    let (source, is_free) = (text.source()?, context.settings.free);
+    let imports =
+        context.settings.imports.iter().map(|path| load(path, context.settings)).collect::<Result<Vec<_>>>()?;
+    let read = move |keeps_labels: bool, reading: &mut Reading| -> Result<(Built, Definitions)> {
+        let mut definitions = Definitions::new(script);
+        definitions.keeps_free |= is_free;
+        definitions.keeps_labels = keeps_labels;
+        imports.iter().try_for_each(|file| import(&mut definitions, file, reading))?;
+        Ok((definitions.term(&source, reading)?, definitions))
+    };
+    let (term, definitions) = read(false, &mut context.reading)?;
+    let labeller = move |_: &Term, limits: Limits| Ok(read(true, &mut Reading::new(limits))?.0.labelled);
+    Ok(Box::new(Program { labeller: Box::new(labeller), ..definitions.program(term.plain) }))
+}
+
+pub(super) fn load(path: &str, settings: &Settings) -> Result<Source> {
+    Source::decode(path, &Budget::new(settings.shared.limits).read_file(Path::new(path))?)
+}
+
+/// Makes the definitions of a file. Its term, if it has one, gets the file's name.
+pub(super) fn import(definitions: &mut Definitions, file: &Source, reading: &mut Reading) -> Result<()> {
+    match definitions.read(file, reading)? {
+        Some(term) => definitions.define(&name_of_file(file.name().unwrap_or_default()), term, reading),
+        None => Ok(()),
+    }
+}
+
+impl Definitions {
+    /// The program of the term that was read last.
+    pub(super) fn program(&self, term: Term) -> Program {
+        let script = (self.keeps_free || self.script != Script::Words).then_some(self.script);
+        Program { script, free_names: self.free.clone(), warning: self.warning.clone(), ..Program::new(term) }
+    }
+}
 
 fn folders(settings: &Settings) -> Result<Folders> {
     if let Some(missing) = settings.folders.iter().find(|folder| !folder.is_dir()) {
@@ -86,99 +152,35 @@ fn read_bruijn(text: Text, context: &mut Context) -> Result<Box<dyn Code>> {
         true => module.main_with(&source, &mut context.reading)?,
         false => module.expression_with(&source, &mut context.reading)?,
     };
-    Ok(Program::boxed(term, Io::Text, Input::None))
+    Ok(Box::new(module.program(term, &source)))
+}
+
+impl<L: Loader> Module<L> {
+    /// The program of a term that has been read from `source`.
+    pub(super) fn program(&self, term: Term, source: &Source) -> Program {
+        let (glossary, warning) = (self.glossary(), super::bruijn::bare_number(&term, source));
+        let labeller = Box::new(move |term: &Term, limits| glossary.label(term, &mut Budget::new(limits)));
+        Program { io: Io::Text, warning, labeller, ..Program::new(term) }
+    }
 }
 
 fn read_blc(text: Text, context: &mut Context) -> Result<Box<dyn Code>> {
-    let (term, bits) = match text.is_file {
-        true => blc::read_blc(&text.source()?, &mut context.reading)?,
-        false => (blc::read_whole_blc(&text.source()?, &mut context.reading)?, Vec::new()),
-    };
-    Ok(Program::boxed(term, Io::Bytes, Input::Bits(bits)))
-}
-
-/// What follows a program in its file, as the start of its input.
-enum Input {
-    None,
-    /// As the characters `0` and `1`. They count only in bit mode.
-    Bits(Vec<u8>),
-    Bytes(Vec<u8>),
-}
-
-struct Program {
-    term: Term,
-    /// Unless the settings ask for bits.
-    io: Io,
-    input: Input,
-}
-
-impl Program {
-    fn boxed(term: Term, io: Io, input: Input) -> Box<dyn Code> {
-        Box::new(Self { term, io, input })
+    if !text.is_file {
+        return Ok(Box::new(Program::new(blc::read_whole_blc(&text.source()?, &mut context.reading)?)));
     }
-
-    fn io(&self, settings: &Settings) -> Io {
-        if settings.bits { Io::Bits } else { self.io }
-    }
-
-    fn embedded_input(&self) -> &[u8] {
-        match &self.input {
-            Input::None => &[],
-            Input::Bits(input) | Input::Bytes(input) => input,
+    const AS_PACKED: &str = "if its bits are packed into bytes, its notation is `blc8`";
+    let limits = context.settings.shared.limits;
+    let is_packed_term =
+        || blc::read_blc8(text.bytes, &mut Reading::new(limits)).is_ok_and(|(term, _)| term.is_closed());
+    match text.source().and_then(|source| Ok((blc::read_blc(&source, &mut context.reading)?, source))) {
+        Ok(((term, bits), source)) => {
+            let is_binary = source.text().contains(|c: char| c.is_control() && !c.is_whitespace());
+            let warning = (is_binary && is_packed_term()).then(|| format!("this file is not text; {AS_PACKED}"));
+            Ok(Box::new(Program { input: Input::Bits(bits), warning, ..Program::new(term) }))
         }
-    }
-}
-
-impl Code for Program {
-    fn structure(&self) -> Structure<'_> {
-        Structure::Term(&self.term, self.embedded_input())
-    }
-
-    fn run(&self, settings: &Settings, input: &mut dyn Read, output: &mut dyn Write) -> Result<()> {
-        let evaluator = Evaluator::of(settings)?.io(self.io(settings));
-        let embedded = if matches!(self.input, Input::Bits(_)) && !settings.bits { &[] } else { self.embedded_input() };
-        let input = settings.apply.unwrap_or(true).then(|| embedded.chain(input));
-        let budget = Budget::new(settings.shared.limits);
-        match (settings.show, input) {
-            (Show::Auto | Show::Text, Some(input)) => evaluator.run(&self.term, input, output),
-            (Show::Blc, input) => budget.write_line(evaluator.normal_form::<Digits>(&self.term, input)?, output),
-            (show, input) => write_value(&evaluator.normal_form::<Builder>(&self.term, input)?, show, &budget, output),
+        Err(error) if error.kind() == ErrorKind::Syntax && !blc::is_plain_bits(text.bytes) && is_packed_term() => {
+            Err(error.with_advice(AS_PACKED))
         }
-    }
-
-    fn trace(&self, settings: &Settings, input: &mut dyn Read) -> Result<Trace> {
-        let (evaluator, mut budget) = (Evaluator::of(settings)?, Budget::new(settings.shared.limits));
-        let input = if settings.apply == Some(false) { Vec::new() } else { budget.read_all(input)? };
-        if !settings.apply.unwrap_or(!input.is_empty()) {
-            return Ok(evaluator.trace(&self.term));
-        }
-        budget.reserve_nodes(3 * input.len())?;
-        Ok(evaluator.trace(&Term::app(self.term.clone(), self.io(settings).list(&input))))
-    }
-
-    fn to_value(&self, settings: &Settings) -> Result<Value> {
-        if !self.embedded_input().is_empty() {
-            return Err(Error::syntax("this file has input after its program; `Program::load` takes both"));
-        }
-        Evaluator::of(settings)?.prepare(&self.term).map(Value::Term)
-    }
-
-    fn evaluate(&self, settings: &Settings, _: Option<Value>) -> Result<Value> {
-        Evaluator::of(settings)?.normalize(&self.term).map(Value::Term)
-    }
-}
-
-fn write_value(value: &Term, show: Show, budget: &Budget, output: &mut dyn Write) -> Result<()> {
-    let is_not =
-        |what| Error::new(ErrorKind::Decode, format!("the result, {}, is not {what}", quoted(value.decoded())));
-    match show {
-        Show::Auto => budget.write_line(value.decoded(), output),
-        Show::Term => budget.write_line(value, output),
-        Show::Blc => budget.write_line(value.to_blc(), output),
-        Show::Number => budget.write_line(data::as_decimal(value).ok_or_else(|| is_not("a numeral"))?, output),
-        Show::Text => {
-            let text = data::as_text(value).ok_or_else(|| is_not("a string"))?;
-            budget.write_with(output, |output| output.write_all(&text).and_then(|()| writeln!(output)))
-        }
+        Err(error) => Err(error),
     }
 }

@@ -1,26 +1,45 @@
 //! What a session remembers in each notation of the lambda calculus.
 
-use std::path::Path;
-
 use super::bruijn::{Folders, Module};
-use super::{Evaluator, reduce_unquoted};
+use super::lam::{Built, Definitions};
+use super::notation::{import, load};
+use super::program::Program;
+use super::{Evaluator, blc};
 use crate::budget::Budget;
-use crate::error::Result;
-use crate::languages::interface::{Entry, Workspace};
-use crate::languages::named_values::{NamedValues, definition, name_of_file};
-use crate::languages::settings::Settings;
-use crate::text::source::Source;
+use crate::error::{Result, printable};
+use crate::languages::interface::{Code, Entry, Workspace};
+use crate::languages::named_values::definition;
+use crate::languages::settings::{Settings, Show};
 use crate::values::reading::Reading;
 use crate::values::term::Term;
-use crate::values::term::template::fill_term;
+use crate::values::term::script::Script;
 
-fn evaluate(term: &Term, mut entry: Entry) -> Result<()> {
-    let evaluator = Evaluator::of(entry.settings)?;
+fn evaluate(program: &Program, mut entry: Entry) -> Result<()> {
+    warn(&program.warning, &entry);
+    let settings = Settings { apply: Some(false), ..entry.settings.clone() };
     if entry.is_traced {
-        return entry.write_trace(&evaluator.trace(term));
+        return entry.write_trace(&program.trace(&settings, &mut std::io::empty())?);
     }
-    let value = evaluator.normalize(term)?;
-    Budget::new(entry.settings.shared.limits).write_line(format_args!("{:#}", value.decoded()), entry.output)
+    if settings.show != Show::Auto || program.script.is_some() {
+        return program.run(&settings, &mut std::io::empty(), entry.output);
+    }
+    let value = Evaluator::of(&settings)?.normalize(&program.term)?;
+    Budget::new(settings.shared.limits).write_line(format_args!("{:#}", value.decoded()), entry.output)
+}
+
+fn warn(warning: &Option<String>, entry: &Entry) {
+    warning.iter().for_each(|warning| (entry.warn)(&printable(warning)));
+}
+
+fn reading(settings: &Settings) -> Reading {
+    Reading::new(settings.shared.limits)
+}
+
+impl Module<Folders> {
+    fn entry(&mut self, text: &str) -> Result<Program> {
+        let source = text.into();
+        self.expression(&source).map(|term| self.program(term, &source))
+    }
 }
 
 impl Workspace for Module<Folders> {
@@ -32,8 +51,12 @@ impl Workspace for Module<Folders> {
         }
         match definition(text) {
             Some((name, value)) => self.read(&format!("{name} {value}")),
-            None => evaluate(&self.expression(text)?, entry),
+            None => evaluate(&self.entry(text)?, entry),
         }
+    }
+
+    fn code(&mut self, text: &str, _: &Settings) -> Result<Box<dyn Code>> {
+        Ok(Box::new(self.entry(text)?))
     }
 
     /// A namespace may follow the name.
@@ -50,44 +73,76 @@ impl Workspace for Module<Folders> {
     }
 }
 
-type Reader = fn(&Source, &mut Reading) -> Result<Term>;
-
-pub(super) fn of_terms(reader: Reader) -> Box<dyn Workspace> {
-    Box::new(Terms { reader, named: NamedValues::new() })
+pub(super) fn of_script(script: Script, settings: &Settings) -> Result<Box<dyn Workspace>> {
+    let mut definitions = Definitions::new(script);
+    definitions.keeps_labels = true;
+    for path in &settings.imports {
+        definitions.follow(settings);
+        import(&mut definitions, &load(path, settings)?, &mut reading(settings))?;
+    }
+    Ok(Box::new(definitions))
 }
 
-struct Terms {
-    reader: Reader,
-    named: NamedValues<Vec<Term>>,
-}
-
-impl Terms {
-    fn read(&mut self, source: &Source, settings: &Settings) -> Result<Term> {
-        let template = self.named.read(settings.shared.limits, |reading| (self.reader)(source, reading))?;
-        Ok(fill_term(&template, &self.named.values, reduce_unquoted))
+impl Definitions {
+    /// The options of a session may change between entries.
+    fn follow(&mut self, settings: &Settings) {
+        self.keeps_free = settings.free || self.script == Script::Letters;
     }
 
-    fn define(&mut self, name: &str, source: &Source, settings: &Settings) -> Result<()> {
-        let term = self.read(source, settings)?;
-        self.named.define(name, vec![term]);
+    fn entry(&self, Built { plain, labelled }: Built) -> Program {
+        Program { labeller: Box::new(move |_: &Term, _| Ok(labelled.clone())), ..self.program(plain) }
+    }
+}
+
+impl Workspace for Definitions {
+    fn enter(&mut self, text: &str, entry: Entry) -> Result<()> {
+        self.follow(entry.settings);
+        let mut reading = reading(entry.settings);
+        if let Some((name, value)) = definition(text) {
+            self.define_as(name, &value.into(), &mut reading)?;
+        } else if let Some(term) = self.read(&text.into(), &mut reading)? {
+            return evaluate(&self.entry(term), entry);
+        }
+        warn(&self.warning, &entry);
         Ok(())
     }
-}
 
-impl Workspace for Terms {
-    fn enter(&mut self, text: &str, entry: Entry) -> Result<()> {
-        match definition(text) {
-            Some((name, value)) => self.define(name, &value.into(), entry.settings),
-            None => evaluate(&self.read(&text.into(), entry.settings)?, entry),
-        }
+    fn code(&mut self, text: &str, settings: &Settings) -> Result<Box<dyn Code>> {
+        self.follow(settings);
+        let term = self.term(&text.into(), &mut reading(settings))?;
+        Ok(Box::new(self.entry(term)))
     }
 
     fn import(&mut self, path: &str, entry: Entry) -> Result<()> {
-        let bytes = Budget::new(entry.settings.shared.limits).read_file(Path::new(path))?;
-        self.define(&name_of_file(path), &Source::decode(path, &bytes)?, entry.settings)
+        self.follow(entry.settings);
+        import(self, &load(path, entry.settings)?, &mut reading(entry.settings))
     }
 
     fn names(&self) -> Vec<String> {
-        self.named.names().collect()
+        self.names().map(String::from).collect()
+    }
+}
+
+/// Bits cannot mention a name, so a definition or a file is only checked.
+pub(super) struct Bits;
+
+impl Workspace for Bits {
+    fn enter(&mut self, text: &str, entry: Entry) -> Result<()> {
+        match definition(text) {
+            Some((_, value)) => self.code(value, entry.settings).map(drop),
+            None => evaluate(&Program::new(blc::read_whole_blc(&text.into(), &mut reading(entry.settings))?), entry),
+        }
+    }
+
+    fn code(&mut self, text: &str, settings: &Settings) -> Result<Box<dyn Code>> {
+        Ok(Box::new(Program::new(blc::read_whole_blc(&text.into(), &mut reading(settings))?)))
+    }
+
+    fn import(&mut self, path: &str, entry: Entry) -> Result<()> {
+        blc::read_whole_blc(&load(path, entry.settings)?, &mut reading(entry.settings)).map(drop)
+    }
+
+    fn names(&self) -> Vec<String> {
+        Vec::new()
     }
 }

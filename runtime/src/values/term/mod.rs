@@ -4,9 +4,11 @@ pub(crate) mod blc;
 pub(crate) mod data;
 pub(crate) mod decode;
 pub(crate) mod encode;
+pub(crate) mod labels;
 pub(crate) mod prefix;
 mod print;
 pub(crate) mod quote;
+pub(crate) mod script;
 pub(crate) mod substitute;
 pub(crate) mod template;
 

@@ -3,6 +3,7 @@
 use std::fmt::{self, Display, Write};
 
 use super::quote::unquote;
+use super::script::Script;
 use super::{Term, View, data};
 use crate::error::is_invisible;
 use crate::text::layout::{self, Form, Layout};
@@ -29,6 +30,19 @@ impl Term {
     /// ```
     pub fn decoded(&self) -> impl Display + use<> {
         Printed { term: self.clone(), style: Style::Decoded { quotes: true }, is_operand: false }
+    }
+
+    /// The literal of a numeral, a character, a string or a quoted term. The least terms are too many things at once
+    /// to have one, and a large one would take too long to try at each of its parts.
+    pub(crate) fn short_literal(&self) -> Option<String> {
+        const SIZES: std::ops::Range<u32> = 5..2_000;
+        if !SIZES.contains(&self.size()) || self.under(1).is_none() {
+            return None;
+        }
+        match literal(self, true).ok()? {
+            Form::Text(text) => Some(text.into_owned()),
+            Form::Group(open, ..) => (open == "`").then(|| self.decoded().to_string()),
+        }
     }
 }
 
@@ -74,7 +88,7 @@ impl Layout for Printed {
         match (self.term.view(), self.style) {
             (View::Index(index), Style::Names { depth }) => Form::Text(match index.checked_sub(depth) {
                 Some(free) => format!("_{free}").into(),
-                None => name(depth - 1 - index).into(),
+                None => Script::Words.name_at(depth - 1 - index).into(),
             }),
             (View::Index(index @ ..10), _) => Form::Text("0123456789"[index as usize..][..1].into()),
             (View::Index(index), _) => Form::Text(index.to_string().into()),
@@ -86,7 +100,8 @@ impl Layout for Printed {
             },
             (View::Abs(_), Style::Names { depth }) => {
                 let (binders, body) = self.term.strip_abstractions();
-                let names = (depth..depth + binders).fold(open.to_owned(), |text, level| text + "\\" + &name(level));
+                let names = (depth..depth + binders)
+                    .fold(open.to_owned(), |text, level| text + "\\" + &Script::Words.name_at(level));
                 Form::Group((names + ".").into(), parts(&body, Style::Names { depth: depth + binders }), close)
             }
             (View::Abs(body), Style::Indices) => Form::Group("[".into(), parts(&body, Style::Indices), "]"),
@@ -94,12 +109,6 @@ impl Layout for Printed {
                 .unwrap_or_else(|quotes| Form::Group("[".into(), parts(&body, Style::Decoded { quotes }), "]")),
         }
     }
-}
-
-/// `a` to `z`, then `a1` and so on.
-fn name(level: u32) -> String {
-    let letter = char::from(b'a' + (level % 26) as u8);
-    if level < 26 { letter.into() } else { format!("{letter}{}", level / 26) }
 }
 
 /// The form of a term that is data. Otherwise, whether to look for quoted terms inside it.

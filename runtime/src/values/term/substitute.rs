@@ -2,10 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Term, View};
+use super::Term;
+use super::labels::{Label, Labelled};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
-use crate::values::dag::{Dag, Hole};
+use crate::values::dag::Dag;
 
 impl Term {
     /// Rewrites each free index, given as counted from outside the term, with the number of binders around it.
@@ -31,6 +32,14 @@ impl Term {
         self.map_free(budget, |index, depth, _| Ok(Term::index((index + depth).saturating_add(binders))))
     }
 
+    /// The body of an abstraction, with `argument` for its variable.
+    fn substitute(&self, argument: &Term, budget: &mut Budget) -> Result<Term> {
+        self.map_free(budget, |index, depth, budget| match index {
+            0 => argument.shift_within(depth, budget),
+            _ => Ok(Term::index(index - 1 + depth)),
+        })
+    }
+
     /// The same term, as it must be written under `binders` more abstractions.
     pub(crate) fn shift(&self, binders: u32) -> Term {
         self.shift_within(binders, &mut Budget::unlimited()).expect("there is no limit to reach")
@@ -54,24 +63,60 @@ pub(crate) struct Step {
 }
 
 enum Context {
-    Body,
+    Body(Option<Label>),
     FunctionOf(Term),
     ArgumentOf(Term),
+    /// Inside the value of this definition.
+    Definition(Term),
 }
 
-/// Contracts the leftmost outermost redex, if there is one.
+/// The way from the top of a term to one of its parts: each context, with the part that is in it.
+type Path = Vec<(Context, Term)>;
+
+/// Contracts the leftmost outermost redex, if there is one. Where that needs a [labelled](super::labels) definition,
+/// the step only opens the definition.
 pub(crate) fn step(term: &Term, budget: &mut Budget) -> Result<Option<Step>> {
+    let Some((mut path, mut redex)) = first_redex(term, budget)? else { return Ok(None) };
+    let outermost_definition = path.iter().position(|(context, _)| matches!(context, Context::Definition(_)));
+    if let Some((Context::Definition(definition), _)) = outermost_definition.and_then(|at| path.drain(at..).next()) {
+        redex = definition;
+    }
+    let contracted = match redex.labelled() {
+        Labelled::Definition(_, value) => value,
+        Labelled::Recursive(_, value) => value.substitute(&redex, budget)?,
+        Labelled::App(function, argument) => match function.labelled() {
+            Labelled::Abs(_, body) => body.substitute(&argument, budget)?,
+            _ => unreachable!("the function of a redex is an abstraction"),
+        },
+        _ => unreachable!("a redex is an application or a definition"),
+    };
+    budget.afford(2 * path.len() * crate::values::dag::NODE_BYTES)?;
+    let plug = |hole: Term| {
+        path.iter().rfold(hole, |inner, (context, _)| match context {
+            Context::Body(binder) => Term::labelled_abs(binder.clone(), inner),
+            Context::FunctionOf(argument) => Term::app(inner, argument.clone()),
+            Context::ArgumentOf(function) => Term::app(function.clone(), inner),
+            Context::Definition(_) => inner,
+        })
+    };
+    Ok(Some(Step { marked: plug(redex.marked()), reduced: plug(contracted) }))
+}
+
+/// A definition counts as a redex if it is applied, or is recursive.
+fn first_redex(term: &Term, budget: &Budget) -> Result<Option<(Path, Term)>> {
     let mut searched = FxHashSet::default();
-    let (mut path, mut focus) = (Vec::new(), term.clone());
-    let (body, argument) = loop {
+    let (mut path, mut focus) = (Path::new(), term.clone());
+    loop {
         budget.work(1)?;
         let is_new = focus.0.worth_remembering().is_none_or(|identity| searched.insert(identity));
-        let (context, inner) = match focus.view() {
-            View::Abs(body) if is_new => (Context::Body, body),
-            View::App(function, argument) if is_new => match function.view() {
-                View::Abs(body) => break (body, argument),
-                _ => (Context::FunctionOf(argument), function),
-            },
+        let is_applied = matches!(path.last(), Some((Context::FunctionOf(_), _)));
+        let (context, inner) = match focus.labelled() {
+            Labelled::Recursive(..) => break,
+            Labelled::Definition(..) if is_applied => break,
+            Labelled::Definition(_, value) if is_new => (Context::Definition(focus), value),
+            Labelled::Abs(binder, body) if is_new => (Context::Body(binder), body),
+            Labelled::App(function, _) if is_new && function.under(1).is_some() => break,
+            Labelled::App(function, argument) if is_new => (Context::FunctionOf(argument), function),
             _ => loop {
                 match path.pop() {
                     None => return Ok(None),
@@ -82,18 +127,6 @@ pub(crate) fn step(term: &Term, budget: &mut Budget) -> Result<Option<Step>> {
         };
         path.push((context, inner.clone()));
         focus = inner;
-    };
-    let contracted = body.map_free(budget, |index, depth, budget| match index {
-        0 => argument.shift_within(depth, budget),
-        _ => Ok(Term::index(index - 1 + depth)),
-    })?;
-    budget.afford(2 * path.len() * crate::values::dag::NODE_BYTES)?;
-    let plug = |hole: Term| {
-        path.iter().rfold(hole, |inner, (context, _)| match context {
-            Context::Body => Term::abs(inner),
-            Context::FunctionOf(argument) => Term::app(inner, argument.clone()),
-            Context::ArgumentOf(function) => Term::app(function.clone(), inner),
-        })
-    };
-    Ok(Some(Step { marked: plug(Term::app(Term(Dag::Hole(Hole::Redex)), focus)), reduced: plug(contracted) }))
+    }
+    Ok(Some((path, focus)))
 }

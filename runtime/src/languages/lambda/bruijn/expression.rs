@@ -5,12 +5,13 @@
 
 use std::collections::VecDeque;
 
+use super::advice;
 use super::lexer::{Token, is_symbol};
 use super::scope::{Meaning, Scope};
 use crate::budget::Budget;
 use crate::engines::terms::machine;
 use crate::error::{Error, Result};
-use crate::text::excerpt::{quoted, suggestion};
+use crate::text::excerpt::quoted;
 use crate::text::source::{Source, Span};
 use crate::values::dag::{Dag, Hole, Summary};
 use crate::values::reading::Reading;
@@ -124,13 +125,7 @@ impl Reader<'_> {
     }
 
     fn undefined(&self, name: &str) -> Error {
-        let mut hint = suggestion(name, self.scope.names().chain(self.reading.holes.words()));
-        if let Some(module) =
-            super::library::defining(name).filter(|_| hint.is_empty() || !name.starts_with(char::is_alphabetic))
-        {
-            hint = format!("; it is in `{module}`, which is not imported");
-        }
-        Error::syntax(format!("{} is not defined{hint}", quoted(name)))
+        advice::undefined(name, self.scope, self.reading.holes.words())
     }
 
     fn bracket(&self) -> &Bracket {
@@ -231,6 +226,7 @@ impl Reader<'_> {
                 (Some(_), _) if position > 1 => {
                     Error::syntax(format!("{} takes one term on each side; put `(f x)` in parentheses", quoted(infix)))
                 }
+                (None, Some(_)) if position > 0 && advice::whereabouts("", &infix).is_some() => self.undefined(&infix),
                 (_, Some(_)) => Error::syntax(format!("the prefix operator {} must touch its operand", quoted(prefix))),
                 (Some(_), _) => Error::syntax(format!("{} needs a term on each side", quoted(infix))),
                 _ => self.undefined(&infix),

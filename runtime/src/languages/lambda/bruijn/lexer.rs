@@ -202,7 +202,9 @@ impl Lexer<'_> {
             return Ok(Token::Name);
         }
         let symbols = scanner.take_while(|c| is_symbol(c) || c == '…');
-        if symbols.is_empty() {
+        if symbols.is_empty() && matches!(scanner.peek(), Some('·' | '×')) {
+            Err(scanner.unexpected("a term").with_advice("multiplication is `⋅`, U+22C5"))
+        } else if symbols.is_empty() {
             Err(scanner.unexpected("a term"))
         } else if scanner.eat("‣") || symbols.contains('…') {
             Ok(Token::Name)

@@ -12,13 +12,38 @@ macro_rules! modules {
 /// The commoner of two modules that define a name comes first.
 const MODULES: &[(&str, &str)] = modules! {
     "std/Number" "std/Meta/Eval" "std/List" "std/Math" "std/Logic" "std/Combinator" "std/Pair" "std/String" "std/Meta"
-    "std/Char" "std/Option" "std/Number/Unary" "std/Number/Binary" "std/Number/Conversion" "std/Tuples"
-    "std/Number/Ternary" "std/List/Church" "std/Logic/Binary" "std/Number/Trits" "std/Number/Bits" "std/Generic/Number"
+    "std/Char" "std/Option" "std/Result" "std/Number/Unary" "std/Number/Binary" "std/Number/Conversion" "std/Tuples"
+    "std/Monad/List" "std/Monad/State" "std/Monad/Parser" "std/Meta/Parse" "std/IO" "std/Imperative" "std/Box"
+    "std/Map" "std/Set" "std/Set/Number" "std/Set/String" "std/Tree/Rose" "std/Tree/Balanced" "std/Tree/Finger"
+    "std/Math/Rational" "std/Math/Real" "std/Math/Complex"
+    "std/List/ChurchFold" "std/List/Parigot" "std/Logic/Linear" "std/Logic/Ternary" "std/AIT/Beavers"
+    "std/Number/Bruijn" "std/Number/Dezani" "std/Number/Pairing" "std/Number/Parigot" "std/Number/SK"
+    "std/Number/Scott" "std/Number/Wadsworth"
+    "std/Number/Ternary" "std/List/Church" "std/Logic/Binary" "std/Monad" "std/Number/Tuple"
+    "std/Number/Trits" "std/Number/Bits"
+    "std/Generic/Number" "std/Generic/Monad" "std/Generic/Peano" "std/Generic/Schemes"
 };
 
+/// Names that a module has gained since programs first imported it. Such a program may have the same name from
+/// elsewhere, and must go on meaning that.
+const YIELDING: &[(&str, &[&str])] = &[
+    ("std/Generic/Schemes", &["cata", "para", "ana", "apo", "hylo"]),
+    ("std/Generic/Peano", &["fmap", "fix", "unfix"]),
+    ("std/List", &["bimap", "fmap", "fix", "unfix"]),
+    ("std/Meta", &["encode", "decode", "fmap", "fix", "unfix"]),
+    ("std/Combinator", &["why"]),
+    ("std/Number", &["force", "double-shift", "#‣"]),
+    ("std/Number/Unary", &["∞"]),
+    ("std/Number/Conversion", &["parigot→unary", "ᵖ¹‣", "tuple→unary", "sk→unary"]),
+    ("std/String", &["#‣"]),
+];
+
+fn text(path: &str) -> Option<&'static str> {
+    MODULES.iter().find(|&&(module, _)| module == path).map(|&(_, text)| text)
+}
+
 pub(super) fn source(path: &str) -> Option<Source> {
-    let (_, text) = MODULES.iter().find(|&&(module, _)| module == path)?;
-    Source::decode(&format!("{MARK}{path}.bruijn"), text.as_bytes()).ok()
+    Source::decode(&format!("{MARK}{path}.bruijn"), text(path)?.as_bytes()).ok()
 }
 
 pub(super) fn contains(source: &Source) -> bool {
@@ -29,9 +54,26 @@ pub(super) fn paths() -> impl Iterator<Item = &'static str> {
     MODULES.iter().map(|&(path, _)| path)
 }
 
-/// A module whose own text defines `name`.
-pub(super) fn defining(name: &str) -> Option<&'static str> {
-    let defines =
-        |text: &str| text.lines().any(|line| line.strip_prefix(name).is_some_and(|rest| rest.starts_with(' ')));
-    MODULES.iter().find(|(_, text)| defines(text)).map(|&(path, _)| path)
+/// Whether the definition of `name` in `source` leaves an earlier meaning of the name in force.
+pub(super) fn yields(source: &Source, name: &str) -> bool {
+    let path = source.name().and_then(|file| file.strip_prefix(MARK)?.strip_suffix(".bruijn"));
+    YIELDING.iter().any(|&(module, names)| path == Some(module) && names.contains(&name))
+}
+
+/// The modules to import for `name`: those that define it in their own text, or in a fragment that they include.
+pub(super) fn defining(name: &str) -> impl Iterator<Item = &'static str> {
+    let is_for_users = |path: &str| !is_fragment(path) && !matches!(path, "std/Number/Trits" | "std/Number/Bits");
+    paths().filter(move |path| is_for_users(path) && defines(path, name))
+}
+
+fn is_fragment(path: &str) -> bool {
+    path.starts_with("std/Generic/")
+}
+
+fn defines(path: &str, name: &str) -> bool {
+    text(path).unwrap_or_default().lines().any(|line| match line.split_once(' ') {
+        Some((":input", other)) => is_fragment(other) && defines(other, name),
+        Some((first, _)) => first == name && !matches!(first, "#" | ":test" | ":import"),
+        None => false,
+    })
 }

@@ -3,7 +3,9 @@
 //! `lexer` cuts a source into lines of tokens, `expression` turns tokens into terms, and `module` gives the
 //! lines their meaning. A name is replaced by its term as it is read, and that term is shared, not copied.
 
+mod advice;
 mod expression;
+mod glossary;
 mod lexer;
 mod library;
 mod literal;
@@ -14,6 +16,7 @@ mod scope;
 use std::str::FromStr;
 
 pub use crate::languages::interface::Loader;
+pub(super) use advice::bare_number;
 pub use loader::Folders;
 pub use module::{Module, Test, Tests};
 

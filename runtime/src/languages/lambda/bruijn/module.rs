@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::glossary::Glossary;
 use super::lexer::{self, Content, Line, Token, Tokens};
 use super::scope::{Entry, Scope};
 use super::{expression, library};
 use crate::budget::Limits;
-use crate::error::{Error, Position, Result};
+use crate::error::{Error, Position, Remedy, Result};
 use crate::languages::interface::Loader;
 use crate::text::excerpt::{quoted, suggestion};
 use crate::text::source::{Source, Span};
@@ -215,6 +216,13 @@ impl<L: Loader> Module<L> {
         self.scope = Scope::default();
     }
 
+    pub(crate) fn glossary(&self) -> Glossary {
+        let mut glossary = Glossary::default();
+        glossary.add(&self.scope, None);
+        self.imported.iter().for_each(|(file, scope)| glossary.add(scope, Some(file)));
+        glossary
+    }
+
     fn run(&mut self, source: &Source, lines: Vec<Line>, reading: &mut Reading) -> Result<()> {
         let mut files =
             vec![File { source: source.clone(), lines: lines.into_iter().peekable(), has_tests: true, importer: None }];
@@ -272,6 +280,7 @@ impl<L: Loader> Module<L> {
         let found = if library::contains(importer) { None } else { self.loader.load(path, importer.name())? };
         let module = found.or_else(|| library::source(path)).ok_or_else(|| {
             Error::syntax(format!("there is no module {}{}", quoted(path), suggestion(path, library::paths())))
+                .mended_by(Remedy::AnotherFolder)
         })?;
         let module = module.or_named(path);
         match files.iter().position(|file| file.source.name() == module.name()) {
@@ -303,11 +312,9 @@ impl<L: Loader> Module<L> {
                 let meaning = expression::read(body, name.clone(), &file.source, &self.scope, reading)?;
                 reading.budget.reserve(name.len() + size_of::<(Arc<str>, Entry)>())?;
                 self.scope.keep_locals(locals);
-                self.scope.define(
-                    file.source.text()[name].into(),
-                    Entry { meaning, is_imported: false },
-                    !open.is_empty(),
-                );
+                let (name, is_local) = (&file.source.text()[name], !open.is_empty());
+                let yields = !is_local && library::yields(&file.source, name);
+                self.scope.define(name.into(), Entry { meaning, is_imported: false, yields }, is_local);
             }
         }
         Ok(())

@@ -36,6 +36,8 @@ pub(super) struct Entry {
     pub meaning: Meaning,
     /// An imported name is not passed on to those who import this file.
     pub is_imported: bool,
+    /// Whether it hides no other entry, unless that [yields](super::library::yields) too.
+    pub yields: bool,
 }
 
 #[derive(Default)]
@@ -58,7 +60,14 @@ impl Scope {
         self.entries.keys().map(|name| &**name)
     }
 
+    pub fn entries(&self) -> impl Iterator<Item = (&Arc<str>, &Entry)> {
+        self.entries.iter()
+    }
+
     pub fn define(&mut self, name: Arc<str>, entry: Entry, is_local: bool) {
+        if entry.yields && self.get(&name).is_some_and(|earlier| !earlier.yields) {
+            return;
+        }
         if name.contains('…') {
             self.longest_mixfix = self.longest_mixfix.max(name.chars().count());
         }
@@ -86,7 +95,7 @@ impl Scope {
         let exported = other.entries.iter().filter(|(_, entry)| !entry.is_imported);
         exported.fold(0, |count, (name, entry)| {
             let name = if namespace.is_empty() { name.clone() } else { format!("{namespace}.{name}").into() };
-            self.define(name, Entry { meaning: entry.meaning.clone(), is_imported: true }, false);
+            self.define(name, Entry { is_imported: true, ..entry.clone() }, false);
             count + 1
         })
     }

@@ -1,0 +1,78 @@
+//! The names of a program's parts, for a trace that shows them.
+//!
+//! A definition is one shared node wherever it is used, so its identity tells its name.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::scope::Scope;
+use crate::budget::Budget;
+use crate::error::{Identity, Result};
+use crate::values::dag::Dag;
+use crate::values::term::Term;
+
+/// It speaks only of terms that were alive when it was made.
+#[derive(Default)]
+pub(crate) struct Glossary(Vec<(Identity, Name)>);
+
+struct Name {
+    /// `None` for a name that the program itself can use.
+    module: Option<Arc<str>>,
+    name: Arc<str>,
+}
+
+impl Name {
+    /// Of several for one term the least is shown: one of the program's own, a word, and a short one.
+    fn rank(&self) -> impl Ord {
+        (self.module.is_some(), self.name.contains(['…', '‣']), self.name.len(), &self.name, &self.module)
+    }
+
+    fn text(&self) -> String {
+        self.module.as_ref().map_or_else(|| self.name.to_string(), |module| format!("{module}.{}", self.name))
+    }
+}
+
+impl Glossary {
+    /// Adds the names of the program's own scope, or those that the file of a `module` defines.
+    pub(super) fn add(&mut self, scope: &Scope, module: Option<&str>) {
+        let module: Option<Arc<str>> = module.map(|file| crate::languages::named_values::name_of_file(file).into());
+        for (name, entry) in scope.entries().filter(|(_, entry)| module.is_none() || !entry.is_imported) {
+            let identity = entry.meaning.term.0.identity();
+            self.0.extend(identity.map(|identity| (identity, Name { module: module.clone(), name: name.clone() })));
+        }
+    }
+
+    /// `term` with a label on each closed definition, and on each other part that is a literal.
+    pub fn label(&self, term: &Term, budget: &mut Budget) -> Result<Term> {
+        let mut names: FxHashMap<Identity, &Name> = FxHashMap::default();
+        for (identity, name) in &self.0 {
+            let best = names.entry(*identity).or_insert(name);
+            *best = std::cmp::min_by_key(*best, name, |name| name.rank());
+        }
+        let name_of = |node: &Dag| names.get(&node.identity()?).filter(|_| node.summary().reach == 0);
+        let labelled = term.0.fold(
+            |_| None,
+            |node, shape| {
+                budget.reserve_nodes(3)?;
+                let (plain, value) = (Term(node.clone()), Term(shape.assemble(node)));
+                let labelled = match name_of(node) {
+                    Some(name) => {
+                        Term::definition(&name.text(), recursive_body(&plain, &value).map_or(value, Term::recursive))
+                    }
+                    None => plain.short_literal().map_or(value.clone(), |literal| Term::definition(&literal, value)),
+                };
+                Ok(labelled.0)
+            },
+        );
+        labelled.map(Term)
+    }
+}
+
+/// If `plain` is `y [body]`, the body in its `labelled` form. A trace then shows the recursion by name, and not as the
+/// steps of `y`.
+fn recursive_body(plain: &Term, labelled: &Term) -> Option<Term> {
+    let half = || Term::abs(Term::app(Term::index(1), Term::app(Term::index(0), Term::index(0))));
+    let is_fixed_point = plain.as_app()?.0 == Term::abs(Term::app(half(), half()));
+    labelled.as_app()?.1.under(1).filter(|_| is_fixed_point)
+}

@@ -1,0 +1,361 @@
+//! From the text of one term to its [`Steps`].
+
+use rustc_hash::FxHashMap;
+
+use super::build::{Binder, BinderId, Built, Step, Steps, omega};
+use super::words::{self, is_name, is_number, skip_blank};
+use super::{Definitions, Signs};
+use crate::error::{Error, Remedy, Result};
+use crate::text::excerpt::{quoted, suggestion};
+use crate::text::scanner::Scanner;
+use crate::text::source::Span;
+use crate::values::dag::Hole;
+use crate::values::reading::Reading;
+use crate::values::term::script::Script;
+use crate::values::term::template::NO_FUNCTION;
+use crate::values::term::{Term, data};
+
+/// Where a term ends.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Extent {
+    /// With the text.
+    Rest,
+    /// Before the next line that starts at this column or further left, unless the term plainly goes on.
+    Indented(usize),
+}
+
+/// What the term being read is for.
+enum Open {
+    Parenthesis(Span),
+    Abstraction(BinderId),
+    Value(BinderId),
+    /// The rest of a `let`, after one of its definitions.
+    Rest(BinderId),
+}
+
+/// What ends the abstractions and `let`s that are open.
+#[derive(Clone, Copy, PartialEq)]
+enum Closer {
+    In,
+    /// `)`, `;` or the end of the text, which has not been stepped over.
+    Next,
+    /// The line after a definition.
+    Line,
+}
+
+pub(super) struct Reader<'a, 'r> {
+    scanner: &'r mut Scanner<'a>,
+    definitions: &'r mut Definitions,
+    reading: &'r mut Reading,
+    signs: &'r mut Signs,
+    steps: Steps<'a>,
+    scope: FxHashMap<&'a str, BinderId>,
+    /// Those that have no name and are open, the outermost first.
+    nameless: Vec<BinderId>,
+    /// Each with whether a function is waiting for it as an argument.
+    open: Vec<(Open, bool)>,
+    /// How many of those are parentheses or values, which only a token can end.
+    enclosures: usize,
+    /// Whether a term has been read since the last thing was opened.
+    has_term: bool,
+}
+
+impl<'a, 'r> Reader<'a, 'r> {
+    pub fn new(
+        scanner: &'r mut Scanner<'a>,
+        definitions: &'r mut Definitions,
+        reading: &'r mut Reading,
+        signs: &'r mut Signs,
+    ) -> Self {
+        let (steps, scope, nameless, open, enclosures, has_term) = Default::default();
+        Self { scanner, definitions, reading, signs, steps, scope, nameless, open, enclosures, has_term }
+    }
+
+    /// Reads a term, in which the name `itself` stands for the whole.
+    pub fn read(mut self, itself: Option<&'a str>, extent: Extent) -> Result<Built> {
+        let itself = itself.map(|name| self.new_binder(name)).transpose()?;
+        self.steps.steps.extend(itself.map(Step::BeginValue));
+        loop {
+            let end_of_token = self.scanner.offset;
+            skip_blank(self.scanner);
+            let here = self.scanner.here();
+            let outcome = match extent {
+                Extent::Indented(margin) if self.is_past_definition(end_of_token, margin) => self.close(Closer::Line),
+                _ => self.token(extent),
+            };
+            let span = here.start..self.scanner.offset.max(here.end);
+            if outcome.map_err(|error| error.at(self.scanner.source, span))? {
+                self.steps.steps.extend(itself.map(Step::EndValue));
+                return self.steps.build(self.definitions.keeps_labels, &mut self.reading.budget);
+            }
+        }
+    }
+
+    fn is_past_definition(&self, end_of_token: usize, margin: usize) -> bool {
+        words::column(self.scanner, end_of_token).is_some_and(|column| column <= margin)
+            && (self.has_term && self.enclosures == 0
+                || words::start_of_definition(&mut self.scanner.clone()).is_some())
+    }
+
+    /// Reads one token, and tells whether that was the end.
+    fn token(&mut self, extent: Extent) -> Result<bool> {
+        let here = self.scanner.here();
+        if extent != Extent::Rest && self.scanner.eat("()") {
+            self.constant("()", omega())?;
+        } else if self.scanner.eat("(") {
+            self.reading.budget.reserve(size_of::<(Open, bool)>())?;
+            self.begin(Open::Parenthesis(here));
+        } else if self.scanner.eat("\\") || self.scanner.eat("λ") {
+            self.abstraction()?;
+        } else if matches!(self.scanner.peek(), None | Some(')' | ';')) {
+            return self.close(Closer::Next);
+        } else {
+            match self.word() {
+                "" => return Err(self.scanner.unexpected("a term")),
+                "let" => self.definition()?,
+                "in" => return self.close(Closer::In),
+                name => self.variable(name)?,
+            }
+        }
+        Ok(false)
+    }
+
+    /// Among letters, a word is whole only if it has been defined.
+    fn word(&mut self) -> &'a str {
+        if self.definitions.script != Script::Letters {
+            return words::word(self.scanner);
+        }
+        if !words::is_inside_word(self.scanner) {
+            let mut ahead = self.scanner.clone();
+            let word = words::word(&mut ahead);
+            if self.scope.contains_key(word)
+                || self.definitions.terms.contains_key(word)
+                || self.reading.holes.has(word)
+            {
+                *self.scanner = ahead;
+                return word;
+            }
+        }
+        words::letter(self.scanner)
+    }
+
+    fn begin(&mut self, open: Open) {
+        self.enclosures += usize::from(matches!(open, Open::Parenthesis(_) | Open::Value(_)));
+        self.open.push((open, std::mem::take(&mut self.has_term)));
+    }
+
+    /// Makes the term just read an argument of what is before it, if anything is.
+    fn finish_term(&mut self) -> Result<()> {
+        if std::mem::replace(&mut self.has_term, true) {
+            self.reading.budget.reserve_nodes(1)?;
+            self.steps.steps.push(Step::Apply);
+        }
+        Ok(())
+    }
+
+    fn new_binder(&mut self, name: &'a str) -> Result<BinderId> {
+        self.reading.budget.reserve_nodes(3)?;
+        let binder = self.steps.binders.next_idx();
+        let hides = if name.is_empty() {
+            self.nameless.push(binder);
+            None
+        } else {
+            *if is_number(name) { &mut self.signs.binds_numbers } else { &mut self.signs.binds_words } = true;
+            self.scope.insert(name, binder)
+        };
+        Ok(self.steps.binders.push(Binder { name, hides, is_used: false }))
+    }
+
+    fn end_scope(&mut self, binder: BinderId) {
+        match self.steps.binders[binder] {
+            Binder { name: "", .. } => self.nameless.pop(),
+            Binder { name, hides: Some(hidden), .. } => self.scope.insert(name, hidden),
+            Binder { name, hides: None, .. } => self.scope.remove(name),
+        };
+    }
+
+    /// Reads the name of a binder and what is blank around it, if a name comes next.
+    fn binder_name(&self, scanner: &mut Scanner<'a>) -> Option<&'a str> {
+        skip_blank(scanner);
+        let is_letter = self.definitions.script == Script::Letters;
+        let name = if is_letter { words::letter(scanner) } else { words::word(scanner) };
+        if !is_name(name) || is_letter && is_number(name) {
+            scanner.offset -= name.len();
+            return None;
+        }
+        skip_blank(scanner);
+        Some(name)
+    }
+
+    fn read_binder(&mut self) -> Result<BinderId> {
+        let mut ahead = self.scanner.clone();
+        let name = self.binder_name(&mut ahead).ok_or_else(|| ahead.unexpected("a name"))?;
+        // What is blank after it is left, since a line may end there.
+        skip_blank(self.scanner);
+        self.scanner.offset += name.len();
+        self.new_binder(name)
+    }
+
+    fn parameter(&mut self, binder: BinderId) {
+        self.steps.steps.push(Step::BeginAbstraction(binder));
+        self.begin(Open::Abstraction(binder));
+    }
+
+    /// `\x y z` is `\x. y z`, but `\x y z.` binds all three.
+    fn abstraction(&mut self) -> Result<()> {
+        if self.definitions.script == Script::Numbers {
+            self.scanner.eat(".");
+            return self.new_binder("").map(|binder| self.parameter(binder));
+        }
+        let mut ahead = self.scanner.clone();
+        let names = std::iter::from_fn(|| self.binder_name(&mut ahead)).count();
+        let has_dot = [".", "->", "→"].into_iter().any(|dot| ahead.eat(dot));
+        for _ in 0..if has_dot { names.max(1) } else { 1 } {
+            self.read_binder().map(|binder| self.parameter(binder))?;
+        }
+        if has_dot {
+            *self.scanner = ahead;
+        }
+        Ok(())
+    }
+
+    /// Reads the start of the next definition of a `let`, or its `in`.
+    fn definition(&mut self) -> Result<()> {
+        skip_blank(self.scanner);
+        let mut ahead = self.scanner.clone();
+        if words::word(&mut ahead) == "in" {
+            *self.scanner = ahead;
+            return Ok(());
+        }
+        let binder = self.read_binder()?;
+        self.steps.steps.push(Step::BeginValue(binder));
+        self.begin(Open::Value(binder));
+        skip_blank(self.scanner);
+        if self.scanner.eat("=") { Ok(()) } else { Err(self.scanner.unexpected("`=`")) }
+    }
+
+    fn variable(&mut self, name: &str) -> Result<()> {
+        // `_0`, `_1` and so on are the free indices of an open term.
+        let free_index = || name.strip_prefix('_')?.parse::<u32>().ok().filter(|&index| index <= Term::MAX_INDEX);
+        let step = if self.definitions.script == Script::Numbers && is_number(name) {
+            self.index(name)?
+        } else if let Some(&binder) = self.scope.get(name) {
+            self.steps.binders[binder].is_used = true;
+            Step::Bound(binder)
+        } else if let Some(index) = free_index().filter(|_| !self.definitions.keeps_free) {
+            Step::Free(index)
+        } else if let Some(value) = self.definitions.terms.get(name) {
+            self.reading.budget.reserve(size_of::<Built>())?;
+            Step::Constant(self.steps.constants.push(value.clone()))
+        } else if let Some(hole) = self.reading.holes.meet(name) {
+            if matches!(hole, Hole::Splice(_)) && !self.has_term {
+                return Err(Error::syntax(NO_FUNCTION));
+            }
+            Step::Hole(hole)
+        } else if is_number(name) {
+            return self.numeral(name);
+        } else if self.definitions.keeps_free {
+            Step::Free(self.definitions.free_variable(name, self.reading)?)
+        } else {
+            return Err(self.unbound(name));
+        };
+        self.operand(step)
+    }
+
+    fn operand(&mut self, step: Step) -> Result<()> {
+        self.reading.budget.reserve(size_of::<Step>())?;
+        self.steps.steps.push(step);
+        self.finish_term()
+    }
+
+    fn constant(&mut self, name: &str, plain: Term) -> Result<()> {
+        self.reading.budget.reserve_nodes(6)?;
+        let labelled =
+            if self.definitions.keeps_labels { Term::definition(name, plain.clone()) } else { plain.clone() };
+        let id = self.steps.constants.push(Built { plain, labelled });
+        self.operand(Step::Constant(id))
+    }
+
+    fn numeral(&mut self, digits: &str) -> Result<()> {
+        let number = digits.parse::<u32>().map_err(|_| self.reading.budget.out_of_memory())?;
+        self.reading.budget.reserve_nodes(number as usize)?;
+        self.constant(digits, data::unary(number.into()))
+    }
+
+    fn index(&self, digits: &str) -> Result<Step> {
+        match digits.parse::<u32>().ok().filter(|&number| number <= Term::MAX_INDEX + 1) {
+            Some(0) => Err(Error::syntax("there is no index 0 here; the notation `bruijn` counts from 0")),
+            Some(number) => Ok(match self.nameless.len().checked_sub(number as usize) {
+                Some(position) => Step::Bound(self.nameless[position]),
+                None => Step::Free(number - 1 - self.nameless.len() as u32),
+            }),
+            None => Err(Error::syntax(format!("this index is past the fixed limit of {}", Term::MAX_INDEX + 1))),
+        }
+    }
+
+    fn unbound(&mut self, name: &str) -> Error {
+        let known = self.scope.keys().copied().chain(self.definitions.names()).chain(self.reading.holes.words());
+        let hint = suggestion(name, known);
+        let error = Error::syntax(format!("{} is not bound{hint}", quoted(name)));
+        let is_misspelt_word = !hint.is_empty() && name.chars().count() > 3;
+        let is_in_binder = |letter| self.scope.keys().any(|binder| binder.contains(letter));
+        self.signs.has_unbound_letters = !is_misspelt_word && name.chars().next().is_some_and(is_in_binder);
+        error.mended_by((self.definitions.script == Script::Words).then_some(Remedy::FreeNames))
+    }
+
+    /// Ends the abstractions and `let`s that are open, and then what `closer` is for. Tells whether that was the term.
+    fn close(&mut self, closer: Closer) -> Result<bool> {
+        loop {
+            match (self.has_term, closer) {
+                (true, _) => {}
+                (false, Closer::In) => return Err(Error::syntax("expected a term before `in`")),
+                (false, Closer::Line) => return Err(Error::syntax("expected a term before this definition")),
+                (false, Closer::Next) => return Err(self.scanner.unexpected("a term")),
+            }
+            let Some((open, has_function)) = self.open.pop() else {
+                return match closer {
+                    Closer::In => Err(Error::syntax("this `in` has no `let`")),
+                    Closer::Next => self.scanner.finish("the end of the term").map(|()| true),
+                    Closer::Line => Ok(true),
+                };
+            };
+            self.has_term = has_function;
+            self.enclosures -= usize::from(matches!(open, Open::Parenthesis(_) | Open::Value(_)));
+            let (binder, end) = match open {
+                Open::Abstraction(binder) => {
+                    self.note_word_for_itself(binder);
+                    (binder, Step::EndAbstraction(binder))
+                }
+                Open::Rest(binder) => (binder, Step::EndRest(binder)),
+                Open::Value(binder) => return self.end_value(binder, closer).map(|()| false),
+                Open::Parenthesis(_) if closer == Closer::Next && self.scanner.eat(")") => {
+                    return self.finish_term().map(|()| false);
+                }
+                Open::Parenthesis(opening) => return Err(self.scanner.unclosed(opening)),
+            };
+            self.end_scope(binder);
+            self.steps.steps.push(end);
+            self.finish_term()?;
+        }
+    }
+
+    fn note_word_for_itself(&mut self, binder: BinderId) {
+        let name = self.steps.binders[binder].name;
+        if matches!(self.steps.steps.last(), Some(&Step::Bound(body)) if body == binder)
+            && words::looks_like_variables(name)
+        {
+            self.signs.word_for_itself.get_or_insert_with(|| name.to_owned());
+        }
+    }
+
+    fn end_value(&mut self, inside: BinderId, closer: Closer) -> Result<()> {
+        if closer != Closer::In && !self.scanner.eat(";") {
+            return Err(self.scanner.unexpected("`;` or `in`"));
+        }
+        self.end_scope(inside);
+        let after = self.new_binder(self.steps.binders[inside].name)?;
+        self.steps.steps.extend([Step::EndValue(inside), Step::BeginRest(after)]);
+        self.begin(Open::Rest(after));
+        if closer == Closer::In { Ok(()) } else { self.definition() }
+    }
+}

@@ -1,0 +1,145 @@
+//! A term that has been read from any notation, with what its source said besides.
+
+use std::io::{Read, Write};
+use std::panic::RefUnwindSafe;
+
+use super::{Evaluator, Io};
+use crate::budget::{Budget, Limits};
+use crate::error::{Error, ErrorKind, Result};
+use crate::languages::interface::{Code, Structure, Surroundings, Value};
+use crate::languages::settings::{Settings, Show};
+use crate::text::excerpt::quoted;
+use crate::values::term::prefix::{Builder, Digits};
+use crate::values::term::script::{Names, Script};
+use crate::values::term::{Term, data};
+use crate::values::trace::Trace;
+
+/// What follows a program in its file, as the start of its input.
+pub(super) enum Input {
+    None,
+    /// As the characters `0` and `1`. They count only in bit mode.
+    Bits(Vec<u8>),
+    Bytes(Vec<u8>),
+}
+
+/// Gives a program's term the labels of its source. Only a trace with names pays for that.
+type Labeller = dyn Fn(&Term, Limits) -> Result<Term> + Send + Sync + RefUnwindSafe;
+
+pub(super) struct Program {
+    pub term: Term,
+    /// Unless the settings ask for bits.
+    pub io: Io,
+    pub input: Input,
+    /// How results and traces are written, unless the settings say. Without one, they are in bruijn's syntax.
+    pub script: Option<Script>,
+    /// By their indices.
+    pub free_names: Vec<String>,
+    pub warning: Option<String>,
+    pub labeller: Box<Labeller>,
+}
+
+impl Program {
+    pub fn new(term: Term) -> Self {
+        let (script, free_names, warning) = Default::default();
+        let labeller = Box::new(|term: &Term, _| Ok(term.clone()));
+        Self { term, io: Io::Bytes, input: Input::None, script, free_names, warning, labeller }
+    }
+
+    fn io(&self, settings: &Settings) -> Io {
+        if settings.bits { Io::Bits } else { self.io }
+    }
+
+    fn embedded_input(&self) -> &[u8] {
+        match &self.input {
+            Input::None => &[],
+            Input::Bits(input) | Input::Bytes(input) => input,
+        }
+    }
+
+    /// The names to write terms with, if they are written with names.
+    fn names(&self, settings: &Settings) -> Option<Names> {
+        let script = match settings.show {
+            Show::Lam => Script::Words,
+            Show::Auto => self.script?,
+            _ => return None,
+        };
+        Some(Names::new(script, &self.free_names))
+    }
+
+    fn write_value(&self, value: &Term, settings: &Settings, output: &mut dyn Write) -> Result<()> {
+        let budget = Budget::new(settings.shared.limits);
+        if let Some(names) = self.names(settings) {
+            return budget.write_line(names.write(value), output);
+        }
+        let is_not =
+            |what| Error::new(ErrorKind::Decode, format!("the result, {}, is not {what}", quoted(value.decoded())));
+        match settings.show {
+            Show::Term => budget.write_line(value, output),
+            Show::Number => budget.write_line(data::as_decimal(value).ok_or_else(|| is_not("a numeral"))?, output),
+            Show::Text => {
+                let text = data::as_text(value).ok_or_else(|| is_not("a string"))?;
+                budget.write_with(output, |output| output.write_all(&text).and_then(|()| writeln!(output)))
+            }
+            _ => budget.write_line(value.decoded(), output),
+        }
+    }
+}
+
+impl Code for Program {
+    fn structure(&self) -> Structure<'_> {
+        Structure::Term(&self.term, Surroundings { input: self.embedded_input(), free_names: &self.free_names })
+    }
+
+    fn warning(&self) -> Option<String> {
+        self.warning.clone()
+    }
+
+    fn run(&self, settings: &Settings, input: &mut dyn Read, output: &mut dyn Write) -> Result<()> {
+        let evaluator = Evaluator::of(settings)?.io(self.io(settings));
+        let embedded = if matches!(self.input, Input::Bits(_)) && !settings.bits { &[] } else { self.embedded_input() };
+        let input = settings.apply.unwrap_or(true).then(|| embedded.chain(input));
+        match (settings.show, input) {
+            (Show::Auto | Show::Text, Some(input)) => evaluator.run(&self.term, input, output),
+            (Show::Blc, input) => Budget::new(settings.shared.limits)
+                .write_line(evaluator.normal_form::<Digits>(&self.term, input)?, output),
+            (_, input) => self.write_value(&evaluator.normal_form::<Builder>(&self.term, input)?, settings, output),
+        }
+    }
+
+    /// Programs recur, so most have no normal form, and the others give a list for any input.
+    fn is_plainly_no_program(&self, settings: &Settings) -> bool {
+        const FUEL: u64 = 2_000_000;
+        const MEMORY: usize = 64 << 20;
+        let limits = Limits::new().fuel(FUEL).memory(MEMORY.min(settings.shared.limits.memory));
+        let evaluator = Evaluator::new().limits(limits).io(self.io(settings));
+        let result = evaluator.normalize(&self.term).and_then(|term| evaluator.apply(&term, &b"some input"[..]));
+        result.is_ok_and(|result| data::as_pair(&result).is_none() && result != data::boolean(false))
+    }
+
+    fn trace(&self, settings: &Settings, input: &mut dyn Read) -> Result<Trace> {
+        let (evaluator, mut budget) = (Evaluator::of(settings)?, Budget::new(settings.shared.limits));
+        let names = self.names(settings);
+        // A tower quotes the term, and names are not part of that.
+        let has_labels = names.is_some() && settings.shared.tower == 0;
+        // In a trace, fuel counts the steps alone.
+        let limits = budget.limits().fuel(u64::MAX);
+        let mut term = if has_labels { (self.labeller)(&self.term, limits)? } else { self.term.clone() };
+        let input = if settings.apply == Some(false) { Vec::new() } else { budget.read_all(input)? };
+        if settings.apply.unwrap_or(!input.is_empty()) {
+            budget.reserve_nodes(3 * input.len())?;
+            term = Term::app(term, self.io(settings).list(&input));
+        }
+        Ok(evaluator.trace_with(&term, names.map(|names| names.with_definitions_of(&term)).as_ref()))
+    }
+
+    fn to_value(&self, settings: &Settings) -> Result<Value> {
+        if !self.embedded_input().is_empty() {
+            return Err(Error::syntax("this file has input after its program; `Program::load` takes both"));
+        }
+        Evaluator::of(settings)?.prepare(&self.term).map(Value::Term)
+    }
+
+    fn evaluate(&self, settings: &Settings, _: Option<Value>) -> Result<Value> {
+        Evaluator::of(settings)?.normalize(&self.term).map(Value::Term)
+    }
+}

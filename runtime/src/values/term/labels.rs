@@ -1,0 +1,89 @@
+//! Terms that remember the names of their source, for traces.
+//!
+//! A *labelled* term has names and `()` in it, which no other term has. They stand where no index can see them, so
+//! shifting and substitution carry them along. The machine is never given one.
+//!
+//! | what | how it is kept |
+//! | --- | --- |
+//! | `\x. body` | `[[x] body]` |
+//! | the definition `name = value`, whose value is closed | `name value` |
+//! | a value that refers to its own definition | `() [value]` |
+
+use super::Term;
+use crate::values::dag::{Dag, Hole, Shape};
+
+/// A name in a labelled term.
+#[derive(Clone)]
+pub(crate) struct Label(Dag);
+
+impl Label {
+    pub fn new(name: &str) -> Self {
+        Self(Dag::name(name))
+    }
+
+    pub fn text(&self) -> &str {
+        self.0.as_name().unwrap_or_default()
+    }
+}
+
+/// The outermost form of a term that may be labelled.
+pub(crate) enum Labelled {
+    Index(u32),
+    Abs(Option<Label>, Term),
+    App(Term, Term),
+    Definition(Label, Term),
+    /// With its value, in which the index 0 is the definition itself.
+    Recursive(Label, Term),
+    /// What the next step of a trace replaces.
+    Marked(Term),
+}
+
+impl Term {
+    pub(crate) fn labelled_abs(binder: Option<Label>, body: Self) -> Self {
+        match binder {
+            Some(Label(name)) => Self::abs(Self(Dag::binary(Dag::unary(name), body.0))),
+            None => Self::abs(body),
+        }
+    }
+
+    /// A closed `value` that is shown as `name`.
+    pub(crate) fn definition(name: &str, value: Self) -> Self {
+        Self(Dag::binary(Dag::name(name), value.0))
+    }
+
+    /// The value of a [`definition`](Self::definition) that is the index 0 of `body`.
+    pub(crate) fn recursive(body: Self) -> Self {
+        Self(Dag::binary(Dag::Nil, Dag::unary(body.0)))
+    }
+
+    pub(crate) fn marked(self) -> Self {
+        Self(Dag::binary(Dag::Hole(Hole::Redex), self.0))
+    }
+
+    pub(crate) fn labelled(&self) -> Labelled {
+        match self.0.shape() {
+            Shape::Unary(body) => match binder_of(&body) {
+                Some((binder, body)) => Labelled::Abs(Some(binder), body),
+                None => Labelled::Abs(None, Self(body)),
+            },
+            Shape::Binary(name @ Dag::Name(_), value) => match recursive_body(&value) {
+                Some(body) => Labelled::Recursive(Label(name), body),
+                None => Labelled::Definition(Label(name), Self(value)),
+            },
+            Shape::Binary(Dag::Hole(Hole::Redex), redex) => Labelled::Marked(Self(redex)),
+            Shape::Binary(function, argument) => Labelled::App(Self(function), Self(argument)),
+            _ => Labelled::Index(self.as_index().unwrap_or(u32::MAX)),
+        }
+    }
+}
+
+fn binder_of(inside: &Dag) -> Option<(Label, Term)> {
+    let Shape::Binary(first, body) = inside.shape() else { return None };
+    let Shape::Unary(name @ Dag::Name(_)) = first.shape() else { return None };
+    Some((Label(name), Term(body)))
+}
+
+fn recursive_body(value: &Dag) -> Option<Term> {
+    let Shape::Binary(Dag::Nil, abstraction) = value.shape() else { return None };
+    Term(abstraction).under(1)
+}
