@@ -40,16 +40,13 @@ pub enum Command {
         #[command(flatten)]
         options: RunOptions,
     },
-    /// Evaluate source text; for a lambda term, print its normal form
+    /// Evaluate source text or a file; for a lambda term, print its normal form
     #[command(
-        after_help = "Examples:\n  mci eval yolk '(tail arg)' --input '(head cons)'\n  mci eval bruijn '(+3u) (+2u)' --tower 2"
+        after_help = "Examples:\n  mci eval yolk '(tail arg)' --input '(head cons)'\n  mci eval textbook '(λxy.yx)ab'\n  mci eval fac.lam --as number"
     )]
     Eval {
-        #[arg(value_name = "LANG", ignore_case = true, value_parser = notation())]
-        language: Notation,
-        /// The source text, or - for standard input
-        #[arg(allow_hyphen_values = true)]
-        source: OsString,
+        #[command(flatten)]
+        subject: Subject,
         #[command(flatten)]
         options: RunOptions,
     },
@@ -81,10 +78,15 @@ pub enum Command {
         evaluation: Evaluation,
     },
     /// Show a run step by step
-    #[command(after_help = "Example:\n  mci trace reverse.yolk --input '(head self cons)' --steps 50")]
+    #[command(
+        after_help = "Examples:\n  mci trace reverse.yolk --input '(head self cons)' --steps 50\n  mci trace bruijn 'not! true' --import std/Logic --as lam"
+    )]
     Trace {
-        /// The program, or - for standard input
-        file: PathBuf,
+        #[command(flatten)]
+        subject: Subject,
+        /// How to print lambda terms; lam keeps names, and shows a definition by its name until it is needed
+        #[arg(long = "as", value_name = "FORM", default_value = "auto", value_parser = form_of_trace())]
+        show: Show,
         /// Cut the trace after this many steps
         #[arg(long, value_name = "N", default_value_t = 1000)]
         steps: usize,
@@ -105,10 +107,15 @@ pub enum Command {
         reading: Reading,
     },
     /// Draw a lambda diagram, or an S-expression as nested rectangles
-    #[command(after_help = "Examples:\n  mci draw eval.bruijn\n  mci draw interpreter.yolk -o interpreter.svg")]
+    #[command(
+        after_help = "Examples:\n  mci draw lam '\\f\\x.f (f x)'\n  mci draw interpreter.yolk -o interpreter.svg"
+    )]
     Draw {
-        /// The program, or - for standard input
-        file: PathBuf,
+        #[command(flatten)]
+        subject: Subject,
+        /// Draw the picture even if it takes more than 1 MiB
+        #[arg(long)]
+        large: bool,
         /// The kind of picture [default: text for a lambda term, unless the output ends in .svg]
         #[arg(long)]
         format: Option<Picture>,
@@ -123,6 +130,9 @@ pub enum Command {
     Repl {
         #[arg(value_name = "LANG", ignore_case = true, value_parser = notation())]
         language: Notation,
+        /// How to print lambda terms
+        #[arg(long = "as", value_name = "FORM", default_value = "auto")]
+        show: Show,
         #[command(flatten)]
         evaluation: Evaluation,
     },
@@ -137,6 +147,8 @@ pub enum Format {
     Blc8,
     Bruijn,
     Lam,
+    Textbook,
+    Debruijn,
     /// The quoted term, in bruijn's syntax
     Meta,
     Lisp,
@@ -155,6 +167,18 @@ pub enum Show {
     Blc,
     Number,
     Text,
+    Lam,
+}
+
+/// A program in a file, or as text.
+#[derive(Args)]
+pub struct Subject {
+    /// The program's file, or - for standard input; or the language of SOURCE
+    #[arg(value_name = "FILE|LANG", value_hint = clap::ValueHint::FilePath)]
+    pub first: OsString,
+    /// The source text, or - for standard input
+    #[arg(allow_hyphen_values = true)]
+    pub source: Option<OsString>,
 }
 
 #[derive(Args)]
@@ -216,14 +240,21 @@ pub struct Reading {
     /// Look for bruijn modules in this folder too
     #[arg(short = 'I', value_name = "DIR")]
     pub folders: Vec<PathBuf>,
-    /// Import a bruijn module first, without a namespace, or a file of Lisp definitions
+    /// Import a bruijn module first, without a namespace, or a file of definitions
     #[arg(long = "import", value_name = "MODULE")]
     pub imports: Vec<String>,
+    /// In lam, keep names that nothing binds as free variables, and print with names
+    #[arg(long)]
+    free: bool,
 }
 
 fn notation() -> impl TypedValueParser<Value = Notation> {
     PossibleValuesParser::new(Notation::ALL.iter().map(|notation| notation.name()))
         .try_map(|name| name.parse::<Notation>())
+}
+
+fn form_of_trace() -> impl TypedValueParser<Value = Show> {
+    PossibleValuesParser::new(["auto", "term", "lam"]).try_map(|name| Show::from_str(&name, false))
 }
 
 fn size(text: &str) -> Result<usize, &'static str> {
@@ -238,7 +269,7 @@ impl Reading {
 
     /// All but the imports, which are not wanted once a program has been read.
     pub fn options(&self) -> Options {
-        self.folders.iter().fold(Options::new().limits(self.limits()), Options::search)
+        self.folders.iter().fold(Options::new().limits(self.limits()).free(self.free), Options::search)
     }
 
     pub fn with_imports(&self, options: Options) -> Options {
@@ -261,13 +292,19 @@ impl Evaluation {
 
 impl RunOptions {
     pub fn options(&self) -> Options {
-        let show = match self.show {
-            Show::Auto => metacircular::Show::Auto,
-            Show::Term => metacircular::Show::Term,
-            Show::Blc => metacircular::Show::Blc,
-            Show::Number => metacircular::Show::Number,
-            Show::Text => metacircular::Show::Text,
-        };
-        self.evaluation.options().bits(self.input.bits).show(show).state(self.state)
+        self.evaluation.options().bits(self.input.bits).show(self.show.into()).state(self.state)
+    }
+}
+
+impl From<Show> for metacircular::Show {
+    fn from(show: Show) -> Self {
+        match show {
+            Show::Auto => Self::Auto,
+            Show::Term => Self::Term,
+            Show::Blc => Self::Blc,
+            Show::Number => Self::Number,
+            Show::Text => Self::Text,
+            Show::Lam => Self::Lam,
+        }
     }
 }

@@ -1,4 +1,4 @@
-//! The commands that take one program: `run`, `eval`, `trace`, `convert` and `draw`.
+//! The commands that take one program: `run`, `eval`, `trace` and `convert`.
 
 use std::io::{self, IsTerminal, Read, Write};
 use std::path::Path;
@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use metacircular::{Error, ErrorKind, Notation, Options, Program, lisp};
 
-use crate::arguments::{Evaluation, Format, Input, Picture, RunOptions};
+use crate::arguments::{Evaluation, Format, Input, RunOptions};
 use crate::failure::{Failure, Result, status, warn};
 use crate::load::STANDARD;
 use crate::output;
@@ -20,7 +20,33 @@ pub fn run(program: &Program, arguments: &RunOptions, is_applied: bool) -> Resul
         return Err(Failure::usage("--input applies to Lisp only in the dialect sectorlisp, which has READ"));
     }
     program.warning().inspect(|warning| warn(warning));
-    measured(arguments, |output| program.run(&options, reader(program, &arguments.input), output))
+    let mut is_silent = true;
+    measured(arguments, |output| {
+        program.run(&options, reader(program, &arguments.input), Noticing { output, is_silent: &mut is_silent })
+    })?;
+    if is_silent && is_applied && program.is_plainly_no_program(&options) {
+        warn(
+            "nothing was printed, since this term gives no list for its input; `mci eval FILE` prints its normal form",
+        );
+    }
+    Ok(())
+}
+
+/// An output that tells whether anything was written to it.
+struct Noticing<'a> {
+    output: &'a mut dyn Write,
+    is_silent: &'a mut bool,
+}
+
+impl Write for Noticing<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        *self.is_silent &= bytes.is_empty();
+        self.output.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.output.flush()
+    }
 }
 
 fn is_sectorlisp(arguments: &RunOptions) -> bool {
@@ -83,24 +109,17 @@ pub fn convert(program: &Program, format: Option<Format>, path: Option<&Path>, o
         Some(Format::Blc) => Notation::Blc,
         Some(Format::Blc8) => Notation::Blc8,
         Some(Format::Lam) => Notation::Lam,
+        Some(Format::Textbook) => Notation::Textbook,
+        Some(Format::Debruijn) => Notation::Debruijn,
         Some(Format::Lisp) => Notation::Lisp,
     };
+    program.warning().inspect(|warning| warn(warning));
     let options = options.quote(format == Some(Format::Meta));
     output::write(path, |output| program.convert(to, &options, output))?;
     if to != program.notation() && !program.embedded_input().is_empty() {
         warn("the file has input after its program, which this notation cannot carry; only the program is converted");
     }
     Ok(())
-}
-
-pub fn draw(program: &Program, format: Option<Picture>, path: Option<&Path>, options: &Options) -> Result<()> {
-    let is_svg = path.and_then(Path::extension).is_some_and(|extension| extension.eq_ignore_ascii_case("svg"));
-    let picture = match format {
-        Some(Picture::Text) => metacircular::Picture::Text,
-        None if !is_svg => metacircular::Picture::Auto,
-        None | Some(Picture::Svg) => metacircular::Picture::Svg,
-    };
-    output::write(path, |output| program.draw(picture, options, output))
 }
 
 fn is_lisp(program: &Program) -> bool {

@@ -36,6 +36,8 @@ impl Failure {
         match error.remedy() {
             Some(Remedy::MoreFuel) => show("help: raise it with --fuel STEPS"),
             Some(Remedy::MoreMemory) => show("help: raise it with --memory SIZE"),
+            Some(Remedy::FreeNames) => show("help: keep it as a free variable with --free"),
+            Some(Remedy::AnotherFolder) => show("help: if it is in another folder, give that with -I DIR"),
             _ => {}
         }
         ExitCode::from(status(error))

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use metacircular::{Notation, Options, Program};
 
-use crate::arguments::Reading;
+use crate::arguments::{Reading, Subject};
 use crate::failure::{Failure, Result};
 
 /// What names standard input or standard output in place of a file.
@@ -21,7 +21,22 @@ pub fn file(path: &Path, reading: &Reading, options: Options) -> Result<Program>
     })
 }
 
-pub fn expression(notation: Notation, text: &OsStr, reading: &Reading, options: Options) -> Result<Program> {
+pub fn subject(Subject { first, source }: &Subject, reading: &Reading, options: Options) -> Result<Program> {
+    let language = first.to_string_lossy().parse::<Notation>();
+    match (language, source) {
+        (Ok(language), Some(source)) => expression(language, source, reading, options),
+        (Ok(language), None) if !Path::new(first).exists() => {
+            Err(Failure::usage(format!("the source text is missing; it follows `{language}`")))
+        }
+        (_, None) => file(Path::new(first), reading, options),
+        (Err(_), Some(extra)) if Notation::of_path(first).is_ok() => {
+            Err(Failure::usage(format!("unexpected argument `{}` after a file; try --help", extra.display())))
+        }
+        (Err(error), Some(_)) => Err(error.into()),
+    }
+}
+
+fn expression(notation: Notation, text: &OsStr, reading: &Reading, options: Options) -> Result<Program> {
     let options = reading.with_imports(options);
     Ok(match text == STANDARD {
         true => Program::read_expression(notation, "<stdin>", io::stdin(), &options)?,

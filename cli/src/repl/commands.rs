@@ -2,22 +2,30 @@
 
 use std::time::Instant;
 
+use clap::ValueEnum;
 use metacircular::{ErrorKind, Notation, Options, Session};
 
-use crate::arguments::Evaluation;
-use crate::failure::{Failure, Result};
+use super::terms;
+use crate::arguments::{Evaluation, Show};
+use crate::failure::{Failure, Result, warn};
 use crate::output;
 use crate::progress::{cost, watch};
 
 /// Each with its operands, and what it does.
-const COMMANDS: [(&str, &str, &str); 9] = [
+const COMMANDS: [(&str, &str, &str); 15] = [
     (":time", "ENTRY", "evaluate, then show steps, time and memory"),
     (":trace", "ENTRY", "evaluate step by step"),
     (":tower", "[N]", "show or set the number of self-interpreters"),
+    (":collapse", "[on|off]", "show or set whether interpreters are specialised"),
     (":dialect", "[NAME]", "show or set the dialect"),
     (":import", "NAME", "bring in a file, or in bruijn a module"),
     (":input", "TEXT", "set the input of each entry"),
     (":test", "(A) (B)", "compare two terms"),
+    (":as", "[FORM]", "show or set how terms are printed; lam keeps names in traces"),
+    (":length", "TERM", "count the bits of a term, and of its normal form"),
+    (":blc", "TERM", "show the bits of a term, and of its normal form"),
+    (":draw", "TERM", "draw a term as a lambda diagram"),
+    (":free", "", "forget all definitions and imports"),
     (":help", "", "show this"),
     (":quit", "", "leave, as Ctrl-D does"),
 ];
@@ -30,16 +38,26 @@ pub struct Repl {
     pub session: Session,
     notation: Notation,
     tower: usize,
+    collapse: bool,
     dialect: Option<String>,
+    show: Show,
+}
+
+fn new_session(notation: Notation, options: Options) -> Result<Session> {
+    let mut session = Session::new(notation, options)?;
+    session.on_warning(warn);
+    Ok(session)
 }
 
 impl Repl {
-    pub fn new(notation: Notation, evaluation: &Evaluation) -> Result<Self> {
+    pub fn new(notation: Notation, show: Show, evaluation: &Evaluation) -> Result<Self> {
         let mut repl = Self {
-            session: Session::new(notation, evaluation.options())?,
+            session: new_session(notation, evaluation.options().show(show.into()))?,
             notation,
             tower: evaluation.tower,
+            collapse: evaluation.collapse,
             dialect: evaluation.dialect.clone(),
+            show,
         };
         evaluation.reading.imports.iter().try_for_each(|name| repl.import(name)).map(|()| repl)
     }
@@ -50,11 +68,18 @@ impl Repl {
             |options: Options| !options.check(self.notation).is_err_and(|error| error.kind() == ErrorKind::Unsupported);
         COMMANDS.into_iter().map(|(command, ..)| command).filter(move |&command| match command {
             ":tower" => has(Options::new().tower(1)),
+            ":collapse" => has(Options::new().collapse(true)),
+            ":as" | ":length" | ":blc" | ":draw" => has(Options::new().bits(true)),
+            ":free" => self.notation != Notation::Emmental,
             ":dialect" => has(Options::new().dialect("")),
             ":input" => self.session.takes_input(),
             ":test" => self.notation == Notation::Bruijn,
             _ => true,
         })
+    }
+
+    fn has_command(&self, word: &str) -> bool {
+        looks_like_a_command(word) && self.commands().any(|command| command == word)
     }
 
     pub fn is_farewell(&self, entry: &str) -> bool {
@@ -83,7 +108,9 @@ impl Repl {
     }
 
     fn perform_untimed(&mut self, entry: &str) -> Result<()> {
-        let (session, (word, rest)) = (&mut self.session, first_word(entry));
+        let (word, rest) = first_word(entry);
+        let (is_command, has_terms) = (self.has_command(word), self.has_command(":blc"));
+        let session = &mut self.session;
         match word {
             "" => Ok(()),
             ":help" => self.help(),
@@ -92,6 +119,16 @@ impl Repl {
             ":trace" if rest.trim().is_empty() => Err(Failure::usage(":trace needs something to evaluate")),
             ":trace" => Ok(watch(String::new, |output| session.trace(rest, output))?),
             ":tower" => self.tower(rest.trim()),
+            ":collapse" if has_terms && !matches!(rest.trim(), "" | "on" | "off") => terms::collapse(session, rest),
+            ":collapse" if is_command => self.collapse(rest.trim()),
+            ":as" if is_command => self.show(rest.trim()),
+            ":length" | ":blc" | ":draw" if is_command && rest.trim().is_empty() => {
+                Err(Failure::usage(format!("{word} needs a term")))
+            }
+            ":length" if is_command => terms::length(session, rest),
+            ":blc" if is_command => terms::blc(session, rest),
+            ":draw" if is_command => terms::draw(session, rest),
+            ":free" if is_command => new_session(self.notation, session.options().clone()).map(|new| *session = new),
             ":import" => self.import(rest.trim()),
             ":input" => Ok(session.set_input(rest)?),
             ":test" if self.notation != Notation::Bruijn => Err(Failure::usage("only bruijn has :test")),
@@ -112,8 +149,29 @@ impl Repl {
         output::line(format_args!("tower: {}", self.tower))
     }
 
+    fn collapse(&mut self, state: &str) -> Result<()> {
+        self.collapse = match state {
+            "" => self.collapse,
+            "on" | "off" => state == "on",
+            _ => return Err(Failure::usage(":collapse takes `on` or `off`")),
+        };
+        self.session.set_options(self.session.options().clone().collapse(self.collapse))?;
+        output::line(format_args!("collapse: {}", if self.collapse { "on" } else { "off" }))
+    }
+
+    fn show(&mut self, form: &str) -> Result<()> {
+        let name = |show: &Show| show.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default();
+        if form.is_empty() {
+            return output::line(format_args!("as: {}", name(&self.show)));
+        }
+        let forms: Vec<String> = Show::value_variants().iter().map(name).collect();
+        self.show =
+            Show::from_str(form, true).map_err(|_| Failure::usage(format!(":as takes {}", forms.join(", "))))?;
+        Ok(self.session.set_options(self.session.options().clone().show(self.show.into()))?)
+    }
+
     fn dialect(&mut self, name: &str) -> Result<()> {
-        if name.is_empty() && self.commands().any(|command| command == ":dialect") {
+        if name.is_empty() && self.has_command(":dialect") {
             return output::line(format_args!("dialect: {}", self.dialect.as_deref().unwrap_or("the default")));
         }
         self.session.set_options(self.session.options().clone().dialect(name))?;
@@ -123,9 +181,12 @@ impl Repl {
 
     fn help(&self) -> Result<()> {
         for (command, operands, purpose) in COMMANDS {
-            if self.commands().any(|other| other == command) {
-                output::line(format_args!("{:16} {purpose}", format!("{command} {operands}")))?;
+            if self.has_command(command) {
+                output::line(format_args!("{:18} {purpose}", format!("{command} {operands}")))?;
             }
+        }
+        if self.has_command(":blc") {
+            output::line(format_args!("{:18} show what specialising leaves of a term", ":collapse TERM"))?;
         }
         output::line(format_args!("\n{KEYS}\n{}", self.session.how_to_define()))
     }

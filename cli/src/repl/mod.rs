@@ -3,12 +3,13 @@
 mod commands;
 mod completion;
 mod lines;
+mod terms;
 
 use std::error::Error as _;
 
 use metacircular::{Notation, Remedy};
 
-use crate::arguments::Evaluation;
+use crate::arguments::{Evaluation, Show};
 use crate::failure::{Failure, Result};
 use crate::output;
 use crate::progress::MONITOR;
@@ -16,8 +17,8 @@ use commands::Repl;
 use completion::Names;
 use lines::{Line, Lines};
 
-pub fn repl(notation: Notation, evaluation: &Evaluation) -> Result<()> {
-    let (mut repl, mut lines) = (Repl::new(notation, evaluation)?, Lines::open(notation)?);
+pub fn repl(notation: Notation, show: Show, evaluation: &Evaluation) -> Result<()> {
+    let (mut repl, mut lines) = (Repl::new(notation, show, evaluation)?, Lines::open(notation)?);
     if matches!(lines, Lines::Terminal { .. }) {
         output::line(format_args!("{} Type :help for more.", repl.session.how_to_define()))?;
     }

@@ -1,0 +1,49 @@
+//! `mci draw`: the kind of picture that a file's name asks for, and how large one may be.
+
+use std::io;
+use std::path::Path;
+
+use metacircular::{ErrorKind, Options, Picture, Program};
+
+use crate::arguments;
+use crate::failure::{Failure, Result};
+use crate::output;
+use crate::progress::watch;
+
+/// The extensions that promise a kind of picture which we do not make.
+const OTHER_FORMATS: &str =
+    "apng avif bmp dot emf eps gif heic ico jpeg jpg jxl pbm pdf pgm png ppm ps psd svgz tex tga tif tiff webp wmf";
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Size {
+    /// Up to 1 MiB, which is some hundred screens.
+    Viewable,
+    Any,
+}
+
+pub fn picture(format: Option<arguments::Picture>, path: Option<&Path>) -> Result<Picture> {
+    let extension = path.and_then(Path::extension).unwrap_or_default().to_string_lossy().to_lowercase();
+    match format {
+        Some(arguments::Picture::Text) => Ok(Picture::Text),
+        Some(arguments::Picture::Svg) => Ok(Picture::Svg),
+        None if extension == "svg" => Ok(Picture::Svg),
+        None if OTHER_FORMATS.split(' ').any(|other| other == extension) => {
+            Err(Failure::usage(format!("cannot draw a .{extension} file; use .svg, or .txt for a lambda term")))
+        }
+        None => Ok(Picture::Auto),
+    }
+}
+
+pub fn draw(program: &Program, picture: Picture, size: Size, path: Option<&Path>, options: &Options) -> Result<()> {
+    if size == Size::Any {
+        return output::write(path, |output| program.draw(picture, options, output));
+    }
+    let mut page = io::Cursor::new(vec![0; 1 << 20].into_boxed_slice());
+    match watch(String::new, |_| program.draw(picture, options, &mut page)) {
+        Ok(()) => output::write(path, |output| Ok(output.write_all(&page.get_ref()[..page.position() as usize])?)),
+        Err(error) if error.kind() == ErrorKind::Io => Err(Failure::usage(
+            "the picture would take more than 1 MiB, too much to look at; `mci draw --large` draws it",
+        )),
+        Err(error) => Err(error.into()),
+    }
+}
