@@ -103,8 +103,8 @@ def check_expansions(binary: str) -> None:
     number, line = next(it for it in enumerate(CALLS.read_text().splitlines()) if it[1].startswith("    let "))
     items = analyzer.ask_at("textDocument/completion", CALLS, number, len(line))["items"]
     inserted = {item["filterText"].rstrip("!"): item["textEdit"]["newText"] for item in items}
-    functions = ["yolk_fn", "lisp_fn", "bruijn_fn"]
-    for name in "sexp yolk lisp mexpr bruijn bruijn_quote lambda blc yolk_eval lisp_eval bruijn_eval".split() + functions:
+    of_languages = [name + purpose for name in ["yolk", "lisp", "bruijn"] for purpose in ["", "_eval", "_fn"]]
+    for name in ["sexp", "mexpr", "bruijn_quote", "lambda", "blc", *of_languages]:
         expect(inserted[name].startswith(name + "! {"), f"completion inserts {inserted[name]}")
     analyzer.close()
 

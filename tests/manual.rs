@@ -18,6 +18,7 @@ pages! {
     limits "../docs/limits.md"
     lisp "../docs/lisp.md"
     macros "../docs/macros.md"
+    notations "../docs/notations.md"
     programs "../docs/programs.md"
     snapshots "../docs/snapshots.md"
     yolk "../docs/yolk.md"

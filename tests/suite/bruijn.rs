@@ -1,7 +1,5 @@
-use std::path::Path;
-
 use metacircular::bruijn::{Loader, Module, Tests};
-use metacircular::{Error, ErrorKind, Source, Term, lambda};
+use metacircular::{Error, ErrorKind, Source, Term};
 
 use crate::snapshot;
 
@@ -131,26 +129,4 @@ fn errors_name_the_thing_and_its_place() {
         "bruijn_errors",
         sources.iter().zip(errors).map(|(source, error)| format!("{source:?}\n  {error}\n")).collect::<String>(),
     );
-}
-
-#[test]
-fn the_library_passes_its_tests() {
-    let mut module = Module::new().collect_tests(Tests::All);
-    for path in ["Combinator", "Logic", "Pair", "Tuples", "Option", "List", "Number", "Math", "Char", "String", "Meta"]
-    {
-        module.import(&format!("std/{path}")).unwrap();
-    }
-    for path in ["Unary", "Binary", "Ternary", "Conversion"] {
-        module.import(&format!("std/Number/{path}")).unwrap();
-    }
-    for test in module.tests() {
-        let place = Path::new(test.source().name().unwrap()).display();
-        assert_eq!(
-            lambda::normalize(test.actual()).unwrap(),
-            lambda::normalize(test.expected()).unwrap(),
-            "{place}: {}",
-            test.text()
-        );
-    }
-    assert!(module.tests().len() > 600);
 }

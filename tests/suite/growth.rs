@@ -41,7 +41,7 @@ fn the_quadratic_exceptions_are_counted() {
             let options = options.clone().apply(false).limits(Limits::new().monitor(monitor));
             let program = Program::read_expression(notation, "p", source(size).as_bytes(), &options).unwrap();
             program.run(&options, std::io::empty(), std::io::sink()).unwrap();
-            monitor.steps()
+            monitor.steps() + monitor.specializing_steps()
         });
         assert!(large > 8 * small, "{}: {small} steps, then {large}", source(2));
     }

@@ -63,7 +63,8 @@ fn an_option_of_another_language_is_refused() {
 
 #[test]
 fn a_term_converts_among_all_its_notations() {
-    let notations = [Notation::Lam, Notation::Blc, Notation::Blc8, Notation::Bruijn];
+    let notations =
+        [Notation::Lam, Notation::Textbook, Notation::Debruijn, Notation::Blc, Notation::Blc8, Notation::Bruijn];
     let start = Program::read(Notation::Bruijn, "main [[1 (1 0)]]").unwrap();
     let end = notations.into_iter().fold((start, Vec::new()), |(program, _), notation| {
         let mut text = Vec::new();

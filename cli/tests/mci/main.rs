@@ -8,6 +8,7 @@ mod running;
 mod streams;
 #[cfg(unix)]
 mod terminal;
+mod terms;
 
 use std::io::Write;
 use std::path::PathBuf;

@@ -12,7 +12,7 @@ fn each_language_runs() {
         ("src/p.bruijn", ":import Mine .\n:import Theirs .\nmain [mine (theirs 0)]"),
         ("src/Mine.bruijn", ":import std/List .\nmine reverse"),
         ("lib/Theirs.bruijn", "theirs [0 [[0]]]"),
-        ("p.lam", r"\io.io"),
+        ("p.lam", r"\input.input"),
         ("p.blc", "0010 11"),
         ("p.blc8", " ab"),
         ("p.emmental", ",:.^"),
