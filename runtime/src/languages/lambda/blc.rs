@@ -63,7 +63,7 @@ pub(super) fn read_blc8<'a>(bytes: &'a [u8], reading: &mut Reading) -> Result<(T
 
 fn read_bits(mut bits: impl Iterator<Item = bool>, budget: &mut Budget) -> Result<Term> {
     let mut next = || bits.next().ok_or_else(|| Error::syntax("the bits end in the middle of a term"));
-    let mut builder = Builder::default();
+    let mut builder = Builder::sharing();
     loop {
         let node = if next()? {
             let mut index = 0;

@@ -1,12 +1,13 @@
 //! The immutable, shared structure beneath both [`Sexp`](crate::Sexp) and [`Term`](crate::Term).
 //!
-//! A value is a directed acyclic graph whose nodes live on the heap or in an [`Image`] that a macro wrote. Each node
-//! carries a [`Summary`] of all that is under it, so hashing is one read, and most questions need no walk.
-//! Nothing here recurses, and no walk visits a large shared node twice.
+//! A value is a directed acyclic graph whose nodes live on the heap, alone or in a [`Pack`], or in an [`Image`] that a
+//! macro wrote. Each node carries a [`Summary`] of all that is under it, so hashing is one read, and most questions
+//! need no walk. Nothing here recurses, and no walk visits a large shared node twice.
 
 mod classes;
 mod fold;
 mod image;
+mod pack;
 
 use std::hash::{Hash, Hasher};
 use std::mem;
@@ -14,6 +15,8 @@ use std::sync::Arc;
 
 pub(crate) use classes::Classes;
 pub use image::{Image, ImageData};
+use pack::Pack;
+pub(crate) use pack::{Packer, Part};
 
 use crate::budget::Budget;
 use crate::error::{Identity, Result};
@@ -29,6 +32,7 @@ pub(crate) enum Dag {
     Hole(Hole),
     Name(Arc<Name>),
     Node(Arc<Node>),
+    Packed(Arc<Pack>, u32),
     Static(&'static Image, u32),
 }
 
@@ -92,6 +96,23 @@ impl Summary {
     fn leaf(tag: u32, content: u32, reach: u32) -> Self {
         Self { hash: mix(tag, content), size: 1, reach }
     }
+
+    #[inline]
+    fn of_index(index: u32) -> Self {
+        Self::leaf(2, index, index.min(Self::COMMAS - 2) + 1)
+    }
+
+    #[inline]
+    fn of_unary(Self { hash, size, reach }: Self) -> Self {
+        let reach = if reach >= Self::COMMAS { reach } else { reach.saturating_sub(1) };
+        Self { hash: mix(hash, 0), size: size.saturating_add(1), reach }
+    }
+
+    #[inline]
+    fn of_binary(left: Self, right: Self) -> Self {
+        let size = left.size.saturating_add(right.size).saturating_add(1);
+        Self { hash: mix(left.hash, right.hash), size, reach: left.reach.max(right.reach) }
+    }
 }
 
 fn mix(a: u32, b: u32) -> u32 {
@@ -114,17 +135,23 @@ impl Dag {
     }
 
     pub fn unary(body: Self) -> Self {
-        let Summary { hash, size, reach } = body.summary();
-        let reach = if reach >= Summary::COMMAS { reach } else { reach.saturating_sub(1) };
-        let summary = Summary { hash: mix(hash, 0), size: size.saturating_add(1), reach };
-        Self::Node(Arc::new(Node { left: None, right: body, summary }))
+        body.add_parent();
+        Self::Node(Arc::new(Node { summary: Summary::of_unary(body.summary()), left: None, right: body }))
     }
 
     pub fn binary(left: Self, right: Self) -> Self {
-        let (l, r) = (left.summary(), right.summary());
-        let size = l.size.saturating_add(r.size).saturating_add(1);
-        let summary = Summary { hash: mix(l.hash, r.hash), size, reach: l.reach.max(r.reach) };
+        left.add_parent();
+        right.add_parent();
+        let summary = Summary::of_binary(left.summary(), right.summary());
         Self::Node(Arc::new(Node { left: Some(left), right, summary }))
+    }
+
+    /// A node that is alone has its count of references to tell this.
+    #[inline]
+    fn add_parent(&self) {
+        if let Self::Packed(pack, at) = self {
+            pack.add_parent(*at);
+        }
     }
 
     #[inline]
@@ -138,6 +165,7 @@ impl Dag {
                 Some(left) => Shape::Binary(left.clone(), node.right.clone()),
                 None => Shape::Unary(node.right.clone()),
             },
+            Self::Packed(pack, at) => pack.shape(*at),
             Self::Static(image, at) => image.shape(*at),
         }
     }
@@ -146,13 +174,14 @@ impl Dag {
     pub fn summary(&self) -> Summary {
         match self {
             Self::Nil => Summary::leaf(1, 0, 0),
-            Self::Index(index) => Summary::leaf(2, *index, (*index).min(Summary::COMMAS - 2) + 1),
+            Self::Index(index) => Summary::of_index(*index),
             Self::Hole(Hole::Value(n)) => Summary::leaf(3, *n, Summary::HOLES),
             Self::Hole(Hole::Splice(n)) => Summary::leaf(4, *n, Summary::HOLES),
             Self::Hole(Hole::Quote | Hole::Redex) => Summary::leaf(5, 0, Summary::HOLES),
             Self::Hole(Hole::Unquote | Hole::Escape) => Summary::leaf(6, 0, Summary::COMMAS),
             Self::Name(name) => Summary::leaf(7, name.hash, 0),
             Self::Node(node) => node.summary,
+            Self::Packed(pack, at) => pack.summary(*at),
             Self::Static(image, at) => image.summary(*at),
         }
     }
@@ -174,6 +203,7 @@ impl Dag {
     pub fn identity(&self) -> Option<Identity> {
         match self {
             Self::Node(node) => Some(Identity { address: Arc::as_ptr(node).addr(), record: 0 }),
+            Self::Packed(pack, at) => Some(Identity { address: Arc::as_ptr(pack).addr(), record: *at }),
             Self::Static(image, at) => Some(Identity { address: std::ptr::from_ref(*image).addr(), record: *at }),
             _ => None,
         }
@@ -183,7 +213,11 @@ impl Dag {
     ///
     /// The caller holds a clone that came from [`shape`](Self::shape), so two references mean one parent.
     pub fn worth_remembering(&self) -> Option<Identity> {
-        let unshared = matches!(self, Self::Node(node) if Arc::strong_count(node) <= 2);
+        let unshared = match self {
+            Self::Node(node) => Arc::strong_count(node) <= 2,
+            Self::Packed(pack, at) => !pack.is_shared(*at),
+            _ => false,
+        };
         if unshared || self.summary().size < 8 { None } else { self.identity() }
     }
 }
@@ -230,13 +264,19 @@ impl Hash for Dag {
     }
 }
 
+impl Node {
+    fn take_children(&mut self) -> [Dag; 2] {
+        [self.left.take().unwrap_or_default(), mem::take(&mut self.right)]
+    }
+}
+
 impl Drop for Node {
     /// Frees descendants in a loop: each is emptied before its own `drop` runs.
     fn drop(&mut self) {
-        fn orphan(child: Option<Dag>) -> Option<Node> {
-            if let Some(Dag::Node(child)) = child { Arc::into_inner(child) } else { None }
+        fn orphan(child: Dag) -> Option<Node> {
+            if let Dag::Node(child) = child { Arc::into_inner(child) } else { None }
         }
-        let orphans = |node: &mut Node| [orphan(node.left.take()), orphan(Some(mem::take(&mut node.right)))];
+        let orphans = |node: &mut Node| node.take_children().map(orphan);
         if !matches!(self.left, Some(Dag::Node(_))) && !matches!(self.right, Dag::Node(_)) {
             return;
         }

@@ -17,8 +17,21 @@ use crate::values::dag::{Dag, Hole, Shape};
 pub(crate) struct Label(Dag);
 
 impl Label {
+    /// What is paired with the abstraction in a recursive value.
+    pub const OF_RECURSION: Dag = Dag::Nil;
+
     pub fn new(name: &str) -> Self {
         Self(Dag::name(name))
+    }
+
+    /// What is paired with the body of an abstraction.
+    pub fn of_binder(self) -> Dag {
+        Dag::unary(self.0)
+    }
+
+    /// What is paired with the value of a definition.
+    pub fn of_definition(self) -> Dag {
+        self.0
     }
 
     pub fn text(&self) -> &str {
@@ -41,19 +54,19 @@ pub(crate) enum Labelled {
 impl Term {
     pub(crate) fn labelled_abs(binder: Option<Label>, body: Self) -> Self {
         match binder {
-            Some(Label(name)) => Self::abs(Self(Dag::binary(Dag::unary(name), body.0))),
+            Some(label) => Self::abs(Self(Dag::binary(label.of_binder(), body.0))),
             None => Self::abs(body),
         }
     }
 
     /// A closed `value` that is shown as `name`.
     pub(crate) fn definition(name: &str, value: Self) -> Self {
-        Self(Dag::binary(Dag::name(name), value.0))
+        Self(Dag::binary(Label::new(name).of_definition(), value.0))
     }
 
     /// The value of a [`definition`](Self::definition) that is the index 0 of `body`.
     pub(crate) fn recursive(body: Self) -> Self {
-        Self(Dag::binary(Dag::Nil, Dag::unary(body.0)))
+        Self(Dag::binary(Label::OF_RECURSION, Dag::unary(body.0)))
     }
 
     pub(crate) fn marked(self) -> Self {
@@ -85,5 +98,6 @@ fn binder_of(inside: &Dag) -> Option<(Label, Term)> {
 
 fn recursive_body(value: &Dag) -> Option<Term> {
     let Shape::Binary(Dag::Nil, abstraction) = value.shape() else { return None };
-    Term(abstraction).under(1)
+    let Labelled::Abs(_, body) = Term(abstraction).labelled() else { return None };
+    Some(body)
 }

@@ -3,7 +3,7 @@
 use super::Term;
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::values::dag::NODE_BYTES;
+use crate::values::dag::{NODE_BYTES, Packer, Part};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Node {
@@ -20,35 +20,52 @@ pub(crate) trait Sink: Default {
     fn push(&mut self, node: Node, budget: &mut Budget) -> Result<Option<Self::Output>>;
 }
 
+#[derive(Clone, Copy)]
 enum Open {
     Abs,
     Function,
-    Argument(Term),
+    Argument(Part),
 }
 
 /// Makes the term itself.
 #[derive(Default)]
-pub(crate) struct Builder(Vec<Open>);
+pub(crate) struct Builder {
+    packer: Packer,
+    open: Vec<Open>,
+    /// How many of those have been paid for.
+    room: usize,
+}
+
+impl Builder {
+    /// One that makes equal parts one node.
+    pub fn sharing() -> Self {
+        Self { packer: Packer::sharing(), ..Self::default() }
+    }
+}
 
 impl Sink for Builder {
     type Output = Term;
 
     #[inline(always)]
     fn push(&mut self, node: Node, budget: &mut Budget) -> Result<Option<Term>> {
-        let mut term = match node {
-            Node::Index(index) => Term::index(index),
-            Node::Abs | Node::App => {
-                self.0.push(if matches!(node, Node::Abs) { Open::Abs } else { Open::Function });
-                return budget.reserve(NODE_BYTES + size_of::<Open>()).map(|()| None);
+        const PIECE: usize = 64;
+        let Node::Index(index) = node else {
+            if self.open.len() == self.room {
+                budget.reserve(PIECE * size_of::<Open>())?;
+                budget.work(PIECE)?;
+                self.room += PIECE;
             }
+            self.open.push(if matches!(node, Node::Abs) { Open::Abs } else { Open::Function });
+            return Ok(None);
         };
+        let mut part = self.packer.index(index, budget)?;
         loop {
-            term = match self.0.pop() {
-                None => return Ok(Some(term)),
-                Some(Open::Abs) => Term::abs(term),
-                Some(Open::Argument(function)) => Term::app(function, term),
+            part = match self.open.pop() {
+                None => return Ok(Some(Term(std::mem::take(&mut self.packer).finish(part)))),
+                Some(Open::Abs) => self.packer.unary(part, budget)?,
+                Some(Open::Argument(function)) => self.packer.binary(function, part, budget)?,
                 Some(Open::Function) => {
-                    self.0.push(Open::Argument(term));
+                    self.open.push(Open::Argument(part));
                     return Ok(None);
                 }
             };

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::values::dag::{Dag, Hole};
+use crate::values::dag::{Dag, Hole, Packer, Part};
 use crate::values::term::Term;
 use crate::values::term::labels::Label;
 
@@ -59,64 +59,102 @@ pub(super) struct Steps<'a> {
 impl Steps<'_> {
     pub fn build(&self, keeps_labels: bool, budget: &mut Budget) -> Result<Built> {
         let plain = self.term(false, budget)?;
-        if !keeps_labels {
-            return Ok(Built { labelled: plain.clone(), plain });
-        }
-        budget.reserve_nodes(2 * self.steps.len())?;
-        Ok(Built { labelled: self.term(true, budget)?, plain })
+        Ok(Built { labelled: if keeps_labels { self.term(true, budget)? } else { plain.clone() }, plain })
     }
 
-    /// With labels, a closed definition of a `let` is put where it is used, under its name.
     fn term(&self, has_labels: bool, budget: &mut Budget) -> Result<Term> {
-        let (mut terms, mut depth, fixed_point) = (Vec::<Term>::new(), 0, fixed_point());
-        // The number of abstractions outside each binder.
-        let mut levels: IndexVec<BinderId, u32> = self.binders.iter().map(|_| 0).collect();
-        let mut definitions: FxHashMap<BinderId, Term> = FxHashMap::default();
-        let abstraction = |binder: BinderId, body| {
-            let name = self.binders[binder].name;
-            Term::labelled_abs((has_labels && !name.is_empty()).then(|| Label::new(name)), body)
+        let levels = self.binders.iter().map(|_| 0).collect();
+        let (parts, depth, definitions) = Default::default();
+        let mut builder =
+            Builder { steps: self, has_labels, packer: Packer::sharing(), parts, depth, levels, definitions, budget };
+        self.steps.iter().try_for_each(|&step| builder.step(step))?;
+        let root = builder.pop();
+        Ok(Term(builder.packer.finish(root)))
+    }
+}
+
+struct Builder<'a> {
+    steps: &'a Steps<'a>,
+    has_labels: bool,
+    packer: Packer,
+    parts: Vec<Part>,
+    depth: u32,
+    /// The number of abstractions outside each binder.
+    levels: IndexVec<BinderId, u32>,
+    /// With labels, a closed definition of a `let` is put where it is used, under its name.
+    definitions: FxHashMap<BinderId, Part>,
+    budget: &'a mut Budget,
+}
+
+impl Builder<'_> {
+    fn pop(&mut self) -> Part {
+        self.parts.pop().expect("the part has been built")
+    }
+
+    /// How many of the binders around the last part it refers to.
+    fn reach_of_last(&self) -> u32 {
+        self.parts.last().map_or(0, |&part| self.packer.summary(part).reach)
+    }
+
+    fn step(&mut self, step: Step) -> Result<()> {
+        let part = match step {
+            Step::Bound(binder) => match self.definitions.get(&binder) {
+                Some(&definition) => definition,
+                None => self.packer.index(self.depth - 1 - self.levels[binder], self.budget)?,
+            },
+            Step::Free(index) => self.packer.index(index + self.depth, self.budget)?,
+            Step::Hole(hole) => self.packer.outside(Dag::Hole(hole), self.budget)?,
+            Step::Constant(id) => {
+                let Built { plain, labelled } = &self.steps.constants[id];
+                let term = if self.has_labels { labelled } else { plain }.shift_within(self.depth, self.budget)?;
+                self.packer.outside(term.0, self.budget)?
+            }
+            Step::Apply => {
+                let (argument, function) = (self.pop(), self.pop());
+                self.packer.binary(function, argument, self.budget)?
+            }
+            Step::BeginValue(binder) | Step::EndValue(binder) if !self.steps.binders[binder].is_used => return Ok(()),
+            Step::BeginRest(binder) if self.has_labels && self.reach_of_last() == 0 => {
+                let definition = self.after(Label::new(self.steps.binders[binder].name).of_definition())?;
+                self.definitions.insert(binder, definition);
+                return Ok(());
+            }
+            Step::EndRest(binder) if self.definitions.contains_key(&binder) => return Ok(()),
+            Step::BeginAbstraction(binder) | Step::BeginValue(binder) | Step::BeginRest(binder) => {
+                self.levels[binder] = self.depth;
+                self.depth += 1;
+                return Ok(());
+            }
+            Step::EndAbstraction(binder) => self.abstraction(binder)?,
+            Step::EndValue(binder) => {
+                let is_shown_by_name = self.has_labels && self.reach_of_last() <= 1;
+                let function = self.abstraction(binder)?;
+                self.parts.push(function);
+                self.after(if is_shown_by_name { Label::OF_RECURSION } else { fixed_point().0 })?
+            }
+            Step::EndRest(binder) => {
+                let (rest, value) = (self.abstraction(binder)?, self.pop());
+                self.packer.binary(rest, value, self.budget)?
+            }
         };
-        for &step in &self.steps {
-            let is_on_closed_term = has_labels && terms.last().is_some_and(Term::is_closed);
-            let mut pop = || terms.pop().expect("the part has been built");
-            let term = match step {
-                Step::Bound(binder) => match definitions.get(&binder) {
-                    Some(definition) => definition.clone(),
-                    None => Term::index(depth - 1 - levels[binder]),
-                },
-                Step::Free(index) => Term::index(index + depth),
-                Step::Hole(hole) => Term(Dag::Hole(hole)),
-                Step::Constant(id) if has_labels => self.constants[id].labelled.shift_within(depth, budget)?,
-                Step::Constant(id) => self.constants[id].plain.shift_within(depth, budget)?,
-                Step::Apply => {
-                    let argument = pop();
-                    Term::app(pop(), argument)
-                }
-                Step::BeginValue(binder) | Step::EndValue(binder) if !self.binders[binder].is_used => continue,
-                Step::BeginRest(binder) if is_on_closed_term => {
-                    definitions.insert(binder, Term::definition(self.binders[binder].name, pop()));
-                    continue;
-                }
-                Step::EndRest(binder) if definitions.contains_key(&binder) => continue,
-                Step::BeginAbstraction(binder) | Step::BeginValue(binder) | Step::BeginRest(binder) => {
-                    levels[binder] = depth;
-                    depth += 1;
-                    continue;
-                }
-                Step::EndAbstraction(binder) | Step::EndValue(binder) | Step::EndRest(binder) => {
-                    depth -= 1;
-                    let body = pop();
-                    match step {
-                        Step::EndValue(_) if has_labels && body.reach() <= 1 => Term::recursive(body),
-                        Step::EndValue(_) => Term::app(fixed_point.clone(), abstraction(binder, body)),
-                        Step::EndRest(_) => Term::app(abstraction(binder, body), pop()),
-                        _ => abstraction(binder, body),
-                    }
-                }
-            };
-            terms.push(term);
-        }
-        Ok(terms.pop().expect("the text has a term"))
+        self.parts.push(part);
+        Ok(())
+    }
+
+    /// Pops a part, and pairs `first` with it.
+    fn after(&mut self, first: Dag) -> Result<Part> {
+        self.budget.reserve_nodes(first.summary().size as usize)?;
+        let (first, last) = (self.packer.outside(first, self.budget)?, self.pop());
+        self.packer.binary(first, last, self.budget)
+    }
+
+    /// Pops a body, and ends the scope of its binder.
+    fn abstraction(&mut self, binder: BinderId) -> Result<Part> {
+        let name = self.steps.binders[binder].name;
+        let body =
+            if self.has_labels && !name.is_empty() { self.after(Label::new(name).of_binder())? } else { self.pop() };
+        self.depth -= 1;
+        self.packer.unary(body, self.budget)
     }
 }
 

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::build::{Binder, BinderId, Built, Step, Steps, omega};
 use super::words::{self, is_name, is_number, skip_blank};
 use super::{Definitions, Signs};
+use crate::budget::Budget;
 use crate::error::{Error, Remedy, Result};
 use crate::text::excerpt::{quoted, suggestion};
 use crate::text::scanner::Scanner;
@@ -54,10 +55,13 @@ pub(super) struct Reader<'a, 'r> {
     nameless: Vec<BinderId>,
     /// Each with whether a function is waiting for it as an argument.
     open: Vec<(Open, bool)>,
+    most_open: usize,
     /// How many of those are parentheses or values, which only a token can end.
     enclosures: usize,
     /// Whether a term has been read since the last thing was opened.
     has_term: bool,
+    /// It holds what is needed only until the term is built.
+    scratch: Budget,
 }
 
 impl<'a, 'r> Reader<'a, 'r> {
@@ -67,8 +71,22 @@ impl<'a, 'r> Reader<'a, 'r> {
         reading: &'r mut Reading,
         signs: &'r mut Signs,
     ) -> Self {
-        let (steps, scope, nameless, open, enclosures, has_term) = Default::default();
-        Self { scanner, definitions, reading, signs, steps, scope, nameless, open, enclosures, has_term }
+        let (steps, scope, nameless, open, most_open, enclosures, has_term) = Default::default();
+        let scratch = reading.budget.scope();
+        Self {
+            scanner,
+            definitions,
+            reading,
+            signs,
+            steps,
+            scope,
+            nameless,
+            open,
+            most_open,
+            enclosures,
+            has_term,
+            scratch,
+        }
     }
 
     /// Reads a term, in which the name `itself` stands for the whole.
@@ -103,8 +121,7 @@ impl<'a, 'r> Reader<'a, 'r> {
         if extent != Extent::Rest && self.scanner.eat("()") {
             self.constant("()", omega())?;
         } else if self.scanner.eat("(") {
-            self.reading.budget.reserve(size_of::<(Open, bool)>())?;
-            self.begin(Open::Parenthesis(here));
+            self.begin(Open::Parenthesis(here))?;
         } else if self.scanner.eat("\\") || self.scanner.eat("λ") {
             self.abstraction()?;
         } else if matches!(self.scanner.peek(), None | Some(')' | ';')) {
@@ -139,22 +156,32 @@ impl<'a, 'r> Reader<'a, 'r> {
         words::letter(self.scanner)
     }
 
-    fn begin(&mut self, open: Open) {
+    fn begin(&mut self, open: Open) -> Result<()> {
         self.enclosures += usize::from(matches!(open, Open::Parenthesis(_) | Open::Value(_)));
         self.open.push((open, std::mem::take(&mut self.has_term)));
+        if self.open.len() > self.most_open {
+            self.most_open += 1;
+            // An open binder may have an entry in the scope too.
+            self.scratch.reserve(size_of::<(Open, bool)>() + 3 * size_of::<(&str, BinderId)>())?;
+        }
+        Ok(())
+    }
+
+    fn step(&mut self, step: Step) -> Result<()> {
+        self.steps.steps.push(step);
+        self.scratch.reserve(size_of::<Step>())
     }
 
     /// Makes the term just read an argument of what is before it, if anything is.
     fn finish_term(&mut self) -> Result<()> {
         if std::mem::replace(&mut self.has_term, true) {
-            self.reading.budget.reserve_nodes(1)?;
-            self.steps.steps.push(Step::Apply);
+            self.step(Step::Apply)?;
         }
         Ok(())
     }
 
     fn new_binder(&mut self, name: &'a str) -> Result<BinderId> {
-        self.reading.budget.reserve_nodes(3)?;
+        self.scratch.reserve(size_of::<(Binder, u32)>())?;
         let binder = self.steps.binders.next_idx();
         let hides = if name.is_empty() {
             self.nameless.push(binder);
@@ -196,22 +223,22 @@ impl<'a, 'r> Reader<'a, 'r> {
         self.new_binder(name)
     }
 
-    fn parameter(&mut self, binder: BinderId) {
-        self.steps.steps.push(Step::BeginAbstraction(binder));
-        self.begin(Open::Abstraction(binder));
+    fn parameter(&mut self, binder: BinderId) -> Result<()> {
+        self.step(Step::BeginAbstraction(binder))?;
+        self.begin(Open::Abstraction(binder))
     }
 
     /// `\x y z` is `\x. y z`, but `\x y z.` binds all three.
     fn abstraction(&mut self) -> Result<()> {
         if self.definitions.script == Script::Numbers {
             self.scanner.eat(".");
-            return self.new_binder("").map(|binder| self.parameter(binder));
+            return self.new_binder("").and_then(|binder| self.parameter(binder));
         }
         let mut ahead = self.scanner.clone();
         let names = std::iter::from_fn(|| self.binder_name(&mut ahead)).count();
         let has_dot = [".", "->", "→"].into_iter().any(|dot| ahead.eat(dot));
         for _ in 0..if has_dot { names.max(1) } else { 1 } {
-            self.read_binder().map(|binder| self.parameter(binder))?;
+            self.read_binder().and_then(|binder| self.parameter(binder))?;
         }
         if has_dot {
             *self.scanner = ahead;
@@ -228,8 +255,8 @@ impl<'a, 'r> Reader<'a, 'r> {
             return Ok(());
         }
         let binder = self.read_binder()?;
-        self.steps.steps.push(Step::BeginValue(binder));
-        self.begin(Open::Value(binder));
+        self.step(Step::BeginValue(binder))?;
+        self.begin(Open::Value(binder))?;
         skip_blank(self.scanner);
         if self.scanner.eat("=") { Ok(()) } else { Err(self.scanner.unexpected("`=`")) }
     }
@@ -245,7 +272,7 @@ impl<'a, 'r> Reader<'a, 'r> {
         } else if let Some(index) = free_index().filter(|_| !self.definitions.keeps_free) {
             Step::Free(index)
         } else if let Some(value) = self.definitions.terms.get(name) {
-            self.reading.budget.reserve(size_of::<Built>())?;
+            self.scratch.reserve(size_of::<Built>())?;
             Step::Constant(self.steps.constants.push(value.clone()))
         } else if let Some(hole) = self.reading.holes.meet(name) {
             if matches!(hole, Hole::Splice(_)) && !self.has_term {
@@ -263,8 +290,7 @@ impl<'a, 'r> Reader<'a, 'r> {
     }
 
     fn operand(&mut self, step: Step) -> Result<()> {
-        self.reading.budget.reserve(size_of::<Step>())?;
-        self.steps.steps.push(step);
+        self.step(step)?;
         self.finish_term()
     }
 
@@ -334,7 +360,7 @@ impl<'a, 'r> Reader<'a, 'r> {
                 Open::Parenthesis(opening) => return Err(self.scanner.unclosed(opening)),
             };
             self.end_scope(binder);
-            self.steps.steps.push(end);
+            self.step(end)?;
             self.finish_term()?;
         }
     }
@@ -354,8 +380,9 @@ impl<'a, 'r> Reader<'a, 'r> {
         }
         self.end_scope(inside);
         let after = self.new_binder(self.steps.binders[inside].name)?;
-        self.steps.steps.extend([Step::EndValue(inside), Step::BeginRest(after)]);
-        self.begin(Open::Rest(after));
+        self.step(Step::EndValue(inside))?;
+        self.step(Step::BeginRest(after))?;
+        self.begin(Open::Rest(after))?;
         if closer == Closer::In { Ok(()) } else { self.definition() }
     }
 }
