@@ -47,7 +47,8 @@ impl Source {
             }
             [0xff, 0xfe, ..] | [_, 0, ..] => utf16(u16::from_le_bytes)?.into(),
             [0xfe, 0xff, ..] | [0, _, ..] => utf16(u16::from_be_bytes)?.into(),
-            _ => String::from_utf8_lossy(bytes),
+            // PERF: Checking is several times as fast as replacing, and nearly always enough.
+            _ => str::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes), Into::into),
         };
         Ok(Self { name: Some(name.into()), ..Self::from(&*text) })
     }

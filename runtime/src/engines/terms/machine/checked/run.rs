@@ -262,13 +262,43 @@ pub(super) unsafe fn run(memory: &mut Memory, object: Address, fuel_left: &mut F
                 }};
             }
 
+            macro_rules! unpack {
+                ($count:expr) => {{
+                    let fields = words.at(object);
+                    each!(n < $count => words.set(code.get(unpack::REGISTERS + n), fields.get(1 + n)));
+                    code = code.at(unpack::REGISTERS + $count);
+                }};
+            }
+            /// Enters a function with `$arity` arguments at the top of the stack.
+            macro_rules! begin_function {
+                ($arity:expr) => {{
+                    step!();
+                    let arguments = words.at(stack_top);
+                    each!(n < $arity => words.set(code.get(entry::REGISTERS + n), arguments.get(n)));
+                    (code, stack_top) = (code.at(entry::REGISTERS + $arity), stack_top + $arity);
+                    // PERF: A test here is predicted better than the jump that all instructions share.
+                    if code.get(0) as u32 == op::UNPACK + 1 {
+                        unpack!(1);
+                    } else if code.get(0) as u32 == op::UNPACK + 2 {
+                        unpack!(2);
+                    }
+                }};
+            }
+            macro_rules! select {
+                ($first:expr) => {{
+                    while stack_top == frame {
+                        update!();
+                    }
+                    need_arguments!(2);
+                    stack_top += 2;
+                    enter!(words.get(stack_top - 1 - usize::from($first)));
+                }};
+            }
+
             dispatch!(code {
                 FUNCTION(arity) => {
                     need_arguments!(arity);
-                    step!();
-                    let arguments = words.at(stack_top);
-                    each!(n < arity => words.set(code.get(entry::REGISTERS + n), arguments.get(n)));
-                    (code, stack_top) = (code.at(entry::REGISTERS + arity), stack_top + arity);
+                    begin_function!(arity);
                 }
                 THUNK(count) => {
                     step!();
@@ -278,9 +308,7 @@ pub(super) unsafe fn run(memory: &mut Memory, object: Address, fuel_left: &mut F
                     code = code.at(entry::REGISTERS + count);
                 }
                 UNPACK(count) => {
-                    let fields = words.at(object);
-                    each!(n < count => words.set(code.get(unpack::REGISTERS + n), fields.get(1 + n)));
-                    code = code.at(unpack::REGISTERS + count);
+                    unpack!(count);
                 }
                 ALLOCATE(count) => {
                     let fields = words.at(heap_end);
@@ -366,16 +394,8 @@ pub(super) unsafe fn run(memory: &mut Memory, object: Address, fuel_left: &mut F
                         step!();
                         receive!(words.get(object + 1), words.get(object + 2));
                     }
-                    header::FIRST => {
-                        need_arguments!(2);
-                        stack_top += 2;
-                        enter!(words.get(stack_top - 2));
-                    }
-                    header::SECOND => {
-                        need_arguments!(2);
-                        stack_top += 2;
-                        enter!(words.get(stack_top - 1));
-                    }
+                    header::FIRST => select!(true),
+                    header::SECOND => select!(false),
                     header::PARTIAL => {
                         while stack_top == frame {
                             update!();
@@ -390,6 +410,9 @@ pub(super) unsafe fn run(memory: &mut Memory, object: Address, fuel_left: &mut F
                         }
                         object = fields.get(partial::FUNCTION);
                         code = words.at(words.get(object));
+                        if code.get(0) as u32 == op::FUNCTION + 3 && stack_top + 3 <= frame {
+                            begin_function!(3);
+                        }
                     }
                     header::APPLY => {
                         step!();

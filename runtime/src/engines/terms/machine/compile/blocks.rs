@@ -46,15 +46,17 @@ pub(super) struct Block {
     pub locals: Vec<ValueId>,
     /// The values of outer blocks that it needs.
     pub captures: Vec<ValueId>,
-    /// Whether it captures nothing, so that one object serves for the whole run.
-    pub is_static: bool,
 }
 
 pub(super) struct Blocks<'a> {
     pub plan: &'a Plan,
     /// The values that are blocks, each after those inside it.
     pub order: Vec<ValueId>,
-    blocks: IndexVec<ValueId, Option<Block>>,
+    /// The outermost first. Most values are no block, and a large program is walked faster without gaps for them.
+    blocks: Vec<Block>,
+    positions: IndexVec<ValueId, Option<u32>>,
+    /// Whether a value is a block that captures nothing, so that one object serves for the whole run.
+    is_static: IndexVec<ValueId, bool>,
     pub registers: IndexVec<ValueId, Address>,
     pub registers_end: Address,
 }
@@ -64,9 +66,11 @@ type Owners = IndexVec<ValueId, Option<ValueId>>;
 
 impl<'a> Blocks<'a> {
     pub fn of(plan: &'a Plan, budget: &mut Budget) -> Result<Self> {
-        let blocks = plan.values.iter().map(|_| None).collect();
+        let (blocks, positions) = (Vec::new(), index_vec![None; plan.values.len()]);
         let registers = index_vec![DISCARD; plan.values.len()];
-        let mut this = Self { plan, order: Vec::new(), blocks, registers, registers_end: FIRST_REGISTER };
+        let is_static = index_vec![false; plan.values.len()];
+        let mut this =
+            Self { plan, order: Vec::new(), blocks, positions, is_static, registers, registers_end: FIRST_REGISTER };
         let owners = this.cut(budget)?;
         this.find_locals(&owners);
         this.find_built_in_thunks();
@@ -79,7 +83,7 @@ impl<'a> Blocks<'a> {
     }
 
     pub fn get(&self, id: ValueId) -> Option<&Block> {
-        self.blocks[id].as_ref()
+        Some(&self.blocks[self.positions[id]? as usize])
     }
 
     pub fn block(&self, id: ValueId) -> &Block {
@@ -87,11 +91,16 @@ impl<'a> Blocks<'a> {
     }
 
     fn block_mut(&mut self, id: ValueId) -> &mut Block {
-        self.blocks[id].as_mut().expect("the value is a block")
+        &mut self.blocks[self.positions[id].expect("the value is a block") as usize]
     }
 
     pub fn is_static(&self, id: ValueId) -> bool {
-        self.get(id).is_some_and(|block| block.is_static)
+        self.is_static[id]
+    }
+
+    /// Whether only the run can tell what kind of function a value is.
+    pub fn is_unknown(&self, id: ValueId) -> bool {
+        self.get(id).is_none_or(|block| matches!(block.form, Form::Thunk | Form::Apply))
     }
 
     /// Begins a block at each value, from the outermost in, that an earlier block has not taken in.
@@ -104,7 +113,9 @@ impl<'a> Blocks<'a> {
         for &id in self.plan.order.iter().rev() {
             if owners[id].is_none() {
                 budget.reserve(2 * size_of::<Block>())?;
-                self.blocks[id] = Some(self.block_from(id, &residents, &mut owners));
+                self.positions[id] = Some(self.blocks.len() as u32);
+                self.blocks.push(self.block_from(id, &residents, &mut owners));
+                self.is_static[id] = self.plan.values[id].home.is_none();
                 self.order.push(id);
             }
         }
@@ -142,8 +153,7 @@ impl<'a> Blocks<'a> {
             Kind::Free(index) => Form::Free(index),
             Kind::Apply(..) | Kind::Parameter | Kind::Kept(_) => Form::Thunk,
         };
-        let is_static = values[id].home.is_none();
-        Block { form, parameters, head, arguments, locals: Vec::new(), captures: Vec::new(), is_static }
+        Block { form, parameters, head, arguments, locals: Vec::new(), captures: Vec::new() }
     }
 
     /// Recognises pairs and booleans, for which the machine has short cuts.
@@ -206,12 +216,11 @@ impl<'a> Blocks<'a> {
             // Each is also a word of the code that packs it, and of the code that unpacks it, on several paths.
             budget.reserve(6 * size_of_val(captures.as_slice()))?;
 
-            let block = self.block_mut(id);
             if captures.iter().all(|&value| value == id) {
                 found_recursive |= captures.pop().is_some();
-                block.is_static = true;
+                self.is_static[id] = true;
             }
-            block.captures = captures;
+            self.block_mut(id).captures = captures;
         }
         for id in self.order.clone() {
             let mut captures = std::mem::take(&mut self.block_mut(id).captures);
@@ -224,9 +233,8 @@ impl<'a> Blocks<'a> {
     /// A block's own values get the registers after those of the blocks around it.
     fn number_registers(&mut self) {
         let mut first_free: IndexVec<ValueId, Address> = index_vec![FIRST_REGISTER; self.plan.values.len()];
-        for &id in self.order.iter().rev() {
-            let Some(block) = &self.blocks[id] else { continue };
-            let mut next = if block.is_static { FIRST_REGISTER } else { first_free[id] };
+        for (&id, block) in self.order.iter().rev().zip(&self.blocks) {
+            let mut next = if self.is_static[id] { FIRST_REGISTER } else { first_free[id] };
             for &own in block.parameters.iter().chain(&block.locals) {
                 if self.plan.values[own].uses > 0 && !self.is_static(own) {
                     self.registers[own] = next;

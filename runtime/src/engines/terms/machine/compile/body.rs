@@ -14,6 +14,7 @@ use index_vec::{IndexVec, index_vec};
 use super::assembler::{Assembler, Blank};
 use super::blocks::{Block, Blocks, Form};
 use super::objects::{Objects, built_in_header};
+use super::projections::{Outcome, Outcomes};
 use crate::engines::terms::machine::checked::layout::{Address, DISCARD};
 use crate::engines::terms::simplify::plan::ValueId;
 
@@ -101,7 +102,9 @@ impl<'a> Compiler<'a> {
         for &local in block.locals.iter().filter(|&&local| !self.blocks.is_static(local)) {
             self.unmade_in[local] = Some(id);
         }
-        if self.is_choice(block) {
+        if let Some(outcomes) = Outcomes::of(self.blocks, block) {
+            self.choose_through_projections(block, &outcomes)
+        } else if self.is_choice(block) {
             self.choose(block)
         } else {
             self.call(block.head, &block.arguments)
@@ -167,11 +170,10 @@ impl<'a> Compiler<'a> {
     /// Whether the block calls an unknown function, in a way that looks like a choice by a boolean or like taking a
     /// pair apart, with something to save if it is.
     fn is_choice(&self, block: &Block) -> bool {
-        let is_unknown = self.blocks.get(block.head).is_none_or(|head| matches!(head.form, Form::Thunk | Form::Apply));
         let is_worth_skipping =
             |&choice: &ValueId| self.private(choice, &[Form::Thunk, Form::Apply, Form::Pair]).is_some();
         let has_alternatives = block.arguments.get(..2).is_some_and(|choices| choices.iter().any(is_worth_skipping));
-        is_unknown && (has_alternatives || self.receiver(block).is_some())
+        self.blocks.is_unknown(block.head) && (has_alternatives || self.receiver(block).is_some())
     }
 
     fn choose(&mut self, block: &Block) {
@@ -193,6 +195,25 @@ impl<'a> Compiler<'a> {
         if let Some(receiver) = receiver {
             let start = self.branch(|this| this.receive(receiver, choices));
             self.out.fill(case.if_pair, start);
+        }
+    }
+
+    /// Like [`choose`](Self::choose), but each way makes and pushes only the arguments that are left for it.
+    fn choose_through_projections(&mut self, block: &Block, outcomes: &Outcomes) {
+        self.make(&[block.head]);
+        let case = self.out.case(self.objects.operand(block.head), [DISCARD; 2]);
+        self.path.earlier_words = self.words_so_far();
+
+        self.branch(|this| this.call(block.head, &block.arguments));
+        let ways =
+            [(case.if_first, outcomes.first), (case.if_second, outcomes.second), (case.if_pair, Some(outcomes.pair))];
+        for (target, outcome) in ways {
+            let Some(Outcome { function, arguments }) = outcome else { continue };
+            let start = self.branch(|this| {
+                this.push(arguments);
+                this.evaluate(function);
+            });
+            self.out.fill(target, start);
         }
     }
 

@@ -15,6 +15,7 @@ mod assembler;
 mod blocks;
 mod body;
 mod objects;
+mod projections;
 
 use index_vec::IndexVec;
 
