@@ -5,7 +5,10 @@
 mod interpreters;
 mod measure;
 
-use interpreters::{lambda_written_out, lisp_interpreters, plain_cons, yolk_written_out};
+use interpreters::{
+    higher_order, lambda_written_out, lisp_interpreters, mogensen, plain_cons, universal_machine, with_open_input,
+    yolk_written_out,
+};
 use measure::in_turn;
 use metacircular::lambda::{Interpreter, Ternary};
 use metacircular::{Limits, Monitor, Sexp, Term, bruijn, include_program, lambda, lisp, sexp, sexp_match, yolk};
@@ -164,6 +167,26 @@ fn lambda_table() {
     }
 }
 
+fn other_lambda_interpreters() {
+    println!(
+        "\n| interpreter | specialising | collapsed run / direct run | plain run / direct run |\n| --- | --- | --- | --- |"
+    );
+    let collapsed = |term: &Term| lambda::Evaluator::new().collapse(true).prepare(term).unwrap();
+    let (machine, cons) = (universal_machine(), bruijn! { [[[0 2 1]]] });
+    let rows = [
+        ("Mogensen's", Term::app(mogensen(), higher_order(&FACTORIAL))),
+        ("a universal machine", with_open_input(&machine, &FACTORIAL, None)),
+        ("the same, on calls of `cons`", with_open_input(&machine, &FACTORIAL, Some(&cons))),
+    ];
+    for (name, tower) in rows {
+        let residual = collapsed(&tower);
+        let [specializing, long, direct] =
+            in_turn(7, [&|| drop(collapsed(&tower)), &|| factorial(&residual, 300), &|| factorial(&FACTORIAL, 300)]);
+        let [plain, short] = in_turn(3, [&|| factorial(&tower, 120), &|| factorial(&FACTORIAL, 120)]);
+        println!("| {name} | {:.0} ms | {:.2} | {:.0} |", 1e3 * specializing, long / direct, plain / short);
+    }
+}
+
 fn growth() {
     let yolk = |size| {
         let program =
@@ -189,5 +212,6 @@ fn main() {
     yolk_table();
     lisp_tables();
     lambda_table();
+    other_lambda_interpreters();
     growth();
 }

@@ -51,6 +51,7 @@ pub fn cost(start: Instant) -> String {
     if !specializing.is_zero() {
         lines +=
             &format!("\nspecialising: {} steps, {:.3} s", MONITOR.specializing_steps(), specializing.as_secs_f64());
+        lines.extend(MONITOR.specializing_report().iter().map(|line| format!("\n  {line}")));
     }
     lines
 }

@@ -1,10 +1,11 @@
 //! Collapsing is judged by fuel here, which is exact. The benchmarks judge it by time.
 
 use metacircular::lambda::Interpreter;
-use metacircular::{ErrorKind, Limits, Sexp, Term, bruijn, include_program, lambda, sexp, yolk};
+use metacircular::{ErrorKind, Limits, Monitor, Sexp, Term, bruijn, include_program, lambda, lisp, sexp, yolk};
 
 use crate::interpreters::{
-    lambda_interpreters, lambda_written_out, plain_cons, yolk_library_written_out, yolk_written_out,
+    higher_order, lambda_interpreters, lambda_written_out, mogensen, plain_cons, universal_machine, with_open_input,
+    yolk_library_written_out, yolk_written_out,
 };
 
 static REVERSE: Sexp = include_program!("../../benches/programs/reverse.yolk");
@@ -113,6 +114,85 @@ fn a_change_to_the_lambda_calculus_survives() {
     let watched = Term::abs(Term::app(interpreter(bruijn! { 0 }), program));
     let expected = bruijn! { [[[[3 (3 2 0) (3 1 0)]]]] };
     assert_eq!((lambda::normalize(&watched).unwrap(), collapsed(&watched)), (expected.clone(), expected));
+}
+
+#[test]
+fn data_may_be_under_binders() {
+    let small = bruijn! { use std::Number::Unary::*; [fac 0] };
+    for program in [small, bruijn! { [[1 (1 0)]] }, bruijn! { [0 0] [0 0] }] {
+        assert_eq!(collapsed(&Term::app(mogensen(), higher_order(&program))), program);
+    }
+}
+
+#[test]
+fn data_may_end_in_the_unknown_input() {
+    let program = bruijn! { use std::Number::Unary::*; [fac 0] };
+    for cons in [None, Some(&bruijn! { [[[0 2 1]]] })] {
+        let residual = collapsed(&with_open_input(&universal_machine(), &program, cons));
+        assert_eq!(residual, bruijn! { [#program 0] }, "with {cons:?}");
+    }
+}
+
+/// The residual, the most memory that was held, and the report.
+fn watched(term: &Term) -> (Term, usize, String) {
+    let monitor: &Monitor = Box::leak(Box::default());
+    let residual = lambda::Evaluator::new().collapse(true).limits(Limits::new().monitor(monitor)).prepare(term);
+    (residual.unwrap(), monitor.peak_memory(), monitor.specializing_report().join("\n"))
+}
+
+#[test]
+fn shared_data_is_not_walked_as_a_tree() {
+    let doubled = |times| (0..times).fold(bruijn! { [[[2 0 (1 0)]]] }, |half, _| bruijn! { [#half (0 #half)] });
+    let [small, large] = [10, 20].map(|times| {
+        let (residual, memory, _) = watched(&lambda_written_out(&lambda::self_interpreter(), 1, &doubled(times)));
+        assert!(residual == doubled(times));
+        memory
+    });
+    assert!(large < 3 * small, "a thousand times the tree takes {large} bytes, and not {small}");
+}
+
+#[test]
+fn data_without_an_interpreter_costs_little() {
+    let function = bruijn! { use std::List::*; length };
+    let [small, large] = [2_000, 20_000].map(|length| {
+        let text: String = (0..length).map(|n| char::from(b'a' + (n * n % 26) as u8)).collect();
+        let call = Term::app(function.clone(), Term::encode(&text));
+        let (residual, memory, report) = watched(&call);
+        assert!(residual == call && report.contains("no sign of an interpreter"), "{report}");
+        memory
+    });
+    assert!(large < 8 << 20 && large < 3 * small, "{small} and {large} bytes");
+}
+
+#[test]
+fn a_larger_residual_that_is_no_quicker_is_dropped() {
+    let call = lambda!(
+        r"let walk = \f\l.l (\h\t\_.f h (\x.f x x (f x h x) (f h h x) (f x x h)) (walk f t)) f in \f.walk f list",
+        list = Term::encode(&[true, false, true].repeat(8))
+    );
+    let (residual, _, report) = watched(&call);
+    assert!(residual == call && report.contains("no smaller and no quicker"), "{report}");
+}
+
+#[test]
+fn the_report_says_what_was_removed_and_what_was_left() {
+    let small = bruijn! { use std::Number::Unary::*; [fac 0] };
+    let tower = lambda_written_out(&lambda::self_interpreter(), 2, &small);
+    assert!(watched(&tower).2.starts_with("removed: 2 interpreters on "));
+    assert_eq!(watched(&bruijn! { [0 0] }).2, "left: everything; no known function is applied to data");
+
+    static MONITOR: Monitor = Monitor::new();
+    let limits = Limits::new().monitor(&MONITOR);
+    yolk::Evaluator::new().tower(3).collapse(true).limits(limits).run(&yolk! { (tail arg) }, &yolk! { (arg) }).unwrap();
+    assert_eq!(MONITOR.specializing_report(), ["removed: 3 layers of calls on quoted text"]);
+    let report = |program: Sexp| {
+        lisp::Evaluator::new().collapse(true).limits(limits).eval(&program).unwrap();
+        MONITOR.specializing_report().join("\n")
+    };
+    assert_eq!(report(lisp! { (cons (quote a) (quote b)) }), "left: everything; the program quotes no list");
+    assert!(report(lisp!("(eval (cons 'quote '(a)))")).ends_with("only the general evaluator runs"));
+    MONITOR.reset();
+    assert!(MONITOR.specializing_report().is_empty());
 }
 
 #[test]

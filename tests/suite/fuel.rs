@@ -130,7 +130,8 @@ fn each_lisp_expression_and_each_side_of_a_test_has_the_whole_allowance() {
 #[test]
 fn specialising_stops_at_the_fuel_and_the_rest_runs() {
     let yolk = format!("{}arg{}", "(head (cons ".repeat(20_000), " arg))".repeat(20_000));
-    let term = format!(":import std/List .\nlength \"{}\"", "ab".repeat(150));
+    let numbers: String = (0..600).map(|n| format!("(+{n}) : (")).collect();
+    let term = format!(":import std/List .\nlength ({numbers}empty{})", ")".repeat(600));
     for (notation, source, tower, input) in [(Yolk, yolk, 1, "(arg)"), (Bruijn, term, 1, "")] {
         let program = Program::read_expression(notation, "p", source.as_bytes(), &Options::new()).unwrap();
         let attempt = |fuel| {

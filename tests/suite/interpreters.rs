@@ -1,5 +1,6 @@
 //! Interpreters that the specialisers have never seen, and towers written out in the source.
 
+use metacircular::lambda::View;
 use metacircular::{Sexp, Term, bruijn, include_program, lambda, lisp, sexp_match, yolk};
 
 /// A Yolk program that carries an interpreter and `program`, and runs the one on the other.
@@ -74,4 +75,67 @@ pub fn lambda_interpreters() -> [Term; 3] {
           in go (\x.x)"
     );
     [by_names, by_fold, by_selectors]
+}
+
+/// Torben Mogensen's self-interpreter, which takes his higher-order encoding.
+pub fn mogensen() -> Term {
+    lambda!(r"let run = \term.term (\value.value) (\f\x.run f (run x)) (\body\value.run (body value)) in run")
+}
+
+/// That encoding: an abstraction stands for itself, so that its variable is open in the data of its body.
+pub fn higher_order(term: &Term) -> Term {
+    fn encode(term: &Term, binders: &mut Vec<u32>, depth: u32) -> Term {
+        let depth = depth + 3;
+        let inside = match term.view() {
+            View::Index(index) => {
+                let binder = binders[binders.len() - 1 - index as usize];
+                Term::app(Term::index(2), Term::index(depth - 1 - binder))
+            }
+            View::App(f, x) => {
+                Term::app(Term::app(Term::index(1), encode(&f, binders, depth)), encode(&x, binders, depth))
+            }
+            View::Abs(body) => {
+                binders.push(depth);
+                let body = encode(&body, binders, depth + 1);
+                binders.pop();
+                Term::app(Term::index(0), Term::abs(body))
+            }
+        };
+        Term::abs(Term::abs(Term::abs(inside)))
+    }
+    encode(term, &mut Vec::new(), 0)
+}
+
+/// A universal machine in the manner of John Tromp's: it reads a term from a list of bits, and applies that to the rest.
+pub fn universal_machine() -> Term {
+    lambda!(
+        r"let index = \go_on\bits.bits (\bit\rest.bit (go_on (\env.env (\h\t.h)) rest)
+                                                    (index (\outer.go_on (\env.env (\h\t.outer t))) rest));
+              term = \go_on\bits.bits (\first\rest.first
+                  (rest (\second.second (term (\body.go_on (\env\value.body (\z.z value env))))
+                                         (term (\f.term (\x.go_on (\env.f env (x env)))))))
+                  (index go_on rest))
+          in term (\program.program (\x.x))"
+    )
+}
+
+/// A function of its input: `machine` on the bits of `program` and then that. The pairs are written out, or calls of `cons`.
+pub fn with_open_input(machine: &Term, program: &Term, cons: Option<&Term>) -> Term {
+    let bits: Vec<Term> = program
+        .to_blc()
+        .bits()
+        .map(|bit| {
+            if bit {
+                bruijn! { [[0]] }
+            } else {
+                bruijn! { [[1]] }
+            }
+        })
+        .collect();
+    let input = Term::index(if cons.is_some() { 0 } else { bits.len() as u32 });
+    let list = bits.into_iter().rfold(input, |rest, bit| match cons {
+        Some(cons) => Term::app(Term::app(cons.clone(), bit), rest),
+        None => Term::abs(Term::app(Term::app(Term::index(0), bit), rest)),
+    });
+    Term::abs(Term::app(machine.clone(), list))
 }

@@ -6,7 +6,9 @@ use metacircular::lambda::{Interpreter, Io};
 use metacircular::{Error, ErrorKind, Limits, Notation, Options, Program, Sexp, Term, emmental, lambda, lisp, yolk};
 
 use crate::arbitrary::{Choices, Extras};
-use crate::interpreters::lisp_interpreters;
+use crate::interpreters::{
+    higher_order, lambda_written_out, lisp_interpreters, mogensen, universal_machine, with_open_input,
+};
 use crate::oracle::{self, Judgement, Stop, stream};
 
 const AMPLE: Limits = Limits::new().fuel(200_000_000).memory(256 << 20);
@@ -208,6 +210,26 @@ pub fn lambda_functions_agree(choices: &mut Choices) -> Reach {
     agree(oracle::lambda::normalize(&call), &[&twice], &call)
 }
 
+/// The compiler decides these calls for each kind of function that it knows, and is not told which will come.
+pub fn calls_with_projections_agree(choices: &mut Choices) -> Reach {
+    let arguments = (0..2 + choices.below(7)).map(|n| match choices.below(if n < 2 { 4 } else { 8 }) {
+        0..3 => choices.projection(),
+        3 | 4 => Term::index(choices.below(3) as u32),
+        _ => Term::app(Term::index(0), choices.term(2, 3)),
+    });
+    let function = Term::abs(Term::abs(Term::abs(arguments.fold(Term::index(2), Term::app))));
+    let pair = Term::encode(&(choices.projection(), choices.projection()));
+    let heads = [pair, Term::encode(&true), Term::encode(&false), choices.projection()];
+    let compiled = lambda::Evaluator::new().limits(AMPLE).compile(&function).unwrap();
+    let reaches = heads.map(|head| {
+        let call = Term::app(function.clone(), head.clone());
+        let expected = oracle::lambda::normalize(&call);
+        let run = |_| compiled.call::<Term>((&head,));
+        if expected.outcome.is_ok() { agree(expected, &[&run], &call) } else { Reach::NoVerdict }
+    });
+    reaches[0]
+}
+
 pub fn lambda_towers_agree(choices: &mut Choices) -> Reach {
     let term = if choices.below(3) == 0 { choices.term(5, 0) } else { choices.recursive_term(0) };
     let run = |interpreter, depth, collapse| {
@@ -231,6 +253,34 @@ pub fn lambda_towers_agree(choices: &mut Choices) -> Reach {
         &run(tiny, 1, true),
     ];
     agree(oracle::lambda::normalize(&term), &runs, &term)
+}
+
+/// Programs as data under binders, before an unknown input, and with parts that are shared.
+pub fn lambda_interpreters_collapse(choices: &mut Choices) -> Reach {
+    let kind = choices.below(4);
+    let inputs = u32::from(matches!(kind, 1 | 2));
+    let mut term = if choices.below(4) == 0 { choices.term(5, inputs) } else { choices.recursive_term(inputs) };
+    let tower = match kind {
+        0 => Term::app(mogensen(), higher_order(&term)),
+        1 | 2 => {
+            let cons = metacircular::bruijn! { [[[0 2 1]]] };
+            term = Term::abs(term);
+            with_open_input(&universal_machine(), &term, (kind == 2).then_some(&cons))
+        }
+        _ => {
+            term = Term::encode(&(&term, (metacircular::bruijn! { [[0]] }, &term)));
+            lambda_written_out(&lambda::self_interpreter(), 1 + choices.below(2), &term)
+        }
+    };
+    let run = |limits| lambda::Evaluator::new().collapse(true).limits(limits).normalize(&tower);
+    agree(oracle::lambda::normalize(&term), &[&run], (kind, &term))
+}
+
+/// Functions that are no interpreters, on data with unknown parts.
+pub fn partly_known_data_agrees(choices: &mut Choices) -> Reach {
+    let term = Term::abs(Term::abs(Term::app(choices.walk_over_data(), choices.data(5, 2))));
+    let run = |limits| lambda::Evaluator::new().collapse(true).limits(limits).normalize(&term);
+    agree(oracle::lambda::normalize(&term), &[&run], &term)
 }
 
 pub fn streams_agree(choices: &mut Choices) -> Reach {

@@ -2,8 +2,9 @@
 
 use std::hash::{BuildHasher, RandomState};
 
+use metacircular::lambda::View;
 use metacircular::{
-    ErrorKind, Limits, Notation, Options, Program, Sexp, Source, Term, bruijn, emmental, lambda, lisp, yolk,
+    ErrorKind, Limits, Notation, Options, Program, Session, Sexp, Source, Term, bruijn, emmental, lambda, lisp, yolk,
 };
 
 use crate::families::nested;
@@ -36,6 +37,42 @@ fn a_term_a_million_deep() {
         assert!(term.to_string() == text && lambda::read(&term.named().to_string()).unwrap() == term);
         assert!(term.quote().unquote().unwrap() == term);
     });
+}
+
+/// A term that has been read is one block of memory, which may hold parts of another.
+#[test]
+fn a_long_chain_of_terms_that_were_read_is_freed() {
+    on_a_small_stack(|| {
+        const LENGTH: usize = 10_000;
+        let mut session = Session::new(Notation::Lam, Options::new()).unwrap();
+        session.enter(r"d0 = \x.x", std::io::sink()).unwrap();
+        for n in 0..LENGTH {
+            session.enter(&format!(r"d{} = \z.z d{n}", n + 1), std::io::sink()).unwrap();
+        }
+        let last = session.program(&format!("d{LENGTH}")).unwrap();
+        drop(session);
+        assert_eq!(last.stats().unwrap().get("bits"), Some(4 + 6 * LENGTH as u64));
+    });
+}
+
+#[test]
+fn parts_of_a_term_that_was_read_are_shared() {
+    const LENGTH: usize = 30_000;
+    let list: Term = Term::from_blc(&Term::encode(&vec![true; LENGTH]).to_blc().to_string()).unwrap();
+    let tail = |list: &Term| match list.view() {
+        View::Abs(body) => {
+            if let View::App(_, tail) = body.view() {
+                Some(tail)
+            } else {
+                None
+            }
+        }
+        _ => None,
+    };
+    // As a tree, this has some billions of nodes.
+    let tails = std::iter::successors(Some(list), tail).reduce(Term::app).unwrap();
+    let unquoted = tails.quote().unquote().unwrap();
+    assert!(unquoted == tails && tails.to_blc().bit_count() > (LENGTH * LENGTH) as u64);
 }
 
 #[test]

@@ -76,6 +76,13 @@ impl Budget {
         self.allowance.limits
     }
 
+    /// Tells the monitor, if there is one, what specialising has done.
+    pub fn report(&self, lines: impl FnOnce() -> Vec<String>) {
+        if let Some(monitor) = self.allowance.limits.monitor {
+            *monitor.report() = lines();
+        }
+    }
+
     /// Charges for `units` of work that is lighter than a step, such as visiting one node or one token.
     #[inline]
     pub fn work(&self, units: usize) -> Result<()> {

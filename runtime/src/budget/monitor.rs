@@ -1,6 +1,7 @@
 //! The means to watch runs, and to stop them.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 /// Lets another thread, or a signal handler, watch runs and stop them.
@@ -20,6 +21,7 @@ pub struct Monitor {
     pub(super) steps: AtomicU64,
     pub(super) specializing_steps: AtomicU64,
     pub(super) specializing_nanoseconds: AtomicU64,
+    specializing_report: Mutex<Vec<String>>,
     pub(super) peak_memory: AtomicUsize,
     pub(super) interrupted: AtomicBool,
 }
@@ -31,6 +33,7 @@ impl Monitor {
             steps: AtomicU64::new(0),
             specializing_steps: AtomicU64::new(0),
             specializing_nanoseconds: AtomicU64::new(0),
+            specializing_report: Mutex::new(Vec::new()),
             peak_memory: AtomicUsize::new(0),
             interrupted: AtomicBool::new(false),
         }
@@ -51,6 +54,15 @@ impl Monitor {
         Duration::from_nanos(self.specializing_nanoseconds.load(Relaxed))
     }
 
+    /// What the last collapsing removed and what it left, and why, a line each. The wording may change.
+    pub fn specializing_report(&self) -> Vec<String> {
+        self.report().clone()
+    }
+
+    pub(super) fn report(&self) -> MutexGuard<'_, Vec<String>> {
+        self.specializing_report.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     /// The most bytes that a run has held against its memory limit since the last [`reset`](Self::reset).
     pub fn peak_memory(&self) -> usize {
         self.peak_memory.load(Relaxed)
@@ -66,6 +78,7 @@ impl Monitor {
         self.steps.store(0, Relaxed);
         self.specializing_steps.store(0, Relaxed);
         self.specializing_nanoseconds.store(0, Relaxed);
+        self.report().clear();
         self.peak_memory.store(0, Relaxed);
         self.interrupted.store(false, Relaxed);
     }

@@ -163,6 +163,39 @@ impl Choices<'_> {
         }
     }
 
+    /// A function that gives one of its arguments, or a boolean.
+    pub fn projection(&mut self) -> Term {
+        let arity = 1 + self.below(4);
+        let body = match self.below(3) {
+            0 => Term::encode(&(self.below(2) == 0)),
+            _ => Term::index(self.below(arity) as u32),
+        };
+        (0..arity).fold(body, |body, _| Term::abs(body))
+    }
+
+    /// A tree in Scott's encoding, whose leaves and missing parts are variables below `binders`.
+    pub fn data(&mut self, depth: u32, binders: u32) -> Term {
+        let (kind, inside) = (self.kind(depth, 12), binders + 3);
+        let constructor = |tag, fields: Vec<Term>| {
+            Term::abs(Term::abs(Term::abs(fields.into_iter().fold(Term::index(tag), Term::app))))
+        };
+        match kind {
+            0 => constructor(2, vec![Term::index(inside - 1 - self.below(2) as u32)]),
+            1 => constructor(2, vec![self.term(2, 0)]),
+            2 => Term::index(binders - 1 - self.below(2) as u32),
+            3..6 => constructor(0, vec![self.data(depth - 1, inside)]),
+            6 => Term::app(bruijn! { [[[[0 3]]]] }, self.data(depth - 1, binders)),
+            _ => constructor(1, vec![self.data(depth - 1, inside), self.data(depth - 1, inside)]),
+        }
+    }
+
+    /// A fold over [`data`](Self::data), with a random function for each constructor.
+    pub fn walk_over_data(&mut self) -> Term {
+        let [leaf, both, one] =
+            [1, 2, 1].map(|fields| (0..fields).fold(self.term(2, fields), |body, _| Term::abs(body)));
+        bruijn! { [[1 (0 0)] [1 (0 0)]] [[0 #leaf [[#both (3 1) (3 0)]] [#one (2 0)]]] }
+    }
+
     pub fn emmental(&mut self, depth: u32) -> emmental::Program {
         const SYMBOLS: &[u8] = b"ab##+-~^v::.,?;!019\0\x08x";
         let pieces = self.several(12, |this| {

@@ -7,7 +7,7 @@ use crate::engines::lists::code::{Code, Event, Purpose};
 use crate::engines::lists::form::Program;
 use crate::engines::lists::heap::{Heap, Ref, Store};
 use crate::engines::lists::machine::{Executable, Machine, Stop};
-use crate::engines::lists::passes::Passes;
+use crate::engines::lists::passes::{Ending, Passes};
 use crate::error::{Error, Result};
 use crate::languages::settings::{Settings, Shared, chosen, shared_options};
 use crate::values::sexp::Sexp;
@@ -153,13 +153,18 @@ impl Tower {
     /// limit, the layers that are left stay as they are.
     fn collapse(&mut self) -> Result<()> {
         let passes = Passes { heap: &self.heap, stage: &self.budget.specializing_stage(), holder: &self.budget };
+        let mut removed = 0;
         while let Some(layer) = self.layers.pop() {
             apply_interpreter(&mut self.program, layer, &self.budget)?;
             if !passes.collapse_once(&mut self.program)? {
+                passes.report(removed, Ending::TooMuchWork);
                 return Ok(());
             }
+            removed += 1;
         }
-        passes.collapse(&mut self.program, 0, |_| Ok(()))
+        let (in_the_source, ending) = passes.collapse(&mut self.program, 0, |_| Ok(()))?;
+        passes.report(removed + in_the_source, ending);
+        Ok(())
     }
 
     fn run(&mut self, mut input: Ref, recorder: Option<&mut Recorder>) -> Result<Ref> {

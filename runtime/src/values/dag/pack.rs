@@ -2,6 +2,7 @@
 //!
 //! A node of its own takes 80 bytes, and one in a pack 21. In return a pack lives for as long as any of its nodes does.
 
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
@@ -11,14 +12,34 @@ use super::{Dag, Shape, Summary};
 use crate::budget::Budget;
 use crate::error::Result;
 
-#[derive(Default)]
 pub(crate) struct Pack {
     /// Each after its parts.
     records: Vec<Record>,
-    /// How many parents each has been given, inside the pack or outside it, up to 2.
-    parents: Vec<AtomicU8>,
+    parents: Box<dyn ParentCounts>,
     /// The parts that were made elsewhere.
     outside: Vec<Dag>,
+}
+
+/// How many parents each record has been given, inside the pack or outside it, up to 2.
+///
+/// Like a count of references, this changes and is no part of the value. It is behind a trait so that Clippy does not
+/// see it, and tell users that a `Term` or a `Sexp` is a mutable key for a map.
+trait ParentCounts: Send + Sync + UnwindSafe + RefUnwindSafe {
+    fn of(&self, record: u32) -> &AtomicU8;
+}
+
+impl ParentCounts for Vec<AtomicU8> {
+    fn of(&self, record: u32) -> &AtomicU8 {
+        &self[record as usize]
+    }
+}
+
+/// A count that another thread loses makes a walk visit the node once more, and no worse.
+#[inline]
+fn count_parent(parents: &AtomicU8) {
+    if let count @ ..2 = parents.load(Relaxed) {
+        parents.store(count + 1, Relaxed);
+    }
 }
 
 struct Record {
@@ -78,15 +99,11 @@ impl Pack {
 
     #[inline]
     pub(super) fn add_parent(&self, at: u32) {
-        // A count that another thread loses makes a walk visit the node once more, and no worse.
-        let parents = &self.parents[at as usize];
-        if let count @ ..2 = parents.load(Relaxed) {
-            parents.store(count + 1, Relaxed);
-        }
+        count_parent(self.parents.of(at));
     }
 
     pub(super) fn is_shared(&self, at: u32) -> bool {
-        self.parents[at as usize].load(Relaxed) > 1
+        self.parents.of(at).load(Relaxed) > 1
     }
 }
 
@@ -110,7 +127,9 @@ impl Drop for Pack {
 /// Makes a pack, from the leaves up.
 #[derive(Default)]
 pub(crate) struct Packer {
-    pack: Pack,
+    records: Vec<Record>,
+    parents: Vec<AtomicU8>,
+    outside: Vec<Dag>,
     /// The record of each two parts, if equal nodes are to be one.
     known: Option<FxHashMap<[Part; 2], Part>>,
     /// How many more records have been paid for.
@@ -133,9 +152,9 @@ impl Packer {
 
     pub fn outside(&mut self, value: Dag, budget: &mut Budget) -> Result<Part> {
         budget.reserve(size_of::<Dag>())?;
-        let part = u32::try_from(self.pack.outside.len()).ok().and_then(|at| at.checked_add(Part::FIRST_OUTSIDE));
+        let part = u32::try_from(self.outside.len()).ok().and_then(|at| at.checked_add(Part::FIRST_OUTSIDE));
         value.add_parent();
-        self.pack.outside.push(value);
+        self.outside.push(value);
         part.map(Part).filter(|&part| part != Part::NONE).ok_or_else(|| budget.out_of_memory())
     }
 
@@ -152,9 +171,9 @@ impl Packer {
     #[inline(always)]
     pub fn summary(&self, part: Part) -> Summary {
         match part.place() {
-            Place::Record(at) => self.pack.summary(at),
+            Place::Record(at) => self.records[at as usize].summary,
             Place::Index(index) => Summary::of_index(index),
-            Place::Outside(at) => self.pack.outside[at].summary(),
+            Place::Outside(at) => self.outside[at].summary(),
         }
     }
 
@@ -175,12 +194,12 @@ impl Packer {
         };
         for child in [left, right] {
             if let Place::Record(at) = child.place() {
-                self.pack.add_parent(at);
+                count_parent(self.parents.of(at));
             }
         }
-        let part = Part(self.pack.records.len() as u32);
-        self.pack.records.push(Record { left, right, summary });
-        self.pack.parents.push(AtomicU8::new(0));
+        let part = Part(self.records.len() as u32);
+        self.records.push(Record { left, right, summary });
+        self.parents.push(AtomicU8::new(0));
         if let Some(known) = self.known.as_mut().filter(|_| summary.reach == 0 || summary.size <= LARGEST_SHARED_OPEN) {
             known.insert([left, right], part);
         }
@@ -192,17 +211,17 @@ impl Packer {
         const RECORDS: usize = 16;
         /// A table that is growing has its old entries and twice as many new ones, and some are empty.
         const TABLE_BYTES: usize = 3 * size_of::<([Part; 2], Part)>();
-        if self.pack.records.len() + RECORDS > Part::FIRST_INDEX as usize {
+        if self.records.len() + RECORDS > Part::FIRST_INDEX as usize {
             return Err(budget.out_of_memory());
         }
         budget.reserve(RECORDS * (size_of::<Record>() + 1 + self.known.as_ref().map_or(0, |_| TABLE_BYTES)))?;
         self.room = RECORDS;
-        self.pack.records.reserve(RECORDS);
+        self.records.reserve(RECORDS);
         budget.work(RECORDS)
     }
 
     pub fn finish(mut self, root: Part) -> Dag {
-        self.pack.records.shrink_to_fit();
-        Arc::new(self.pack).node(root)
+        self.records.shrink_to_fit();
+        Arc::new(Pack { records: self.records, parents: Box::new(self.parents), outside: self.outside }).node(root)
     }
 }

@@ -33,7 +33,7 @@ mod variants;
 use super::form::Program;
 use super::heap::Heap;
 use crate::budget::Budget;
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use body::Body;
 use roles::Roles;
 use tables::Tables;
@@ -51,8 +51,8 @@ pub(super) enum Goal {
     Collapsing { operations: u64 },
 }
 
-/// One pass over `program`, unless it is given up or has nothing to do. `stage` pays for it, and `holder` holds the
-/// result.
+/// One pass over `program`, unless it has nothing to do. `stage` pays for it, and `holder` holds the result. A pass that
+/// is given up fails as at a limit.
 pub(super) fn specialize(
     program: &Program,
     heap: &Heap,
@@ -81,7 +81,7 @@ pub(super) fn specialize(
     while let Some(variant) = pass.variants.next_to_write() {
         Body::write(&mut pass, variant)?;
         if pass.is_given_up() {
-            return Ok(None);
+            return Err(Error::new(ErrorKind::Fuel, "this pass takes more operations than its text explains"));
         }
     }
     Ok(Some(pass.variants.into_program(program.pairs)))

@@ -19,6 +19,8 @@ pub(super) enum State {
     Suspended(NodeId, Env),
     /// A closed subterm that has not been looked at.
     Unread(ClosedId),
+    /// One that never is, and stays as it was written.
+    Frozen,
     Running,
     Alias(CellId),
     /// An abstraction that is not, or not yet, in the result.

@@ -14,14 +14,14 @@ use rustc_hash::FxHashMap;
 
 use super::ancestry::Ancestry;
 use super::cell::{Cell, CellId, Env, Sharing, State};
-use super::policy::{Call, Policy};
-use super::syntax::{ClosedId, Node, NodeId, Syntax};
+use super::policy::{Call, Escape, Policy};
+use super::syntax::{Closed, ClosedId, Node, NodeId, Syntax};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::values::term::Term;
 
 #[derive(Clone, Copy)]
-enum Binding {
+pub(super) enum Binding {
     Value(CellId),
     /// The variable `x` occurs only as `x x`, and the cell is the value of that.
     Knot(CellId),
@@ -43,11 +43,13 @@ enum Next {
 }
 
 pub(crate) struct Graph<'a, P> {
-    syntax: &'a mut Syntax,
+    pub(super) syntax: &'a mut Syntax,
     pub policy: &'a mut P,
     pub(super) cells: IndexVec<CellId, Cell>,
-    envs: Ancestry<Env, Binding>,
-    closed_cells: IndexVec<ClosedId, Option<CellId>>,
+    /// What each argument was before it was evaluated, if the policy specialises.
+    pub(super) origins: IndexVec<CellId, Option<(NodeId, Env)>>,
+    pub(super) envs: Ancestry<Env, Binding>,
+    closed_cells: FxHashMap<ClosedId, CellId>,
     shared_cells: FxHashMap<(NodeId, Env), CellId>,
     frames: Vec<Frame>,
     arguments: Vec<CellId>,
@@ -58,9 +60,9 @@ pub(crate) struct Graph<'a, P> {
 
 impl<'a, P: Policy> Graph<'a, P> {
     pub fn new(syntax: &'a mut Syntax, policy: &'a mut P, budget: &Budget) -> Self {
-        let (cells, closed_cells, shared_cells, frames, arguments, unfinished) = Default::default();
+        let (cells, origins, closed_cells, shared_cells, frames, arguments, unfinished) = Default::default();
         let (envs, budget) = (Ancestry::new(Binding::Unused), budget.scope());
-        Self { syntax, policy, cells, envs, closed_cells, shared_cells, frames, arguments, unfinished, budget }
+        Self { syntax, policy, cells, origins, envs, closed_cells, shared_cells, frames, arguments, unfinished, budget }
     }
 
     /// Simplifies the term at `root` throughout. No cell that the result reaches is then an alias.
@@ -81,17 +83,34 @@ impl<'a, P: Policy> Graph<'a, P> {
 
     /// The term that a cell stands for, if the policy leaves it as it was written.
     pub(super) fn kept(&self, id: CellId) -> Option<&Term> {
-        let closed = self.cells[id].closed.filter(|_| P::KEEPS_CLOSED_TERMS)?;
+        let closed = self.cells[id].closed.filter(|_| P::SPECIALIZES)?;
         Some(&self.syntax.closed[closed].term)
     }
 
     fn residual_abstraction(&mut self, closure: CellId, lambda: NodeId, env: Env) -> Result<State> {
-        self.policy.escaped(lambda);
+        if P::SPECIALIZES {
+            let calls_known_function = self.calls_known_function(lambda, env);
+            self.policy.escaped(&Escape { id: lambda, lambda: self.syntax.lambda(lambda), calls_known_function })?;
+        }
         let (scope, copy_depth) = (self.cells[closure].scope + 1, self.cells[closure].copy_depth);
         let parameter = self.allocate(Cell::new(State::Parameter, scope, 0))?;
         let body = State::Suspended(self.syntax.lambda(lambda).body, self.bind(env, Binding::Value(parameter))?);
         let body = self.allocate(Cell::new(body, scope, copy_depth))?;
         Ok(State::Residual { lambda, env, parameter, body: self.add_to_result(body)? })
+    }
+
+    fn calls_known_function(&self, lambda: NodeId, env: Env) -> bool {
+        let Some((1, Node::Bound(index @ 1..))) = self.syntax.head(lambda) else { return false };
+        let Binding::Value(function) = self.lookup(env, index - 1) else { return false };
+        let mut state = &self.cells[function].state;
+        while let State::Alias(target) = state {
+            state = &self.cells[*target].state;
+        }
+        !matches!(state, State::Parameter)
+    }
+
+    fn is_data(&self, cell: CellId) -> bool {
+        self.cells[cell].closed.is_some_and(|closed| self.syntax.closed[closed].is_data)
     }
 
     fn residual_call(&mut self, head: CellId, mut arguments: Vec<CellId>) -> Result<State> {
@@ -203,6 +222,11 @@ impl<'a, P: Policy> Graph<'a, P> {
     /// Applies a closure to the top argument, if the policy allows.
     fn call(&mut self, closure: CellId, id: NodeId, env: Env) -> Result<Next> {
         let (lambda, argument) = (self.syntax.lambda(id), self.arguments[self.arguments.len() - 1]);
+        if P::SPECIALIZES
+            && let Some(summary) = self.call_summary(id, env, argument)?
+        {
+            return Ok(Next::Enter(summary));
+        }
         let is_only_use = self.cells[closure].sharing == Sharing::Single;
         let call = Call {
             syntax: self.syntax,
@@ -211,6 +235,12 @@ impl<'a, P: Policy> Graph<'a, P> {
             is_only_use,
             earlier_calls: self.cells[closure].calls,
             argument_is_closed: self.cells[argument].closed.is_some(),
+            is_of_data: P::SPECIALIZES && self.is_data(closure),
+            argument: match self.cells[argument].state {
+                State::Suspended(node, _) | State::Closure(node, _) => Some(node),
+                _ => None,
+            },
+            scope: self.cells[self.frame().cell].scope,
             copy_depth: self.frame().copy_depth,
         };
         if !self.policy.allows(&call)? {
@@ -226,6 +256,22 @@ impl<'a, P: Policy> Graph<'a, P> {
             self.cells[argument].share(Sharing::Many);
         }
         Ok(Next::Eval(lambda.body, self.bind(env, Binding::Value(argument))?))
+    }
+
+    /// If the argument is shared data and the policy has a summary of the call, gives that its arguments.
+    fn call_summary(&mut self, lambda: NodeId, env: Env, argument: CellId) -> Result<Option<CellId>> {
+        let data = self.cells[argument].closed.filter(|&closed| self.syntax.is_worth_summarizing(lambda, closed));
+        let Some((question, unknowns)) = data.and_then(|data| self.question(lambda, env, data)) else {
+            return Ok(None);
+        };
+        self.budget.work(4 * unknowns.len())?;
+        let Some(summary) = self.policy.summary(self.syntax, question)? else { return Ok(None) };
+        self.arguments.pop();
+        for unknown in unknowns {
+            self.cells[unknown].share(Sharing::Many);
+            self.arguments.push(unknown);
+        }
+        self.closed_cell(summary).map(Some)
     }
 
     /// Ends the current cell's evaluation with `head` applied to the waiting arguments.
@@ -259,20 +305,31 @@ impl<'a, P: Policy> Graph<'a, P> {
             Node::Closed(closed) => self.closed_cell(closed),
             Node::Free(index) => self.allocate(Cell::new(State::Free(index), 0, 0)),
             Node::Shared(inner) => self.shared_cell(inner, env),
-            _ => self.knot_at(id, env).map_or_else(|| self.allocate_here(State::Suspended(id, env)), Ok),
+            _ => self.knot_at(id, env).map_or_else(|| self.suspend(id, env), Ok),
         }
+    }
+
+    #[inline(always)]
+    fn suspend(&mut self, node: NodeId, env: Env) -> Result<CellId> {
+        if P::SPECIALIZES {
+            self.origins.resize(self.cells.len(), None);
+            self.origins.push(Some((node, env)));
+        }
+        self.allocate_here(State::Suspended(node, env))
     }
 
     /// A closed subterm has one cell, outside every abstraction.
     fn closed_cell(&mut self, closed: ClosedId) -> Result<CellId> {
-        self.closed_cells.resize(self.syntax.closed.len(), None);
-        if let Some(cell) = self.closed_cells[closed] {
+        if let Some(&cell) = self.closed_cells.get(&closed) {
             self.cells[cell].share(Sharing::Many);
             return Ok(cell);
         }
-        let sharing = if self.syntax.closed[closed].references > 1 { Sharing::Many } else { Sharing::Single };
-        let cell = self.allocate(Cell { closed: Some(closed), sharing, ..Cell::new(State::Unread(closed), 0, 0) })?;
-        Ok(*self.closed_cells[closed].insert(cell))
+        let Closed { references, is_frozen, .. } = self.syntax.closed[closed];
+        let sharing = if references > 1 { Sharing::Many } else { Sharing::Single };
+        let state = if is_frozen { State::Frozen } else { State::Unread(closed) };
+        let cell = self.allocate(Cell { closed: Some(closed), sharing, ..Cell::new(state, 0, 0) })?;
+        self.closed_cells.insert(closed, cell);
+        Ok(cell)
     }
 
     /// A shared open subterm has one cell in each environment.

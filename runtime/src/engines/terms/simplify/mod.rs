@@ -17,6 +17,7 @@
 
 mod ancestry;
 mod cell;
+pub(super) mod context;
 pub(super) mod graph;
 pub(super) mod plan;
 pub(super) mod policy;

@@ -16,6 +16,7 @@ use super::ancestry::Ancestry;
 use super::cell::{CellId, State};
 use super::graph::Graph;
 use super::policy::Policy;
+use super::syntax::NodeId;
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::values::term::Term;
@@ -30,6 +31,8 @@ pub(crate) enum Kind {
     Lambda {
         parameter: ValueId,
         body: ValueId,
+        /// The abstraction that it is a closure of.
+        source: NodeId,
     },
     Apply(ValueId, Vec<ValueId>),
 }
@@ -183,15 +186,20 @@ fn kind_of(graph: &Graph<impl Policy>, cell: CellId, numbering: &mut Numbering) 
         return Kind::Kept(term.clone());
     }
     match graph.cells[cell].state {
-        State::Residual { parameter, body, .. } => {
-            Kind::Lambda { parameter: numbering.value_of(parameter), body: numbering.value_of(body) }
+        State::Residual { parameter, body, lambda: source, .. } => {
+            Kind::Lambda { parameter: numbering.value_of(parameter), body: numbering.value_of(body), source }
         }
         State::Apply(head, ref arguments) => {
             Kind::Apply(numbering.value_of(head), arguments.iter().map(|&cell| numbering.value_of(cell)).collect())
         }
         State::Free(index) => Kind::Free(index),
         State::Parameter => Kind::Parameter,
-        State::Suspended(..) | State::Unread(_) | State::Running | State::Alias(_) | State::Closure(..) => {
+        State::Suspended(..)
+        | State::Unread(_)
+        | State::Frozen
+        | State::Running
+        | State::Alias(_)
+        | State::Closure(..) => {
             unreachable!("every cell of the result has been evaluated")
         }
     }

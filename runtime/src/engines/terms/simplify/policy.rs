@@ -1,6 +1,7 @@
 //! The simplifier's veto: which calls are made now, and which are left for the run.
 
-use super::syntax::{Lambda, NodeId, Syntax};
+use super::context::Question;
+use super::syntax::{ClosedId, Lambda, NodeId, Syntax};
 use crate::error::Result;
 
 /// A call that could be made while simplifying.
@@ -13,22 +14,44 @@ pub(crate) struct Call<'a> {
     /// How often this very closure has been called before.
     pub earlier_calls: u32,
     pub argument_is_closed: bool,
+    /// Whether the closure is closed data.
+    pub is_of_data: bool,
+    /// The subterm that the argument is, unless it has been reduced to something else.
+    pub argument: Option<NodeId>,
+    /// How many abstractions of the result are around the call.
+    pub scope: u32,
     /// How many copied bodies the call is in.
     pub copy_depth: u8,
 }
 
+/// A closure that is part of the result.
+pub(crate) struct Escape {
+    pub id: NodeId,
+    pub lambda: Lambda,
+    /// Whether its body is a call of a function that it has captured, and that is no parameter of the result.
+    pub calls_known_function: bool,
+}
+
 pub(crate) trait Policy {
-    /// Whether closed subterms that end up in the result stay as they were written.
-    const KEEPS_CLOSED_TERMS: bool = false;
+    /// Whether closed subterms that end up in the result stay as they were written, and whether the policy is told of
+    /// escapes and asked for summaries.
+    const SPECIALIZES: bool = false;
 
     /// An error gives up on the whole term.
     fn allows(&mut self, call: &Call) -> Result<bool>;
 
+    /// A closed term to call with the question's unknowns, in place of a call on data that is shared.
+    fn summary(&mut self, _syntax: &mut Syntax, _question: Question) -> Result<Option<ClosedId>> {
+        Ok(None)
+    }
+
     /// A closure of this abstraction has been made.
     fn created(&mut self, _lambda: NodeId) {}
 
-    /// A closure of this abstraction is part of the result.
-    fn escaped(&mut self, _lambda: NodeId) {}
+    /// A closure is part of the result.
+    fn escaped(&mut self, _escape: &Escape) -> Result<()> {
+        Ok(())
+    }
 }
 
 /// What the compiler does to every program: it inlines what is used once or is small.

@@ -33,6 +33,14 @@ struct Placement {
 type Placements = IndexVec<ValueId, Placement>;
 
 pub(crate) fn residual(plan: &Plan, budget: &mut Budget) -> Result<Term> {
+    residual_with_closed_parts(plan, budget).map(|(term, _)| term)
+}
+
+/// Also gives the term of each value that has been written as a closed one.
+pub(crate) fn residual_with_closed_parts(
+    plan: &Plan,
+    budget: &mut Budget,
+) -> Result<(Term, IndexVec<ValueId, Option<Term>>)> {
     let mut placements: Placements = index_vec![Placement::default(); plan.values.len()];
     find_depths_and_users(plan, &mut placements);
     find_free_parameters(plan, &mut placements);
@@ -46,7 +54,7 @@ pub(crate) fn residual(plan: &Plan, budget: &mut Budget) -> Result<Term> {
         budget.reserve(NODE_BYTES / 4)?;
         writer.perform(task);
     }
-    Ok(writer.pop())
+    Ok((writer.pop(), writer.closed))
 }
 
 fn find_depths_and_users(plan: &Plan, placements: &mut Placements) {

@@ -1,7 +1,7 @@
 //! The specialiser: it removes interpreters by running them on the programs that they are given. That is the first
 //! Futamura projection; Jones, Gomard and Sestoft's "Partial Evaluation and Automatic Program Generation" has the terms.
 //!
-//! A *site* is a known function applied to closed data. In ``[0 (eval `[0 0])]`` there is one:
+//! A *site* is a known function applied to data. In ``[0 (eval `[0 0])]`` there is one:
 //!
 //! | step | module | here |
 //! | --- | --- | --- |
@@ -9,10 +9,15 @@
 //! | simplify it, making every call that is static | [`trial`] | `eval` takes the data apart, and leaves `[0 0]` |
 //! | keep the residual if it is better | [`site`] | `[0 [0 0]]` |
 //!
+//! Data that is shared is done once, by a [`summary`]. Where no interpreter shows, the [`effort`] is kept small.
+//!
 //! A round does that to every site, and so removes one layer of interpretation. Rounds repeat until nothing changes.
 
 mod data;
+mod effort;
+mod report;
 mod site;
+mod summary;
 mod trial;
 
 use rustc_hash::FxHashMap;
@@ -24,41 +29,55 @@ use super::simplify::residual::residual;
 use super::simplify::syntax::{Purpose, Syntax};
 use crate::budget::{Budget, unless_at_a_limit};
 use crate::error::Result;
-use crate::values::dag::Shape;
+use crate::values::dag::{Dag, Shape};
 use crate::values::term::Term;
-use data::Data;
+use data::{Kind, Look};
+use effort::Credit;
+use report::Report;
 
-/// These two make specialising end, however much fuel there is.
-const MAX_CALLS: u64 = 200_000_000;
 const MAX_ROUNDS: usize = 2_000;
 
 /// An equivalent of `term` with as few layers of interpretation as the limits allow.
 pub(crate) fn specialize(term: &Term, budget: &Budget) -> Result<Term> {
-    let budget = budget.specializing_stage();
-    let mut specializer =
-        Specializer { budget, calls_left: MAX_CALLS, done: FxHashMap::default(), data: Data::default() };
-    let mut term = term.clone();
+    let (budget, credit) = (budget.specializing_stage(), Credit::for_program(count_nodes(term)));
+    let (done, data, report) = Default::default();
+    let mut specializer = Specializer { budget, credit, done, data, report };
+    let (mut term, mut met_a_limit) = (term.clone(), false);
     for _ in 0..MAX_ROUNDS {
-        match unless_at_a_limit(specializer.improve(&term))?.flatten() {
-            Some(better) => term = better,
-            None => break,
-        }
+        let outcome = unless_at_a_limit(specializer.improve(&term))?;
+        met_a_limit = outcome.is_none();
+        let Some(better) = outcome.flatten() else { break };
+        term = better;
     }
+    specializer.budget.report(|| specializer.report.lines(met_a_limit));
     Ok(term)
+}
+
+/// A node that is shared counts once.
+fn count_nodes(term: &Term) -> u64 {
+    let mut nodes = 0;
+    let count = |_: &Dag, shape: Shape<()>| {
+        nodes += u64::from(matches!(shape, Shape::Unary(_) | Shape::Binary(..)));
+        Ok(())
+    };
+    term.0.fold(|_| None, count).map_or(0, |()| nodes)
 }
 
 struct Specializer {
     budget: Budget,
-    calls_left: u64,
+    credit: Credit,
     /// What has become of each site so far.
     done: FxHashMap<Term, Term>,
-    data: Data,
+    /// The data that has been met as an argument.
+    data: FxHashMap<Term, Kind>,
+    report: Report,
 }
 
 /// A subterm after a round.
 #[derive(Clone)]
 struct Visited {
     term: Term,
+    look: Look,
     /// Whether it is an application with data among its arguments. More arguments may follow, so it is left as it is
     /// until it turns out to be a whole call.
     has_data: bool,
@@ -67,17 +86,25 @@ struct Visited {
 impl Specializer {
     /// `term` with one layer less, if there is one to remove.
     fn improve(&mut self, term: &Term) -> Result<Option<Term>> {
+        /// Resolving a node takes about as long as so many calls.
+        const CALLS_A_NODE: u64 = 5;
         let next = self.round(term)?;
-        if next != *term {
-            return Ok(Some(next));
-        }
-        if !term.is_closed() {
-            return Ok(None);
+        if next.term != *term {
+            return Ok(Some(next.term));
         }
         // An interpreter or a program that is bound to a name is at no site until the name is resolved.
-        let resolved = self.resolve_names(term)?;
-        let next = self.round(&resolved)?;
-        Ok((next != resolved && next.size() < term.size()).then_some(next))
+        if !term.is_closed() || !self.credit.draw(CALLS_A_NODE * count_nodes(term)) {
+            return Ok(None);
+        }
+        let (resolved, report) = (self.resolve_names(term)?, self.report.clone());
+        let next = self.round(&resolved)?.term;
+        // That has rewritten the whole program, which a small gain is not worth.
+        let has_removed_one = self.report.interpreters() > report.interpreters();
+        if next != resolved && next.size() < if has_removed_one { term.size() } else { term.size() / 2 } {
+            return Ok(Some(next));
+        }
+        self.report = if report.is_empty() { self.report.without_removals() } else { report };
+        Ok(None)
     }
 
     fn resolve_names(&self, term: &Term) -> Result<Term> {
@@ -91,25 +118,14 @@ impl Specializer {
 
     /// Specialises every site once, the inner ones first. If the fuel runs out on the way, the sites so far are kept
     /// and the next round fails at its start.
-    fn round(&mut self, term: &Term) -> Result<Term> {
+    fn round(&mut self, term: &Term) -> Result<Visited> {
         self.budget.work(1)?;
         let mut nodes = 0;
         let root = term.0.fold(
             |_| None,
-            |node, shape: Shape<Visited>| {
+            |node, shape| {
                 nodes += 1;
-                Ok(match shape {
-                    Shape::Unary(body) => {
-                        let body = self.whole_call(body)?;
-                        Visited { term: Term(Shape::Unary(body.0).assemble(node)), has_data: false }
-                    }
-                    Shape::Binary(function, argument) => {
-                        let argument = self.whole_call(argument)?;
-                        let has_data = function.has_data || self.data.contains(&argument);
-                        Visited { term: Term(Shape::Binary(function.term.0, argument.0).assemble(node)), has_data }
-                    }
-                    _ => Visited { term: Term(node.clone()), has_data: false },
-                })
+                self.visit(node, shape)
             },
         )?;
         let result = self.whole_call(root)?;
@@ -117,15 +133,37 @@ impl Specializer {
         Ok(result)
     }
 
-    fn whole_call(&mut self, Visited { term, has_data }: Visited) -> Result<Term> {
-        if !has_data {
-            return Ok(term);
+    fn visit(&mut self, node: &Dag, parts: Shape<Visited>) -> Result<Visited> {
+        let (term, looks) = match parts {
+            Shape::Unary(body) => {
+                let body = self.whole_call(body)?;
+                (Shape::Unary(body.term.0).assemble(node), Shape::Unary(body.look))
+            }
+            Shape::Binary(function, argument) => {
+                let Visited { term: argument, look, .. } = self.whole_call(argument)?;
+                let term = Term(Shape::Binary(function.term.0, argument.0.clone()).assemble(node));
+                let (whole, kind) = (Look::of(&term, Shape::Binary(function.look, look)), look.as_data(&argument));
+                // Data that is a field of more data is no argument.
+                let kind = kind.filter(|_| !whole.may_be_part_of_data());
+                self.data.extend(kind.map(|kind| (argument, kind)));
+                return Ok(Visited { term, look: whole, has_data: function.has_data || kind.is_some() });
+            }
+            Shape::Index(index) => (node.clone(), Shape::Index(index)),
+            _ => (node.clone(), Shape::Nil),
+        };
+        let term = Term(term);
+        Ok(Visited { look: Look::of(&term, looks), term, has_data: false })
+    }
+
+    fn whole_call(&mut self, call: Visited) -> Result<Visited> {
+        if !call.has_data {
+            return Ok(call);
         }
-        if let Some(earlier) = self.done.get(&term) {
-            return Ok(earlier.clone());
+        if !self.done.contains_key(&call.term) {
+            let result = self.specialize_site(&call.term)?.unwrap_or_else(|| call.term.clone());
+            self.done.insert(call.term.clone(), result);
         }
-        let result = self.specialize_site(&term)?.unwrap_or_else(|| term.clone());
-        self.done.insert(term, result.clone());
-        Ok(result)
+        // If the residual is data, the next round will see that.
+        Ok(Visited { term: self.done[&call.term].clone(), look: call.look.as_code(), has_data: false })
     }
 }

@@ -1,17 +1,32 @@
 //! One site: cutting it out as a closed term, specialising that, and judging the residual.
 
-use super::trial::{Caution, Trial};
-use super::{Specializer, data};
+use super::data::{self, Kind, Look};
+use super::report::Verdict;
+use super::summary::Summaries;
+use super::trial::{Caution, SiteState, Trial};
+use super::{Specializer, count_nodes};
 use crate::budget::unless_at_a_limit;
-use crate::engines::terms::simplify::graph::Graph;
-use crate::engines::terms::simplify::plan::{Kind, Plan};
 use crate::engines::terms::simplify::residual::residual;
 use crate::engines::terms::simplify::syntax::{Purpose, Syntax};
 use crate::error::Result;
 use crate::values::term::Term;
 
-/// How often a site is done again, each time with more known of what is dynamic.
-const MAX_TRIALS: usize = 16;
+/// Reading so many nodes takes about as long as a call.
+const NODES_A_CALL: u64 = 2;
+
+/// What has come of a site so far.
+struct Attempts {
+    best: Option<Term>,
+    /// Whether there has been any residual, better or not.
+    has_finished: bool,
+    nodes_read: u64,
+}
+
+#[derive(PartialEq)]
+enum Next {
+    LessCaution,
+    Stop,
+}
 
 struct Site {
     /// The call, under an abstraction for each of its free variables and then for each argument that is left out.
@@ -19,45 +34,64 @@ struct Site {
     free_variables: u32,
     /// The arguments that the residual must still be applied to.
     left_out: Vec<Term>,
-    /// The nodes of data among the other arguments.
-    data_size: u64,
-}
-
-struct Residual {
-    term: Term,
-    /// The nodes of data that are still in it.
-    data_size: u64,
+    /// The abstractions of `closed` that are not the call's own.
+    binders: u32,
+    /// The data among the other arguments.
+    data: Vec<Term>,
+    kind: Kind,
 }
 
 impl Specializer {
     /// A better equivalent of `call`, if one is found.
     pub(super) fn specialize_site(&mut self, call: &Term) -> Result<Option<Term>> {
         let Some(site) = self.cut_out(call) else { return Ok(None) };
-        let mut best: Option<Term> = None;
+        if self.credit.is_used_up() {
+            self.report.add(Verdict::NoCredit, site.data_size());
+            return Ok(None);
+        }
+        let nodes = site.data.iter().map(count_nodes).sum();
+        let (mut effort, budget) = (self.credit.for_site(nodes), self.budget.scope());
+        // Only the calls of closed data are seen.
+        effort.has_dispatched = site.kind != Kind::Whole;
+        let mut state = SiteState {
+            caution: Caution::SecondCall,
+            kind: site.kind,
+            effort,
+            summaries: Summaries::default(),
+            budget,
+        };
+        let mut attempts = Attempts { best: None, has_finished: false, nodes_read: nodes };
         for caution in [Caution::SecondCall, Caution::ManyCalls] {
-            let mut trial = Trial::new(caution, site.data_size);
-            if let Some(residual) = unless_at_a_limit(self.run_trials(&site, &mut trial))?.flatten()
-                && site.is_improved_by(&residual)
-                && best.as_ref().is_none_or(|best| residual.term.size() < best.size())
-            {
-                best = Some(residual.term);
-            }
-            if !trial.may_have_been_too_cautious(best.is_some()) {
+            (state.caution, state.summaries) = (caution, Summaries::default());
+            if unless_at_a_limit(site.attempt(&mut state, &mut attempts))? != Some(Next::LessCaution) {
                 break;
             }
         }
+        let Attempts { best, has_finished, nodes_read } = attempts;
+        self.credit.settle(&state.effort, nodes_read / NODES_A_CALL, best.is_some());
+        let verdict = match (&best, state.effort.is_interpreter) {
+            (Some(_), true) => Verdict::Interpreter,
+            (Some(_), false) => Verdict::Computed,
+            (None, _) if has_finished => Verdict::NoGain,
+            (None, true) => Verdict::TooMuchWork,
+            (None, false) => Verdict::NoInterpreter,
+        };
+        self.report.add(verdict, site.data_size());
         Ok(best.and_then(|residual| site.put_back(&residual)))
     }
 
     /// `None` if the function is not known.
     fn cut_out(&self, call: &Term) -> Option<Site> {
         let (function, mut arguments) = call.spine();
+        let is_data = |argument: &Term| self.data.contains_key(argument);
+        let is_opaque = |term: &Term| is_large_and_open(term) && !is_data(term);
         if function.as_index().is_some() || is_opaque(&function) {
             return None;
         }
-        let open_at_the_end = arguments.split_off(arguments.iter().rposition(Term::is_closed)? + 1);
+        let open_at_the_end = arguments.split_off(arguments.iter().rposition(|it| it.is_closed() || is_data(it))? + 1);
         let opaque: Vec<Term> = arguments.iter().filter(|argument| is_opaque(argument)).cloned().collect();
         let parameters = opaque.len() as u32;
+        let data: Vec<Term> = arguments.iter().filter(|argument| is_data(argument)).cloned().collect();
 
         // The function is bound to a variable, so that no part of the call is closed, which would keep it as written.
         let (mut body, mut next_parameter) = (Term::index(0), parameters);
@@ -74,42 +108,56 @@ impl Specializer {
             free_variables: open.reach(),
             closed: open.clone().abstracted(open.reach()),
             left_out: [opaque, open_at_the_end].concat(),
-            data_size: self.data.size_among(&arguments),
+            binders: open.reach() + parameters,
+            kind: data.iter().map(|term| self.data[term]).max()?,
+            data,
         })
-    }
-
-    /// Simplifies the site again and again, until a trial makes no call that turns out to be dynamic.
-    fn run_trials(&mut self, site: &Site, trial: &mut Trial) -> Result<Option<Residual>> {
-        let mut syntax = Syntax::new(Purpose::Specializing, &self.budget);
-        let root = syntax.read(&site.closed)?;
-        for _ in 0..MAX_TRIALS {
-            trial.begin(self.calls_left);
-            let mut graph = Graph::new(&mut syntax, trial, &self.budget);
-            let root = graph.simplify(root);
-            self.calls_left = self.calls_left.saturating_sub(graph.policy.calls());
-            match unless_at_a_limit(root)? {
-                _ if graph.policy.is_spoiled() => {}
-                Some(root) => return self.residual(&Plan::of(graph, &[root], &self.budget)?).map(Some),
-                None => break,
-            }
-        }
-        Ok(None)
-    }
-
-    fn residual(&self, plan: &Plan) -> Result<Residual> {
-        let kept =
-            plan.values.iter().filter_map(|value| if let Kind::Kept(term) = &value.kind { Some(term) } else { None });
-        Ok(Residual { data_size: self.data.size_among(kept), term: residual(plan, &mut self.budget.scope())? })
     }
 }
 
 impl Site {
-    /// A residual is better if it is smaller, or if most of a fair amount of data is gone from it.
-    fn is_improved_by(&self, residual: &Residual) -> bool {
+    fn data_size(&self) -> u64 {
+        self.data.iter().map(|term| u64::from(term.size())).sum()
+    }
+
+    fn attempt(&self, state: &mut SiteState, attempts: &mut Attempts) -> Result<Next> {
+        let (mut syntax, mut scope) = (Syntax::new(Purpose::Specializing, &state.budget), state.budget.scope());
+        self.data.iter().filter(|term| term.is_closed()).try_for_each(|term| syntax.mark_as_data(term))?;
+        let root = syntax.read(&self.closed)?;
+        let mut trial = Trial::new(state, self.data_size());
+        let plan = trial.run(&mut syntax, root);
+        attempts.nodes_read += syntax.len() as u64;
+        if let Some(plan) = plan? {
+            let residual = residual(&plan, &mut scope)?;
+            attempts.has_finished = true;
+            if self.is_improved_by(&residual, &trial)
+                && attempts.best.as_ref().is_none_or(|best| residual.size() < best.size())
+            {
+                attempts.best = Some(residual);
+            }
+        }
+        let may_go_on = trial.may_have_been_too_cautious(attempts.best.is_some()) && !state.effort.is_used_up();
+        Ok(if may_go_on { Next::LessCaution } else { Next::Stop })
+    }
+
+    /// A residual is better if it is smaller: by far, where what looked like data may have been code. A larger one must
+    /// be quicker: it has lost most of a fair amount of data, which an interpreter would have looked at again and again.
+    fn is_improved_by(&self, residual: &Term, trial: &Trial) -> bool {
         /// The nodes that bind the function to a variable.
         const ADDED: u32 = 3;
-        let removed_data = residual.data_size < self.data_size / 2 && self.data_size >= 4 * u64::from(data::SMALLEST);
-        residual.term.size() < self.closed.size() - ADDED || removed_data
+        let is_interpreter = trial.site.effort.is_interpreter;
+        if residual.size() < self.closed.size() - ADDED {
+            return is_interpreter
+                || match self.kind {
+                    Kind::Whole => true,
+                    Kind::PartlyKnown => residual.size() < self.closed.size() / 2,
+                    Kind::Built => false,
+                };
+        }
+        is_interpreter
+            && trial.has_used_data_under(self.binders)
+            && self.data_size() >= 4 * u64::from(data::SMALLEST)
+            && Look::within(residual).data_size < self.data_size() / 2
     }
 
     fn put_back(self, residual: &Term) -> Option<Term> {
@@ -118,6 +166,6 @@ impl Site {
 }
 
 /// An open term is read anew for each site that it is part of, so a large one is not looked into.
-fn is_opaque(term: &Term) -> bool {
+fn is_large_and_open(term: &Term) -> bool {
     !term.is_closed() && term.size().max(term.reach()) > 2_000
 }

@@ -8,16 +8,24 @@
 //! In ``eval `([0 0] [0])``, the abstraction with which `eval` stands for an abstraction is first called, which would
 //! run the program. Then a closure of it is the result. So the second trial leaves its calls, and gives `[0 0] [0]`.
 
-use index_vec::IndexVec;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::engines::terms::simplify::policy::{Call, Policy};
-use crate::engines::terms::simplify::syntax::{Node, NodeId};
-use crate::error::{Error, ErrorKind, Result};
+use super::data::Kind;
+use super::effort::{Effort, Tag, too_many_calls};
+use super::summary::Summaries;
+use crate::budget::{Budget, unless_at_a_limit};
+use crate::engines::terms::simplify::context::Question;
+use crate::engines::terms::simplify::graph::Graph;
+use crate::engines::terms::simplify::plan::Plan;
+use crate::engines::terms::simplify::policy::{Call, Escape, Policy};
+use crate::engines::terms::simplify::syntax::{ClosedId, Node, NodeId, Syntax};
+use crate::error::Result;
 
 /// The calls that a trial may make for each node of its data, and beside those.
 const CALLS_A_NODE: u64 = 40;
 const SPARE_CALLS: u64 = 2_000;
+/// How often a site is done again, each time with more known of what is dynamic.
+const MAX_TRIALS: usize = 16;
 
 /// What is taken as a sign that an abstraction is dynamic.
 #[derive(Clone, Copy, PartialEq)]
@@ -33,7 +41,10 @@ pub(super) enum Caution {
 #[derive(Clone, Copy, Default)]
 struct Usage {
     closures: u32,
+    escapes: u32,
     was_called: bool,
+    /// Whether it has been given data that is partly known, and so is the interpreter's own.
+    takes_data: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -43,53 +54,89 @@ enum Progress {
     Spoiled {
         until: u64,
     },
-    /// It makes no more calls, and learns nothing from what is left over.
-    WindingDown,
 }
 
-pub(super) struct Trial {
-    caution: Caution,
+/// What the trials of a site have in common with those of its summaries.
+pub(super) struct SiteState {
+    pub caution: Caution,
+    pub kind: Kind,
+    pub effort: Effort,
+    pub summaries: Summaries,
+    pub budget: Budget,
+}
+
+pub(super) struct Trial<'a> {
+    pub site: &'a mut SiteState,
     data_size: u64,
-    /// What all the trials of the site have learnt.
-    dynamic: FxHashSet<NodeId>,
+    /// How many closures of an abstraction must be left in the result to make it dynamic.
+    telling_escapes: u32,
+    /// What all the trials so far have learnt.
+    pub dynamic: FxHashSet<NodeId>,
     /// How many of those had been called before they were found to be dynamic.
     withdrawn: usize,
     saw_second_call: bool,
 
-    usage: IndexVec<NodeId, Usage>,
+    usage: FxHashMap<NodeId, Usage>,
     calls: u64,
-    max_calls: u64,
+    /// The most abstractions of the result around a call of data.
+    deepest_use_of_data: u32,
     progress: Progress,
 }
 
-impl Trial {
-    pub fn new(caution: Caution, data_size: u64) -> Self {
+impl<'a> Trial<'a> {
+    pub fn new(site: &'a mut SiteState, data_size: u64) -> Self {
         Self {
-            caution,
+            site,
             data_size,
+            telling_escapes: 1,
             dynamic: FxHashSet::default(),
             withdrawn: 0,
             saw_second_call: false,
-            usage: IndexVec::new(),
+            usage: FxHashMap::default(),
             calls: 0,
-            max_calls: 0,
+            deepest_use_of_data: 0,
             progress: Progress::Sound,
         }
     }
 
-    pub fn begin(&mut self, calls_left: u64) {
-        self.usage.clear();
-        self.calls = 0;
-        self.max_calls = calls_left.min(SPARE_CALLS + CALLS_A_NODE * self.data_size);
-        self.progress = Progress::Sound;
+    /// The abstractions of a summary's frame are left in it once each, and are static all the same.
+    pub fn for_summary(&mut self, data_size: u64) -> Trial<'_> {
+        Trial { telling_escapes: 2, dynamic: self.dynamic.clone(), ..Trial::new(self.site, data_size) }
     }
 
-    pub fn calls(&self) -> u64 {
-        self.calls
+    /// Simplifies `root` again and again, until that makes no call that turns out to be dynamic.
+    pub fn run(&mut self, syntax: &mut Syntax, root: NodeId) -> Result<Option<Plan>> {
+        let budget = self.site.budget.scope();
+        for _ in 0..MAX_TRIALS {
+            self.usage.clear();
+            (self.calls, self.deepest_use_of_data, self.progress) = (0, 0, Progress::Sound);
+            let mut graph = Graph::new(syntax, self, &budget);
+            match unless_at_a_limit(graph.simplify(root))? {
+                _ if graph.policy.is_spoiled() && !graph.policy.site.effort.is_used_up() => {}
+                Some(root) => return Plan::of(graph, &[root], &budget).map(Some),
+                None => break,
+            }
+        }
+        Ok(None)
     }
 
-    pub fn is_spoiled(&self) -> bool {
+    /// Pays for a call, or ends the trial.
+    fn pay(&mut self) -> Result<()> {
+        let most_calls = match self.progress {
+            Progress::Sound => SPARE_CALLS + CALLS_A_NODE * self.data_size,
+            Progress::Spoiled { until } => until,
+        };
+        if self.calls > most_calls { Err(too_many_calls()) } else { self.site.effort.call() }
+    }
+
+    fn is_spoiled(&self) -> bool {
         self.progress != Progress::Sound
+    }
+
+    /// Whether data was looked at under more than so many abstractions of the result. A run would do that again at
+    /// each call of the innermost.
+    pub fn has_used_data_under(&self, abstractions: u32) -> bool {
+        self.deepest_use_of_data > abstractions
     }
 
     /// One dynamic abstraction is the interpreted program's. More may be the interpreter's own helpers.
@@ -98,13 +145,10 @@ impl Trial {
     }
 
     fn usage(&mut self, lambda: NodeId) -> &mut Usage {
-        if self.usage.len() <= lambda.index() {
-            self.usage.resize(lambda.index() + 1, Usage::default());
-        }
-        &mut self.usage[lambda]
+        self.usage.entry(lambda).or_default()
     }
 
-    fn make_dynamic(&mut self, lambda: NodeId) {
+    pub fn make_dynamic(&mut self, lambda: NodeId) {
         if self.dynamic.insert(lambda) && self.usage(lambda).was_called {
             self.withdrawn += 1;
             if self.progress == Progress::Sound {
@@ -118,12 +162,18 @@ impl Trial {
         if self.dynamic.contains(&call.id) {
             return false;
         }
+        let is_given_open_data =
+            self.site.kind != Kind::Whole && call.argument.is_some_and(|node| may_be_data(call.syntax, node));
+        let is_cautious = self.site.caution == Caution::SecondCall && !self.is_spoiled();
+        let takes_data = is_given_open_data || self.site.kind != Kind::Whole && call.argument_is_closed;
+        let usage = self.usage(call.id);
+        usage.takes_data |= takes_data;
         // Writing a closure into the result runs its insides again, so a second call in a spoiled trial proves nothing.
-        let is_second_call = self.caution == Caution::SecondCall
-            && !self.is_spoiled()
-            && self.usage(call.id).closures > 1
+        let is_second_call = is_cautious
+            && usage.closures > 1
             && call.earlier_calls > 0
-            && !call.argument_is_closed;
+            && !call.argument_is_closed
+            && !usage.takes_data;
         let is_one_of_many_calls = u64::from(call.earlier_calls) > self.data_size + 16;
         let does_work = !matches!(call.syntax.node(call.lambda.body), Node::Lambda(_));
         if does_work && (is_second_call || is_one_of_many_calls) {
@@ -136,31 +186,53 @@ impl Trial {
     }
 }
 
-impl Policy for Trial {
-    const KEEPS_CLOSED_TERMS: bool = true;
+impl Policy for Trial<'_> {
+    const SPECIALIZES: bool = true;
 
     fn allows(&mut self, call: &Call) -> Result<bool> {
-        if matches!(self.progress, Progress::Spoiled { until } if self.calls > until) {
-            self.progress = Progress::WindingDown;
+        if call.is_of_data {
+            self.deepest_use_of_data = self.deepest_use_of_data.max(call.scope);
+            self.site.effort.note_constructor(call.syntax.head(call.id).and_then(tag_of));
         }
-        if self.progress == Progress::WindingDown || !only_selects(call) && !self.is_static(call) {
+        if !only_selects(call) && !self.is_static(call) {
             return Ok(false);
         }
         self.calls += 1;
-        if self.calls > self.max_calls {
-            return Err(Error::new(ErrorKind::Fuel, "this site takes more calls than its data explains"));
-        }
-        Ok(true)
+        self.pay().map(|()| true)
+    }
+
+    fn summary(&mut self, syntax: &mut Syntax, question: Question) -> Result<Option<ClosedId>> {
+        self.pay()?;
+        self.find_summary(syntax, question)
     }
 
     fn created(&mut self, lambda: NodeId) {
         self.usage(lambda).closures += 1;
     }
 
-    fn escaped(&mut self, lambda: NodeId) {
-        if self.progress != Progress::WindingDown {
-            self.make_dynamic(lambda);
+    fn escaped(&mut self, &Escape { id, lambda, calls_known_function }: &Escape) -> Result<()> {
+        self.usage(id).escapes += 1;
+        let escapes = self.usage(id).escapes;
+        if escapes >= self.telling_escapes {
+            self.make_dynamic(id);
         }
+        // A constructor calls a parameter, and half of a fixed point applies one to itself.
+        let stands_for_functions = escapes > 1 && calls_known_function && lambda.self_uses == 0;
+        self.site.effort.is_interpreter |= stands_for_functions && self.site.effort.has_dispatched;
+        self.calls += 1;
+        self.pay()
+    }
+}
+
+fn tag_of((binders, head): (u32, Node)) -> Option<Tag> {
+    if let Node::Bound(index) = head { Some(Tag { binders, index }) } else { None }
+}
+
+/// Whether the node is a constructor, or a call of a closed function, as one of a constructor function is.
+fn may_be_data(syntax: &Syntax, node: NodeId) -> bool {
+    match syntax.head(node) {
+        Some((binders, Node::Bound(head))) => head < binders,
+        head => matches!(head, Some((0, Node::Closed(_)))),
     }
 }
 

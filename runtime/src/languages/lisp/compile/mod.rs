@@ -25,7 +25,7 @@ use super::library::Library;
 use crate::budget::{Budget, unless_at_a_limit};
 use crate::engines::lists::form::{Program, Reason};
 use crate::engines::lists::heap::Ref;
-use crate::engines::lists::passes::Passes;
+use crate::engines::lists::passes::{Ending, Passes};
 use crate::error::Result;
 use crate::languages::settings::Shared;
 use instances::Translator;
@@ -108,11 +108,15 @@ impl Compiler<'_> {
     pub fn whole(&self, root: Root, options: &Shared) -> Result<Option<Program>> {
         let mut work = 10_000 + 64 * self.library.heap.fixed_pairs() as u64;
         let Outcome::Translated(Translation { mut program, .. }) = self.translate(root, &mut work)? else {
+            if options.collapse {
+                self.passes().report(0, Ending::Untranslatable);
+            }
             return Ok(None);
         };
         if options.collapse {
             let passes = self.passes();
-            passes.collapse(&mut program, options.tower, |program| passes.inline(program))?;
+            let (layers, ending) = passes.collapse(&mut program, options.tower, |program| passes.inline(program))?;
+            passes.report(layers, ending);
         }
         Ok(Some(program))
     }

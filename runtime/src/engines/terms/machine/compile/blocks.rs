@@ -131,7 +131,7 @@ impl<'a> Blocks<'a> {
         let (head, arguments) = loop {
             owners[part] = Some(id);
             match values[part].kind {
-                Kind::Lambda { parameter, body } => {
+                Kind::Lambda { parameter, body, .. } => {
                     parameters.push(parameter);
                     let is_own = values[body].uses == 1 && values[body].home == Some(part);
                     let goes_on = match values[body].kind {
@@ -159,10 +159,10 @@ impl<'a> Blocks<'a> {
     /// Recognises pairs and booleans, for which the machine has short cuts.
     fn data_form(&self, id: ValueId) -> Option<Form> {
         let values = &self.plan.values;
-        let Kind::Lambda { parameter, body } = values[id].kind else { return None };
+        let Kind::Lambda { parameter, body, .. } = values[id].kind else { return None };
         let is_outside = |&field: &ValueId| values[field].home != Some(id) && values[field].home != Some(body);
         match &values[body].kind {
-            &Kind::Lambda { parameter: second, body: result } if result == parameter || result == second => {
+            &Kind::Lambda { parameter: second, body: result, .. } if result == parameter || result == second => {
                 Some(Form::Selector { first: result == parameter })
             }
             Kind::Apply(head, fields) if *head == parameter && fields.len() == 2 && fields.iter().all(is_outside) => {

@@ -11,6 +11,7 @@ mod read;
 use index_vec::{IndexVec, define_index_type, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::context::Constant;
 use crate::budget::Budget;
 use crate::error::{Identity, Result};
 use crate::values::term::Term;
@@ -51,6 +52,10 @@ pub(crate) struct Lambda {
 pub(crate) struct Closed {
     pub term: Term,
     pub references: u32,
+    /// Whether it is the specialiser's data, or was first met in that.
+    pub is_data: bool,
+    /// Whether it is finished code, which is never read.
+    pub is_frozen: bool,
     /// `None` until it has been read.
     node: Option<NodeId>,
 }
@@ -69,6 +74,9 @@ pub(crate) struct Syntax {
     nodes: IndexVec<NodeId, Node>,
     pub closed: IndexVec<ClosedId, Closed>,
     closed_by_term: FxHashMap<Term, ClosedId>,
+    frozen: FxHashMap<Identity, ClosedId>,
+    /// The nodes that have been made to stand for constants.
+    pub(super) constants: FxHashMap<NodeId, Constant>,
     /// The large, shared, open subterms that have been read under some binders.
     seen: FxHashSet<Identity>,
     purpose: Purpose,
@@ -89,8 +97,8 @@ impl Syntax {
             Node::Apply(with_head, tail),
             Node::Lambda(Lambda { body, uses: 1, self_uses: 0, size: 6 }),
         ];
-        let (closed, closed_by_term, seen) = Default::default();
-        Self { nodes, closed, closed_by_term, seen, purpose, budget: budget.scope() }
+        let (closed, closed_by_term, frozen, constants, seen) = Default::default();
+        Self { nodes, closed, closed_by_term, frozen, constants, seen, purpose, budget: budget.scope() }
     }
 
     pub fn node(&self, id: NodeId) -> Node {
@@ -115,6 +123,21 @@ impl Syntax {
         }
     }
 
+    /// The number of abstractions at the top of a node, and the function that is called under them, if that is near.
+    pub fn head(&self, mut id: NodeId) -> Option<(u32, Node)> {
+        const FURTHEST: usize = 64;
+        let (mut binders, mut is_in_call) = (0, false);
+        for _ in 0..FURTHEST {
+            match self.node(id) {
+                Node::Lambda(lambda) if !is_in_call => (id, binders) = (lambda.body, binders + 1),
+                Node::Apply(function, _) => (id, is_in_call) = (function, true),
+                Node::Shared(inner) => id = inner,
+                head => return Some((binders, head)),
+            }
+        }
+        None
+    }
+
     /// Reads a whole term, but not yet its closed subterms.
     pub fn read(&mut self, term: &Term) -> Result<NodeId> {
         read::read(self, term)
@@ -125,7 +148,11 @@ impl Syntax {
         if let Some(node) = self.closed[id].node {
             return Ok(node);
         }
+        let first_part = self.closed.next_idx();
         let node = self.read(&self.closed[id].term.clone())?;
+        if self.closed[id].is_data {
+            self.closed[first_part..].iter_mut().for_each(|part| part.is_data = true);
+        }
         Ok(*self.closed[id].node.insert(node))
     }
 
@@ -139,22 +166,65 @@ impl Syntax {
         Ok(())
     }
 
-    fn push(&mut self, node: Node) -> Result<NodeId> {
+    /// Says that a closed term is data, before the term that has it is read.
+    pub fn mark_as_data(&mut self, term: &Term) -> Result<()> {
+        let id = self.refer_to(term.clone())?;
+        self.closed[id].is_data = true;
+        self.closed[id].references -= 1;
+        Ok(())
+    }
+
+    /// Whether `data` is large and shared, and `lambda` does more with it than wait for another argument.
+    pub fn is_worth_summarizing(&self, lambda: NodeId, data: ClosedId) -> bool {
+        const SMALLEST: u32 = 100;
+        let Closed { is_data, references, ref term, .. } = self.closed[data];
+        is_data
+            && references > 1
+            && term.size() >= SMALLEST
+            && !matches!(self.node(self.lambda(lambda).body), Node::Lambda(_))
+    }
+
+    /// Makes this very node, and not its equals, frozen wherever it is read from now on.
+    pub fn freeze(&mut self, code: Term) -> Result<()> {
+        if let Some(identity) = code.0.identity().filter(|_| !self.is_frozen(&code)) {
+            let id = self.add_closed(code)?;
+            self.closed[id].is_frozen = true;
+            self.frozen.insert(identity, id);
+        }
+        Ok(())
+    }
+
+    pub fn is_frozen(&self, term: &Term) -> bool {
+        self.frozen_id(term).is_some()
+    }
+
+    fn frozen_id(&self, term: &Term) -> Option<ClosedId> {
+        if self.frozen.is_empty() { None } else { self.frozen.get(&term.0.identity()?).copied() }
+    }
+
+    pub fn push(&mut self, node: Node) -> Result<NodeId> {
         self.budget.reserve(2 * size_of::<Node>())?;
         Ok(self.nodes.push(node))
     }
 
     /// Counts a reference to a closed term.
-    fn refer_to(&mut self, term: Term) -> Result<ClosedId> {
+    pub fn refer_to(&mut self, term: Term) -> Result<ClosedId> {
         const SMALL: u32 = 64;
         let next = self.closed.next_idx();
-        let is_distinct = self.purpose == Purpose::Specializing && term.size() <= SMALL;
-        let id = if is_distinct { next } else { *self.closed_by_term.entry(term.clone()).or_insert(next) };
+        let id = match self.frozen_id(&term) {
+            Some(id) => id,
+            None if self.purpose == Purpose::Specializing && term.size() <= SMALL => next,
+            None => *self.closed_by_term.entry(term.clone()).or_insert(next),
+        };
         if id == next {
-            self.budget.reserve(2 * size_of::<Closed>())?;
-            self.closed.push(Closed { term, references: 0, node: None });
+            self.add_closed(term)?;
         }
         self.closed[id].references += 1;
         Ok(id)
+    }
+
+    fn add_closed(&mut self, term: Term) -> Result<ClosedId> {
+        self.budget.reserve(3 * size_of::<Closed>())?;
+        Ok(self.closed.push(Closed { term, references: 0, is_data: false, is_frozen: false, node: None }))
     }
 }

@@ -108,7 +108,8 @@ impl Reader<'_> {
                 self.binders.push(Binder { serial: self.binders_so_far, uses: 0, self_uses: 0 });
                 self.tasks.push(Task::Lambda { first_node: self.syntax.len() });
                 // A chain of abstractions stays one function, even if its inner part is closed.
-                self.tasks.push(if is_abstraction(&body) { Task::Read(body) } else { Task::ReferToBody(body) });
+                let goes_on = is_abstraction(&body) && !self.syntax.is_frozen(&body);
+                self.tasks.push(if goes_on { Task::Read(body) } else { Task::ReferToBody(body) });
             }
             View::App(function, argument) => {
                 // The halves of a fixed point are read in place, even if they are closed, to see how they use `0`.

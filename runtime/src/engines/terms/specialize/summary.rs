@@ -1,0 +1,102 @@
+//! Data that is shared is specialised once. A program that uses a library has each function of that many times over.
+//!
+//! The same data comes to the interpreter with another continuation or environment each time. So the call is first
+//! *generalised*: what the interpreter has made of earlier data becomes a parameter, and only its own constants stay.
+//! If the data is a closed program, the residual of that is a small frame around finished code, and serves every time:
+//!
+//! | in `eval` | is summarised as |
+//! | --- | --- |
+//! | ``compile k `[0 0]`` | `\k. k (\env. «[0 0]»)` |
+//!
+//! The code between the marks is *frozen*: the simplifier treats it as an unknown function, and never looks into it.
+
+use index_vec::IndexSlice;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::trial::Trial;
+use crate::budget::unless_at_a_limit;
+use crate::engines::terms::simplify::context::Question;
+use crate::engines::terms::simplify::plan::{Kind, Plan, ValueId};
+use crate::engines::terms::simplify::residual::residual_with_closed_parts;
+use crate::engines::terms::simplify::syntax::{ClosedId, NodeId, Syntax};
+use crate::error::Result;
+use crate::values::term::Term;
+
+/// The values of a summary that are not frozen.
+const LARGEST_FRAME: usize = 48;
+/// Summaries inside summaries are found by recursion, so there is a limit to that.
+const DEEPEST: usize = 24;
+
+#[derive(Default)]
+pub(super) struct Summaries {
+    /// `None` while one is being looked for, and if there is none.
+    known: FxHashMap<Question, Option<ClosedId>>,
+    depth: usize,
+    /// The calls that have gone into looking for those that there are not, and into finding the others.
+    wasted_calls: u64,
+    useful_calls: u64,
+}
+
+impl Trial<'_> {
+    /// A closed term that does what the call does, given the question's unknowns.
+    pub(super) fn find_summary(&mut self, syntax: &mut Syntax, question: Question) -> Result<Option<ClosedId>> {
+        const MOST_WASTED: u64 = 50_000;
+        let summaries = &mut self.site.summaries;
+        if let Some(&known) = summaries.known.get(&question) {
+            return Ok(known);
+        }
+        if summaries.depth == DEEPEST || summaries.wasted_calls > MOST_WASTED + summaries.useful_calls {
+            return Ok(None);
+        }
+        summaries.known.insert(question.clone(), None);
+        summaries.depth += 1;
+        let accounted = summaries.wasted_calls + summaries.useful_calls;
+        let calls_before = self.site.effort.calls();
+        let summary = unless_at_a_limit(self.summarize(syntax, &question))?.flatten();
+
+        let summaries = &mut self.site.summaries;
+        let inner_calls = summaries.wasted_calls + summaries.useful_calls - accounted;
+        let own_calls = self.site.effort.calls() - calls_before - inner_calls;
+        *if summary.is_some() { &mut summaries.useful_calls } else { &mut summaries.wasted_calls } += own_calls;
+        summaries.depth -= 1;
+        summaries.known.insert(question, summary);
+        Ok(summary)
+    }
+
+    fn summarize(&mut self, syntax: &mut Syntax, question: &Question) -> Result<Option<ClosedId>> {
+        let (root, data_size) = (question.as_closed_node(syntax)?, syntax.closed[question.data].term.size());
+        let mut scope = self.site.budget.scope();
+        let mut inner = self.for_summary(data_size.into());
+        let Some(plan) = inner.run(syntax, root)? else { return Ok(None) };
+        let dynamic = inner.dynamic;
+        let (summary, closed_parts) = residual_with_closed_parts(&plan, &mut scope)?;
+
+        let Some(outermost_code) = code_in_frame(&plan, &closed_parts, &dynamic, syntax) else { return Ok(None) };
+        self.site.budget.keep(scope);
+        outermost_code.into_iter().try_for_each(|code| syntax.freeze(code))?;
+        dynamic.into_iter().for_each(|lambda| self.make_dynamic(lambda));
+        syntax.refer_to(summary).map(Some)
+    }
+}
+
+/// The outermost code of a summary, if there is some, all of it is closed, and there is little else.
+fn code_in_frame(
+    plan: &Plan,
+    closed_parts: &IndexSlice<ValueId, [Option<Term>]>,
+    dynamic: &FxHashSet<NodeId>,
+    syntax: &Syntax,
+) -> Option<Vec<Term>> {
+    const SMALL_CONSTANT: u32 = 16;
+    let (mut pending, mut code) = (plan.roots.clone(), Vec::new());
+    for _ in 0..LARGEST_FRAME {
+        let Some(id) = pending.pop() else { return (!code.is_empty()).then_some(code) };
+        match (&plan.values[id].kind, &closed_parts[id]) {
+            (Kind::Kept(term), _) if syntax.is_frozen(term) => code.push(term.clone()),
+            (Kind::Kept(term), _) => (term.size() <= SMALL_CONSTANT).then_some(())?,
+            (Kind::Lambda { source, .. }, closed) if dynamic.contains(source) => code.push(closed.clone()?),
+            (Kind::Apply(..), Some(closed)) => code.push(closed.clone()),
+            _ => pending.extend(plan.values[id].parts()),
+        }
+    }
+    None
+}
