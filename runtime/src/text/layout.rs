@@ -41,28 +41,49 @@ pub(crate) fn write(value: impl Layout, f: &mut fmt::Formatter) -> fmt::Result {
     }
 }
 
+/// What is still to be written of the groups around a part.
+enum Unfinished<I> {
+    Group {
+        items: I,
+        close: &'static str,
+        has_started: bool,
+    },
+    /// The ends of so many groups. A numeral, whose depth is all in last items, takes just one of these.
+    Ends(&'static str, usize),
+}
+
 fn write_flat<T: Layout>(value: T, out: &mut impl Write) -> fmt::Result {
-    let mut groups: Vec<(T::Items, &str, bool)> = Vec::new();
+    let mut unfinished: Vec<Unfinished<T::Items>> = Vec::new();
     let mut next = value;
     loop {
         match next.form() {
             Form::Text(text) => out.write_str(&text)?,
             Form::Group(open, items, close) => {
                 out.write_str(&open)?;
-                groups.push((items, close, false));
+                unfinished.push(Unfinished::Group { items, close, has_started: false });
             }
         }
         next = loop {
-            let Some((items, close, started)) = groups.last_mut() else { return Ok(()) };
-            if let Some(item) = items.next() {
-                if std::mem::replace(started, true) {
-                    out.write_str(separator(close))?;
-                    out.write_char(' ')?;
+            match unfinished.pop() {
+                None => return Ok(()),
+                Some(Unfinished::Ends(close, count)) => (0..count).try_for_each(|_| out.write_str(close))?,
+                Some(Unfinished::Group { mut items, close, has_started }) => {
+                    let Some(item) = items.next() else {
+                        out.write_str(close)?;
+                        continue;
+                    };
+                    if has_started {
+                        out.write_str(separator(close))?;
+                        out.write_char(' ')?;
+                    }
+                    match (items.size_hint(), unfinished.last_mut()) {
+                        ((_, Some(0)), Some(Unfinished::Ends(outer, count))) if *outer == close => *count += 1,
+                        ((_, Some(0)), _) => unfinished.push(Unfinished::Ends(close, 1)),
+                        _ => unfinished.push(Unfinished::Group { items, close, has_started: true }),
+                    }
+                    break item;
                 }
-                break item;
             }
-            out.write_str(close)?;
-            groups.pop();
         };
     }
 }

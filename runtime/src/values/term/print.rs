@@ -70,7 +70,7 @@ type Parts = std::vec::IntoIter<Printed>;
 
 /// The function and arguments of an application, or any other term alone.
 fn parts(term: &Term, style: Style) -> Parts {
-    let (mut parts, mut head) = (Vec::new(), term.clone());
+    let (mut parts, mut head) = (Vec::with_capacity(2), term.clone());
     while let Some((function, argument)) = head.as_app().filter(|(function, _)| function.0.hole().is_none()) {
         parts.push(Printed { term: argument, style, is_operand: true });
         head = function;
