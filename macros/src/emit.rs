@@ -7,13 +7,15 @@ use quote::{quote, quote_spanned};
 use crate::transcript::Interpolation;
 
 pub struct Emitter {
+    /// The path of the public crate.
+    pub facade: TokenTree,
     /// The path of the runtime's `expansion` module, by whatever name the caller knows our crate.
     pub runtime: TokenStream,
 }
 
 impl Emitter {
     pub fn new(facade: TokenTree) -> Self {
-        Self { runtime: quote!(#facade::__private) }
+        Self { runtime: quote!(#facade::__private), facade }
     }
 
     pub fn value(&self, value: &Value) -> TokenStream {

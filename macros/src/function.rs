@@ -1,6 +1,6 @@
 //! The macros that compile a program with the crate, and give it as a `Function`.
 
-use metacircular_runtime::compile_time::{self, Grammar, NativeCode, PreparedFunction, Value};
+use metacircular_runtime::compile_time::{self, NativeCode, PreparedFunction, Value};
 use metacircular_runtime::{Limits, Notation};
 use proc_macro2::{Literal, TokenStream, TokenTree};
 use quote::{format_ident, quote};
@@ -14,12 +14,10 @@ use crate::transcript::Transcript;
 
 pub fn program(notation: Notation, tokens: &[TokenTree], call: &mut Call) -> Result<TokenStream> {
     let (grammar, runtime) = (compile_time::grammar(notation), call.emitter.runtime.clone());
-    let language = match grammar {
-        Grammar::Lists => quote!(#runtime::function::yolk),
-        Grammar::Lisp | Grammar::Mexpr => quote!(#runtime::function::lisp),
-        _ => quote!(#runtime::function::lambda),
-    };
-    call.result_type = quote!(#language::Function);
+    let language = format_ident!("{}", if grammar.is_lambda() { "lambda" } else { notation.name() });
+    let facade = &call.emitter.facade;
+    let function = quote!(#facade::#language::Function);
+    call.result_type = function.clone();
     call.fragile_token = rustfmt::fragile_token(grammar, Commas::AreText, tokens, call);
     let (mut options, tokens) = Options::parse(tokens, &compile_time::option_names(notation))?;
     let limits_of_a_call = options.take_limits_of_a_call();
@@ -42,12 +40,12 @@ pub fn program(notation: Notation, tokens: &[TokenTree], call: &mut Call) -> Res
 
             #items
 
-            pub(super) fn get() -> &'static #language::Loaded {
-                static LOADED: OnceLock<#language::Loaded> = OnceLock::new();
-                LOADED.get_or_init(|| #language::load(&#source, &#options, #native))
+            pub(super) fn get() -> &'static Loaded<#function> {
+                static LOADED: OnceLock<Loaded<#function>> = OnceLock::new();
+                LOADED.get_or_init(|| load::<#function>(&#source, &#options, #native))
             }
         }
-        #language::function(function::get)
+        #function::__constant(function::get)
     }))
 }
 

@@ -1,13 +1,11 @@
 //! All that can be done for a `Function` while the user's crate is compiled.
 
-use super::{Grammar, Value, grammar, native};
+use super::{Value, native};
 use crate::budget::Budget;
 use crate::engines::lists::form;
 use crate::engines::lists::heap::Store;
 use crate::error::Result;
-use crate::languages::lisp::Evaluator as Lisp;
-use crate::languages::lisp::function::Closure;
-use crate::languages::yolk::Evaluator as Yolk;
+use crate::languages::interface::AsFunction;
 use crate::program::{Options, Program};
 
 /// What a `*_fn!` macro writes.
@@ -35,20 +33,9 @@ pub struct NativeCode {
 /// Builds and collapses the tower of `program`, and compiles it.
 pub fn prepare_function(program: &Program, options: &Options) -> Result<PreparedFunction> {
     let (settings, budget) = (&options.settings, &Budget::new(options.settings.shared.limits));
-    Ok(match (program.code.to_value(settings)?, grammar(program.notation())) {
-        (Value::Sexp(source), Grammar::Lists) => {
-            let (program, constants) = Yolk::of(settings)?.prepare(&source, budget)?;
-            PreparedFunction { source: Value::Sexp(source), native: native_code(&program, &constants) }
-        }
-        (Value::Sexp(source), _) => {
-            let evaluator = Lisp::of(settings)?;
-            let closure = Closure::of(&evaluator, &source)?;
-            let (constants, _, program) = closure.translate(&evaluator, budget)?;
-            let native = program.and_then(|program| native_code(&program, &constants));
-            PreparedFunction { source: Value::Sexp(closure.to_expression()), native }
-        }
-        (source, _) => PreparedFunction { source, native: None },
-    })
+    let AsFunction { source, translation } = program.code.to_function(settings, budget)?;
+    let native = translation.and_then(|(program, constants)| native_code(&program, &constants));
+    Ok(PreparedFunction { source, native })
 }
 
 fn native_code(program: &form::Program, constants: &Store) -> Option<NativeCode> {

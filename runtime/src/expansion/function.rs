@@ -1,4 +1,4 @@
-//! What the expansions of `yolk_fn!`, `lisp_fn!` and `bruijn_fn!` call.
+//! What the expansions of the `*_fn!` macros call.
 //!
 //! Each has a `static` that is filled at the first call, from the program and its native code if it has that.
 
@@ -8,6 +8,7 @@ pub use std::sync::OnceLock;
 use crate::budget::Limits;
 pub use crate::engines::lists::heap::Snapshot;
 pub use crate::engines::lists::native::{Exit, Native, Run, constant, label};
+use crate::languages::function::{Load, Loading};
 use crate::languages::settings::{Settings, Shared};
 
 /// The options that were given to the macro.
@@ -24,83 +25,14 @@ pub struct Options {
     pub memory: u64,
 }
 
-impl Options {
-    /// For compiling, which is not held to the limits of a call.
-    fn settings(&self) -> Settings {
-        let limits = Limits::new().memory(Limits::new().memory.max(self.limits().memory));
-        let shared = Shared { tower: self.tower, collapse: self.collapse, limits };
-        Settings { shared, dialect: self.dialect.map(str::to_owned), ..Settings::default() }
-    }
+/// What the `static` of a function `F` holds.
+pub type Loaded<F> = crate::error::Result<<F as Load>::Compiled>;
 
-    fn limits(&self) -> Limits {
-        Limits::new().fuel(self.fuel).memory(self.memory.try_into().unwrap_or(usize::MAX))
-    }
-}
-
-/// The items that are the same for each language, in a module that has imported its `Function` and `Compiled`.
-macro_rules! constant_function {
-    () => {
-        /// What the `static` holds.
-        pub type Loaded = crate::error::Result<Compiled>;
-
-        /// The function that `get` gives the inside of.
-        pub const fn function(get: fn() -> &'static Loaded) -> Function {
-            Function(crate::languages::function::Handle::Static(get))
-        }
-    };
-}
-
-/// For `yolk_fn!`.
-pub mod yolk {
-    use crate::expansion::function::{Native, Options};
-    use crate::languages::yolk::Evaluator;
-    pub use crate::languages::yolk::Function;
-    use crate::languages::yolk::function::Compiled;
-    use crate::values::sexp::Sexp;
-
-    constant_function!();
-
-    /// Compiles the program, unless that has been done.
-    pub fn load(program: &Sexp, options: &Options, native: Option<&'static Native>) -> Loaded {
-        match native {
-            Some(native) => Ok(Compiled::of_native(native, options.limits())),
-            None => Compiled::new(&Evaluator::of(&options.settings())?, program, options.limits()),
-        }
-    }
-}
-
-/// For `lisp_fn!`.
-pub mod lisp {
-    use crate::expansion::function::{Native, Options};
-    use crate::languages::lisp::Evaluator;
-    pub use crate::languages::lisp::Function;
-    use crate::languages::lisp::function::Compiled;
-    use crate::values::sexp::Sexp;
-
-    constant_function!();
-
-    /// Compiles the function, unless that has been done.
-    pub fn load(expression: &Sexp, options: &Options, native: Option<&'static Native>) -> Loaded {
-        let evaluator = Evaluator::of(&options.settings())?;
-        match native {
-            Some(native) => Compiled::of_native(&evaluator, expression, native, options.limits()),
-            None => Compiled::new(&evaluator, expression, options.limits()),
-        }
-    }
-}
-
-/// For `bruijn_fn!`.
-pub mod lambda {
-    use crate::expansion::function::{Native, Options};
-    use crate::languages::lambda::Evaluator;
-    pub use crate::languages::lambda::Function;
-    use crate::languages::lambda::function::Compiled;
-    use crate::values::term::Term;
-
-    constant_function!();
-
-    /// Compiles the term, which never has native code.
-    pub fn load(term: &Term, options: &Options, _: Option<&'static Native>) -> Loaded {
-        Compiled::new(&Evaluator::of(&options.settings())?, term, options.limits())
-    }
+/// Compiles the program, unless that has been done.
+pub fn load<F: Load>(source: &F::Source, options: &Options, native: Option<&'static Native>) -> Loaded<F> {
+    let &Options { tower, collapse, dialect, fuel, memory } = options;
+    let limits = Limits::new().fuel(fuel).memory(memory.try_into().unwrap_or(usize::MAX));
+    let shared = Shared { tower, collapse, limits: Limits::new().memory(Limits::new().memory.max(limits.memory)) };
+    let settings = Settings { shared, dialect: dialect.map(str::to_owned), ..Settings::default() };
+    F::load(source, &Loading { settings, limits, native })
 }

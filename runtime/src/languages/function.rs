@@ -3,7 +3,35 @@
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::settings::Settings;
+use crate::budget::{Budget, Limits};
+use crate::engines::lists::code::{Code, Purpose};
+use crate::engines::lists::form::Program;
+use crate::engines::lists::heap::{Heap, Ref, Store};
+use crate::engines::lists::machine::{Executable, Machine};
+use crate::engines::lists::native::Native;
 use crate::error::Result;
+use crate::values::sexp::Sexp;
+use crate::values::sexp::print::Spelling;
+
+/// A language's `Function`, as the expansion of its `*_fn!` macro makes one at the first call.
+pub trait Load {
+    /// The type of the programs.
+    type Source;
+    /// What is inside the function.
+    type Compiled;
+
+    /// Compiles `source`, unless that has been done.
+    fn load(source: &Self::Source, loading: &Loading) -> Result<Self::Compiled>;
+}
+
+/// What a macro has kept beside the program.
+pub struct Loading {
+    /// For compiling, which is not held to the limits of a call.
+    pub(crate) settings: Settings,
+    pub(crate) limits: Limits,
+    pub(crate) native: Option<&'static Native>,
+}
 
 /// A function's compiled form, a `T`.
 pub(crate) enum Handle<T: 'static> {
@@ -51,12 +79,66 @@ impl<T> Pool<T> {
     }
 }
 
+/// The compiled form of a function that runs on the list engine alone.
+pub struct ListFunction {
+    code: Executable,
+    constants: Store,
+    pub(crate) limits: Limits,
+    idle: Pool<(Store, Vec<Ref>)>,
+}
+
+impl ListFunction {
+    /// `translate` works within `compiling`, and each call within `limits`.
+    pub(crate) fn new(
+        translate: impl FnOnce(&Budget) -> Result<(Program, Store)>,
+        compiling: Limits,
+        limits: Limits,
+    ) -> Result<Self> {
+        let mut budget = Budget::new(compiling);
+        let (program, constants) = translate(&budget)?;
+        let code = Executable::Instructions(Code::new(&program, Purpose::Running, &mut budget)?);
+        Ok(Self { code, constants, limits, idle: Pool::new() })
+    }
+
+    pub(crate) fn of_native(native: &'static Native, limits: Limits) -> Self {
+        let constants = Store::from_snapshot(&native.heap, Spelling::Plain);
+        Self { code: Executable::Native(native), constants, limits, idle: Pool::new() }
+    }
+
+    pub(crate) fn runs_as(&self) -> &'static str {
+        self.code.kind()
+    }
+
+    /// Lends `run` a machine and a heap with the constants. Whatever it adds to the heap is forgotten afterwards.
+    pub(crate) fn call(
+        &self,
+        run: impl FnOnce(&Executable, &mut Machine, &mut Heap, &mut Budget) -> Result<Sexp>,
+    ) -> Result<Sexp> {
+        let mut budget = Budget::new(self.limits);
+        let (store, stack) = self.idle.take().unwrap_or_else(|| (self.constants.clone(), Vec::new()));
+        let (mut heap, mut machine) = (Heap::of(store, &budget)?, Machine::with_stack(stack, &budget));
+        let mark = heap.mark();
+        let outcome = run(&self.code, &mut machine, &mut heap, &mut budget);
+        heap.rewind(mark);
+        self.idle.put((heap.put_away(), machine.into_stack()));
+        outcome
+    }
+}
+
 /// The type `Function` of a language, with these attributes, around its compiled form. That says what it `runs_as`.
 macro_rules! function_type {
     ($(#[$attribute:meta])* $compiled:ty) => {
         $(#[$attribute])*
         #[derive(Clone)]
         pub struct Function(pub(crate) $crate::languages::function::Handle<$compiled>);
+
+        impl Function {
+            /// The function that `get` gives the inside of.
+            #[doc(hidden)]
+            pub const fn __constant(get: fn() -> &'static $crate::error::Result<$compiled>) -> Self {
+                Self($crate::languages::function::Handle::Static(get))
+            }
+        }
 
         impl std::fmt::Debug for Function {
             fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {

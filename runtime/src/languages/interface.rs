@@ -3,6 +3,9 @@
 use std::io::{self, Read, Write};
 
 use super::settings::{Setting, Settings};
+use crate::budget::Budget;
+use crate::engines::lists::form;
+use crate::engines::lists::heap::Store;
 use crate::error::{Error, Result};
 use crate::text::source::Source;
 use crate::values::reading::Reading;
@@ -141,6 +144,18 @@ pub(crate) trait Code: Send + Sync + std::panic::RefUnwindSafe {
     /// Its result, as its `*_eval!` macro gives it. The argument is what [`to_value`](Self::to_value) gave of
     /// another text in the same notation.
     fn evaluate(&self, settings: &Settings, argument: Option<Value>) -> Result<Value>;
+
+    /// All that its `*_fn!` macro can do for it.
+    fn to_function(&self, settings: &Settings, _budget: &Budget) -> Result<AsFunction> {
+        Ok(AsFunction { source: self.to_value(settings)?, translation: None })
+    }
+}
+
+pub(crate) struct AsFunction {
+    /// What is [loaded](super::function::Load) at the first call.
+    pub source: Value,
+    /// What can be written as native code, and its constants.
+    pub translation: Option<(form::Program, Store)>,
 }
 
 /// What a program is made of, for measuring, drawing and converting.

@@ -11,7 +11,7 @@ use crate::languages::{emmental, lambda, lisp, yolk};
 use crate::text::excerpt::quoted;
 
 macro_rules! table {
-    ($($(#[$doc:meta])* $variant:ident: $name:literal, $syntax:path;)*) => {
+    ($($(#[$doc:meta])* $variant:ident: $name:literal, $extension:literal, $syntax:path;)*) => {
         /// A way to write the programs of one language. Its name is also the extension of its files.
         ///
         /// ```
@@ -38,6 +38,12 @@ macro_rules! table {
                 }
             }
 
+            fn extension(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $extension,)*
+                }
+            }
+
             pub(crate) fn syntax(self) -> &'static Syntax {
                 match self {
                     $(Self::$variant => &$syntax,)*
@@ -49,25 +55,25 @@ macro_rules! table {
 
 table! {
     /// Yolk.
-    Yolk: "yolk", yolk::SYNTAX;
+    Yolk: "yolk", "yolk", yolk::SYNTAX;
     /// Lisp in S-expressions.
-    Lisp: "lisp", lisp::notation::LISP;
+    Lisp: "lisp", "lisp", lisp::notation::LISP;
     /// Lisp in M-expressions.
-    Mexpr: "mexpr", lisp::notation::MEXPR;
+    Mexpr: "mexpr", "mexpr", lisp::notation::MEXPR;
     /// The lambda calculus as bruijn writes it.
-    Bruijn: "bruijn", lambda::notation::BRUIJN;
+    Bruijn: "bruijn", "bruijn", lambda::notation::BRUIJN;
     /// The lambda calculus with named variables.
-    Lam: "lam", lambda::notation::LAM;
+    Lam: "lam", "lam", lambda::notation::LAM;
     /// Binary lambda calculus as text.
-    Blc: "blc", lambda::notation::BLC;
+    Blc: "blc", "blc", lambda::notation::BLC;
     /// Binary lambda calculus packed into bytes.
-    Blc8: "blc8", lambda::notation::BLC8;
+    Blc8: "blc8", "blc8", lambda::notation::BLC8;
     /// Emmental.
-    Emmental: "emmental", emmental::SYNTAX;
+    Emmental: "emmental", "emmental", emmental::SYNTAX;
     /// The lambda calculus with variables of one letter: `λxy.xy`.
-    Textbook: "textbook", lambda::notation::TEXTBOOK;
+    Textbook: "textbook", "textbook", lambda::notation::TEXTBOOK;
     /// The lambda calculus with indices from 1: `λλ2 1`.
-    Debruijn: "debruijn", lambda::notation::DEBRUIJN;
+    Debruijn: "debruijn", "debruijn", lambda::notation::DEBRUIJN;
 }
 
 impl Notation {
@@ -78,17 +84,16 @@ impl Notation {
         if path.extension().is_some_and(|extension| extension == "Blc") && is_packed(path) {
             return Ok(Self::Blc8);
         }
-        Self::named(&path.extension().unwrap_or_default().to_string_lossy()).ok_or_else(|| {
-            Error::unsupported(format!(
-                "cannot tell the language of {}; the extensions are {}",
-                path.display(),
-                names()
-            ))
+        Self::find(Self::extension, &path.extension().unwrap_or_default().to_string_lossy()).map_err(|all| {
+            Error::unsupported(format!("cannot tell the language of {}; the extensions are {all}", path.display()))
         })
     }
 
-    fn named(name: &str) -> Option<Self> {
-        Self::ALL.iter().copied().find(|notation| notation.name().eq_ignore_ascii_case(name))
+    /// The notation whose `label` is `word`. The error lists the labels.
+    fn find(label: fn(Self) -> &'static str, word: &str) -> Result<Self, String> {
+        let all = || Self::ALL.iter().copied();
+        let found = all().find(|&notation| label(notation).eq_ignore_ascii_case(word));
+        found.ok_or_else(|| all().map(label).collect::<Vec<_>>().join(", "))
     }
 }
 
@@ -98,16 +103,12 @@ fn is_packed(path: &Path) -> bool {
     bytes.is_some_and(|bytes| bytes.is_ok_and(|bytes| !lambda::blc::is_plain_bits(&bytes)))
 }
 
-fn names() -> String {
-    Notation::ALL.iter().map(|notation| notation.name()).collect::<Vec<_>>().join(", ")
-}
-
 impl FromStr for Notation {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        Self::named(name)
-            .ok_or_else(|| Error::syntax(format!("{} is not a notation; those are {}", quoted(name), names())))
+        Self::find(Self::name, name)
+            .map_err(|all| Error::syntax(format!("{} is not a notation; those are {all}", quoted(name))))
     }
 }
 

@@ -1,8 +1,6 @@
 //! The order in which the specialiser's passes are run. A pass that meets a limit leaves the program as it was.
 
-use rustc_hash::FxHashSet;
-
-use super::form::Program;
+use super::form::{Function, Program};
 use super::heap::Heap;
 use super::specialize::{Goal, specialize};
 use crate::budget::{Budget, unless_at_a_limit};
@@ -10,7 +8,7 @@ use crate::error::Result;
 use crate::text::excerpt::count;
 
 /// How many interpreters a program may carry inside itself.
-const MAX_INNER_TOWER: usize = 64;
+pub(crate) const MAX_INNER_TOWER: usize = 64;
 
 pub(crate) struct Passes<'a> {
     pub heap: &'a Heap,
@@ -109,13 +107,7 @@ impl Passes<'_> {
 
     /// How many different pairs there are in the lists that `program` quotes.
     fn quoted_pairs(&self, program: &Program) -> Result<u64> {
-        let (mut seen, mut pending) = (FxHashSet::default(), Vec::new());
-        program.functions.iter().for_each(|function| pending.extend(function.constants()));
-        while let Some(value) = pending.pop() {
-            pending.extend(self.heap.split(value).filter(|_| seen.insert(value)).into_iter().flatten());
-        }
-        unless_at_a_limit(self.stage.work(seen.len()))?;
-        Ok(seen.len() as u64)
+        self.heap.count_pairs(program.functions.iter().flat_map(Function::constants), self.stage)
     }
 }
 

@@ -4,7 +4,7 @@ use super::Evaluator;
 use crate::budget::{Budget, Limits};
 use crate::engines::terms::machine::prepared::{Prepared, Scratch};
 use crate::error::Result;
-use crate::languages::function::{Handle, Pool, function_type};
+use crate::languages::function::{Handle, Load, Loading, Pool, function_type};
 use crate::values::arguments::Arguments;
 use crate::values::term::Term;
 use crate::values::term::decode::FromTerm;
@@ -50,9 +50,19 @@ impl Function {
     }
 }
 
+#[doc(hidden)]
+impl Load for Function {
+    type Source = Term;
+    type Compiled = Compiled;
+
+    fn load(term: &Term, loading: &Loading) -> Result<Compiled> {
+        Compiled::new(&Evaluator::of(&loading.settings)?, term, loading.limits)
+    }
+}
+
 impl Compiled {
     /// `limits` are those of a call.
-    pub(crate) fn new(evaluator: &Evaluator, term: &Term, limits: Limits) -> Result<Self> {
+    fn new(evaluator: &Evaluator, term: &Term, limits: Limits) -> Result<Self> {
         let mut budget = Budget::new(evaluator.shared.limits);
         let term = evaluator.prepare_within(term, &mut budget)?;
         Ok(Self { prepared: Prepared::new(term, &budget)?, limits, idle: Pool::new() })

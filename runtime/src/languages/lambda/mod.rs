@@ -3,7 +3,7 @@
 pub(crate) mod blc;
 pub mod bruijn;
 mod evaluator;
-pub(crate) mod function;
+mod function;
 mod lam;
 pub(crate) mod notation;
 mod program;

@@ -23,7 +23,7 @@ use crate::engines::lists::heap::{Heap, Ref, Store};
 use crate::engines::lists::machine::Executable;
 use crate::engines::lists::native::Native;
 use crate::error::{Error, ErrorKind, Result};
-use crate::languages::function::{Handle, Pool, function_type};
+use crate::languages::function::{Handle, Load, Loading, Pool, function_type};
 use crate::text::excerpt::quoted;
 use crate::values::arguments::Arguments;
 use crate::values::sexp::Sexp;
@@ -170,6 +170,20 @@ fn arity_of(function: &Sexp, definitions: &[(Sexp, Sexp)], dialect: Dialect) -> 
     )))
 }
 
+#[doc(hidden)]
+impl Load for Function {
+    type Source = Sexp;
+    type Compiled = Compiled;
+
+    fn load(expression: &Sexp, loading: &Loading) -> Result<Compiled> {
+        let evaluator = Evaluator::of(&loading.settings)?;
+        match loading.native {
+            Some(native) => Compiled::of_native(&evaluator, expression, native, loading.limits),
+            None => Compiled::new(&evaluator, expression, loading.limits),
+        }
+    }
+}
+
 /// What is inside a [`Function`].
 pub struct Compiled {
     /// With the limits of a call.
@@ -194,7 +208,7 @@ struct Workspace {
 
 impl Compiled {
     /// `limits` are those of a call.
-    pub(crate) fn new(evaluator: &Evaluator, expression: &Sexp, limits: Limits) -> Result<Self> {
+    fn new(evaluator: &Evaluator, expression: &Sexp, limits: Limits) -> Result<Self> {
         let (closure, mut budget) = (Closure::of(evaluator, expression)?, Budget::new(evaluator.shared.limits));
         let (constants, lambda, program) = closure.translate(evaluator, &budget)?;
         let body = match program {
@@ -206,12 +220,7 @@ impl Compiled {
         Ok(Self { evaluator: evaluator.limits(limits), closure, constants, body, idle: Pool::new() })
     }
 
-    pub(crate) fn of_native(
-        evaluator: &Evaluator,
-        expression: &Sexp,
-        native: &'static Native,
-        limits: Limits,
-    ) -> Result<Self> {
+    fn of_native(evaluator: &Evaluator, expression: &Sexp, native: &'static Native, limits: Limits) -> Result<Self> {
         let (closure, constants) =
             (Closure::of(evaluator, expression)?, Store::from_snapshot(&native.heap, Spelling::Lisp));
         let body = Body::Translated(Executable::Native(native));

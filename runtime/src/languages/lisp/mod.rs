@@ -7,7 +7,7 @@ mod environment;
 mod evaluator;
 mod file;
 mod forms;
-pub(crate) mod function;
+mod function;
 mod host;
 mod library;
 mod machine;

@@ -4,11 +4,14 @@ use std::io::{self, Read, Write};
 
 use super::definitions::{Definitions, Lines};
 use super::file::{File, Style};
+use super::function::Closure;
 use super::sector::Ports;
 use super::{Dialect, Evaluator, display, second_opinion, symbols};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
-use crate::languages::interface::{Code, Context, Entry, Grammar, Structure, Syntax, Text, Value, Workspace, Writer};
+use crate::languages::interface::{
+    AsFunction, Code, Context, Entry, Grammar, Structure, Syntax, Text, Value, Workspace, Writer,
+};
 use crate::languages::settings::{Setting, Settings};
 use crate::values::reading::Reading;
 use crate::values::sexp::Sexp;
@@ -45,6 +48,13 @@ fn read_imports(settings: &Settings, reading: &mut Reading) -> Result<Vec<File>>
 }
 
 impl Program {
+    /// Its one expression, among its definitions.
+    fn expression(&self, settings: &Settings) -> Result<Sexp> {
+        let (forms, source) = (&self.file.forms, self.file.source());
+        forms.expect_one_expression(source)?;
+        Ok(forms.expressions(source, &mut Budget::new(settings.shared.limits))?.remove(0))
+    }
+
     fn boxed(style: Style, text: Text, context: &mut Context) -> Result<Box<dyn Code>> {
         let style = style.for_dialect(Evaluator::of(context.settings)?.dialect);
         let imports = read_imports(context.settings, &mut context.reading)?;
@@ -114,9 +124,14 @@ impl Code for Program {
     }
 
     fn to_value(&self, settings: &Settings) -> Result<Value> {
-        let (forms, source) = (&self.file.forms, self.file.source());
-        forms.expect_one_expression(source)?;
-        Ok(Value::Sexp(forms.expressions(source, &mut Budget::new(settings.shared.limits))?.remove(0)))
+        self.expression(settings).map(Value::Sexp)
+    }
+
+    fn to_function(&self, settings: &Settings, budget: &Budget) -> Result<AsFunction> {
+        let evaluator = Evaluator::of(settings)?;
+        let closure = Closure::of(&evaluator, &self.expression(settings)?)?;
+        let (constants, _, program) = closure.translate(&evaluator, budget)?;
+        Ok(AsFunction { source: Value::Sexp(closure.to_expression()), translation: program.zip(Some(constants)) })
     }
 
     fn evaluate(&self, settings: &Settings, _: Option<Value>) -> Result<Value> {

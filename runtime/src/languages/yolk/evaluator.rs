@@ -2,7 +2,7 @@
 
 use super::translate::{apply_interpreter, explain, translate};
 use super::{ATOMS, self_interpreter};
-use crate::budget::{Budget, Fuel, check_tower};
+use crate::budget::{Budget, check_tower};
 use crate::engines::lists::code::{Code, Event, Purpose};
 use crate::engines::lists::form::Program;
 use crate::engines::lists::heap::{Heap, Ref, Store};
@@ -187,22 +187,12 @@ pub(super) fn execute(
     mut recorder: Option<&mut Recorder>,
 ) -> Result<Ref> {
     let mut report = |event, value, heap: &Heap| recorder.as_mut().map_or(Ok(()), |it| record(it, event, value, heap));
-    let mut fuel = Fuel::default();
-    machine.start(code, &[input], &mut fuel);
-    budget.refuel(&mut fuel)?;
     report(Event::TailCall, input, heap)?;
-    let mut run_to_the_end = || loop {
-        match machine.run(code, heap, &mut fuel)? {
-            Stop::Done(value) => return Ok(value),
-            Stop::Failed(failure) => return Err(explain(&failure, heap)),
-            Stop::OutOfFuel => budget.refuel(&mut fuel)?,
-            Stop::HeapIsFull => heap.collect(|roots| machine.show_roots(roots))?,
-            Stop::Report(event, value) => report(event, value, heap)?,
-            Stop::Primitive { .. } => unreachable!("Yolk has no primitives"),
-        }
-    };
-    let outcome = run_to_the_end();
-    budget.settle(&mut fuel).and(outcome)
+    machine.run_to_the_end(code, &[input], heap, budget, |stop, _, heap| match stop {
+        Stop::Failed(failure) => Err(explain(&failure, heap)),
+        Stop::Report(event, value) => report(event, value, heap),
+        _ => unreachable!("Yolk has no primitives"),
+    })
 }
 
 fn record(recorder: &mut Recorder, event: Event, value: Ref, heap: &Heap) -> Result<()> {

@@ -3,7 +3,7 @@
 //! A program is translated to the first-order form of the list engine, which specialises and runs it.
 
 mod evaluator;
-pub(crate) mod function;
+mod function;
 mod notation;
 mod translate;
 

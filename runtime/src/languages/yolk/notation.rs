@@ -6,7 +6,9 @@ use std::path::Path;
 use super::{ATOMS, Evaluator, LEXICON, read_with};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
-use crate::languages::interface::{Code, Context, Entry, Grammar, Structure, Syntax, Text, Value, Workspace};
+use crate::languages::interface::{
+    AsFunction, Code, Context, Entry, Grammar, Structure, Syntax, Text, Value, Workspace,
+};
 use crate::languages::named_values::{NamedValues, definition, name_of_file};
 use crate::languages::settings::{Setting, Settings};
 use crate::text::source::Source;
@@ -98,6 +100,11 @@ impl Code for Program {
     fn evaluate(&self, settings: &Settings, argument: Option<Value>) -> Result<Value> {
         let input = if let Some(Value::Sexp(input)) = argument { input } else { empty_input() };
         self.result(settings, &input).map(Value::Sexp)
+    }
+
+    fn to_function(&self, settings: &Settings, budget: &Budget) -> Result<AsFunction> {
+        let translation = Some(Evaluator::of(settings)?.prepare(&self.body, budget)?);
+        Ok(AsFunction { source: Value::Sexp(self.body.clone()), translation })
     }
 }
 

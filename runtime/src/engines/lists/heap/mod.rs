@@ -11,13 +11,13 @@ use std::borrow::Borrow;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use cells::Cells;
 pub use store::Snapshot;
 pub(crate) use store::Store;
 
-use crate::budget::Budget;
+use crate::budget::{Budget, unless_at_a_limit};
 use crate::error::{Identity, Result};
 use crate::values::dag::NODE_BYTES;
 use crate::values::sexp::Sexp;
@@ -303,6 +303,16 @@ impl Heap {
     /// The size of an imported value, if nothing in it were shared.
     pub fn size(&self, value: Ref) -> u64 {
         self.originals.get(value.0 as usize).map_or(1, |original| original.0.summary().size.into())
+    }
+
+    /// How many different pairs there are in `values`. They are counted even if `budget` cannot pay for it.
+    pub fn count_pairs(&self, values: impl Iterator<Item = Ref>, budget: &Budget) -> Result<u64> {
+        let (mut seen, mut pending) = (FxHashSet::default(), Vec::from_iter(values));
+        while let Some(value) = pending.pop() {
+            pending.extend(self.split(value).filter(|_| seen.insert(value)).into_iter().flatten());
+        }
+        unless_at_a_limit(budget.work(seen.len()))?;
+        Ok(seen.len() as u64)
     }
 
     /// Prints a value from where it lies, so that a message or a trace pays only for the part that it shows.

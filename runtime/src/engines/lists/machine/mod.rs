@@ -111,6 +111,30 @@ impl Machine {
         }
     }
 
+    /// A whole run, for a language that has no roots of its own. `serve` gets the failures, primitives and reports.
+    pub fn run_to_the_end(
+        &mut self,
+        code: &Executable,
+        arguments: &[Ref],
+        heap: &mut Heap,
+        budget: &Budget,
+        mut serve: impl FnMut(Stop, &mut Self, &Heap) -> Result<()>,
+    ) -> Result<Ref> {
+        let mut fuel = Fuel::default();
+        self.start(code, arguments, &mut fuel);
+        budget.refuel(&mut fuel)?;
+        let mut run = || loop {
+            match self.run(code, heap, &mut fuel)? {
+                Stop::Done(value) => return Ok(value),
+                Stop::OutOfFuel => budget.refuel(&mut fuel)?,
+                Stop::HeapIsFull => heap.collect(|roots| self.show_roots(roots))?,
+                request => serve(request, self, heap)?,
+            }
+        };
+        let outcome = run();
+        budget.settle(&mut fuel).and(outcome)
+    }
+
     pub fn show_roots(&mut self, roots: &mut Roots) {
         let ends_of_lists = self.open_lists.iter_mut().flat_map(|list| [&mut list.first, &mut list.last]);
         self.stack[..self.live_slots].iter_mut().chain(ends_of_lists).for_each(|root| roots.keep(root));
