@@ -4,34 +4,16 @@
 #[path = "../tests/suite/interpreters.rs"]
 mod interpreters;
 mod measure;
+mod workloads;
 
 use interpreters::{
     higher_order, lambda_written_out, lisp_interpreters, mogensen, plain_cons, universal_machine, with_open_input,
     yolk_written_out,
 };
 use measure::in_turn;
-use metacircular::lambda::{Interpreter, Ternary};
-use metacircular::{Limits, Monitor, Sexp, Term, bruijn, include_program, lambda, lisp, sexp, sexp_match, yolk};
-
-static REVERSE: Sexp = include_program!("programs/reverse.yolk");
-static FACTORIAL: Term = bruijn! { use std::Math::*; [fac 0] };
-
-fn reverse(evaluator: yolk::Evaluator, program: &Sexp, length: usize) {
-    let atoms = || (0..length).map(|n| ["head", "tail", "arg"][n % 3]);
-    assert_eq!(
-        evaluator.run(program, &sexp! { (head #..{ atoms() } cons) }).unwrap(),
-        sexp! { (#..{ atoms().rev() } cons) }
-    );
-}
-
-fn factorial(program: &Term, n: i128) {
-    const PRIME: i128 = 1_000_003;
-    // The result is too large for an integer type, so its digits are checked modulo a prime.
-    let mut digits = lambda::normalize(&bruijn! { #program #{ Ternary(n) } }).unwrap().decoded().to_string();
-    digits.retain(|c| c.is_ascii_digit());
-    let remainder = digits.bytes().fold(0, |high, digit| (10 * high + i128::from(digit - b'0')) % PRIME);
-    assert_eq!(remainder, (1..=n).fold(1, |product, n| product * n % PRIME));
-}
+use metacircular::lambda::Interpreter;
+use metacircular::{Limits, Monitor, Sexp, Term, bruijn, include_program, lambda, lisp, sexp_match, yolk};
+use workloads::{FACTORIAL, REVERSE, ackermann, factorial, reverse};
 
 fn yolk_table() {
     println!(
@@ -81,14 +63,6 @@ fn least<const N: usize>(runs: [&dyn Fn() -> [f64; 2]; N]) -> [[f64; 2]; N] {
             [0, 1].map(|part| least[n][part].min(seconds[part]))
         })
     })
-}
-
-/// Ackermann's function of 3 and `n`, and its value.
-fn ackermann(n: usize) -> (Sexp, Sexp) {
-    let function =
-        sexp_match!(include_program!("programs/ackermann.lisp"), { (_ #function) => function, #other => other });
-    let atoms = |count| sexp! { (#..{ vec!["I"; count] }) };
-    (lisp! { ((lambda (ack) (ack (quote (i i i)) (quote #{ atoms(n) }))) #function) }, atoms((8 << n) - 3))
 }
 
 fn lisp_tables() {

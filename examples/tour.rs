@@ -1,12 +1,17 @@
-//! Three languages, each run directly and then by its own interpreter.
+//! Four languages, each run directly and then by its own interpreter.
 
-use metacircular::{Error, Sexp, Term, bruijn, bruijn_eval, emmental, lambda, lisp, yolk};
+use metacircular::{Error, Sexp, Term, bruijn, bruijn_eval, emmental, lambda, lisp, pixley, yolk};
 
 static FROM_CONS: Sexp = yolk! { (ifeq (head arg) (quote cons) arg (self (tail arg))) };
 
 static FIRST_ATOM: Sexp = lisp! {
     (defun first-atom (x) (cond ((atom x) x) (t (first-atom (car x)))))
     (first-atom (quote ((a . b) . c)))
+};
+
+static COMPOSED: Sexp = pixley! {
+    (let* ((then (lambda (f g) (lambda (x) (g (f x))))))
+      ((then cdr car) (quote (a B c))))
 };
 
 static FACTORIAL: Term = bruijn! { use std::Math::*; fac (+10) };
@@ -26,6 +31,14 @@ fn main() -> Result<(), Error> {
     }
     for (depth, how) in HOW.iter().enumerate() {
         println!("  {how:24} {}", lisp::Evaluator::new().tower(depth).eval(&FIRST_ATOM)?);
+    }
+
+    println!("\nPixley: the second item, by composing two procedures");
+    for line in format!("{COMPOSED:#70}").lines() {
+        println!("  {line}");
+    }
+    for (depth, how) in HOW.iter().enumerate() {
+        println!("  {how:24} {}", pixley::Evaluator::new().tower(depth).eval(&COMPOSED)?);
     }
 
     let eval = lambda::self_interpreter();

@@ -1,5 +1,5 @@
-//! Small self-interpreting languages inside Rust source: [Yolk](mod@yolk), McCarthy's [Lisp](mod@lisp), the
-//! [lambda calculus](mod@lambda) as [bruijn](mod@bruijn) writes it, and [Emmental](mod@emmental).
+//! Small self-interpreting languages inside Rust source: [Yolk](mod@yolk), McCarthy's [Lisp](mod@lisp),
+//! [Pixley](mod@pixley), the [lambda calculus](mod@lambda) as [bruijn](mod@bruijn) writes it, and [Emmental](mod@emmental).
 //!
 //! Macros read, quote and evaluate programs while compiling. At run time a program runs directly or under a tower of
 //! its language's own interpreter, and what it did prints in a form made for snapshots.
@@ -24,7 +24,7 @@
 //! # Ok::<(), metacircular::Error>(())
 //! ```
 //!
-//! Yolk and Lisp work on [`Sexp`], and the lambda calculus on [`Term`]. Each language has one short function that
+//! Yolk, Lisp and Pixley work on [`Sexp`], and the lambda calculus on [`Term`]. Each language has one short function that
 //! runs a program, and an `Evaluator` that takes options such as [`Limits`]. It also compiles a `Function`, which is called with Rust values. A [`Program`] is a file of any language,
 //! and does what the commands of `mci` do. The manual is the `docs` folder of this package.
 
@@ -47,6 +47,11 @@ pub mod lisp {
     pub use metacircular_runtime::languages::lisp::{
         Dialect, Environment, Evaluator, Function, display, eval, read, read_mexpr, self_interpreter, symbol,
     };
+}
+
+/// Pixley, by Chris Pressey: nine forms of Scheme, and the language that Yolk was measured against.
+pub mod pixley {
+    pub use metacircular_runtime::languages::pixley::{Evaluator, Function, eval, read, self_interpreter};
 }
 
 /// The untyped lambda calculus: reducing and running a [`Term`], whichever notation it was written in.

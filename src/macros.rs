@@ -66,6 +66,20 @@ macro_rules! mexpr {
     ($($input:tt)*) => { $crate::__private::expand! { $crate mexpr $($input)* } };
 }
 
+/// A Pixley program or datum, as a [`Sexp`](crate::Sexp). Rust values go in as in [`sexp!`].
+///
+/// ```
+/// use metacircular::pixley;
+///
+/// let items = ["a", "B"];
+/// assert_eq!(pixley::eval(&pixley! { (cdr (quote #items)) }).unwrap(), pixley!("(B)"));
+/// ```
+#[macro_export]
+#[rust_analyzer::macro_style(braces)]
+macro_rules! pixley {
+    ($($input:tt)*) => { $crate::__private::expand! { $crate pixley $($input)* } };
+}
+
 /// A lambda term in bruijn's syntax, as a [`Term`](crate::Term).
 ///
 /// Tokens may start with `use` and `let` items, and write bruijn's backquote and comma as `quote(..)` and
@@ -194,6 +208,22 @@ macro_rules! lisp_eval {
     ($($input:tt)*) => { $crate::__private::expand! { $crate lisp_eval $($input)* } };
 }
 
+/// The value of a Pixley program, computed while compiling. If a datum follows, that value is called on it.
+///
+/// Options: `tower`, `collapse`, `decode`, `fuel`, `memory`.
+///
+/// ```
+/// use metacircular::pixley_eval;
+///
+/// const REST: &[&str] = pixley_eval! { #![tower(1)] #![decode(&[&str])] (lambda (items) (cdr items)), (a b) };
+/// assert_eq!(REST, ["b"]);
+/// ```
+#[macro_export]
+#[rust_analyzer::macro_style(braces)]
+macro_rules! pixley_eval {
+    ($($input:tt)*) => { $crate::__private::expand! { $crate pixley_eval $($input)* } };
+}
+
 /// The normal form of a bruijn expression, computed while compiling.
 ///
 /// Options: `tower`, `interpreter`, `collapse`, `decode`, `fuel`, `memory`.
@@ -259,6 +289,23 @@ macro_rules! yolk_fn {
 #[rust_analyzer::macro_style(braces)]
 macro_rules! lisp_fn {
     ($($input:tt)*) => { $crate::__private::expand! { $crate lisp_fn $($input)* } };
+}
+
+/// A Pixley program whose value is a procedure, as a [`pixley::Function`](crate::pixley::Function), which is compiled to
+/// native code with the crate.
+///
+/// Options: `tower`, `collapse`, and the `fuel` and `memory` of each call.
+///
+/// ```
+/// use metacircular::{pixley, pixley_fn};
+///
+/// static STARTS_WITH: pixley::Function = pixley_fn! { (lambda (items item) (equal? (car items) item)) };
+/// assert!(STARTS_WITH.call::<bool>(([1, 2], 1)).unwrap());
+/// ```
+#[macro_export]
+#[rust_analyzer::macro_style(braces)]
+macro_rules! pixley_fn {
+    ($($input:tt)*) => { $crate::__private::expand! { $crate pixley_fn $($input)* } };
 }
 
 /// A bruijn expression as a [`lambda::Function`](crate::lambda::Function). Its tower is built and collapsed with the crate.

@@ -19,6 +19,7 @@ pages! {
     lisp "../docs/lisp.md"
     macros "../docs/macros.md"
     notations "../docs/notations.md"
+    pixley "../docs/pixley.md"
     programs "../docs/programs.md"
     snapshots "../docs/snapshots.md"
     yolk "../docs/yolk.md"

@@ -20,7 +20,7 @@ Examples:
 
 Exit status: 0 done; 1 the program or a test failed; 2 usage, file or syntax error; 3 a limit was reached.";
 
-/// Run Yolk, Lisp, bruijn and Emmental programs, directly or under their own self-interpreters
+/// Run Yolk, Lisp, Pixley, bruijn and Emmental programs, directly or under their own self-interpreters
 #[derive(Parser)]
 #[command(name = "mci", version, after_help = EXAMPLES)]
 pub struct Arguments {

@@ -129,8 +129,10 @@ fn is_lisp(program: &Program) -> bool {
 fn reader<'a>(program: &Program, input: &'a Input) -> Box<dyn Read + 'a> {
     match &input.text {
         Some(text) => Box::new(text.as_encoded_bytes()),
-        // Yolk reads its whole input before it starts, which would look like a hang.
-        None if program.notation() == Notation::Yolk && io::stdin().is_terminal() => Box::new(Hint.chain(io::stdin())),
+        // These read their whole input before they start, which would look like a hang.
+        None if matches!(program.notation(), Notation::Yolk | Notation::Pixley) && io::stdin().is_terminal() => {
+            Box::new(Hint.chain(io::stdin()))
+        }
         None => Box::new(io::stdin()),
     }
 }

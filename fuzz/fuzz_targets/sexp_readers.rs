@@ -1,8 +1,8 @@
-//! The readers of S-expressions, Yolk, Lisp and M-expressions, on any file.
+//! The readers of S-expressions, Yolk, Pixley, Lisp and M-expressions, on any file.
 
 #![no_main]
 
-use metacircular::{Sexp, Source, lisp, yolk};
+use metacircular::{Sexp, Source, lisp, pixley, yolk};
 use metacircular_fuzz::{LIMITS, accepted};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -12,6 +12,12 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     }
     if let Some(program) = accepted(yolk::read(&source)) {
         accepted(yolk::Evaluator::new().limits(LIMITS).run(&program, &program));
+    }
+    if let Some(program) = accepted(pixley::read(&source)) {
+        let evaluator = pixley::Evaluator::new().limits(LIMITS);
+        let [direct, collapsed] = [evaluator, evaluator.collapse(true)].map(|it| accepted(it.eval(&program)));
+        assert!(direct.zip(collapsed).is_none_or(|(direct, collapsed)| direct == collapsed));
+        evaluator.trace(&program).to_string();
     }
     let environment = lisp::Evaluator::new().dialect(lisp::Dialect::Sectorlisp).limits(LIMITS).environment();
     accepted(environment.io(bytes, std::io::sink()).load(&source));

@@ -6,7 +6,7 @@
 #[path = "../suite/oracle/mod.rs"]
 mod oracle;
 
-use metacircular::{Error, ErrorKind, Sexp, lisp, sexp};
+use metacircular::{Error, ErrorKind, Sexp, lisp, pixley, sexp};
 use oracle::Stop;
 
 struct Case<F> {
@@ -18,15 +18,11 @@ struct Case<F> {
 
 #[forbid(warnings, clippy::pedantic)]
 mod batch {
-    use metacircular::{lisp, yolk};
+    use metacircular::{lisp, pixley, yolk};
 
     use super::Case;
 
     include!(concat!(env!("OUT_DIR"), "/batch.rs"));
-
-    pub(super) fn cases() -> (&'static [Case<yolk::Function>], &'static [Case<lisp::Function>]) {
-        (YOLK, LISP)
-    }
 }
 
 fn verdict<T>(outcome: Result<T, Error>) -> Result<T, Stop> {
@@ -45,7 +41,7 @@ fn check<F: std::fmt::Debug + Sync>(cases: &'static [Case<F>], judge: fn(&Case<F
 
 #[test]
 fn yolk_agrees() {
-    check(batch::cases().0, |case, program, input| {
+    check(batch::YOLK, |case, program, input| {
         let expected = oracle::yolk::run(program, input, case.dialect.parse().unwrap());
         let outcome = verdict(case.function.call::<Sexp>(input));
         assert!(outcome == expected.outcome || expected.outcome == Err(Stop::GaveUp), "{program} gives {outcome:?}");
@@ -55,7 +51,7 @@ fn yolk_agrees() {
 
 #[test]
 fn lisp_agrees() {
-    check(batch::cases().1, |case, program, input| {
+    check(batch::LISP, |case, program, input| {
         let (x, y): (Sexp, Sexp) = input.decode().unwrap();
         let (call, outcome) = (sexp! { (#program (QUOTE #x) (QUOTE #y)) }, verdict(case.function.call::<Sexp>((x, y))));
         if case.dialect == "sectorlisp" {
@@ -68,6 +64,16 @@ fn lisp_agrees() {
         // A closure lists the parameters of the call too.
         let is_judged = expected.outcome != Err(Stop::GaveUp) && !case.program.contains("FUNCTION");
         assert!(outcome == expected.outcome || !is_judged, "{call} gives {outcome:?}");
+        expected.has_recursed && expected.outcome.is_ok()
+    });
+}
+
+#[test]
+fn pixley_agrees() {
+    check(batch::PIXLEY, |case, program, input| {
+        let expected = oracle::pixley::eval(&pixley! { (#program (quote #input)) });
+        let outcome = verdict(case.function.call::<Sexp>((input,)));
+        assert!(outcome == expected.outcome || expected.outcome == Err(Stop::GaveUp), "{program} gives {outcome:?}");
         expected.has_recursed && expected.outcome.is_ok()
     });
 }

@@ -24,7 +24,8 @@ fn options(n: u32, dialect: &str) -> String {
         3 | 12 => "#![tower(1)] #![collapse]",
         _ => "",
     };
-    format!("#![dialect({dialect})] #![fuel(20_000_000)] {tower}")
+    let dialect = if dialect.is_empty() { String::new() } else { format!("#![dialect({dialect})]") };
+    format!("{dialect} #![fuel(20_000_000)] {tower}")
 }
 
 fn case(language: &str, n: u32, dialect: &str, program: &Sexp, input: &Sexp) -> String {
@@ -60,16 +61,18 @@ fn lisp_case(n: u32, choices: &mut Choices) -> String {
     case("lisp", n, dialect, &program, &sexp! { (((A B) (C D) E) B) })
 }
 
+fn pixley_case(n: u32, choices: &mut Choices) -> String {
+    let (program, input) = choices.pixley();
+    case("pixley", n, "", &program, &input)
+}
+
 fn main() -> std::io::Result<()> {
     println!("cargo::rerun-if-env-changed=CASES_TIMES");
     let count = PROGRAMS * env::var("CASES_TIMES").map_or(1, |times| times.parse().expect("it is a number"));
-    let cases = |case: fn(u32, &mut Choices) -> String| -> String {
-        (0..count).map(|n| case(n, &mut Choices(&seeded_bytes(n)))).collect()
+    let cases = |name: &str, case: fn(u32, &mut Choices) -> String| -> String {
+        let cases: String = (0..count).map(|n| case(n, &mut Choices(&seeded_bytes(n)))).collect();
+        format!("pub(super) static {}: &[Case<{name}::Function>] = &[\n{cases}];\n", name.to_uppercase())
     };
-    let batch = format!(
-        "static YOLK: &[Case<yolk::Function>] = &[\n{}];\nstatic LISP: &[Case<lisp::Function>] = &[\n{}];\n",
-        cases(yolk_case),
-        cases(lisp_case)
-    );
+    let batch = [cases("yolk", yolk_case), cases("lisp", lisp_case), cases("pixley", pixley_case)].concat();
     fs::write(PathBuf::from(env::var_os("OUT_DIR").expect("Cargo sets it")).join("batch.rs"), batch)
 }

@@ -5,7 +5,7 @@
 use metacircular::bruijn::Module;
 use metacircular::{Limits, Monitor, Notation, Options, Program, lambda};
 
-use Notation::{Blc, Bruijn, Emmental, Lam, Lisp, Mexpr, Yolk};
+use Notation::{Blc, Bruijn, Emmental, Lam, Lisp, Mexpr, Pixley, Yolk};
 
 pub struct Family {
     pub name: &'static str,
@@ -93,6 +93,20 @@ families! {
     },
     "Lisp: nested backquotes": |n, limits| run(Lisp, &nested("(car `(,", "'a", "))", n / 2), within(limits), "", "A"),
     "M-expressions: a disjunction": |n, limits| run(Mexpr, &format!("F{}", " || F".repeat(n)), within(limits), "", "F"),
+    "Pixley: pending calls": |n, limits| {
+        let copy = "(lambda (copy x) (cond ((equal? x '()) x) (else (cons (car x) (copy copy (cdr x))))))";
+        let list = format!("({}a)", "a ".repeat(n));
+        run(Pixley, &format!("(let* ((copy {copy})) (lambda (x) (copy copy x)))"), within(limits), &list, &list);
+    },
+    "Pixley: procedures that are all used as data": |n, limits| {
+        let bindings = each(n / 4, |k| format!("(f{} (car (cons (lambda (x) (f{k} x)) '())))", k + 1));
+        run(Pixley, &format!("(let* ((f0 cdr) {bindings}) (f{} '(a b)))", n / 4), within(limits), "", "(b)");
+    },
+    "Pixley: a long conditional, collapsed": |n, limits| {
+        let clauses = each(n / 4, |k| format!("((equal? x 'a{k}) (cons x x))"));
+        let source = format!("(lambda (x) (cond {clauses} (else x)))");
+        run(Pixley, &source, within(limits).tower(1).collapse(true), "a9", "(a9 . a9)");
+    },
     "terms: nested abstractions": |n, limits| {
         let term = nested("[", "0", "]", 4 * n);
         run(Bruijn, &term, within(limits).show(metacircular::Show::Term), "", &term);

@@ -3,7 +3,9 @@
 use std::fmt::Debug;
 
 use metacircular::lambda::{Interpreter, Io};
-use metacircular::{Error, ErrorKind, Limits, Notation, Options, Program, Sexp, Term, emmental, lambda, lisp, yolk};
+use metacircular::{
+    Error, ErrorKind, Limits, Notation, Options, Program, Sexp, Term, emmental, lambda, lisp, pixley, yolk,
+};
 
 use crate::arbitrary::{Choices, Extras};
 use crate::interpreters::{
@@ -184,6 +186,36 @@ fn judge_sectorlisp(program: &Sexp, input: &Sexp, depth: usize) -> Reach {
         assert_eq!((outcome, output), (Ok(()), round.repeat(ROUNDS - 1) + &printed), "{program}");
     }
     expected.reach()
+}
+
+/// The argument is known to the specialiser in an expression, and unknown in a function.
+pub fn pixley_agrees(choices: &mut Choices) -> Reach {
+    let depth = if choices.below(8) == 0 { 2 } else { 1 };
+    let (procedure, argument) = choices.pixley();
+    let (call, evaluator) = (pixley! { (#procedure (quote #argument)) }, pixley::Evaluator::new());
+    let eval = |depth, collapse| {
+        let call = &call;
+        move |limits| evaluator.tower(depth).collapse(collapse).limits(limits).eval(call)
+    };
+    let compiled = |depth, collapse| {
+        let (procedure, argument) = (&procedure, &argument);
+        move |limits| evaluator.tower(depth).collapse(collapse).limits(limits).compile(procedure)?.call((argument,))
+    };
+    let traced = |limits: Limits| {
+        let trace = evaluator.limits(limits.trace_steps(100_000)).trace(&call);
+        trace.error().cloned().map_or_else(|| eval(0, false)(limits), Err)
+    };
+    let runs: [&dyn Fn(Limits) -> _; 8] = [
+        &eval(0, false),
+        &eval(depth, false),
+        &eval(0, true),
+        &eval(depth, true),
+        &compiled(0, true),
+        &compiled(1, false),
+        &compiled(depth, true),
+        &traced,
+    ];
+    agree(oracle::pixley::eval(&call), &runs, &call)
 }
 
 pub fn open_terms_agree(choices: &mut Choices) -> Reach {

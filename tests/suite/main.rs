@@ -24,6 +24,7 @@ mod lisp_environment;
 mod macros;
 mod notations;
 mod oracle;
+mod pixley;
 mod printing;
 mod programs;
 mod properties;

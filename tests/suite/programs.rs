@@ -17,7 +17,7 @@ fn a_folder_of_programs_is_loaded_by_extension() {
     insta::glob!("programs/each/*", |path| {
         let program = Program::load(path).unwrap();
         let expected = match program.notation() {
-            Notation::Yolk => "(cons)\n",
+            Notation::Yolk | Notation::Pixley => "(cons)\n",
             Notation::Lisp | Notation::Mexpr => "(CONS)\n",
             Notation::Emmental => "(h",
             _ => "head cons)",
@@ -34,7 +34,8 @@ fn a_folder_of_programs_is_loaded_by_extension() {
 fn a_notation_is_named_as_its_extension_is() {
     for &notation in Notation::ALL {
         assert_eq!(notation.to_string().parse::<Notation>().unwrap(), notation);
-        assert_eq!(Notation::of_path(format!("a.b/c.{}", notation.name().to_uppercase())).unwrap(), notation);
+        let extension = if notation == Notation::Pixley { "pix" } else { notation.name() };
+        assert_eq!(Notation::of_path(format!("a.b/c.{}", extension.to_uppercase())).unwrap(), notation);
     }
     assert_eq!(Program::load("notes.txt").unwrap_err().kind(), ErrorKind::Unsupported);
     assert_eq!(Program::load("missing.yolk").unwrap_err().kind(), ErrorKind::Io);
@@ -96,6 +97,7 @@ fn a_session_keeps_its_definitions_through_failures() {
         (Notation::Yolk, "two = (quote (arg arg))", "(self arg)", "(tail two)", "(arg)\n"),
         (Notation::Lisp, "(defun g (x) (g x)) (defun h (x) x)", "(g t)", "(h 'a)", "A\n"),
         (Notation::Mexpr, "h[x] = x", "car[A]", "h[A]", "A\n"),
+        (Notation::Pixley, "twin = (lambda (x) (x x))", "(twin twin)", "(twin list?)", "#f\n"),
         (Notation::Bruijn, "twin = [0 0]", "twin twin", "twin [0]", "[0]\n"),
         (Notation::Lam, r"twin = \x.x x", "twin twin", r"twin (\x.x)", "[0]\n"),
     ] {

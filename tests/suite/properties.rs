@@ -49,6 +49,7 @@ properties! {
     translated_lisp_agrees: 500 cases, 30% recursive;
     translated_sectorlisp_agrees: 400 cases, 30% recursive;
     users_interpreters_collapse: 300 cases, 30% recursive;
+    pixley_agrees: 300 cases, 30% recursive;
     open_terms_agree: 1500 cases, 30% recursive;
     lambda_functions_agree: 500 cases, 20% recursive;
     calls_with_projections_agree: 500 cases, 0% recursive;

@@ -114,6 +114,7 @@ fn the_repl_keeps_definitions_in_each_language() {
         ("lisp", ":import lib.lisp\n(twin\n'a)\n:tower 1\n(car nil)\n(twin 'b)", "(A . A)\ntower: 1\n(B . B)\n"),
         ("mexpr", "id[x] = [T ->\n x]\n:trace id[A]", "(ID A)\n= A\nresult: A\n"),
         ("yolk", "rest = (tail arg)\n:input (head cons)\n(head rest)", "cons\n"),
+        ("pixley", "rest = (lambda (x)\n(cdr x))\n(rest rest)\n:input (a B)\nrest", "(B)\n"),
         ("bruijn", ":import std/Math\nn = (+3)\nfac n\n:test (n) ((+3))", "(+6)\n1 passed, 0 failed\n"),
         ("lam", "two = \\f\\x.f (f x)\ntwo two", "(+4u)\n"),
         ("emmental", "#65\n:.", "stack: [65]\nqueue: []\nA\nstack: [65]\nqueue: []\n"),

@@ -4,6 +4,7 @@
 pub mod emmental;
 pub mod lambda;
 pub mod lisp;
+pub mod pixley;
 pub mod yolk;
 
 pub(crate) mod function;

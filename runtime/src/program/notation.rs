@@ -7,12 +7,12 @@ use std::str::FromStr;
 use crate::budget::{Budget, Limits};
 use crate::error::{Error, Result};
 use crate::languages::interface::Syntax;
-use crate::languages::{emmental, lambda, lisp, yolk};
+use crate::languages::{emmental, lambda, lisp, pixley, yolk};
 use crate::text::excerpt::quoted;
 
 macro_rules! table {
     ($($(#[$doc:meta])* $variant:ident: $name:literal, $extension:literal, $syntax:path;)*) => {
-        /// A way to write the programs of one language. Its name is also the extension of its files.
+        /// A way to write the programs of one language. Unless it says otherwise, its name is also the extension of its files.
         ///
         /// ```
         /// use metacircular::Notation;
@@ -74,6 +74,8 @@ table! {
     Textbook: "textbook", "textbook", lambda::notation::TEXTBOOK;
     /// The lambda calculus with indices from 1: `λλ2 1`.
     Debruijn: "debruijn", "debruijn", lambda::notation::DEBRUIJN;
+    /// Pixley, whose files end in `.pix`.
+    Pixley: "pixley", "pix", pixley::SYNTAX;
 }
 
 impl Notation {

@@ -68,7 +68,7 @@ impl Options {
         self
     }
 
-    /// Says whether a lambda term is applied to the input, or reduced as it stands. Other languages ignore it.
+    /// Says whether a lambda term or a Pixley procedure is applied to the input, or left as it stands. Other languages ignore it.
     ///
     /// By default a run applies the term, and a trace does so unless the input is empty.
     pub fn apply(mut self, apply: bool) -> Self {

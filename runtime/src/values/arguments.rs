@@ -7,7 +7,7 @@ use super::sexp::encode::ToSexp;
 use super::term::Term;
 use super::term::encode::ToTerm;
 
-/// The arguments of a Lisp function, where `V` is [`Sexp`], or of a lambda term, where it is [`Term`]. They are a tuple
+/// The arguments of a Lisp or Pixley function, where `V` is [`Sexp`], or of a lambda term, where it is [`Term`]. They are a tuple
 /// of up to eight values, so one alone is written `(x,)`.
 ///
 /// ```
@@ -22,11 +22,17 @@ use super::term::encode::ToTerm;
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a tuple of arguments",
     label = "write `()`, `(x,)` or `(x, y)`",
-    note = "each argument must be `ToSexp` for Lisp, or `ToTerm` for a lambda term"
+    note = "each argument must be `ToSexp` for Lisp or Pixley, or `ToTerm` for a lambda term"
 )]
 pub trait Arguments<V>: Tuple {
     #[doc(hidden)]
     fn to_values(&self) -> Vec<V>;
+
+    /// The same, but not as Lisp spells them.
+    #[doc(hidden)]
+    fn to_plain_values(&self) -> Vec<V> {
+        self.to_values()
+    }
 }
 
 /// No other crate can implement it, or the traits that need it.
@@ -60,6 +66,10 @@ macro_rules! tuple {
         impl<$($type: ToSexp),*> Arguments<Sexp> for ($($type,)*) {
             fn to_values(&self) -> Vec<Sexp> {
                 vec![$(self.$position.to_lisp()),*]
+            }
+
+            fn to_plain_values(&self) -> Vec<Sexp> {
+                vec![$(self.$position.to_sexp()),*]
             }
         }
 

@@ -1,6 +1,7 @@
 //! Programs made from a string of choices, which the property tests and the fuzzers both supply.
 
 mod functions;
+mod pixley;
 mod recursive;
 
 pub use functions::Extras;

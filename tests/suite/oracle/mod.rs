@@ -3,6 +3,7 @@
 pub mod emmental;
 pub mod lambda;
 pub mod lisp;
+pub mod pixley;
 pub mod sectorlisp;
 pub mod stream;
 pub mod yolk;

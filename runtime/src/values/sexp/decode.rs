@@ -134,8 +134,8 @@ impl FromSexp for Sexp {
 impl FromSexp for bool {
     fn from_sexp(value: &Sexp) -> Option<Self> {
         match value.name()? {
-            "true" | "T" => Some(true),
-            "false" | "NIL" | "F" => Some(false),
+            "true" | "T" | "#t" => Some(true),
+            "false" | "NIL" | "F" | "#f" => Some(false),
             _ => None,
         }
     }

@@ -5,7 +5,7 @@ use std::fmt::Display;
 
 use metacircular::{
     Sexp, Term, blc, bruijn, bruijn_eval, bruijn_fn, bruijn_quote, emmental, include_program, lambda, lisp, lisp_eval,
-    lisp_fn, lisp_match, mexpr, sexp, sexp_match, term_match, yolk, yolk_eval, yolk_fn,
+    lisp_fn, lisp_match, mexpr, pixley, pixley_eval, pixley_fn, sexp, sexp_match, term_match, yolk, yolk_eval, yolk_fn,
 };
 
 #[track_caller]
@@ -21,6 +21,8 @@ fn tokens_that_touch_are_one_name() {
     check(mexpr! { [null?[x] -> a-b; ~T -> (A . B)] }, "(COND ((NULL? X) A-B) ((NOT (QUOTE T)) (QUOTE (A . B))))");
     check(lisp_eval! { #![decode(u8)] (cadr (quote (case-idx 2))) }, "2");
     check(yolk_eval! { (tail arg), (head cons) }, "(cons)");
+    check(pixley! { (let* ((a-b car)) (list? a-b)) }, "(let* ((a-b car)) (list? a-b))");
+    check(pixley_eval! { (lambda (x) (equal? x x)), (a B) }, "#t");
     check(bruijn! { (+2u) }, "[[1 (1 0)]]");
     check(bruijn_quote! { [0] }, "[[[0 [[[2 [[0]]]]]]]]");
     check(bruijn_eval! { #![decode(i8)] use std::Number::*; [++0 - -0] (-3) }, "-5");
@@ -29,6 +31,7 @@ fn tokens_that_touch_are_one_name() {
     check(blc! { 0010 }, "[0]");
     check(yolk_fn! { (cons (quote head) arg) }.call::<Sexp>(["tail"]).unwrap(), "(head tail)");
     check(lisp_fn! { (lambda (x-y) (cons (quote a-b) x-y)) }.call::<Sexp>(("C",)).unwrap(), "(A-B . C)");
+    check(pixley_fn! { (lambda (x-y) (list? x-y)) }.call::<bool>(([1],)).unwrap(), "true");
     check(bruijn_fn! { [0 (+2u)] }.call::<Term>((true,)).unwrap(), "[[[1 (1 0)]]]");
     let name = "x";
     check(sexp! { (a-b #name c? #..{ [1, 2] }) }, "(a-b x c? 1 2)");

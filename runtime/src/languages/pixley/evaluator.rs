@@ -1,0 +1,152 @@
+//! Running Pixley programs: directly, under a tower of self-interpreters, or with the tower collapsed.
+
+use std::fmt;
+
+use super::failures::explain;
+use super::resolve::{Entry, resolve};
+use super::specialize::collapse;
+use super::translate::{CALL, RETURN, translate};
+use super::values::{ARROW, PROCEDURE_NAME, display, export, import, new_heap};
+use super::{form, self_interpreter};
+use crate::budget::{Budget, check_tower};
+use crate::engines::lists::code::{Code, Purpose};
+use crate::engines::lists::form::Program;
+use crate::engines::lists::heap::{Heap, Ref};
+use crate::engines::lists::machine::{Executable, Machine, Stop};
+use crate::engines::lists::passes::Passes;
+use crate::error::{ErrorKind, Result};
+use crate::languages::settings::{Settings, Shared, shared_options};
+use crate::values::sexp::Sexp;
+use crate::values::trace::{Recorder, Trace};
+
+/// Evaluates Pixley programs with chosen options.
+///
+/// ```
+/// use metacircular::pixley;
+///
+/// let evaluator = pixley::Evaluator::new().tower(5).collapse(true);
+/// assert_eq!(evaluator.eval(&pixley!("((lambda (x) (cons x x)) 'a)"))?.to_string(), "(a . a)");
+/// # Ok::<(), metacircular::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default)]
+#[must_use]
+pub struct Evaluator {
+    pub(super) shared: Shared,
+}
+
+impl Evaluator {
+    /// An evaluator that runs programs directly, within the default limits.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    pub(super) fn of(settings: &Settings) -> Self {
+        Self { shared: settings.shared }
+    }
+
+    shared_options!(shared);
+
+    /// The value of `program`.
+    pub fn eval(&self, program: &Sexp) -> Result<Sexp> {
+        self.with_direct_errors(|evaluator| evaluator.value(program))
+    }
+
+    /// Under an interpreter it is that which fails. A direct run fails alike, and has the words and the place.
+    pub(super) fn with_direct_errors(&self, run: impl Fn(Self) -> Result<Sexp>) -> Result<Sexp> {
+        run(*self).map_err(|error| {
+            let is_indirect = error.kind() == ErrorKind::Eval && (self.shared.tower > 0 || self.shared.collapse);
+            let direct = is_indirect.then(|| run(self.tower(0).collapse(false)).err()).flatten();
+            direct.filter(|direct| direct.kind() == ErrorKind::Eval).unwrap_or(error)
+        })
+    }
+
+    fn value(&self, program: &Sexp) -> Result<Sexp> {
+        let mut budget = Budget::new(self.shared.limits);
+        let (code, mut heap) = self.code(program, Purpose::Running, &mut budget)?;
+        let value = execute(&code, &[], &mut Machine::with_stack(Vec::new(), &budget), &mut heap, &budget, None)?;
+        export(value, &mut heap, &mut budget)
+    }
+
+    /// Records each call with its arguments, and each result. A tower is traced as it stands, not collapsed.
+    pub fn trace(&self, program: &Sexp) -> Trace {
+        Recorder::record(self.shared.limits, |recorder, budget| {
+            let (code, mut heap) = self.collapse(false).code(program, Purpose::Tracing, budget)?;
+            let machine = &mut Machine::with_stack(Vec::new(), budget);
+            let value = execute(&code, &[], machine, &mut heap, budget, Some(recorder))?;
+            Ok(recorder.show(display(value, &heap)))
+        })
+    }
+
+    fn code(&self, program: &Sexp, purpose: Purpose, budget: &mut Budget) -> Result<(Executable, Heap)> {
+        let tower = self.under_tower(program, budget)?;
+        let (program, heap) = self.translate(&tower, Entry::Value, purpose, budget)?;
+        Ok((Executable::Instructions(Code::new(&program, Purpose::Running, budget)?), heap))
+    }
+
+    /// The self-interpreter does not check forms, so that is done here.
+    pub(super) fn under_tower(&self, program: &Sexp, budget: &Budget) -> Result<Sexp> {
+        if check_tower(self.shared.tower)? > 0 {
+            let (mut heap, checking) = (new_heap(budget), budget.stage());
+            resolve(import(program, &mut heap, &checking)?, Entry::Value, &heap, &checking)?;
+        }
+        let interpreted = |inner: Sexp, _| Sexp::list([self_interpreter(), form("quote", [inner])]);
+        Ok((0..self.shared.tower).fold(program.clone(), interpreted))
+    }
+
+    /// `expression`, which has its tower already, as first-order functions and their constants.
+    pub(super) fn translate(
+        &self,
+        expression: &Sexp,
+        entry: Entry,
+        purpose: Purpose,
+        budget: &Budget,
+    ) -> Result<(Program, Heap)> {
+        let (mut heap, compiling) = (new_heap(budget), budget.stage());
+        let mut program = resolve(import(expression, &mut heap, &compiling)?, entry, &heap, &compiling)?;
+        if self.shared.collapse {
+            let passes = Passes { heap: &heap, stage: &budget.specializing_stage(), holder: budget };
+            collapse(&mut program, self.shared.tower, &passes)?;
+        }
+        let mut translation = translate(&program, purpose, &compiling, budget)?;
+        drop(program);
+        Passes { heap: &heap, stage: &compiling, holder: budget }.inline(&mut translation)?;
+        Ok((translation, heap))
+    }
+}
+
+pub(super) fn execute(
+    code: &Executable,
+    inputs: &[Ref],
+    machine: &mut Machine,
+    heap: &mut Heap,
+    budget: &Budget,
+    mut recorder: Option<&mut Recorder>,
+) -> Result<Ref> {
+    machine.run_to_the_end(code, inputs, heap, budget, |stop, machine, heap| match (stop, &mut recorder) {
+        (Stop::Failed(failure), _) => Err(explain(&failure, heap)),
+        (Stop::Primitive { name, form }, Some(recorder)) => {
+            record(recorder, name, form, machine.arguments(), heap)?;
+            machine.answer(Ref::NIL);
+            Ok(())
+        }
+        _ => unreachable!("only a traced program asks for anything"),
+    })
+}
+
+fn record(recorder: &mut Recorder, event: Ref, form: Ref, values: &[Ref], heap: &Heap) -> Result<()> {
+    if event == RETURN {
+        recorder.step(format_args!("= {}", recorder.show(display(values[0], heap))))?;
+        recorder.depth -= 1;
+        return Ok(());
+    }
+    recorder.depth += usize::from(event == CALL);
+    let operator = match heap.items(form).take(3).collect::<Vec<Ref>>()[..] {
+        [_, ARROW, receiver] if values.len() == 1 => receiver,
+        ref items => items[0],
+    };
+    // An operator that is no name stands as its value does.
+    let operator = if operator.is_atom() { recorder.show(heap.display(operator)) } else { PROCEDURE_NAME.into() };
+    let arguments =
+        fmt::from_fn(|f| values.iter().try_for_each(|&it| write!(f, " {}", recorder.show(display(it, heap)))));
+    recorder.step(format!("({operator}{arguments})"))
+}

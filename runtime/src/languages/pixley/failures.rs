@@ -1,0 +1,70 @@
+//! Failures, as the list engine carries them and in words.
+
+use super::anf::{Arity, Problem};
+use super::values::{CAR, CDR, WORDS, display};
+use crate::engines::lists::form::Reason;
+use crate::engines::lists::heap::{Heap, Ref};
+use crate::engines::lists::machine::{Failure, Fault};
+use crate::error::Error;
+use crate::text::excerpt::{clip, count, quoted, suggestion};
+
+/// The problems that have one reason each. After those come two for each number of arguments.
+const PLAIN: [Problem; 4] = [Problem::Unbound, Problem::NoTestHolds, Problem::NotAPair, Problem::NotAProcedure];
+
+impl Problem {
+    pub fn reason(self) -> Reason {
+        Reason::new(match self {
+            Self::WrongArguments(arity) => PLAIN.len() + 2 * arity.required() + usize::from(arity.has_rest()),
+            _ => PLAIN.iter().position(|&plain| plain == self).expect("the others are plain"),
+        })
+    }
+
+    fn of(reason: Reason) -> Self {
+        match reason.index().checked_sub(PLAIN.len()) {
+            None => PLAIN[reason.index()],
+            Some(number) if number % 2 == 0 => Self::WrongArguments(Arity::Exactly(number / 2)),
+            Some(number) => Self::WrongArguments(Arity::AtLeast(number / 2)),
+        }
+    }
+}
+
+/// A function that serves many forms fails with none, and has `(form . culprit)` for its culprit.
+pub(super) fn explain(failure: &Failure, heap: &Heap) -> Error {
+    let (problem, culprit) = match failure.fault {
+        Fault::NotAPair(value) => (Problem::NotAPair, value),
+        Fault::Other(reason, culprit) => (Problem::of(reason), culprit),
+        Fault::NotAList(_) | Fault::NotAtoms(_) => unreachable!("Pixley expects neither"),
+    };
+    let [form, culprit] = heap.split(culprit).filter(|_| failure.form == Ref::NIL).unwrap_or([failure.form, culprit]);
+    let (shown_form, shown) = (quoted(display(form, heap)), quoted(display(culprit, heap)));
+    let message = match problem {
+        Problem::Unbound if form == culprit => format!("{shown} is not bound{}", hint(culprit, heap)),
+        Problem::Unbound => format!("{shown} is not bound, in {shown_form}{}", hint(culprit, heap)),
+        Problem::NoTestHolds => format!("no test holds in {shown_form}; add a clause `(else value)`"),
+        Problem::NotAPair => match heap.items(form).next() {
+            Some(operator @ (CAR | CDR)) => {
+                format!("{} of {shown}, which is not a pair, in {shown_form}", quoted(heap.display(operator)))
+            }
+            _ => format!("`car` or `cdr` of {shown}, which is not a pair; it is passed on in {shown_form}"),
+        },
+        Problem::NotAProcedure => format!("{shown} is not a procedure, in {shown_form}"),
+        Problem::WrongArguments(arity) => {
+            let (least, arguments) =
+                (if arity.has_rest() { "at least " } else { "" }, count(arity.required(), "argument"));
+            format!("{shown_form} calls a procedure that takes {least}{arguments}")
+        }
+    };
+    Error::eval(message).blame(heap.origin(form))
+}
+
+/// What whoever wrote an unbound name may have had in mind.
+fn hint(name: Ref, heap: &Heap) -> String {
+    let name = clip(heap.display(name), 60);
+    match name.as_str() {
+        "if" | "and" | "or" | "not" => "; Pixley has `cond`".into(),
+        "define" | "let" | "letrec" => "; Pixley has `let*`, and a procedure recurses by being given itself".into(),
+        "null?" | "eq?" | "eqv?" => "; Pixley has `equal?`".into(),
+        _ if WORDS.contains(&name.as_str()) => "; it is a keyword, and has no value".into(),
+        _ => suggestion(&name, WORDS.into_iter().filter(|word| word.len() > 2)),
+    }
+}

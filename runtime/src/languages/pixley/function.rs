@@ -1,0 +1,106 @@
+//! A Pixley procedure that is compiled once, and called often.
+//!
+//! Pixley has no `apply`, so the program is given to a *caller*, which takes the list of arguments apart:
+//!
+//! ```text
+//! (lambda (rest)
+//!   (cond ((equal? rest '()) (program))
+//!         (else (let* ((a (car rest))) (let* ((rest (cdr rest)))
+//!           (cond ((equal? rest '()) (program a))
+//!                 …
+//! ```
+
+use super::evaluator::{Evaluator, execute};
+use super::resolve::Entry;
+use super::values::{export, import};
+use super::{binding, form};
+use crate::budget::{Budget, Limits};
+use crate::engines::lists::code::Purpose;
+use crate::engines::lists::form::Program;
+use crate::engines::lists::heap::Store;
+use crate::error::Result;
+use crate::languages::function::{Handle, ListFunction, Load, Loading, function_type};
+use crate::values::arguments::Arguments;
+use crate::values::sexp::Sexp;
+use crate::values::sexp::decode::FromSexp;
+
+/// One for each item that a tuple of [`Arguments`] may have.
+const PARAMETERS: [&str; 8] = ["a", "b", "c", "d", "e", "f", "g", "h"];
+
+function_type! {
+    /// A compiled procedure, from [`Evaluator::compile`] or `pixley_fn!`. It is cheap to clone, and threads may share it.
+    ///
+    /// ```
+    /// use metacircular::pixley;
+    ///
+    /// let prepend = pixley::Evaluator::new().compile(&pixley! { (lambda (item items) (cons item items)) })?;
+    /// assert_eq!(prepend.call::<Vec<u8>>((1, [2, 3]))?, [1, 2, 3]);
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
+    ListFunction
+}
+
+impl Evaluator {
+    /// The function that calls the value of `program`. The limits are then those of each call.
+    pub fn compile(&self, program: &Sexp) -> Result<Function> {
+        Ok(Function(Handle::Shared(self.compile_for(program, self.shared.limits)?.into())))
+    }
+
+    /// Calls the value of `program` once. The specialiser does not see `argument`.
+    pub(super) fn apply(&self, program: &Sexp, argument: Sexp) -> Result<Sexp> {
+        let arguments = Sexp::list([argument]);
+        self.with_direct_errors(|evaluator| evaluator.compile(program)?.call_on(&arguments))
+    }
+
+    fn compile_for(&self, program: &Sexp, limits_of_a_call: Limits) -> Result<ListFunction> {
+        ListFunction::new(|budget| self.prepare(program, budget), self.shared.limits, limits_of_a_call)
+    }
+
+    /// `program` with its tower as a function of the list of arguments, and the constants of that.
+    pub(super) fn prepare(&self, program: &Sexp, budget: &Budget) -> Result<(Program, Store)> {
+        let caller = form("lambda", [form("rest", []), calls_from(0, self.shared.tower)]);
+        let whole = binding("program", self.under_tower(program, budget)?, caller);
+        let (program, heap) = self.translate(&whole, Entry::Procedure, Purpose::Running, budget)?;
+        Ok((program, heap.put_away()))
+    }
+}
+
+/// The part of the caller that has taken so many arguments off `rest`.
+fn calls_from(taken: usize, tower: usize) -> Sexp {
+    let (rest, nil) = (|| Sexp::symbol("rest"), || form("quote", [Sexp::NIL]));
+    let arguments: Vec<Sexp> = PARAMETERS[..taken].iter().map(|name| Sexp::symbol(name)).collect();
+    // To each interpreter, a procedure is one that takes the list of the arguments.
+    let listed = |items: Vec<Sexp>, _| vec![items.into_iter().rfold(nil(), |tail, item| form("cons", [item, tail]))];
+    let call = form("program", (0..tower).fold(arguments, listed));
+    let Some(next) = PARAMETERS.get(taken) else { return call };
+    let more =
+        binding(next, form("car", [rest()]), binding("rest", form("cdr", [rest()]), calls_from(taken + 1, tower)));
+    form("cond", [Sexp::list([form("equal?", [rest(), nil()]), call]), form("else", [more])])
+}
+
+impl Function {
+    /// The result of the procedure on a tuple of `arguments`. A call that fails leaves the function as it was.
+    pub fn call<R: FromSexp>(&self, arguments: impl Arguments<Sexp>) -> Result<R> {
+        self.call_on(&Sexp::list(arguments.to_plain_values()))?.decode_within(self.0.get()?.limits)
+    }
+
+    fn call_on(&self, arguments: &Sexp) -> Result<Sexp> {
+        self.0.get()?.call(|code, machine, heap, budget| {
+            let result = execute(code, &[import(arguments, heap, budget)?], machine, heap, budget, None)?;
+            export(result, heap, budget)
+        })
+    }
+}
+
+#[doc(hidden)]
+impl Load for Function {
+    type Source = Sexp;
+    type Compiled = ListFunction;
+
+    fn load(program: &Sexp, &Loading { ref settings, limits, native }: &Loading) -> Result<ListFunction> {
+        match native {
+            Some(native) => Ok(ListFunction::of_native(native, limits)),
+            None => Evaluator::of(settings).compile_for(program, limits),
+        }
+    }
+}

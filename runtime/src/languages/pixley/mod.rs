@@ -1,0 +1,97 @@
+//! Pixley, by Chris Pressey: nine forms of Scheme, which are enough to interpret themselves.
+//!
+//! ```text
+//! Sexp → resolve → anf ⇄ specialize
+//!                   └→ flow → closures → translate → the list engine
+//! ```
+
+mod anf;
+mod closures;
+mod evaluator;
+mod failures;
+mod flow;
+mod function;
+mod notation;
+mod resolve;
+mod specialize;
+mod translate;
+mod values;
+
+use std::sync::LazyLock;
+
+pub use evaluator::Evaluator;
+pub use function::Function;
+pub(crate) use notation::SYNTAX;
+
+use crate::error::{Error, Result};
+use crate::text::source::Source;
+use crate::values::reading::Reading;
+use crate::values::sexp::Sexp;
+use crate::values::sexp::read::{Lexicon, Reader};
+
+const LEXICON: Lexicon =
+    Lexicon { atom, dots: &["."], tight_dots: &[], quote: Some("quote"), backquote: None, documented: None };
+
+/// What Scheme would read as something that Pixley lacks is not taken for a symbol.
+fn atom(word: &str) -> Result<Sexp> {
+    match word {
+        values::PROCEDURE_NAME => Err(values::printed_procedure()),
+        _ if word.contains('"') => Err(Error::syntax("Pixley has no strings; a quoted symbol or list may serve")),
+        _ if word.starts_with(['`', ',']) => Err(Error::syntax("Pixley has no quasi-quotation; build it with `cons`")),
+        _ => Ok(Sexp::symbol(word)),
+    }
+}
+
+/// Reads a Pixley program or datum. `'x` is `(quote x)`, and `;` starts a comment.
+///
+/// ```
+/// use metacircular::pixley;
+///
+/// assert_eq!(pixley::read("(car '(a B)) ; the first")?.to_string(), "(car (quote (a B)))");
+/// # Ok::<(), metacircular::Error>(())
+/// ```
+pub fn read(source: impl Into<Source>) -> Result<Sexp> {
+    read_with(&source.into(), &mut Reading::default())
+}
+
+fn read_with(source: &Source, reading: &mut Reading) -> Result<Sexp> {
+    Reader::new(source, &LEXICON, reading).only()
+}
+
+/// The value of `program`. The booleans in it are the symbols `#t` and `#f`, and a procedure is `#<procedure>`.
+///
+/// ```
+/// use metacircular::pixley;
+///
+/// let program = pixley! { (let* ((twin (lambda (x) (cons x x)))) (twin (list? twin))) };
+/// assert_eq!(pixley::eval(&program)?.to_string(), "(#f . #f)");
+/// # Ok::<(), metacircular::Error>(())
+/// ```
+pub fn eval(program: &Sexp) -> Result<Sexp> {
+    Evaluator::new().eval(program)
+}
+
+/// Pixley's interpreter in Pixley: a procedure that takes a well-formed program, and gives its value.
+///
+/// ```
+/// use metacircular::pixley;
+///
+/// let call = pixley! { (#{ pixley::self_interpreter() } (quote (cdr (quote (a b))))) };
+/// assert_eq!(pixley::eval(&call)?, pixley! { (b) });
+/// # Ok::<(), metacircular::Error>(())
+/// ```
+pub fn self_interpreter() -> Sexp {
+    static INTERPRETER: LazyLock<Sexp> =
+        LazyLock::new(|| read(include_str!("interpreter.pix")).expect("the self-interpreter is valid Pixley"));
+    INTERPRETER.clone()
+}
+
+/// `(keyword parts...)`
+fn form(keyword: &str, parts: impl IntoIterator<Item = Sexp>) -> Sexp {
+    Sexp::cons(Sexp::symbol(keyword), Sexp::list(parts))
+}
+
+/// `(let* ((name value)) body)`
+fn binding(name: &str, value: Sexp, body: Sexp) -> Sexp {
+    form("let*", [Sexp::list([form(name, [value])]), body])
+}
