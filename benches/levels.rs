@@ -27,7 +27,7 @@ struct Language {
 }
 
 fn cells(notation: Notation, interpreter: &Sexp) -> String {
-    let stats = Program::read(notation, &interpreter.to_string()).unwrap().stats().unwrap();
+    let stats = Program::read(notation, interpreter.to_string()).unwrap().stats().unwrap();
     format!("{} cons cells", stats.get("cons cells").unwrap())
 }
 

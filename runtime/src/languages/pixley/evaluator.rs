@@ -1,7 +1,5 @@
 //! Running Pixley programs: directly, under a tower of self-interpreters, or with the tower collapsed.
 
-use std::fmt;
-
 use super::failures::explain;
 use super::resolve::{Entry, resolve};
 use super::specialize::collapse;
@@ -146,7 +144,6 @@ fn record(recorder: &mut Recorder, event: Ref, form: Ref, values: &[Ref], heap: 
     };
     // An operator that is no name stands as its value does.
     let operator = if operator.is_atom() { recorder.show(heap.display(operator)) } else { PROCEDURE_NAME.into() };
-    let arguments =
-        fmt::from_fn(|f| values.iter().try_for_each(|&it| write!(f, " {}", recorder.show(display(it, heap)))));
+    let arguments: String = values.iter().map(|&value| format!(" {}", recorder.show(display(value, heap)))).collect();
     recorder.step(format!("({operator}{arguments})"))
 }
