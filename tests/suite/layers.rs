@@ -10,9 +10,10 @@ const LAYERS: &[&[&str]] = &[
     &["text"],
     &["values"],
     &["engines::lists", "engines::terms"],
-    &["languages::settings", "languages::function", "languages::named_values"],
+    &["languages::settings"],
+    &["languages::function", "languages::named_values"],
     &["languages::interface"],
-    &["languages::yolk", "languages::lisp", "languages::lambda", "languages::emmental"],
+    &["languages::yolk", "languages::lisp", "languages::pixley", "languages::lambda", "languages::emmental"],
     &["program"],
     &["compile_time", "expansion"],
 ];

@@ -130,7 +130,7 @@ fn a_procedure_is_called_on_the_input_if_there_is_one() {
 
 #[test]
 fn tail_calls_take_no_memory() {
-    // Each loop makes a quarter of a million calls, through a known procedure or an unknown one.
+    // Each makes a call for each pair of items, through a known procedure or an unknown one.
     let unknown = pixley!(
         "(lambda (items)
            (let* ((count (lambda (count left next)
@@ -142,10 +142,10 @@ fn tail_calls_take_no_memory() {
                                  (else #t (let* () (hidden hidden items (lambda () (again again (cdr times))))))))))
              (again again items)))"
     );
-    let items = vec![1; 500];
-    for evaluator in each_way().into_iter().take(2) {
+    for (depth, items) in [(0, vec![1; 1_000]), (1, vec![1; 250])] {
+        let evaluator = pixley::Evaluator::new().tower(depth);
         for program in [&REVERSE, &unknown] {
-            let function = evaluator.limits(Limits::new().memory(2 << 20)).compile(program).unwrap();
+            let function = evaluator.limits(Limits::new().memory(1 << 20)).compile(program).unwrap();
             assert_eq!(function.call::<Vec<u8>>((&items,)).unwrap(), items);
         }
     }

@@ -23,6 +23,8 @@ fn greedy_programs() -> Vec<(&'static str, String)> {
         ("lisp", "(defun g (x) (cons x (g x))) (g t)"),
         ("lisp", "(defun g (x) (g (append x x))) (g (list t))"),
         ("lisp", "(defun g (x) (eval (list 'cons t (list 'g t)) (list (list 'y x)))) (g t)"),
+        ("pix", "((lambda (f) (f f)) (lambda (f) (list? (f f))))"),
+        ("pix", "((lambda (f) (f f f)) (lambda (f g) (f f (lambda () g))))"),
         ("bruijn", "main [[1 (0 0)] [1 (0 0)]]"),
         ("bruijn", "main [0 0 0] [0 0 0]"),
         ("bruijn", "main [0 0] [[1 1]]"),
@@ -46,6 +48,8 @@ fn large_programs(n: usize) -> Vec<(&'static str, String)> {
         ("lisp", nested("'", "a", "", n)),
         ("lisp", "t ".repeat(n)),
         ("lisp", each(n / 8, |k| format!("(defun f{k} (x) x)"))),
+        ("pix", nested("((lambda () ", "car", "))", n / 4)),
+        ("pix", format!("(let* ({}) car)", each(n / 8, |k| format!("(x{k} (cons car cdr))")))),
         ("mexpr", nested("[", "A", "]", n)),
         ("bruijn", main(nested("[", "0", "]", n))),
         ("bruijn", main(nested("(", "0", ")", n))),
@@ -80,13 +84,26 @@ fn measure(folder: &Folder, arguments: &str) -> (Option<i32>, u64) {
 }
 
 #[test]
-fn a_process_stays_within_about_twice_the_limit() {
+fn a_greedy_run_stays_within_about_twice_the_limit() {
+    check(greedy_programs());
+}
+
+#[test]
+fn so_does_a_source_near_the_limit() {
+    check([70_000, 190_000].into_iter().flat_map(large_programs).collect());
+}
+
+#[test]
+fn so_does_one_far_beyond_it() {
+    check(large_programs(1_000_000));
+}
+
+fn check(programs: Vec<(&str, String)>) {
     let folder = Folder::with(&[("loop.yolk", "(self arg)")]);
     let (_, start) = measure(&folder, "run loop.yolk --fuel 10000000");
     assert!((1 << 20..LIMIT).contains(&start));
-    let sizes = [70_000, 190_000, 1_000_000];
     let (mut excesses, mut refusals) = (Vec::new(), 0);
-    for (extension, source) in greedy_programs().into_iter().chain(sizes.into_iter().flat_map(large_programs)) {
+    for (extension, source) in programs {
         std::fs::write(folder.path(&format!("p.{extension}")), &source).unwrap();
         for command in [
             "run",
@@ -106,5 +123,5 @@ fn a_process_stays_within_about_twice_the_limit() {
             }
         }
     }
-    assert!(excesses.is_empty() && refusals > 50, "{refusals} refusals, {excesses:#?}");
+    assert!(excesses.is_empty() && refusals > 20, "{refusals} refusals, {excesses:#?}");
 }
