@@ -81,7 +81,7 @@ impl Choices<'_> {
             35 => {
                 let operand = value();
                 let keyword = self.symbol("quote lambda let* cond car list?");
-                pixley! { (let* ((#keyword f)) (#keyword #operand)) }
+                pixley! { (let* ((y #operand) (#keyword f)) (#keyword y)) }
             }
             36 => pixley! { (let* ((else #{ value() }) (=> y)) (cond (else => x) (y) (x))) },
             _ => self.doubtful_pixley(depth - 1, place),
