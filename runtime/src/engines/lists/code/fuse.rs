@@ -9,7 +9,7 @@ const SHORTEST_SWITCH: usize = 3;
 
 pub(super) fn fuse(code: &mut Code) {
     make_switches(code);
-    for join in [test_and_split, copying_loop] {
+    for join in [test_and_split, copying_loop, loop_over_a_list] {
         for at in 0..code.instructions.len() {
             code.instructions[at] = join(&code.instructions, at).unwrap_or(code.instructions[at]);
         }
@@ -99,4 +99,16 @@ fn copying_loop(instructions: &[Instruction], at: usize) -> Option<Instruction> 
         && (0..).zip(call.arguments).all(|(slot, given)| given == if slot == split.list { head + 1 } else { slot });
     let is_a_copy = otherwise as usize == at && split.into == head && passes_only_the_tail;
     is_a_copy.then_some(Instruction::Extend { head, close, live_slots, then })
+}
+
+/// A tail call of a function that starts by testing and splitting an argument. An `Extend` has joined its own already.
+fn loop_over_a_list(instructions: &[Instruction], at: usize) -> Option<Instruction> {
+    let [before, Instruction::TailCall(call)] = *instructions[..=at].last_chunk()? else { return None };
+    let (Instruction::IfAtomElseSplit { split, .. } | Instruction::IfNilElseSplit { split, .. }) =
+        instructions[call.target as usize]
+    else {
+        return None;
+    };
+    let list = *call.arguments.get(split.list as usize)?;
+    (!matches!(before, Instruction::Extend { .. })).then_some(Instruction::TailCallToSplit(list, call))
 }

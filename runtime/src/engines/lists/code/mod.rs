@@ -168,6 +168,8 @@ pub(super) enum Instruction {
     /// With the slot for the result.
     Call(Slot, Call),
     TailCall(Call),
+    /// One whose function starts by splitting the argument in this slot, unless that is an atom.
+    TailCallToSplit(Slot, Call),
     Return(Slot),
     /// Its arguments are in the slots from `into` on.
     Primitive {

@@ -272,9 +272,11 @@ impl Heap {
         self.top = self.originals.len() + self.survivors.len();
         self.pairs[self.originals.len()..self.top].copy_from_slice(&self.survivors);
 
-        // Room in proportion to the work just done keeps the cost of collecting constant for each allocation.
+        // Room in proportion to the work just done keeps the cost of collecting constant for each allocation. A small
+        // heap can afford a larger proportion.
         let (live, work) = (self.survivors.len(), self.survivors.len() + root_bytes / PAIR_BYTES);
-        let wanted = if cfg!(feature = "tiny-heap") { NURSERY + work / 8 } else { NURSERY.max(3 * work) };
+        let usual = (8 * work).clamp(NURSERY, 8 * NURSERY).max(3 * work);
+        let wanted = if cfg!(feature = "tiny-heap") { NURSERY + work / 8 } else { usual };
         let room = wanted.min((self.moving_memory.capacity() / PAIR_BYTES).saturating_sub(live));
         self.threshold = self.top + room;
         if room <= work / 16 || self.threshold >= ATOM as usize / 2 {

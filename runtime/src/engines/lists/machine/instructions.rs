@@ -154,6 +154,20 @@ impl Machine {
                     spend!(1);
                 }};
             }
+            /// If the argument is a pair, it also does the function's first instruction.
+            macro_rules! tail_call_to_split {
+                ($list:expr, $call:expr) => {{
+                    let list = slot!($list);
+                    tail_call!($call);
+                    if let Some([head, tail]) = heap.split(list)
+                        && let Instruction::IfAtomElseSplit { split, otherwise }
+                        | Instruction::IfNilElseSplit { split, otherwise } = instructions[next]
+                    {
+                        put!(index(split.into), head, tail);
+                        next = otherwise as usize;
+                    }
+                }};
+            }
             macro_rules! leave {
                 ($result:expr) => {{
                     let (result, link) = (slot!($result), slots);
@@ -172,6 +186,8 @@ impl Machine {
                         call!(into, call);
                     } else if let Instruction::Return(result) = *following {
                         leave!(result);
+                    } else if let Instruction::TailCallToSplit(list, call) = *following {
+                        tail_call_to_split!(list, call);
                     }
                 };
             }
@@ -277,6 +293,7 @@ impl Machine {
                 Instruction::Jump(target) => next = target as usize,
                 Instruction::Call(into, call) => call!(into, call),
                 Instruction::TailCall(call) => tail_call!(call),
+                Instruction::TailCallToSplit(list, call) => tail_call_to_split!(list, call),
                 Instruction::Return(result) => leave!(result),
                 Instruction::Primitive { into, name, arguments, form } => {
                     (self.live_slots, self.arguments) = (frame + index(into) + arguments as usize, arguments as usize);
