@@ -66,7 +66,8 @@ macro_rules! mexpr {
     ($($input:tt)*) => { $crate::__private::expand! { $crate mexpr $($input)* } };
 }
 
-/// A Pixley program or datum, as a [`Sexp`](crate::Sexp). Rust values go in as in [`sexp!`].
+/// A Pixley program or datum, as a [`Sexp`](crate::Sexp). Rust values go in as in [`sexp!`], but `#t` and `#f` are the booleans,
+/// and a `bool` becomes one.
 ///
 /// ```
 /// use metacircular::pixley;

@@ -155,11 +155,7 @@ impl Decodable for Sexp {
     }
 
     fn boolean(&self) -> Option<bool> {
-        match self.as_symbol() {
-            Some("T" | "true") => Some(true),
-            Some("F" | "false") => Some(false),
-            _ => self.is_nil().then_some(false),
-        }
+        self.decode().ok()
     }
 
     fn character(&self) -> Option<char> {

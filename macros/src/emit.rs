@@ -35,7 +35,7 @@ impl Emitter {
     /// The type of the programs of `grammar`.
     pub fn type_of(&self, grammar: Grammar) -> TokenStream {
         self.item(match grammar {
-            Grammar::Lists | Grammar::Lisp | Grammar::Mexpr => "Sexp",
+            Grammar::Lists | Grammar::Scheme | Grammar::Lisp | Grammar::Mexpr => "Sexp",
             Grammar::Indices | Grammar::Names | Grammar::Lambdas | Grammar::Bits => "Term",
             Grammar::Bytes => "Program",
         })
@@ -53,6 +53,7 @@ impl Emitter {
         let (fill, spelling) = match grammar {
             _ if holes.is_empty() => return template,
             Grammar::Lists | Grammar::Bytes => ("fill_sexp", "sexp"),
+            Grammar::Scheme => ("fill_sexp", "scheme"),
             Grammar::Lisp | Grammar::Mexpr => ("fill_sexp", "lisp"),
             Grammar::Indices | Grammar::Names | Grammar::Lambdas | Grammar::Bits => ("fill_term", "term"),
         };

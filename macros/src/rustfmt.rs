@@ -98,7 +98,7 @@ fn spacing_matters(grammar: Grammar, commas: Commas, before: &TokenTree, after: 
     let has_bracket = as_group(before).or(as_group(after)).is_some();
     match grammar {
         _ if commas == Commas::Separate && has(",") => false,
-        Grammar::Lists => has_punctuation && !has_bracket,
+        Grammar::Lists | Grammar::Scheme => has_punctuation && !has_bracket,
         Grammar::Lisp => has_punctuation && !has_bracket && !has(","),
         Grammar::Mexpr => has("-?!*+/.") && !has_bracket && !has(",;=&|"),
         Grammar::Indices => has_punctuation && !has(".") && as_group(before).is_none(),

@@ -129,6 +129,20 @@ fn a_procedure_is_called_on_the_input_if_there_is_one() {
 }
 
 #[test]
+fn booleans_cross_between_rust_and_pixley() {
+    #[derive(metacircular::ToSexp)]
+    struct Flag(bool);
+
+    let (f, flags) = (false, [true, false]);
+    let datum = pixley! { (#t (quote #f) (#{ f } . #f) #..flags #{ Some(Flag(true)) } #{ "true" }) };
+    assert_eq!(datum.to_string(), "(#t (quote #f) (#f . #f) #t #f (some (flag #t)) true)");
+    let not = pixley_fn! { (lambda (flag) (cond (flag #f) (else #t))) };
+    assert_eq!(flags.map(|flag| not.call::<bool>((flag,)).unwrap()), [false, true]);
+    const IS_LIST: bool = pixley_eval! { #![decode(bool)] list?, #f };
+    assert_eq!(pixley! { #IS_LIST }, pixley! { #f });
+}
+
+#[test]
 fn tail_calls_take_no_memory() {
     // Each makes a call for each pair of items, through a known procedure or an unknown one.
     let unknown = pixley!(
@@ -155,7 +169,7 @@ fn tail_calls_take_no_memory() {
 fn limits_end_what_does_not_end() {
     let (spin, grow) = (pixley! { (lambda (f) (f f)) }, pixley! { (lambda (f) (list? (f f))) });
     for evaluator in each_way() {
-        let kind = |f: &Sexp, limits| evaluator.limits(limits).eval(&pixley! { (#f #f) }).unwrap_err().kind();
+        let kind = |half: &Sexp, limits| evaluator.limits(limits).eval(&pixley! { (#half #half) }).unwrap_err().kind();
         assert_eq!(kind(&spin, Limits::new().fuel(100_000)), ErrorKind::Fuel);
         assert_eq!(kind(&grow, Limits::new().memory(1 << 20)), ErrorKind::Memory);
     }

@@ -11,21 +11,21 @@ use super::{Subject, local};
 use crate::diagnostic::{Diagnostic, Result};
 
 pub fn to_sexp(subject: Subject) -> Result<TokenStream> {
-    let (Subject { facade, runtime, .. }, variants, in_lisp) = (&subject, variants(&subject)?, local("in_lisp"));
+    let (Subject { facade, runtime, .. }, variants, style) = (&subject, variants(&subject)?, local("style"));
     let outline = subject.outline_each(|position, fields| {
         let variant = &variants[position];
-        quote!(#runtime::Variant::outline(&#variant, #fields, #in_lisp))
+        quote!(#runtime::Variant::outline(&#variant, #fields, #style))
     });
     let items = quote! {
         fn to_sexp(&self) -> #facade::Sexp {
-            #runtime::encode_sexp(self, #runtime::InLisp::No)
+            #runtime::encode_sexp(self, #runtime::Style::Plain)
         }
 
         fn to_lisp(&self) -> #facade::Sexp {
-            #runtime::encode_sexp(self, #runtime::InLisp::Yes)
+            #runtime::encode_sexp(self, #runtime::Style::Lisp)
         }
 
-        fn sexp_outline(&self, #in_lisp: #runtime::InLisp) -> #runtime::SexpOutline<'_> {
+        fn sexp_outline(&self, #style: #runtime::Style) -> #runtime::SexpOutline<'_> {
             #outline
         }
     };

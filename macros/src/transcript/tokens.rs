@@ -96,6 +96,12 @@ impl Writer<'_> {
                 Some(4)
             }
             [hash, TokenTree::Group(attribute), ..] if is_punct(hash, '#') && is_documentation(attribute) => Some(2),
+            [hash, TokenTree::Ident(letter), ..]
+                if self.grammar == Grammar::Scheme && is_punct(hash, '#') && (letter == "t" || letter == "f") =>
+            {
+                self.attach(&format!(" #{letter} "), hash.span(), Edge::Start);
+                Some(2)
+            }
             [hash, value, ..] if is_punct(hash, '#') && is_interpolated(value) => {
                 self.interpolate(hash.span(), value, false)?;
                 Some(2)
@@ -163,7 +169,7 @@ impl Writer<'_> {
 
     /// Writes one token. Of a group it writes the opening, and returns it.
     fn token(&mut self, token: &TokenTree) -> Result<Option<Group>> {
-        let (span, is_sexp) = (token.span(), matches!(self.grammar, Grammar::Lists | Grammar::Lisp));
+        let (span, is_sexp) = (token.span(), matches!(self.grammar, Grammar::Lists | Grammar::Scheme | Grammar::Lisp));
         let refuse = |message: &str| Err(Diagnostic::new(span, message));
         // The minus of `(- 1 x)` is an operator, and so is any in bruijn.
         let piece = Piece::of(token, !self.grammar.is_lambda() && !self.text.ends_with('('));

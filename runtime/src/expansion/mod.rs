@@ -8,7 +8,7 @@ pub use crate::languages::emmental::Program;
 use crate::languages::lambda::reduce_unquoted;
 pub use crate::values::dag::Image;
 pub use crate::values::sexp::Sexp;
-use crate::values::sexp::encode::ToSexp;
+use crate::values::sexp::encode::{Style, ToSexp, encode_sexp};
 pub use crate::values::sexp::template::{fill_sexp, match_sexp};
 pub use crate::values::term::Term;
 use crate::values::term::encode::ToTerm;
@@ -24,7 +24,7 @@ pub mod derive {
 
     pub use crate::values::decoder::{Decoder, Pending, Step};
     pub use crate::values::sexp::decode::{sexp_part, sexp_variant};
-    pub use crate::values::sexp::encode::{InLisp, SexpOutline, Variant, encode_sexp};
+    pub use crate::values::sexp::encode::{SexpOutline, Style, Variant, encode_sexp};
     pub use crate::values::term::decode::{term_part, term_variant};
     pub use crate::values::term::encode::{TermOutline, encode_term, term_outline};
 
@@ -80,6 +80,16 @@ pub fn lisp_value<T: ToSexp + ?Sized>(value: &T) -> Sexp {
 /// `#..items` in Lisp.
 pub fn lisp_splice<T: ToSexp>(items: impl Iterator<Item = T>) -> Sexp {
     items.map(|item| item.to_lisp()).collect()
+}
+
+/// `#name` in Pixley.
+pub fn scheme_value<T: ToSexp + ?Sized>(value: &T) -> Sexp {
+    encode_sexp(value, Style::Scheme)
+}
+
+/// `#..items` in Pixley.
+pub fn scheme_splice<T: ToSexp>(items: impl Iterator<Item = T>) -> Sexp {
+    items.map(|item| scheme_value(&item)).collect()
 }
 
 /// `#name` in a term.

@@ -34,6 +34,8 @@ pub(crate) struct Syntax {
 pub enum Grammar {
     /// S-expressions, in which the case of a symbol is kept.
     Lists,
+    /// The same, with the booleans `#t` and `#f`.
+    Scheme,
     /// S-expressions in which a comma is white space, and Rust's values are spelled as Lisp's.
     Lisp,
     /// M-expressions, which stand for those.

@@ -3,7 +3,7 @@
 use super::decoder::for_tuples;
 use super::sexp::Sexp;
 use super::sexp::decode::FromSexp;
-use super::sexp::encode::ToSexp;
+use super::sexp::encode::{Style, ToSexp, encode_sexp};
 use super::term::Term;
 use super::term::encode::ToTerm;
 
@@ -28,9 +28,9 @@ pub trait Arguments<V>: Tuple {
     #[doc(hidden)]
     fn to_values(&self) -> Vec<V>;
 
-    /// The same, but not as Lisp spells them.
+    /// The same, as Scheme spells them and not as Lisp does.
     #[doc(hidden)]
-    fn to_plain_values(&self) -> Vec<V> {
+    fn to_scheme_values(&self) -> Vec<V> {
         self.to_values()
     }
 }
@@ -68,8 +68,8 @@ macro_rules! tuple {
                 vec![$(self.$position.to_lisp()),*]
             }
 
-            fn to_plain_values(&self) -> Vec<Sexp> {
-                vec![$(self.$position.to_sexp()),*]
+            fn to_scheme_values(&self) -> Vec<Sexp> {
+                vec![$(encode_sexp(&self.$position, Style::Scheme)),*]
             }
         }
 

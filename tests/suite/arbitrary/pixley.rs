@@ -47,7 +47,7 @@ impl Choices<'_> {
 
     fn pixley_recursion(&mut self, depth: u32) -> Sexp {
         let (y, f) = (self.pixley_value(depth, Place::InStep), self.pixley_procedure(depth, Place::InStep));
-        pixley! { (go go (cdr x) #y #f) }
+        pixley! { (go go (cdr x) #y #{ f }) }
     }
 
     fn pixley_value(&mut self, depth: u32, place: Place) -> Sexp {

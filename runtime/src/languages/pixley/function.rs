@@ -81,7 +81,7 @@ fn calls_from(taken: usize, tower: usize) -> Sexp {
 impl Function {
     /// The result of the procedure on a tuple of `arguments`. A call that fails leaves the function as it was.
     pub fn call<R: FromSexp>(&self, arguments: impl Arguments<Sexp>) -> Result<R> {
-        self.call_on(&Sexp::list(arguments.to_plain_values()))?.decode_within(self.0.get()?.limits)
+        self.call_on(&Sexp::list(arguments.to_scheme_values()))?.decode_within(self.0.get()?.limits)
     }
 
     fn call_on(&self, arguments: &Sexp) -> Result<Sexp> {

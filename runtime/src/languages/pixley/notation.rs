@@ -21,7 +21,7 @@ use crate::values::sexp::read::Reader;
 use crate::values::trace::Trace;
 
 pub(crate) const SYNTAX: Syntax = Syntax {
-    grammar: Grammar::Lists,
+    grammar: Grammar::Scheme,
     read: |text: Text, context: &mut Context| Ok(Box::new(Program::read(&text.source()?, &mut context.reading)?)),
     writer: None,
     settings: &[Setting::Tower, Setting::Collapse],

@@ -13,7 +13,7 @@ use crate::values::encoder::{Outline, encode};
 /// | value | S-expression | in Lisp |
 /// | --- | --- | --- |
 /// | string, `char`, number | a symbol, with its case kept | the same |
-/// | `bool` | `true`, `false` | `T`, `NIL` |
+/// | `bool` | `true`, `false`; in Pixley, `#t`, `#f` | `T`, `NIL` |
 /// | slice, array, `Vec`, tuple | a list | the same |
 /// | `Point`, `RoundedBox(2, 3)`, and so `Option` and `Result` | `point`, `(rounded-box 2 3)` | `POINT`, `(ROUNDED-BOX 2 3)` |
 ///
@@ -53,18 +53,20 @@ pub trait ToSexp {
     }
 
     #[doc(hidden)]
-    fn sexp_outline(&self, in_lisp: InLisp) -> SexpOutline<'_> {
-        Outline::Whole(if in_lisp == InLisp::Yes { self.to_lisp() } else { self.to_sexp() })
+    fn sexp_outline(&self, style: Style) -> SexpOutline<'_> {
+        Outline::Whole(if style == Style::Lisp { self.to_lisp() } else { self.to_sexp() })
     }
 }
 
-/// Whether a value is to be spelled as Lisp does.
+/// How a language spells Rust's values.
 #[derive(Clone, Copy, PartialEq)]
-pub enum InLisp {
+pub enum Style {
     /// As `sexp!` does.
-    No,
+    Plain,
     /// As `lisp!` does.
-    Yes,
+    Lisp,
+    /// Plainly, but for `#t` and `#f`.
+    Scheme,
 }
 
 /// Its parts make a list.
@@ -93,9 +95,9 @@ pub(super) mod variants {
 
 impl Variant {
     /// That of this variant with `fields`.
-    pub fn outline<'a>(&'a self, fields: &[&'a dyn ToSexp], in_lisp: InLisp) -> SexpOutline<'a> {
+    pub fn outline<'a>(&'a self, fields: &[&'a dyn ToSexp], style: Style) -> SexpOutline<'a> {
         match fields {
-            [] => self.sexp_outline(in_lisp),
+            [] => self.sexp_outline(style),
             _ => Outline::Parts((), [&[self as &dyn ToSexp], fields].concat()),
         }
     }
@@ -112,9 +114,9 @@ impl ToSexp for Variant {
     }
 }
 
-/// The S-expression of a value that has an outline of its own.
-pub fn encode_sexp<T: ToSexp + ?Sized>(value: &T, in_lisp: InLisp) -> Sexp {
-    encode(value.sexp_outline(in_lisp), |part| part.sexp_outline(in_lisp), |(), items| Sexp::prepend(items, Sexp::NIL))
+/// The S-expression of a value, from its outline.
+pub fn encode_sexp<T: ToSexp + ?Sized>(value: &T, style: Style) -> Sexp {
+    encode(value.sexp_outline(style), |part| part.sexp_outline(style), |(), items| Sexp::prepend(items, Sexp::NIL))
 }
 
 impl ToSexp for Sexp {
@@ -132,6 +134,14 @@ impl ToSexp for bool {
     fn to_lisp(&self) -> Sexp {
         if *self { Sexp::symbol("T") } else { Sexp::NIL }
     }
+
+    fn sexp_outline(&self, style: Style) -> SexpOutline<'_> {
+        Outline::Whole(match style {
+            Style::Plain => self.to_sexp(),
+            Style::Lisp => self.to_lisp(),
+            Style::Scheme => Sexp::symbol(if *self { "#t" } else { "#f" }),
+        })
+    }
 }
 
 macro_rules! symbols {
@@ -148,18 +158,18 @@ macro_rules! symbols {
 symbols!(str String char u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize f32 f64);
 
 macro_rules! outlines {
-    ($([$($generics:tt)*] $type:ty => |$value:pat_param, $in_lisp:pat_param| $outline:expr;)*) => {$(
+    ($([$($generics:tt)*] $type:ty => |$value:pat_param, $style:pat_param| $outline:expr;)*) => {$(
         #[diagnostic::do_not_recommend]
         impl<$($generics)*> ToSexp for $type {
             fn to_sexp(&self) -> Sexp {
-                encode_sexp(self, InLisp::No)
+                encode_sexp(self, Style::Plain)
             }
 
             fn to_lisp(&self) -> Sexp {
-                encode_sexp(self, InLisp::Yes)
+                encode_sexp(self, Style::Lisp)
             }
 
-            fn sexp_outline(&self, $in_lisp: InLisp) -> SexpOutline<'_> {
+            fn sexp_outline(&self, $style: Style) -> SexpOutline<'_> {
                 let $value = self;
                 $outline
             }
@@ -168,21 +178,21 @@ macro_rules! outlines {
 }
 
 outlines! {
-    [T: ToSexp + ?Sized] &T => |value, in_lisp| T::sexp_outline(value, in_lisp);
-    [T: ToSexp + ?Sized] Box<T> => |value, in_lisp| T::sexp_outline(value, in_lisp);
-    [T: ToSexp + ?Sized] Rc<T> => |value, in_lisp| T::sexp_outline(value, in_lisp);
-    [T: ToSexp + ?Sized] Arc<T> => |value, in_lisp| T::sexp_outline(value, in_lisp);
-    [T: ToSexp + ToOwned + ?Sized] Cow<'_, T> => |value, in_lisp| T::sexp_outline(value, in_lisp);
+    [T: ToSexp + ?Sized] &T => |value, style| T::sexp_outline(value, style);
+    [T: ToSexp + ?Sized] Box<T> => |value, style| T::sexp_outline(value, style);
+    [T: ToSexp + ?Sized] Rc<T> => |value, style| T::sexp_outline(value, style);
+    [T: ToSexp + ?Sized] Arc<T> => |value, style| T::sexp_outline(value, style);
+    [T: ToSexp + ToOwned + ?Sized] Cow<'_, T> => |value, style| T::sexp_outline(value, style);
     [T: ToSexp] [T] => |items, _| Outline::Parts((), items.iter().map(|item| item as _).collect());
-    [T: ToSexp, const N: usize] [T; N] => |items, in_lisp| items.as_slice().sexp_outline(in_lisp);
-    [T: ToSexp] Vec<T> => |items, in_lisp| items.as_slice().sexp_outline(in_lisp);
-    [T: ToSexp] Option<T> => |option, in_lisp| match option {
-        None => variants::OPTION[0].outline(&[], in_lisp),
-        Some(value) => variants::OPTION[1].outline(&[value], in_lisp),
+    [T: ToSexp, const N: usize] [T; N] => |items, style| items.as_slice().sexp_outline(style);
+    [T: ToSexp] Vec<T> => |items, style| items.as_slice().sexp_outline(style);
+    [T: ToSexp] Option<T> => |option, style| match option {
+        None => variants::OPTION[0].outline(&[], style),
+        Some(value) => variants::OPTION[1].outline(&[value], style),
     };
-    [T: ToSexp, E: ToSexp] Result<T, E> => |result, in_lisp| match result {
-        Ok(value) => variants::RESULT[0].outline(&[value], in_lisp),
-        Err(error) => variants::RESULT[1].outline(&[error], in_lisp),
+    [T: ToSexp, E: ToSexp] Result<T, E> => |result, style| match result {
+        Ok(value) => variants::RESULT[0].outline(&[value], style),
+        Err(error) => variants::RESULT[1].outline(&[error], style),
     };
 }
 

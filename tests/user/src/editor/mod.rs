@@ -21,7 +21,7 @@ fn tokens_that_touch_are_one_name() {
     check(mexpr! { [null?[x] -> a-b; ~T -> (A . B)] }, "(COND ((NULL? X) A-B) ((NOT (QUOTE T)) (QUOTE (A . B))))");
     check(lisp_eval! { #![decode(u8)] (cadr (quote (case-idx 2))) }, "2");
     check(yolk_eval! { (tail arg), (head cons) }, "(cons)");
-    check(pixley! { (let* ((a-b car)) (list? a-b)) }, "(let* ((a-b car)) (list? a-b))");
+    check(pixley! { (let* ((a-b #t)) (cond (#f => list?))) }, "(let* ((a-b #t)) (cond (#f => list?)))");
     check(pixley_eval! { (lambda (x) (equal? x x)), (a B) }, "#t");
     check(bruijn! { (+2u) }, "[[1 (1 0)]]");
     check(bruijn_quote! { [0] }, "[[[0 [[[2 [[0]]]]]]]]");
