@@ -65,16 +65,8 @@ fn least<const N: usize>(runs: [&dyn Fn() -> [f64; 2]; N]) -> [[f64; 2]; N] {
     })
 }
 
-fn lisp_tables() {
-    println!("\n| Lisp depth | specialising | collapsed run / direct run |\n| --- | --- | --- |");
+fn lisp_table() {
     let (direct, collapsing) = (lisp::Evaluator::new(), lisp::Evaluator::new().collapse(true));
-    let (program, value) = ackermann(9);
-    for depth in 1..=5 {
-        let [[specializing, collapsed], [_, plain]] =
-            least([&|| evaluate(collapsing.tower(depth), &program, &value), &|| evaluate(direct, &program, &value)]);
-        println!("| {depth} | {:.1} ms | {:.2} |", 1e3 * specializing, collapsed / plain);
-    }
-
     println!("\n| interpreter | not collapsed | that / specialising and running |\n| --- | --- | --- |");
     let (program, value) = ackermann(5);
     let [paper, dotted] = lisp_interpreters().map(|interpreter| lisp! { (#interpreter (quote #program)) });
@@ -184,7 +176,7 @@ fn growth() {
 
 fn main() {
     yolk_table();
-    lisp_tables();
+    lisp_table();
     lambda_table();
     other_lambda_interpreters();
     growth();
