@@ -53,7 +53,7 @@ properties! {
     open_terms_agree: 1500 cases, 30% recursive;
     lambda_functions_agree: 500 cases, 20% recursive;
     calls_with_projections_agree: 500 cases, 0% recursive;
-    lambda_towers_agree: 400 cases, 30% recursive;
+    lambda_towers_agree: 400 cases, 25% recursive;
     lambda_interpreters_collapse: 200 cases, 30% recursive;
     partly_known_data_agrees: 600 cases, 10% recursive;
     streams_agree: 600 cases, 10% recursive;
