@@ -100,9 +100,13 @@ impl ListFunction {
         Ok(Self { code, constants, limits, idle: Pool::new() })
     }
 
-    pub(crate) fn of_native(native: &'static Native, limits: Limits) -> Self {
+    /// That of a macro: its native code, or else what `translate` gives.
+    pub(crate) fn load(loading: &Loading, translate: impl FnOnce(&Budget) -> Result<(Program, Store)>) -> Result<Self> {
+        let Some(native) = loading.native else {
+            return Self::new(translate, loading.settings.shared.limits, loading.limits);
+        };
         let constants = Store::from_snapshot(&native.heap, Spelling::Plain);
-        Self { code: Executable::Native(native), constants, limits, idle: Pool::new() }
+        Ok(Self { code: Executable::Native(native), constants, limits: loading.limits, idle: Pool::new() })
     }
 
     pub(crate) fn runs_as(&self) -> &'static str {

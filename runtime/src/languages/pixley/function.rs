@@ -14,7 +14,7 @@ use super::evaluator::{Evaluator, execute};
 use super::resolve::Entry;
 use super::values::{export, import};
 use super::{binding, form};
-use crate::budget::{Budget, Limits};
+use crate::budget::Budget;
 use crate::engines::lists::code::Purpose;
 use crate::engines::lists::form::Program;
 use crate::engines::lists::heap::Store;
@@ -43,17 +43,15 @@ function_type! {
 impl Evaluator {
     /// The function that calls the value of `program`. The limits are then those of each call.
     pub fn compile(&self, program: &Sexp) -> Result<Function> {
-        Ok(Function(Handle::Shared(self.compile_for(program, self.shared.limits)?.into())))
+        let limits = self.shared.limits;
+        let compiled = ListFunction::new(|budget| self.prepare(program, budget), limits, limits)?;
+        Ok(Function(Handle::Shared(compiled.into())))
     }
 
     /// Calls the value of `program` once. The specialiser does not see `argument`.
     pub(super) fn apply(&self, program: &Sexp, argument: Sexp) -> Result<Sexp> {
         let arguments = Sexp::list([argument]);
         self.with_direct_errors(|evaluator| evaluator.compile(program)?.call_on(&arguments))
-    }
-
-    fn compile_for(&self, program: &Sexp, limits_of_a_call: Limits) -> Result<ListFunction> {
-        ListFunction::new(|budget| self.prepare(program, budget), self.shared.limits, limits_of_a_call)
     }
 
     /// `program` with its tower as a function of the list of arguments, and the constants of that.
@@ -97,10 +95,7 @@ impl Load for Function {
     type Source = Sexp;
     type Compiled = ListFunction;
 
-    fn load(program: &Sexp, &Loading { ref settings, limits, native }: &Loading) -> Result<ListFunction> {
-        match native {
-            Some(native) => Ok(ListFunction::of_native(native, limits)),
-            None => Evaluator::of(settings).compile_for(program, limits),
-        }
+    fn load(program: &Sexp, loading: &Loading) -> Result<ListFunction> {
+        ListFunction::load(loading, |budget| Evaluator::of(&loading.settings).prepare(program, budget))
     }
 }

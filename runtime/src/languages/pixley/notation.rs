@@ -17,7 +17,7 @@ use crate::languages::settings::{Setting, Settings};
 use crate::text::source::Source;
 use crate::values::reading::{Places, Reading};
 use crate::values::sexp::Sexp;
-use crate::values::sexp::read::Reader;
+use crate::values::sexp::read::read_argument;
 use crate::values::trace::Trace;
 
 pub(crate) const SYNTAX: Syntax = Syntax {
@@ -43,15 +43,6 @@ impl Program {
     }
 }
 
-/// `None` if the input is blank.
-fn read_input(input: &mut dyn Read, settings: &Settings) -> Result<Option<Sexp>> {
-    let mut reading = Reading::new(settings.shared.limits);
-    let source = Source::decode("<input>", &reading.budget.read_all(input)?)?;
-    let mut reader = Reader::new(&source, &LEXICON, &mut reading);
-    reader.skip_blank();
-    if reader.scanner.rest().is_empty() { Ok(None) } else { reader.only().map(Some) }
-}
-
 /// The value of `program`. If that is a procedure, it is called on the input, unless there is none. Otherwise the input is
 /// not read.
 fn result(program: &Sexp, settings: &Settings, input: &mut dyn Read) -> Result<Sexp> {
@@ -60,11 +51,13 @@ fn result(program: &Sexp, settings: &Settings, input: &mut dyn Read) -> Result<S
     if !was_procedure(&value) || settings.apply == Some(false) {
         return Ok(value);
     }
-    read_input(input, settings)?.map_or(Ok(value), |argument| evaluator.apply(program, argument))
+    read_argument(input, &LEXICON, settings.shared.limits)?
+        .map_or(Ok(value), |argument| evaluator.apply(program, argument))
 }
 
 fn trace(program: &Sexp, settings: &Settings, input: &mut dyn Read) -> Result<Trace> {
-    let argument = if settings.apply == Some(false) { None } else { read_input(input, settings)? };
+    let argument =
+        if settings.apply == Some(false) { None } else { read_argument(input, &LEXICON, settings.shared.limits)? };
     let call = |argument| binding("program", program.clone(), form("program", [form("quote", [argument])]));
     Ok(Evaluator::of(settings).trace(&argument.map_or_else(|| program.clone(), call)))
 }

@@ -1,7 +1,6 @@
 //! A Yolk program that is compiled once, and called often.
 
 use super::evaluator::{Evaluator, execute, import};
-use crate::budget::Limits;
 use crate::error::Result;
 use crate::languages::function::{Handle, ListFunction, Load, Loading, function_type};
 use crate::values::sexp::Sexp;
@@ -24,11 +23,9 @@ function_type! {
 impl Evaluator {
     /// Does once all that [`run`](Self::run) does before it looks at the input. The limits are then those of each call.
     pub fn compile(&self, program: &Sexp) -> Result<Function> {
-        Ok(Function(Handle::Shared(self.compile_for(program, self.shared.limits)?.into())))
-    }
-
-    fn compile_for(&self, program: &Sexp, limits_of_a_call: Limits) -> Result<ListFunction> {
-        ListFunction::new(|budget| self.prepare(program, budget), self.shared.limits, limits_of_a_call)
+        let limits = self.shared.limits;
+        let compiled = ListFunction::new(|budget| self.prepare(program, budget), limits, limits)?;
+        Ok(Function(Handle::Shared(compiled.into())))
     }
 }
 
@@ -51,10 +48,7 @@ impl Load for Function {
     type Source = Sexp;
     type Compiled = ListFunction;
 
-    fn load(program: &Sexp, &Loading { ref settings, limits, native }: &Loading) -> Result<ListFunction> {
-        match native {
-            Some(native) => Ok(ListFunction::of_native(native, limits)),
-            None => Evaluator::of(settings)?.compile_for(program, limits),
-        }
+    fn load(program: &Sexp, loading: &Loading) -> Result<ListFunction> {
+        ListFunction::load(loading, |budget| Evaluator::of(&loading.settings)?.prepare(program, budget))
     }
 }

@@ -12,9 +12,9 @@ use crate::languages::interface::{
 use crate::languages::named_values::{NamedValues, definition, name_of_file};
 use crate::languages::settings::{Setting, Settings};
 use crate::text::source::Source;
-use crate::values::reading::{Places, Reading};
+use crate::values::reading::Places;
 use crate::values::sexp::Sexp;
-use crate::values::sexp::read::Reader;
+use crate::values::sexp::read::read_argument;
 use crate::values::sexp::template::fill_sexp;
 use crate::values::trace::Trace;
 
@@ -50,11 +50,7 @@ fn read_input(program: &Sexp, input: &mut dyn Read, settings: &Settings) -> Resu
     if !uses_input(program) {
         return Ok(empty_input());
     }
-    let mut reading = Reading::new(settings.shared.limits);
-    let source = Source::decode("<input>", &reading.budget.read_all(input)?)?;
-    let mut reader = Reader::new(&source, &LEXICON, &mut reading);
-    reader.skip_blank();
-    if reader.scanner.rest().is_empty() { Ok(empty_input()) } else { reader.only() }
+    Ok(read_argument(input, &LEXICON, settings.shared.limits)?.unwrap_or_else(empty_input))
 }
 
 /// Whether `arg` may stand in `program` where it could be evaluated.

@@ -1,10 +1,12 @@
 //! The reader of S-expressions. A [`Lexicon`] says what one language makes of words and quotation marks.
 
+use std::io::Read;
 use std::str::FromStr;
 
 use rustc_hash::FxHashMap;
 
 use super::Sexp;
+use crate::budget::Limits;
 use crate::error::{Error, Result, is_invisible};
 use crate::text::scanner::Scanner;
 use crate::text::source::{Source, Span};
@@ -295,4 +297,13 @@ impl FromStr for Sexp {
 #[cfg(feature = "serde")]
 pub(crate) fn read_with_bars(text: &str) -> Result<Sexp> {
     Reader { reads_bars: true, ..Reader::new(&text.into(), &PLAIN, &mut Reading::default()) }.only()
+}
+
+/// The one expression that is the whole of a program's input. `None` if that is blank.
+pub(crate) fn read_argument(input: &mut dyn Read, lexicon: &'static Lexicon, limits: Limits) -> Result<Option<Sexp>> {
+    let mut reading = Reading::new(limits);
+    let source = Source::decode("<input>", &reading.budget.read_all(input)?)?;
+    let mut reader = Reader::new(&source, lexicon, &mut reading);
+    reader.skip_blank();
+    if reader.scanner.rest().is_empty() { Ok(None) } else { reader.only().map(Some) }
 }
