@@ -4,6 +4,7 @@
 #[path = "../tests/suite/interpreters.rs"]
 mod interpreters;
 mod measure;
+mod stages;
 mod workloads;
 
 use interpreters::{
@@ -12,7 +13,8 @@ use interpreters::{
 };
 use measure::in_turn;
 use metacircular::lambda::Interpreter;
-use metacircular::{Limits, Monitor, Sexp, Term, bruijn, include_program, lambda, lisp, sexp_match, yolk};
+use metacircular::{Sexp, Term, bruijn, include_program, lambda, lisp, sexp_match, yolk};
+use stages::{WATCHED, least};
 use workloads::{FACTORIAL, REVERSE, ackermann, factorial, reverse};
 
 fn yolk_table() {
@@ -46,25 +48,6 @@ fn yolk_table() {
     }
 }
 
-/// Checks the value, and gives the seconds of specialising and of the rest.
-fn evaluate(evaluator: lisp::Evaluator, program: &Sexp, expected: &Sexp) -> [f64; 2] {
-    static MONITOR: Monitor = Monitor::new();
-    MONITOR.reset();
-    let run = || assert_eq!(&evaluator.limits(Limits::new().monitor(&MONITOR)).eval(program).unwrap(), expected);
-    let ([whole], specializing) = (in_turn(1, [&run]), MONITOR.specializing_time().as_secs_f64());
-    [specializing, whole - specializing]
-}
-
-/// The least of a few, taken in turn.
-fn least<const N: usize>(runs: [&dyn Fn() -> [f64; 2]; N]) -> [[f64; 2]; N] {
-    (0..5).fold([[f64::MAX; 2]; N], |least, _| {
-        std::array::from_fn(|n| {
-            let seconds = runs[n]();
-            [0, 1].map(|part| least[n][part].min(seconds[part]))
-        })
-    })
-}
-
 fn lisp_table() {
     let (direct, collapsing) = (lisp::Evaluator::new(), lisp::Evaluator::new().collapse(true));
     println!("\n| interpreter | not collapsed | that / specialising and running |\n| --- | --- | --- |");
@@ -82,8 +65,8 @@ fn lisp_table() {
         ("a stack machine", stack_machine(), &lisp! { (a b) }),
     ];
     for (name, program, value) in rows {
-        let [[specializing, collapsed], [_, plain]] =
-            least([&|| evaluate(collapsing, &program, value), &|| evaluate(direct, &program, value)]);
+        let run = |evaluator: lisp::Evaluator| assert_eq!(&evaluator.limits(WATCHED).eval(&program).unwrap(), value);
+        let [[specializing, collapsed], [_, plain]] = least(5, [collapsing, direct], run);
         println!("| {name} | {:.0} ms | {:.1} |", 1e3 * plain, plain / (specializing + collapsed));
     }
 }

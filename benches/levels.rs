@@ -1,15 +1,13 @@
 //! What one level of each self-interpreter costs, plain and collapsed. Every result is checked.
 
 mod measure;
+mod stages;
 mod workloads;
 
-use measure::in_turn;
 use metacircular::lambda::Interpreter;
-use metacircular::{Limits, Monitor, Notation, Program, Sexp, lambda, lisp, pixley, yolk};
+use metacircular::{Notation, Program, Sexp, lambda, lisp, pixley, yolk};
+use stages::{WATCHED, least};
 use workloads::{FACTORIAL, REVERSE, ackermann, factorial, reverse, reverse_often};
-
-static MONITOR: Monitor = Monitor::new();
-const WATCHED: Limits = Limits::new().monitor(&MONITOR);
 
 #[derive(Clone, Copy)]
 struct Tower {
@@ -54,24 +52,12 @@ fn run_lambda(interpreter: Interpreter, Tower { depth, is_collapsed }: Tower, n:
 }
 
 impl Language {
-    /// The least seconds of specialising, and of the rest, for each tower. They take turns.
-    fn seconds<const N: usize>(&self, towers: [Tower; N], input: usize) -> [[f64; 2]; N] {
-        let once = |tower| {
-            MONITOR.reset();
-            let [whole] = in_turn(1, [&|| (self.run)(tower, input)]);
-            let specializing = MONITOR.specializing_time().as_secs_f64();
-            [specializing, whole - specializing]
-        };
-        let rounds: Vec<[[f64; 2]; N]> = (0..7).map(|_| towers.map(once)).collect();
-        std::array::from_fn(|n| [0, 1].map(|part| rounds.iter().map(|round| round[n][part]).fold(f64::MAX, f64::min)))
-    }
-
     fn print_row(&self) {
         let [small, large] = self.inputs;
         let plain = |depth| Tower { depth, is_collapsed: false };
-        let [[_, one], [_, two]] = self.seconds([plain(1), plain(2)], small);
+        let [[_, one], [_, two]] = least(7, [plain(1), plain(2)], |tower| (self.run)(tower, small));
         let towers = [0, 1, 2, 3, 4, 5].map(|depth| Tower { depth, is_collapsed: depth > 0 });
-        let [[_, direct], collapsed @ ..] = self.seconds(towers, large);
+        let [[_, direct], collapsed @ ..] = least(7, towers, |tower| (self.run)(tower, large));
         let ratios = collapsed.map(|[_, seconds]| format!("{:.2}", seconds / direct)).join(", ");
         let [specializing, _] = collapsed[4];
         println!("| {} | {} | {:.0} | {ratios} | {:.0} ms |", self.name, self.size, two / one, 1e3 * specializing);
