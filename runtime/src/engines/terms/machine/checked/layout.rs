@@ -65,6 +65,8 @@ pub(crate) mod partial {
 /// Those from `FUNCTION` on end in a list, whose length is their second word. The opcode has that length added, up to
 /// [`MANY`], so that the loop has straight code for each short list.
 pub(crate) mod op {
+    /// In no program: the loop begins with it, to enter the object that it is given.
+    pub const START: u32 = 0;
     /// Makes an `APPLY`, unless its value is at hand for less. That is so for the half of a pair, and for a partial
     /// application that stays partial.
     pub const DELAY: u32 = 12;

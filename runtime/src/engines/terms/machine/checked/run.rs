@@ -5,6 +5,9 @@
 //!
 //! PERF: The loop is one function, with macros for its steps, so that all its state stays in the processor's
 //! registers. And it checks no bounds, which would make it a fifth slower; `docs/performance.md` has the figures.
+//!
+//! PERF: Each instruction ends by fetching the next opcode, and the first opcode is a constant. LLVM then gives each
+//! instruction a jump of its own to the next. With one fetch at the top of the loop, it runs a fifth more instructions.
 
 use std::marker::PhantomData;
 
@@ -91,11 +94,11 @@ impl<const FAMILY: u32, const LENGTH: u32> Counted<FAMILY, LENGTH> {
     const OPCODE: u32 = FAMILY + LENGTH;
 }
 
-/// A `match` on the opcode at `$code`. An arm `FAMILY(count) => …` is compiled once for each small count, which
-/// unrolls its loops and makes the address of the next instruction a constant distance away.
+/// A `match` on the `$opcode` of the instruction at `$code`. An arm `FAMILY(count) => …` is compiled once for each
+/// small count, which unrolls its loops and makes the address of the next instruction a constant distance away.
 macro_rules! dispatch {
-    ($code:ident { $($family:ident($count:ident) => $body:block)* _ => { $($plain:tt)* } }) => {
-        match $code.get(0) as u32 {
+    ($opcode:ident at $code:ident { $($family:ident($count:ident) => $body:block)* _ => { $($plain:tt)* } }) => {
+        match $opcode {
             $(
                 Counted::<{ op::$family }, 0>::OPCODE => { let $count: usize = 0; $body }
                 Counted::<{ op::$family }, 1>::OPCODE => { let $count: usize = 1; $body }
@@ -141,8 +144,14 @@ pub(super) unsafe fn run(memory: &mut Memory, object: Address, fuel_left: &mut F
     // - A new word of the heap or the stack: `need!` comes first. Every entry has one, and the margin covers all that
     //   compiled code takes until the next.
     let exit = unsafe {
-        let mut code = words.at(words.get(object));
+        let (mut opcode, mut code) = (op::START, words);
         'run: loop {
+            macro_rules! go_on {
+                () => {{
+                    opcode = code.get(0) as u32;
+                    continue 'run;
+                }};
+            }
             macro_rules! operand {
                 ($n:expr) => {
                     words.get(code.get($n))
@@ -159,7 +168,7 @@ pub(super) unsafe fn run(memory: &mut Memory, object: Address, fuel_left: &mut F
                 ($object:expr) => {{
                     object = evaluated!($object);
                     code = words.at(words.get(object));
-                    continue 'run;
+                    go_on!();
                 }};
             }
             macro_rules! allocate {
@@ -243,7 +252,7 @@ pub(super) unsafe fn run(memory: &mut Memory, object: Address, fuel_left: &mut F
                             (heap_end, code) = (heap_end + count, words.at(header::PARTIAL as usize));
                         }
                         update!();
-                        continue 'run;
+                        go_on!();
                     }
                 };
             }
@@ -276,7 +285,7 @@ pub(super) unsafe fn run(memory: &mut Memory, object: Address, fuel_left: &mut F
                     let arguments = words.at(stack_top);
                     each!(n < $arity => words.set(code.get(entry::REGISTERS + n), arguments.get(n)));
                     (code, stack_top) = (code.at(entry::REGISTERS + $arity), stack_top + $arity);
-                    // PERF: A test here is predicted better than the jump that all instructions share.
+                    // PERF: A test here costs less than a jump through the table of opcodes.
                     if code.get(0) as u32 == op::UNPACK + 1 {
                         unpack!(1);
                     } else if code.get(0) as u32 == op::UNPACK + 2 {
@@ -295,7 +304,7 @@ pub(super) unsafe fn run(memory: &mut Memory, object: Address, fuel_left: &mut F
                 }};
             }
 
-            dispatch!(code {
+            dispatch!(opcode at code {
                 FUNCTION(arity) => {
                     need_arguments!(arity);
                     begin_function!(arity);
@@ -327,6 +336,7 @@ pub(super) unsafe fn run(memory: &mut Memory, object: Address, fuel_left: &mut F
                     enter!(operand!(call::FUNCTION));
                 }
                 _ => {
+                    op::START => enter!(object),
                     op::DELAY => {
                         let (function, argument) = (evaluated!(operand!(delay::FUNCTION)), operand!(delay::ARGUMENT));
                         let fields = words.at(function);
@@ -436,6 +446,7 @@ pub(super) unsafe fn run(memory: &mut Memory, object: Address, fuel_left: &mut F
                     _ => std::hint::unreachable_unchecked(),
                 }
             });
+            go_on!();
         }
     };
     (memory.heap_end, memory.stack_top, memory.frame, *fuel_left) = (heap_end, stack_top, frame, fuel);
