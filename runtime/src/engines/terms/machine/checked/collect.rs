@@ -82,14 +82,16 @@ impl Collector {
     fn is_time_for_full(&self, memory: &Memory, code: &Code) -> bool {
         // A heap that is small beside the nursery costs little, and its dead thunks would hold on to young objects.
         let is_cheap = self.live + 16 * code.size() < memory.young_size().max(NURSERY) / 4;
-        let has_doubled = memory.old_size() > 2 * self.live + NURSERY;
+        // Marking the code takes about as long as copying a heap of its size.
+        let marking = if IS_TINY { 0 } else { code.size() };
+        let has_doubled = memory.old_size() > 2 * (self.live + marking) + NURSERY;
         is_cheap || has_doubled
     }
 
     /// The nursery doubles until it has its usual size, or more where much survives, to give that time to die. It is
     /// larger than the stack, which every collection scans.
     fn next_nursery(&self, allocated: usize, used: usize, stack: usize) -> usize {
-        let largest = (16 * self.survivors.len()).clamp(NURSERY, 16 * NURSERY);
+        let largest = (32 * self.survivors.len()).clamp(NURSERY, 32 * NURSERY);
         let nursery = (2 * allocated).clamp(FIRST_NURSERY, largest);
         if IS_TINY { nursery + used / 8 } else { nursery.max(2 * stack) }
     }
