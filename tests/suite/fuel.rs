@@ -7,7 +7,7 @@ use metacircular::{Error, ErrorKind, Limits, Monitor, Options, Picture, Program,
 
 use crate::families::FAMILIES;
 
-fn monitor() -> &'static Monitor {
+pub fn monitor() -> &'static Monitor {
     Box::leak(Box::default())
 }
 

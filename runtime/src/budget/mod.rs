@@ -1,6 +1,7 @@
 //! The [`Budget`], which every reader, specialiser, machine and printer charges for its time and its memory.
 
 mod allowance;
+mod backlog;
 mod limits;
 mod monitor;
 mod streams;
@@ -10,6 +11,7 @@ use std::rc::Rc;
 use std::sync::atomic::Ordering::Relaxed;
 
 pub(crate) use allowance::{Fuel, cold_path};
+pub(crate) use backlog::Backlog;
 pub use limits::Limits;
 pub(crate) use limits::check_tower;
 pub use monitor::Monitor;

@@ -6,7 +6,7 @@ use super::Program;
 use super::machine::Machine;
 use super::program::Symbols;
 use super::run::Run;
-use crate::budget::{Budget, Fuel, Limits};
+use crate::budget::{Backlog, Budget, Fuel, Limits};
 use crate::error::{ErrorKind, Result};
 use crate::text::source::Source;
 use crate::values::trace::{Recorder, Trace};
@@ -107,7 +107,7 @@ fn execute<'a, const TRACED: bool>(
         machine,
         input: BufReader::new(input),
         output,
-        pending: Vec::new(),
+        backlog: Backlog::default(),
         budget: budget.scope(),
         recorder,
         fuel: Fuel::default(),
@@ -119,5 +119,5 @@ fn execute<'a, const TRACED: bool>(
         })
     });
     let (flushed, settled) = (run.flush(), run.budget.settle(&mut run.fuel));
-    outcome.and(flushed).and(settled).map(|()| run.pending)
+    outcome.and(flushed).and(settled).map(|()| run.backlog.bytes)
 }

@@ -6,7 +6,7 @@ use std::io::{BufReader, Read, Write};
 use super::definitions::{Definitions, Id, Instruction, Operation, PRIMITIVES};
 use super::machine::{Decimal, Entry, Machine};
 use super::program::Symbols;
-use crate::budget::{Budget, Fuel, cold_path};
+use crate::budget::{Backlog, Budget, Fuel, cold_path};
 use crate::error::{Error, Result};
 use crate::text::excerpt::clip;
 use crate::values::trace::Recorder;
@@ -31,8 +31,8 @@ pub(super) struct Run<'a, 'w, R> {
     pub machine: &'a mut Machine,
     pub input: BufReader<R>,
     pub output: Option<&'w mut dyn Write>,
-    /// Output that has not been written. Without a writer it stays here and counts as memory.
-    pub pending: Vec<u8>,
+    /// Without a writer, all the output stays here and counts as memory.
+    pub backlog: Backlog,
     pub budget: Budget,
     pub recorder: Option<&'a mut Recorder>,
     pub fuel: Fuel,
@@ -131,7 +131,7 @@ impl<R: Read> Run<'_, '_, R> {
                     None => break Pause::EmptyQueue(*instruction),
                 },
                 Operation::Output => {
-                    self.pending.push(*top!());
+                    self.backlog.bytes.push(*top!());
                     stack.pop();
                 }
                 Operation::Eval | Operation::AddConstantEval(_) => {
@@ -214,19 +214,17 @@ impl<R: Read> Run<'_, '_, R> {
     }
 
     fn check_limits(&mut self, frames: usize) -> Result<()> {
-        self.flush()?;
+        let kept_output = match &mut self.output {
+            Some(output) => self.backlog.end_slice(output).map(|()| 0)?,
+            None => self.backlog.bytes.len(),
+        };
         self.budget.refuel(&mut self.fuel)?;
         let Machine { stack, queue, definitions } = &*self.machine;
-        self.budget
-            .resize(stack.len() + queue.len() + definitions.bytes + frames * size_of::<Frame>() + self.pending.len())
+        self.budget.resize(stack.len() + queue.len() + definitions.bytes + frames * size_of::<Frame>() + kept_output)
     }
 
     pub fn flush(&mut self) -> Result<()> {
-        if let Some(output) = self.output.as_mut().filter(|_| !self.pending.is_empty()) {
-            output.write_all(&std::mem::take(&mut self.pending))?;
-            output.flush()?;
-        }
-        Ok(())
+        self.output.as_mut().map_or(Ok(()), |output| self.backlog.flush(output))
     }
 }
 

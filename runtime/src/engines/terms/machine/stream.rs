@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::checked::{Host, Machine, Shape};
 use super::readback::{normal_form, normal_form_without};
-use crate::budget::{Budget, peek_byte};
+use crate::budget::{Backlog, Budget, peek_byte};
 use crate::error::{Error, Result};
 use crate::values::term::prefix::{Builder, Character, Sink};
 use crate::values::term::{Term, data};
@@ -57,14 +57,14 @@ const PROGRAM: usize = 0;
 struct Pipes<R, W> {
     input: BufReader<R>,
     output: W,
-    pending: Vec<u8>,
+    backlog: Backlog,
     elements: usize,
 }
 
 impl<R: Read, W: Write> Host for Pipes<R, W> {
     fn input(&mut self) -> Result<Option<usize>> {
         if self.input.buffer().is_empty() {
-            self.idle()?;
+            self.backlog.flush(&mut self.output)?;
         }
         let byte = peek_byte(&mut self.input)?;
         self.input.consume(byte.iter().len());
@@ -72,11 +72,7 @@ impl<R: Read, W: Write> Host for Pipes<R, W> {
     }
 
     fn idle(&mut self) -> Result<()> {
-        if !self.pending.is_empty() {
-            self.output.write_all(&std::mem::take(&mut self.pending))?;
-            self.output.flush()?;
-        }
-        Ok(())
+        self.backlog.end_slice(&mut self.output)
     }
 }
 
@@ -95,7 +91,7 @@ pub(crate) fn run(
         Io::Bits => stream.write_each(|stream| Ok(b'0' + stream.bit()?)).map(|()| None),
         Io::Text => stream.write_text(budget),
     };
-    let flushed = stream.pipes.idle();
+    let flushed = stream.pipes.backlog.flush(&mut stream.pipes.output);
     let rest = outcome?;
     flushed.and(stream.machine.settle()).map(|()| rest)
 }
@@ -122,7 +118,8 @@ impl<R: Read, W: Write> Stream<R, W> {
     fn start(program: &Term, io: Io, input: R, output: W, budget: &Budget) -> Result<Self> {
         let elements = (0..=if io == Io::Bits { 1 } else { u8::MAX }).map(|byte| io.element(byte));
         let terms: Vec<Term> = [program.clone()].into_iter().chain(elements).collect();
-        let mut pipes = Pipes { input: BufReader::new(input), output, pending: Vec::new(), elements: terms.len() - 1 };
+        let mut pipes =
+            Pipes { input: BufReader::new(input), output, backlog: Backlog::default(), elements: terms.len() - 1 };
         let mut machine = super::load(&terms, budget)?;
         machine.push_root(PROGRAM)?;
         machine.apply_to_input(&mut pipes)?;
@@ -130,8 +127,7 @@ impl<R: Read, W: Write> Stream<R, W> {
     }
 
     fn write(&mut self, byte: u8) -> Result<()> {
-        self.pipes.pending.push(byte);
-        if self.pipes.pending.len() >= 1 << 13 { self.pipes.idle() } else { Ok(()) }
+        self.pipes.backlog.add(&[byte], &mut self.pipes.output)
     }
 
     fn write_each(&mut self, element: impl Fn(&mut Self) -> Result<u8>) -> Result<()> {

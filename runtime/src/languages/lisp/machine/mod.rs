@@ -149,7 +149,7 @@ impl<'a, 'io, const TRACED: bool> Machine<'a, 'io, TRACED> {
     #[cold]
     fn refuel(&mut self) -> Result<()> {
         self.budget.refuel(&mut self.library.fuel)?;
-        self.ports.flush()?;
+        self.ports.end_slice()?;
         self.hold_stacks()
     }
 

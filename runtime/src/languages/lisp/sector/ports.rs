@@ -4,7 +4,7 @@ use std::io::{self, BufRead, BufReader, Read, Write};
 
 use super::print::for_each_piece;
 use super::{is_blank, is_letter};
-use crate::budget::{Budget, peek_byte};
+use crate::budget::{Backlog, Budget, peek_byte};
 use crate::engines::lists::heap::{Heap, Ref};
 use crate::error::{Error, Result};
 use crate::languages::lisp::host::Hosts;
@@ -14,7 +14,7 @@ pub(in crate::languages::lisp) struct Ports<'a> {
     /// `None` is an empty one, which needs no buffer.
     input: Option<BufReader<Box<dyn Read + 'a>>>,
     output: Box<dyn Write + 'a>,
-    pending: Vec<u8>,
+    backlog: Backlog,
     /// Whether a `READ` has found nothing more, which ends a program.
     pub has_input_ended: bool,
     pub hosts: Hosts<'a>,
@@ -28,8 +28,8 @@ impl<'a> Ports<'a> {
     }
 
     pub fn none() -> Self {
-        let (input, pending, has_input_ended, hosts, requests) = Default::default();
-        Self { input, output: Box::new(io::sink()), pending, has_input_ended, hosts, requests }
+        let (input, backlog, has_input_ended, hosts, requests) = Default::default();
+        Self { input, output: Box::new(io::sink()), backlog, has_input_ended, hosts, requests }
     }
 
     /// What has been printed comes first, since the host may print too.
@@ -40,11 +40,11 @@ impl<'a> Ports<'a> {
     }
 
     pub fn flush(&mut self) -> Result<()> {
-        if !self.pending.is_empty() {
-            self.output.write_all(&std::mem::take(&mut self.pending))?;
-            self.output.flush()?;
-        }
-        Ok(())
+        self.backlog.flush(&mut self.output)
+    }
+
+    pub fn end_slice(&mut self) -> Result<()> {
+        self.backlog.end_slice(&mut self.output)
     }
 
     /// For what is written after all that the program has.
@@ -63,8 +63,7 @@ impl<'a> Ports<'a> {
 
     fn put(&mut self, text: &str, budget: &Budget) -> Result<()> {
         budget.work(1 + text.len() / 16)?;
-        self.pending.extend_from_slice(text.as_bytes());
-        if self.pending.len() >= 1 << 13 { self.flush() } else { Ok(()) }
+        self.backlog.add(text.as_bytes(), &mut self.output)
     }
 
     /// Reads the next expression into the heap.

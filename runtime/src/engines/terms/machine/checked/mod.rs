@@ -44,7 +44,7 @@ pub(super) trait Host {
         Ok(None)
     }
 
-    /// Called now and then during a long computation.
+    /// Called after each slice of fuel.
     fn idle(&mut self) -> Result<()> {
         Ok(())
     }
