@@ -28,6 +28,7 @@ mod pixley;
 mod printing;
 mod programs;
 mod properties;
+mod room;
 mod streaming;
 mod traces;
 mod yolk;

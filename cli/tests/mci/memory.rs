@@ -28,6 +28,10 @@ fn greedy_programs() -> Vec<(&'static str, String)> {
         ("bruijn", "main [[1 (0 0)] [1 (0 0)]]"),
         ("bruijn", "main [0 0 0] [0 0 0]"),
         ("bruijn", "main [0 0] [[1 1]]"),
+        // The result grows together with the stack, and with the heap.
+        ("bruijn", "main [[0 0] [1 (0 0) (1 1)]]"),
+        ("bruijn", "main [[0 0] [[2 (1 1 [0 1 1]) 0]] 0]"),
+        ("bruijn", "main [[0 0] [[2 (1 1 [0 (1 1) (1 3) (3 1)]) (0 0)]] 0]"),
         ("bruijn", "main (+9u) (+10u)"),
         ("bruijn", "main (+99999999999u)"),
         ("bruijn", &nested("main ", &"`".repeat(40), "0", 1)),

@@ -134,7 +134,7 @@ pub(crate) struct Heap {
     atoms: Vec<Sexp>,
     numbers: FxHashMap<Name, Ref>,
     spelling: Spelling,
-    /// They hold the fixed pairs, the others with the room for more, and the names that a run has added.
+    /// They hold the fixed pairs, the survivors of the last collection, and the names that a run has added.
     fixed_memory: Budget,
     moving_memory: Budget,
     name_memory: Budget,
@@ -250,11 +250,12 @@ impl Heap {
 
     /// Makes `other` hold `bytes`, at the cost of the room for new pairs if need be.
     pub fn make_way_for(&mut self, other: &mut Budget, bytes: usize) -> Result<()> {
-        if bytes > other.capacity() {
+        other.resize(bytes)?;
+        let room = self.threshold.saturating_sub(self.originals.len() + self.survivors.len());
+        if other.afford(room * PAIR_BYTES).is_err() {
             self.threshold = 0;
-            self.moving_memory.shrink_to(self.survivors.len() * PAIR_BYTES);
         }
-        other.resize(bytes)
+        Ok(())
     }
 
     /// Keeps what the roots reach, and updates them. `roots` shows each to [`Roots::keep`], once.
@@ -282,7 +283,9 @@ impl Heap {
         if room <= work / 16 || self.threshold >= ATOM as usize / 2 {
             return Err(self.moving_memory.out_of_memory());
         }
-        self.moving_memory.resize((live + room) * PAIR_BYTES)
+        // The room is not held. It may be all that there is, and new names and a host's arguments need their share.
+        self.moving_memory.resize(live * PAIR_BYTES)?;
+        self.moving_memory.afford(room * PAIR_BYTES)
     }
 
     fn evacuate(&mut self, value: Ref) -> Ref {

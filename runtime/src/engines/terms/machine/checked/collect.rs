@@ -70,7 +70,9 @@ impl Collector {
         }
         // Near the limit every collection is full, so few are best.
         let room = wanted + if is_near_limit { spare } else { self.next_nursery(allocated, used, stack).min(spare) };
-        budget.resize((used + room) * WORD_BYTES)?;
+        // The room is not held. It may be all that there is, and the result needs its share before the next collection.
+        budget.resize(used * WORD_BYTES)?;
+        budget.afford(room * WORD_BYTES)?;
         memory.move_stack(memory.old_end + room, from);
         memory.words[from..memory.old_end].copy_from_slice(&self.survivors);
         if self.survivors.capacity() > 8 * NURSERY {
