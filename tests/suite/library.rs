@@ -85,6 +85,20 @@ fn sets_and_sequences_agree_with_rusts() {
 }
 
 #[test]
+fn a_fraction_is_reduced_to_lowest_terms() {
+    let parts: Term =
+        ":import std/Math/Rational .\n:import std/List L\n[[reduce 1 0 [[L.cons 1 L.{}0]]]]".parse().unwrap();
+    let parts = lambda::Evaluator::new().compile(&parts).unwrap();
+    for numerator in -24..=24 {
+        for denominator in 1..=24 {
+            let common = (1..=24).rfind(|factor| numerator % factor == 0 && denominator % factor == 0).unwrap();
+            let reduced = parts.call::<Vec<i128>>((Ternary(numerator), Ternary(denominator))).unwrap();
+            assert_eq!(reduced, [numerator / common, denominator / common - 1], "{numerator} / {denominator}");
+        }
+    }
+}
+
+#[test]
 fn a_printed_term_is_parsed_to_its_quoted_form() {
     let parser: Term = ":import std/Meta/Parse .\n[parse 0 [0] [0]]".parse().unwrap();
     let parser = lambda::Evaluator::new().compile(&parser).unwrap();
