@@ -105,6 +105,17 @@ pub(crate) struct Identity {
     pub record: u32,
 }
 
+/// How far the advice in an error's message accounts for it, for code that would add advice of its own.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Diagnosis {
+    /// The message only says what has happened.
+    None,
+    /// The message says that the dialect of this name allows the one operation that failed.
+    AllowedIn(&'static str),
+    /// The message has the best advice that there is.
+    Final,
+}
+
 #[derive(Clone)]
 struct Details {
     kind: ErrorKind,
@@ -113,6 +124,7 @@ struct Details {
     /// The form whose evaluation failed, for whoever knows where that form was read.
     culprit: Option<Identity>,
     remedy: Option<Remedy>,
+    diagnosis: Diagnosis,
     cause: Option<Arc<dyn std::error::Error + Send + Sync>>,
 }
 
@@ -120,7 +132,8 @@ impl Error {
     #[cold]
     pub(crate) fn new(kind: ErrorKind, message: impl Display) -> Self {
         let message = printable(&message.to_string());
-        Self(Box::new(Details { kind, message, place: None, culprit: None, remedy: None, cause: None }))
+        let diagnosis = Diagnosis::None;
+        Self(Box::new(Details { kind, message, place: None, culprit: None, remedy: None, diagnosis, cause: None }))
     }
 
     pub(crate) fn syntax(message: impl Display) -> Self {
@@ -142,10 +155,6 @@ impl Error {
     }
 
     /// A message says what has happened and then, after a semicolon, what to do about it.
-    pub(crate) fn advice(&self) -> Option<&str> {
-        self.message()[self.end_of_problem()..].strip_prefix("; ")
-    }
-
     fn end_of_problem(&self) -> usize {
         let message = self.message();
         let is_outside_quotes = |&at: &usize| message[..at].matches('`').count().is_multiple_of(2);
@@ -169,6 +178,15 @@ impl Error {
     pub(crate) fn mended_by(mut self, remedy: impl Into<Option<Remedy>>) -> Self {
         self.0.remedy = remedy.into();
         self
+    }
+
+    pub(crate) fn diagnosed(mut self, diagnosis: Diagnosis) -> Self {
+        self.0.diagnosis = diagnosis;
+        self
+    }
+
+    pub(crate) fn diagnosis(&self) -> Diagnosis {
+        self.0.diagnosis
     }
 
     pub(crate) fn caused_by(mut self, cause: Arc<dyn std::error::Error + Send + Sync>) -> Self {

@@ -8,7 +8,7 @@ use super::file::{File, Style};
 use super::sector::Ports;
 use super::{Dialect, Evaluator};
 use crate::budget::Limits;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Diagnosis, Error, ErrorKind, Result};
 use crate::values::reading::Reading;
 
 /// These two keep a trial short. One that they cut says nothing.
@@ -17,23 +17,17 @@ const MOST_FORMS: usize = 32;
 
 /// `error`, with the advice to use a dialect in which `file` does not fail, if there is one and it needs saying.
 pub(super) fn advise(error: Error, file: &File, evaluator: Evaluator) -> Error {
-    let is_about_a_dialect = match error.advice() {
-        // Where the machine has named sectorlisp, `modern` might not fail, but it would give another value.
-        Some(advice) => advice.contains("dialect") && !advice.contains("sectorlisp"),
-        // sectorlisp would let any misspelled variable pass.
-        None => !error.message().contains("has no value"),
-    };
-    if error.kind() != ErrorKind::Eval || !is_about_a_dialect || file.style != Style::Lists {
+    if error.kind() != ErrorKind::Eval || error.diagnosis() == Diagnosis::Final || file.style != Style::Lists {
         return error;
     }
     let limits =
         Limits::new().fuel(MOST_STEPS.min(evaluator.shared.limits.fuel)).memory(evaluator.shared.limits.memory);
-    let fitting = [(Dialect::Modern, "`modern`"), (Dialect::Sectorlisp, "`sectorlisp`")]
+    let fitting = [(Dialect::Modern, "modern"), (Dialect::Sectorlisp, "sectorlisp")]
         .into_iter()
         .find(|&(dialect, _)| dialect != evaluator.dialect && try_in(dialect, file, limits).is_ok());
     match fitting {
-        Some((_, name)) if !error.advice().is_some_and(|advice| advice.contains(name)) => {
-            error.with_advice(format_args!("this program runs in the dialect {name}"))
+        Some((_, name)) if error.diagnosis() != Diagnosis::AllowedIn(name) => {
+            error.with_advice(format_args!("this program runs in the dialect `{name}`"))
         }
         _ => error,
     }

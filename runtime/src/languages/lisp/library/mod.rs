@@ -9,7 +9,7 @@ use super::symbols::{
 };
 use crate::budget::{Budget, Fuel};
 use crate::engines::lists::heap::{Heap, Ref};
-use crate::error::{Error, Result};
+use crate::error::{Diagnosis, Error, Result};
 use crate::text::excerpt::{count, quoted};
 
 pub(super) struct Library {
@@ -136,9 +136,9 @@ impl Library {
         if x.is_atom() || y.is_atom() {
             return undefined(&problem, "is false");
         }
-        Error::eval(format!(
-            "{problem}; `EQUAL` compares lists, and in the dialect `sectorlisp` a pair is `EQ` to itself"
-        ))
+        // The program might not fail in `modern`, but it would give another value there.
+        let advice = "`EQUAL` compares lists, and in the dialect `sectorlisp` a pair is `EQ` to itself";
+        Error::eval(format!("{problem}; {advice}")).diagnosed(Diagnosis::Final)
     }
 
     pub fn equal(&mut self, x: Ref, y: Ref, budget: &Budget) -> Result<bool> {
@@ -204,4 +204,5 @@ impl Library {
 #[cold]
 pub(super) fn undefined(problem: &str, modern_answer: &str) -> Error {
     Error::eval(format!("{problem}; in the dialect `modern` this {modern_answer}"))
+        .diagnosed(Diagnosis::AllowedIn("modern"))
 }

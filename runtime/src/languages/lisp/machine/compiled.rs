@@ -148,8 +148,8 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
             Fault::Other(reason, culprit) => (Problem::ALL[reason.index()], culprit),
         };
         match problem {
-            Problem::Unbound => self.unbound(culprit, "has no value"),
-            Problem::Undefined => self.unbound(culprit, "is not a function"),
+            Problem::Unbound => self.no_value(culprit),
+            Problem::Undefined => self.undefined_function(culprit),
             Problem::NoClauseHolds => self.no_clause_holds(),
             Problem::MaplistOfAnAtom => self.maplist_of_an_atom(culprit),
             Problem::WrongArguments => {

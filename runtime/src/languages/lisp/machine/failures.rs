@@ -2,7 +2,7 @@
 
 use super::Machine;
 use crate::engines::lists::heap::Ref;
-use crate::error::Error;
+use crate::error::{Diagnosis, Error};
 use crate::languages::lisp::library::undefined;
 use crate::languages::lisp::{Dialect, symbols};
 use crate::text::excerpt::suggestion;
@@ -46,14 +46,12 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
     #[cold]
     pub(super) fn no_function(&self, list: Ref) -> Error {
         let parts: Vec<Ref> = self.library.heap.items(list).take(4).collect();
-        self.misshapen(
-            list,
-            match parts[..] {
-                [symbols::LAMBDA, _, _, _] => "is not a function; a `LAMBDA` has one body",
-                [Ref::NIL, _, _] => "is not a function; in the dialect `sectorlisp` it is",
-                _ => "is not a function",
-            },
-        )
+        let error = self.misshapen(list, "is not a function");
+        match parts[..] {
+            [symbols::LAMBDA, _, _, _] => error.with_advice("a `LAMBDA` has one body").diagnosed(Diagnosis::Final),
+            [Ref::NIL, _, _] => error.with_advice("in the dialect `sectorlisp` it is").diagnosed(Diagnosis::Final),
+            _ => error,
+        }
     }
 
     #[cold]
@@ -66,7 +64,8 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
             (wanted, rest) = (wanted + 1, others);
         }
         if rest != Ref::NIL {
-            return self.misshapen(parameters, "is not a list of parameters; a function takes a fixed number of them");
+            let problem = "is not a list of parameters; a function takes a fixed number of them";
+            return self.misshapen(parameters, problem).diagnosed(Diagnosis::Final);
         }
         self.library.wrong_count(self.operator(), wanted, given)
     }
@@ -96,31 +95,49 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
     }
 
     #[cold]
-    pub(super) fn unbound(&self, symbol: Ref, problem: &str) -> Error {
-        let name = self.library.heap.atoms()[symbol.number()].as_symbol().unwrap_or("NIL");
-        let advice = ADVICE.iter().find(|(names, _)| names.split(' ').any(|other| other == name));
-        let hint = match advice {
-            _ if self.library.dialect == Dialect::Sectorlisp => self.hint_for_sectorlisp(name),
-            Some((_, advice)) => format!("; {advice}"),
-            None if is_number(name) => format!("; {NO_NUMBERS}"),
-            None if name.starts_with("#'") => "; write `(FUNCTION f)` for `#'f`".to_owned(),
-            None if name.starts_with('"') => "; there are no strings, only symbols".to_owned(),
-            None if symbol == symbols::F => "; in the dialect `mccarthy` it is false".to_owned(),
-            None => self.near_miss(name, symbols::built_in_names()),
-        };
-        Error::eval(format!("{} {problem}{hint}", self.library.show(symbol)))
-    }
-
-    fn hint_for_sectorlisp(&self, name: &str) -> String {
-        match symbols::built_in_names().chain(["DEFUN", "DEFINE"]).any(|other| other.eq_ignore_ascii_case(name)) {
-            true if name != "T" && name != "F" => "; the dialect `modern` has it".to_owned(),
-            _ => self.near_miss(name, symbols::OF_SECTORLISP.into_iter()),
+    pub(super) fn no_value(&self, variable: Ref) -> Error {
+        match self.unbound(variable, "has no value") {
+            // sectorlisp would let any misspelled variable pass, so that it runs there says nothing.
+            error if error.diagnosis() == Diagnosis::None => error.diagnosed(Diagnosis::Final),
+            error => error,
         }
     }
 
-    fn near_miss(&self, name: &str, built_in: impl Iterator<Item = &'static str>) -> String {
+    #[cold]
+    pub(super) fn undefined_function(&self, name: Ref) -> Error {
+        self.unbound(name, "is not a function")
+    }
+
+    fn unbound(&self, symbol: Ref, problem: &str) -> Error {
+        let error = self.misshapen(symbol, problem);
+        let name = self.library.heap.atoms()[symbol.number()].as_symbol().unwrap_or("NIL");
+        if self.library.dialect == Dialect::Sectorlisp {
+            let mut of_modern = symbols::built_in_names().chain(["DEFUN", "DEFINE"]);
+            if name != "T" && name != "F" && of_modern.any(|other| other.eq_ignore_ascii_case(name)) {
+                return error.with_advice("the dialect `modern` has it").diagnosed(Diagnosis::AllowedIn("modern"));
+            }
+            return self.with_near_miss(error, name, symbols::OF_SECTORLISP.into_iter());
+        }
+        let advice = match ADVICE.iter().find(|(names, _)| names.split(' ').any(|other| other == name)) {
+            Some((_, advice)) => advice,
+            None if is_number(name) => NO_NUMBERS,
+            None if name.starts_with("#'") => "write `(FUNCTION f)` for `#'f`",
+            None if name.starts_with('"') => "there are no strings, only symbols",
+            None if symbol == symbols::F => {
+                let error = error.with_advice("in the dialect `mccarthy` it is false");
+                return error.diagnosed(Diagnosis::AllowedIn("mccarthy"));
+            }
+            None => return self.with_near_miss(error, name, symbols::built_in_names()),
+        };
+        error.with_advice(advice).diagnosed(Diagnosis::Final)
+    }
+
+    fn with_near_miss(&self, error: Error, name: &str, built_in: impl Iterator<Item = &'static str>) -> Error {
         let bound = (0..).zip(self.library.heap.atoms()).filter(|&(n, _)| self.bindings.get(Ref::atom(n)).is_some());
         let known = bound.filter_map(|(_, atom)| atom.as_symbol()).chain(built_in.map(|name| -> &str { name }));
-        suggestion(name, known.filter(|&other| other != name && other.len().min(name.len()) > 1))
+        match suggestion(name, known.filter(|&other| other != name && other.len().min(name.len()) > 1)) {
+            guess if guess.is_empty() => error,
+            guess => Error::eval(format!("{}{guess}", error.message())).diagnosed(Diagnosis::Final),
+        }
     }
 }

@@ -42,7 +42,7 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
     #[inline(always)]
     fn eval(&mut self, expression: Ref) -> Result<Next> {
         let Some([mut operator, operands]) = self.library.heap.split(expression) else {
-            return self.variable(expression).map(Next::Return).ok_or_else(|| self.unbound(expression, "has no value"));
+            return self.variable(expression).map(Next::Return).ok_or_else(|| self.no_value(expression));
         };
         self.form = expression;
         loop {
@@ -81,7 +81,7 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
                     None if symbols::in_library(operator) || operator == HOST => {
                         self.operands(operator, operands, self.values.len())
                     }
-                    None => Err(self.unbound(operator, "is not a function")),
+                    None => Err(self.undefined_function(operator)),
                 },
             };
         }

@@ -146,7 +146,7 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
                 CAR | CDR | ATOM => self.library.apply(function, &[x], &self.budget)?,
                 READ | PRINT | HOST => self.primitive(function, first)?,
                 _ if matches!(function, Ref::NIL | T | QUOTE | COND) || self.value_of(function) == Ref::NIL => {
-                    return Err(self.unbound(function, "is not a function"));
+                    return Err(self.undefined_function(function));
                 }
                 _ => {
                     function = self.value_of(function);
