@@ -45,7 +45,8 @@ pub mod yolk {
 pub mod lisp {
     pub use metacircular_runtime::Parameters;
     pub use metacircular_runtime::languages::lisp::{
-        Dialect, Environment, Evaluator, Function, display, eval, read, read_mexpr, self_interpreter, symbol,
+        Dialect, Environment, Evaluator, Function, Interpreter, display, eval, read, read_mexpr, self_interpreter,
+        symbol,
     };
 }
 

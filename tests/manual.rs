@@ -21,6 +21,7 @@ pages! {
     notations "../docs/notations.md"
     pixley "../docs/pixley.md"
     programs "../docs/programs.md"
+    promises "../docs/promises.md"
     snapshots "../docs/snapshots.md"
     yolk "../docs/yolk.md"
 }

@@ -213,7 +213,7 @@ pub struct Evaluation {
     /// Run under this many self-interpreters
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub tower: usize,
-    /// The self-interpreter of a lambda tower: eval (194 bits) or tiny (141 bits)
+    /// The tower's self-interpreter. Terms: eval (194 bits) or tiny (141 bits). Lisp: eval or first
     #[arg(long, value_name = "NAME")]
     pub interpreter: Option<String>,
     /// Specialise interpreters to their programs first

@@ -51,9 +51,16 @@ pub fn program(notation: Notation, tokens: &[TokenTree], call: &mut Call) -> Res
 
 fn kept_options(options: &Options, limits: Limits) -> TokenStream {
     let (Options { tower, collapse, .. }, (fuel, memory)) = (options, compile_time::fuel_and_memory(limits));
-    let dialect = options.get("dialect").map(|(name, _)| name.to_string());
-    let dialect = dialect.map_or_else(|| quote!(None), |name| quote!(Some(#name)));
-    quote!(Options { tower: #tower, collapse: #collapse, dialect: #dialect, fuel: #fuel, memory: #memory })
+    let [dialect, interpreter] = ["dialect", "interpreter"].map(|option| match options.get(option) {
+        Some((name, _)) => {
+            let name = name.to_string();
+            quote!(Some(#name))
+        }
+        None => quote!(None),
+    });
+    quote!(Options {
+        tower: #tower, collapse: #collapse, dialect: #dialect, interpreter: #interpreter, fuel: #fuel, memory: #memory,
+    })
 }
 
 fn native_items(NativeCode { text, parts, entry, pairs, names }: &NativeCode) -> TokenStream {

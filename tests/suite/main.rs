@@ -28,6 +28,7 @@ mod pixley;
 mod printing;
 mod programs;
 mod properties;
+mod released_traces;
 mod room;
 mod streaming;
 mod traces;

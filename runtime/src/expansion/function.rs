@@ -19,6 +19,8 @@ pub struct Options {
     pub collapse: bool,
     /// As `#![dialect]` says.
     pub dialect: Option<&'static str>,
+    /// As `#![interpreter]` says.
+    pub interpreter: Option<&'static str>,
     /// That of each call.
     pub fuel: u64,
     /// That of each call.
@@ -30,9 +32,10 @@ pub type Loaded<F> = crate::error::Result<<F as Load>::Compiled>;
 
 /// Compiles the program, unless that has been done.
 pub fn load<F: Load>(source: &F::Source, options: &Options, native: Option<&'static Native>) -> Loaded<F> {
-    let &Options { tower, collapse, dialect, fuel, memory } = options;
+    let &Options { tower, collapse, dialect, interpreter, fuel, memory } = options;
     let limits = Limits::new().fuel(fuel).memory(memory.try_into().unwrap_or(usize::MAX));
     let shared = Shared { tower, collapse, limits: Limits::new().memory(Limits::new().memory.max(limits.memory)) };
-    let settings = Settings { shared, dialect: dialect.map(str::to_owned), ..Settings::default() };
+    let (dialect, interpreter) = (dialect.map(str::to_owned), interpreter.map(str::to_owned));
+    let settings = Settings { shared, dialect, interpreter, ..Settings::default() };
     F::load(source, &Loading { settings, limits, native })
 }

@@ -37,7 +37,7 @@ impl Options {
         self
     }
 
-    /// Chooses the self-interpreter of a lambda tower by its name, `eval` or `tiny`.
+    /// Chooses the self-interpreter of a tower by its name: `eval`, or else `tiny` for a term and `first` for Lisp.
     pub fn interpreter(mut self, name: &str) -> Self {
         self.settings.interpreter = Some(name.to_owned());
         self

@@ -9,7 +9,7 @@ use super::compile::{Compiler, Root};
 use super::library::Library;
 use super::machine::{Machine, Start};
 use super::sector::{self, Ports};
-use super::{Dialect, Evaluator, display, form, quote, self_interpreter, symbols};
+use super::{Dialect, Evaluator, display, form, quote, symbols};
 use crate::budget::{Budget, check_tower, unless_at_a_limit};
 use crate::engines::lists::code::{Code, Purpose};
 use crate::engines::lists::heap::Ref;
@@ -81,7 +81,10 @@ impl Definitions {
 
     pub fn eval(&mut self, expression: &Sexp, ports: &mut Ports) -> Result<Sexp> {
         let requests = ports.requests;
-        let outcome = self.run(expression, ports);
+        let outcome = self.run(expression, ports).or_else(|error| match self.evaluator.successor_after(&error) {
+            Some(successor) => self.run_by(successor, expression, ports),
+            None => Err(error),
+        });
         let flushed = ports.flush();
         let value = outcome.map_err(|error| {
             let error = if ports.requests == requests { self.as_without_tower(expression, error) } else { error };
@@ -114,6 +117,13 @@ impl Definitions {
         })
     }
 
+    fn run_by(&mut self, evaluator: Evaluator, expression: &Sexp, ports: &mut Ports) -> Result<Sexp> {
+        let usual = std::mem::replace(&mut self.evaluator, evaluator);
+        let outcome = self.run(expression, ports);
+        self.evaluator = usual;
+        outcome
+    }
+
     fn collapse(&self, expression: Ref, memory: &mut Budget) -> Result<Option<Executable>> {
         let stage = &memory.specializing_stage();
         let compiler = Compiler { library: &self.library, bindings: &self.bindings, stage, holder: memory };
@@ -130,9 +140,7 @@ impl Definitions {
         if error.kind() != ErrorKind::Eval || evaluator.shared.tower == 0 {
             return error;
         }
-        self.evaluator = evaluator.tower(0);
-        let direct = self.run(expression, &mut Ports::none());
-        self.evaluator = evaluator;
+        let direct = self.run_by(evaluator.tower(0), expression, &mut Ports::none());
         direct.err().filter(|direct| direct.kind() == ErrorKind::Eval).unwrap_or(error)
     }
 
@@ -210,7 +218,7 @@ impl Definitions {
         }
         let needed = needed(self, expression)?.into_iter().map(|n| self.definitions[n].clone());
         let program = with_definitions(needed.map(|it| (it.name, it.value)), expression.clone());
-        let interpreter = interpreter_for(self.evaluator.dialect);
+        let interpreter = self.evaluator.level()?;
         Ok((0..depth).fold(program, |inner, _| Sexp::list([interpreter.clone(), quote(inner)])))
     }
 
@@ -249,10 +257,6 @@ pub(super) fn with_definitions(definitions: impl DoubleEndedIterator<Item = (Sex
         return expression;
     }
     Sexp::cons(form("LAMBDA", [Sexp::list(names), expression]), Sexp::list(operands))
-}
-
-pub(super) fn interpreter_for(dialect: Dialect) -> Sexp {
-    if dialect == Dialect::Sectorlisp { sector::self_interpreter() } else { self_interpreter() }
 }
 
 fn has_part(value: &Sexp, part: Identity) -> bool {

@@ -70,7 +70,7 @@ impl<'io> Environment<'io> {
         name: &str,
         mut function: impl FnMut(P) -> Result<R, Box<dyn std::error::Error + Send + Sync>> + 'io,
     ) {
-        let Evaluator { dialect, shared } = self.definitions.evaluator;
+        let Evaluator { dialect, shared, .. } = self.definitions.evaluator;
         let name = if dialect == Dialect::Sectorlisp { Sexp::symbol(name) } else { symbol(name) };
         let shown = quoted(&name);
         let host = move |arguments: &Sexp| {

@@ -1,6 +1,6 @@
 //! Evaluating Lisp expressions, directly or under a tower of self-interpreters.
 
-use super::Environment;
+use super::{Environment, Interpreter};
 use crate::error::{Error, Result};
 use crate::languages::settings::{Settings, Shared, chosen, shared_options};
 use crate::values::sexp::Sexp;
@@ -53,6 +53,7 @@ impl std::str::FromStr for Dialect {
 pub struct Evaluator {
     pub(super) shared: Shared,
     pub(super) dialect: Dialect,
+    pub(super) interpreter: Interpreter,
 }
 
 impl Evaluator {
@@ -62,7 +63,11 @@ impl Evaluator {
     }
 
     pub(crate) fn of(settings: &Settings) -> Result<Self> {
-        Ok(Self { shared: settings.shared, dialect: chosen(&settings.dialect)? })
+        Ok(Self {
+            shared: settings.shared,
+            dialect: chosen(&settings.dialect)?,
+            interpreter: chosen(&settings.interpreter)?,
+        })
     }
 
     shared_options!(shared);
@@ -70,6 +75,11 @@ impl Evaluator {
     /// Chooses the dialect.
     pub fn dialect(self, dialect: Dialect) -> Self {
         Self { dialect, ..self }
+    }
+
+    /// Chooses the self-interpreter of the tower.
+    pub fn interpreter(self, interpreter: Interpreter) -> Self {
+        Self { interpreter, ..self }
     }
 
     /// A place for definitions that stay, whose expressions are evaluated with these options.

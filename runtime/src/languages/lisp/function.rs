@@ -10,7 +10,7 @@
 
 use super::bindings::Bindings;
 use super::compile::{Compiler, Root};
-use super::definitions::{Definition, Definitions, interpreter_for, with_definitions};
+use super::definitions::{Definition, Definitions, with_definitions};
 use super::host::{built_list, parameter};
 use super::library::Library;
 use super::machine::{Machine, Start};
@@ -112,7 +112,7 @@ impl Closure {
         for _ in 0..check_tower(evaluator.shared.tower)? {
             let operands = parameters.iter().map(|name| built_list([quote(Sexp::symbol("QUOTE")), name]));
             let call = built_list([quote(lambda)].into_iter().chain(operands));
-            lambda = form("LAMBDA", [parameters.clone(), Sexp::list([interpreter_for(evaluator.dialect), call])]);
+            lambda = form("LAMBDA", [parameters.clone(), Sexp::list([evaluator.level()?, call])]);
         }
         Ok(lambda)
     }
@@ -240,10 +240,13 @@ impl Compiled {
         if self.closure.arity != Some(arguments.len()) {
             return self.evaluator.eval(&as_an_expression());
         }
-        self.run(&arguments).map_err(|error| {
+        self.run(&arguments).or_else(|error| {
+            if let Some(successor) = self.evaluator.successor_after(&error) {
+                return successor.eval(&as_an_expression());
+            }
             let may_lack_words = error.kind() == ErrorKind::Eval && self.evaluator.shared.tower > 0;
             let direct = may_lack_words.then(|| self.evaluator.tower(0).eval(&as_an_expression()).err()).flatten();
-            direct.filter(|direct| direct.kind() == ErrorKind::Eval).unwrap_or(error)
+            Err(direct.filter(|direct| direct.kind() == ErrorKind::Eval).unwrap_or(error))
         })
     }
 

@@ -9,6 +9,7 @@ mod file;
 mod forms;
 mod function;
 mod host;
+mod interpreters;
 mod library;
 mod machine;
 mod mexpr;
@@ -19,12 +20,12 @@ mod sector;
 mod symbols;
 
 use std::fmt::Display;
-use std::sync::LazyLock;
 
 pub use environment::Environment;
 pub use evaluator::{Dialect, Evaluator};
 pub(crate) use forms::read_datum;
 pub use function::Function;
+pub use interpreters::{Interpreter, self_interpreter};
 
 use crate::error::Result;
 use crate::text::source::Source;
@@ -97,27 +98,6 @@ pub fn symbol(name: &str) -> Sexp {
 /// ```
 pub fn display(value: &Sexp) -> impl Display + use<> {
     Printed::Datum(value.clone(), Spelling::Lisp)
-}
-
-/// McCarthy's `eval` and `apply` in Lisp, as one function: a `LAMBDA` list that takes an expression and gives its
-/// value. It interprets `mccarthy` or `modern`, whichever it runs in, and it can interpret itself.
-///
-/// ```
-/// use metacircular::lisp;
-///
-/// let interpreter = lisp::self_interpreter();
-/// assert_eq!(lisp::eval(&lisp! { (#interpreter (quote (car (quote (a b))))) })?.to_string(), "A");
-/// # Ok::<(), metacircular::Error>(())
-/// ```
-pub fn self_interpreter() -> Sexp {
-    static INTERPRETER: LazyLock<Sexp> = LazyLock::new(|| interpreter_in(include_str!("interpreter.lisp")));
-    INTERPRETER.clone()
-}
-
-/// The function of `PROGRAM` that the file of a self-interpreter is.
-fn interpreter_in(source: &str) -> Sexp {
-    let body = read(source).expect("the self-interpreter is valid Lisp").remove(0);
-    form("LAMBDA", [Sexp::list([Sexp::symbol("PROGRAM")]), body])
 }
 
 /// `(name operands...)`.

@@ -21,7 +21,7 @@ pub(crate) const LISP: Syntax = Syntax {
     grammar: Grammar::Lisp,
     read: |text, context| Program::boxed(Style::Lists, text, context),
     writer: Some(Writer::Form(&[Grammar::Lisp, Grammar::Mexpr], |form, output| writeln!(output, "{}", display(form)))),
-    settings: &[Setting::Tower, Setting::Dialect, Setting::Collapse, Setting::Import],
+    settings: &[Setting::Tower, Setting::Interpreter, Setting::Dialect, Setting::Collapse, Setting::Import],
     check: |settings| Evaluator::of(settings).map(drop),
     has_argument: false,
     workspace: |settings| Entries::boxed(Style::Lists, settings),

@@ -5,13 +5,9 @@ mod ports;
 mod print;
 mod read;
 
-use std::sync::LazyLock;
-
 pub(super) use ports::Ports;
 pub(super) use print::Printed;
 pub(super) use read::read_forms;
-
-use crate::values::sexp::Sexp;
 
 /// Whether `c` goes on a word. Those between the space and this range are each a token alone, and the rest are blank.
 fn is_letter(c: char) -> bool {
@@ -20,10 +16,4 @@ fn is_letter(c: char) -> bool {
 
 fn is_blank(c: char) -> bool {
     c <= ' '
-}
-
-/// sectorlisp in sectorlisp, as a function of one expression.
-pub(super) fn self_interpreter() -> Sexp {
-    static INTERPRETER: LazyLock<Sexp> = LazyLock::new(|| super::interpreter_in(include_str!("interpreter.lisp")));
-    INTERPRETER.clone()
 }
