@@ -333,8 +333,8 @@ macro_rules! bruijn_fn {
 /// ```
 /// use metacircular::include_program;
 ///
-/// static SKETCH: metacircular::Sexp = include_program!("../examples/yolk/sketch.yolk");
-/// assert_eq!(SKETCH.iter().next().unwrap().as_symbol(), Some("ifeq"));
+/// static DIFF: metacircular::Sexp = include_program!("../examples/mexpr/diff.mexpr");
+/// assert_eq!(metacircular::lisp::eval(&DIFF).unwrap().iter().count(), 4);
 /// ```
 #[macro_export]
 macro_rules! include_program {
