@@ -7,6 +7,9 @@
 //! - Every jump goes to the body of an earlier block, with all that block's registers written.
 //! - No path from one entry to the next takes more words of heap and stack than the margin that it finds.
 
+#[cfg(test)]
+mod tests;
+
 use super::layout::{
     self, Address, BlockNumber, COUNT, DISCARD, LEAST_SIZE, MANY, PAIR_SIZE, Program, allocate, before_static, call,
     case, charge, delay, entry, forward, frame, header, jump, r#move, op, partial, push, return_pair, unpack,
@@ -293,14 +296,11 @@ impl<'a> Validator<'a> {
         let instruction = self.code(at, case::LENGTH)?;
         self.read(&[instruction[case::SUBJECT]])?;
         let (mark, halves) = (self.written.len(), [instruction[case::HEAD_INTO], instruction[case::TAIL_INTO]]);
-        // A pair writes these even if it has no target.
-        self.write(&halves)?;
-        self.forget_writes_since(mark);
-
         let mut whole = self.path(at + case::LENGTH, false)?;
         for word in [case::IF_FIRST, case::IF_SECOND, case::IF_PAIR] {
             self.forget_writes_since(mark);
             if word == case::IF_PAIR {
+                // A pair writes the halves even if it has no target.
                 self.write(&halves)?;
             }
             let branch = match instruction[word] {
