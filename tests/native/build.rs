@@ -10,7 +10,7 @@ mod oracle;
 use std::path::PathBuf;
 use std::{env, fs};
 
-use arbitrary::{Choices, Extras, seeded_bytes};
+use arbitrary::{Choices, Extras, seed};
 use metacircular::{Sexp, lisp, sexp};
 
 /// Of each language. `CASES_TIMES` multiplies it.
@@ -68,11 +68,13 @@ fn pixley_case(n: u32, choices: &mut Choices) -> String {
 
 fn main() -> std::io::Result<()> {
     println!("cargo::rerun-if-env-changed=CASES_TIMES");
-    let count = PROGRAMS * env::var("CASES_TIMES").map_or(1, |times| times.parse().expect("it is a number"));
+    println!("cargo::rerun-if-env-changed=CASES_SEED");
     let cases = |name: &str, case: fn(u32, &mut Choices) -> String| -> String {
-        let cases: String = (0..count).map(|n| case(n, &mut Choices(&seeded_bytes(n)))).collect();
+        let cases = seed::cases(PROGRAMS * seed::times());
+        let cases: String = cases.map(|(n, bytes)| case(n, &mut Choices(&bytes))).collect();
         format!("pub(super) static {}: &[Case<{name}::Function>] = &[\n{cases}];\n", name.to_uppercase())
     };
     let batch = [cases("yolk", yolk_case), cases("lisp", lisp_case), cases("pixley", pixley_case)].concat();
+    println!("cargo::rustc-env=BATCH_SEED={}", seed::seed());
     fs::write(PathBuf::from(env::var_os("OUT_DIR").expect("Cargo sets it")).join("batch.rs"), batch)
 }

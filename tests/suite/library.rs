@@ -8,7 +8,7 @@ use metacircular::bruijn::{Module, Tests};
 use metacircular::lambda::{self, Ternary};
 use metacircular::{Term, bruijn};
 
-use crate::arbitrary::{Choices, seeded_bytes};
+use crate::arbitrary::{Choices, seed};
 
 /// The paths of the modules whose files are in `folder`, which is `path`.
 fn modules(folder: &Path, path: &str) -> Vec<String> {
@@ -72,14 +72,13 @@ fn sets_and_sequences_agree_with_rusts() {
     let mut compile = |source: &str| lambda::Evaluator::new().compile(&module.expression(source).unwrap()).unwrap();
     let (sorted, height) = (compile("[S.set→list (S.list→set 0)]"), compile("[T.height (S.list→set 0)]"));
     let joined = compile("[[F.tree→list (F.tail-left (F.append (F.list→tree 1) (F.list→tree 0)))]]");
-    for seed in 0..30 {
-        let numbers: Vec<i128> =
-            seeded_bytes(seed)[..=3 * seed as usize].iter().map(|&it| i128::from(it) - 99).collect();
+    for (case, bytes) in seed::cases(30) {
+        let numbers: Vec<i128> = bytes[..=3 * case as usize].iter().map(|&it| i128::from(it) - 99).collect();
         let list: Vec<Ternary> = numbers.iter().copied().map(Ternary).collect();
         let set = Vec::from_iter(BTreeSet::from_iter(numbers.iter().copied()));
         assert_eq!(sorted.call::<Vec<i128>>((&list,)).unwrap(), set);
         assert!(f64::from(height.call::<u8>((&list,)).unwrap()) < 1.45 * (set.len() as f64 + 2.0).log2() - 1.3);
-        let (front, back) = list.split_at(usize::from(seeded_bytes(seed)[199]) % list.len());
+        let (front, back) = list.split_at(usize::from(bytes[199]) % list.len());
         assert_eq!(joined.call::<Vec<i128>>((front, back)).unwrap(), numbers[1..]);
     }
 }
@@ -102,8 +101,8 @@ fn a_fraction_is_reduced_to_lowest_terms() {
 fn a_printed_term_is_parsed_to_its_quoted_form() {
     let parser: Term = ":import std/Meta/Parse .\n[parse 0 [0] [0]]".parse().unwrap();
     let parser = lambda::Evaluator::new().compile(&parser).unwrap();
-    for seed in 0..60 {
-        let term = Choices(&seeded_bytes(seed)).term(5, 12);
+    for (_, bytes) in seed::cases(60) {
+        let term = Choices(&bytes).term(5, 12);
         assert_eq!(parser.call::<Term>((term.to_string(),)).unwrap(), term.quote(), "{term}");
     }
 }

@@ -4,7 +4,7 @@
 use metacircular::lisp::{Dialect, Evaluator};
 use metacircular::{Error, ErrorKind, Limits, Monitor, Sexp, lisp, sexp, yolk};
 
-use crate::arbitrary::{Choices, Extras, seeded_bytes};
+use crate::arbitrary::{Choices, Extras, seed};
 use crate::laws::warmed_up;
 
 pub fn counted<T>(run: impl FnOnce(Limits) -> T) -> (T, u64) {
@@ -90,8 +90,8 @@ fn a_failure_keeps_its_words_and_its_place() {
 #[test]
 fn most_generated_programs_are_translated() {
     let (mut succeeded, mut translated) = (0, 0);
-    for seed in 0..100 {
-        let program = Choices(&seeded_bytes(seed)).lisp_functions(Extras::Library);
+    for (_, bytes) in seed::cases(100) {
+        let program = Choices(&bytes).lisp_functions(Extras::Library);
         let (value, once) = counted(|limits| Evaluator::new().limits(limits).eval(&program));
         let (_, repeated) = counted(|limits| Evaluator::new().limits(limits).eval(&warmed_up(&program)));
         let (_, idle) = counted(|limits| Evaluator::new().limits(limits).eval(&warmed_up(&lisp! { t })));

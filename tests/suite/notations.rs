@@ -6,7 +6,7 @@ use metacircular::{
     ErrorKind, Limits, Notation, Options, Program, Remedy, Session, Show, Term, bruijn, debruijn, lambda, textbook,
 };
 
-use crate::arbitrary::{Choices, seeded_bytes};
+use crate::arbitrary::{Choices, seed};
 use crate::{oracle, snapshot};
 use Notation::{Bruijn, Debruijn, Lam, Textbook};
 
@@ -113,8 +113,8 @@ fn free_names_stay_and_are_not_captured() {
 
 #[test]
 fn any_closed_term_reads_back_from_each_notation() {
-    for seed in 0..300 {
-        let open = Choices(&seeded_bytes(seed)).term(7, 30);
+    for (_, bytes) in seed::cases(300) {
+        let open = Choices(&bytes).term(7, 30);
         let term = (0..33).fold(open, |body, _| Term::abs(body));
         let program = read(Bruijn, &term.to_string(), &Options::new()).unwrap();
         assert_eq!(convert(&program, Lam), term.named().to_string());
@@ -141,8 +141,8 @@ fn each_line_of_a_trace_with_names_means_what_the_first_does() {
     const DEFINITION: &str = "d = λx.λy.y x\n";
     let options = Options::new().free(true).limits(Limits::new().trace_steps(30).trace_width(usize::MAX));
     let (mut renamed, mut opened) = (0, 0);
-    for seed in 0..400 {
-        let (source, notation) = (named_term(&mut Choices(&seeded_bytes(seed)), 5), [Lam, Textbook][seed as usize % 2]);
+    for (case, bytes) in seed::cases(400) {
+        let (source, notation) = (named_term(&mut Choices(&bytes), 5), [Lam, Textbook][case as usize % 2]);
         let meaning = |line: &str| {
             let closed = format!("{DEFINITION}λx.λy.λx'.{}", line.replace('«', "(").replace('»', ")"));
             oracle::lambda::normalize(&convert(&read(notation, &closed, &options).unwrap(), Bruijn).parse().unwrap())

@@ -3,22 +3,13 @@
 mod functions;
 mod pixley;
 mod recursive;
+pub mod seed;
 
 pub use functions::Extras;
 
 use metacircular::{Sexp, Term, bruijn, emmental, lisp, sexp, yolk};
 
 pub struct Choices<'a>(pub &'a [u8]);
-
-/// Choices that depend only on `seed`.
-#[allow(dead_code, reason = "the fuzzers bring their own")]
-pub fn seeded_bytes(seed: u32) -> [u8; 200] {
-    let mut state = seed.wrapping_mul(2_654_435_761);
-    [(); 200].map(|()| {
-        state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-        (state >> 24) as u8
-    })
-}
 
 impl Choices<'_> {
     /// Once the choices run out this is 0, which every generator takes for a leaf.
