@@ -6,8 +6,8 @@
 #[path = "../suite/oracle/mod.rs"]
 mod oracle;
 
-use metacircular::{Error, ErrorKind, Sexp, lisp, pixley, sexp};
-use oracle::Stop;
+use metacircular::{Sexp, lisp, pixley, sexp};
+use oracle::{Stop, verdict};
 
 struct Case<F> {
     function: F,
@@ -25,12 +25,9 @@ mod batch {
     include!(concat!(env!("OUT_DIR"), "/batch.rs"));
 }
 
-fn verdict<T>(outcome: Result<T, Error>) -> Result<T, Stop> {
-    outcome.map_err(|error| if error.kind() == ErrorKind::Eval { Stop::Failed } else { Stop::GaveUp })
-}
-
 /// `judge` tells whether the oracle saw the program recurse and succeed. Most must, as native code.
 fn check<F: std::fmt::Debug + Sync>(cases: &'static [Case<F>], judge: fn(&Case<F>, &Sexp, &Sexp) -> bool) {
+    println!("CASES_SEED={}", env!("BATCH_SEED"));
     let has_recursed = move |case: &&Case<F>| judge(case, &case.program.parse().unwrap(), &case.input.parse().unwrap());
     let count =
         move || cases.iter().filter(has_recursed).filter(|it| format!("{:?}", it.function).contains("native")).count();
@@ -55,14 +52,16 @@ fn lisp_agrees() {
         let (x, y): (Sexp, Sexp) = input.decode().unwrap();
         let (call, outcome) = (sexp! { (#program (QUOTE #x) (QUOTE #y)) }, verdict(case.function.call::<Sexp>((x, y))));
         if case.dialect == "sectorlisp" {
-            let (expected, printed) = oracle::sectorlisp::run(&call, &Sexp::NIL);
+            let (expected, _) = oracle::sectorlisp::run(&call, &Sexp::NIL);
             let value = outcome.map(|value| lisp::display(&value).to_string().replace(" . ", "∙") + "\n");
-            assert_eq!(value.map(|value| assert!(printed.ends_with(&value), "{call}")), expected.outcome, "{call}");
+            assert!(value == expected.outcome || expected.outcome == Err(Stop::GaveUp), "{call} gives {value:?}");
             return expected.has_recursed && expected.outcome.is_ok();
         }
         let expected = oracle::lisp::eval(&call, case.dialect.parse().unwrap());
-        // A closure lists the parameters of the call too.
-        let is_judged = expected.outcome != Err(Stop::GaveUp) && !case.program.contains("FUNCTION");
+        // A closure lists the parameters of the call too, so a value that shows one is not compared.
+        let shows_a_closure = |value: &Sexp| case.program.contains("FUNCTION") && value.to_string().contains("LAMBDA");
+        let do_both_show_one = [&outcome, &expected.outcome].iter().all(|it| it.as_ref().is_ok_and(shows_a_closure));
+        let is_judged = expected.outcome != Err(Stop::GaveUp) && !do_both_show_one;
         assert!(outcome == expected.outcome || !is_judged, "{call} gives {outcome:?}");
         expected.has_recursed && expected.outcome.is_ok()
     });

@@ -1,17 +1,18 @@
 //! What must hold of every program. Each law tells how far the oracle got with the one that it was given.
 
-use std::fmt::Debug;
+use std::fmt::{Debug, Display};
+use std::io::Write;
 
 use metacircular::lambda::{Interpreter, Io};
 use metacircular::{
-    Error, ErrorKind, Limits, Notation, Options, Program, Sexp, Term, emmental, lambda, lisp, pixley, yolk,
+    Error, Limits, Notation, Options, Program, Sexp, Term, Trace, emmental, lambda, lisp, pixley, yolk,
 };
 
 use crate::arbitrary::{Choices, Extras};
 use crate::interpreters::{
     higher_order, lambda_written_out, lisp_interpreters, mogensen, universal_machine, with_open_input,
 };
-use crate::oracle::{self, Judgement, Stop, stream};
+use crate::oracle::{self, Judgement, Stop, stream, verdict};
 
 const AMPLE: Limits = Limits::new().fuel(200_000_000).memory(256 << 20);
 const SCANT: Limits = Limits::new().fuel(2_000).memory(4 << 20);
@@ -34,8 +35,34 @@ impl<T> Judgement<T> {
     }
 }
 
-fn verdict<T>(outcome: Result<T, Error>) -> Result<T, Stop> {
-    outcome.map_err(|error| if error.kind() == ErrorKind::Eval { Stop::Failed } else { Stop::GaveUp })
+/// The last line of a trace must be the oracle's value as `show` prints it, or an error where the oracle failed.
+fn trace_agrees<T, Shown: Display>(
+    expected: &Judgement<T>,
+    show: impl Fn(&T) -> Shown,
+    trace: impl Fn(Limits) -> Trace,
+) {
+    const WIDTH: usize = 200;
+    let limits = if expected.reach() == Reach::NoVerdict { SCANT.trace_steps(50) } else { AMPLE.trace_steps(100_000) };
+    let trace = trace(limits.trace_width(WIDTH));
+    let ending = verdict(trace.error().cloned().map_or(Ok(()), Err));
+    match &expected.outcome {
+        Ok(value) => {
+            let (text, mut start) = (trace.to_string(), [0; WIDTH]);
+            let last = text.lines().last().unwrap_or_default();
+            // A long value is cut short, so only its start is compared.
+            match write!(&mut start[..], "result: {}", show(value)) {
+                Ok(()) => assert_eq!(last, format!("result: {}", show(value)), "{trace}"),
+                Err(_) => assert!(last.as_bytes().starts_with(&start), "{} ends {trace}", start.escape_ascii()),
+            }
+        }
+        Err(Stop::Failed) => assert_eq!(ending, Err(Stop::Failed), "{trace}"),
+        Err(Stop::GaveUp) => {}
+    }
+}
+
+/// Whether two outputs are the same as far as both go.
+fn start_alike(a: &[u8], b: &[u8]) -> bool {
+    a.starts_with(b) || b.starts_with(a)
 }
 
 /// Where the oracle gave up, whatever else finishes must at least agree. It must not panic in any case.
@@ -74,8 +101,20 @@ pub fn terms_read_back(choices: &mut Choices) -> Reach {
     assert_eq!(term.to_blc().bit_count(), term.to_blc().bits().count() as u64);
     assert_eq!(term.quote().unquote().unwrap(), term);
     let decoded = term.decoded().to_string();
-    assert!(decoded.contains(['{', '<']) || decoded.parse::<Term>().unwrap() == term, "{decoded}");
+    assert_eq!(with_pairs_written_out(decoded.clone()).parse::<Term>().unwrap(), term, "{decoded}");
     Reach::Verdict
+}
+
+/// No reader takes the lists `{a, b}` and `<a, b, tail>` of a decoded term. Their items are closed.
+fn with_pairs_written_out(mut text: String) -> String {
+    while let Some(end) = text.find(['}', '>']) {
+        let start = text[..end].rfind(['{', '<']).expect("the list has a start");
+        let mut items = text[start + 1..end].rsplit(", ");
+        let tail = if text[start..].starts_with('{') { "[[0]]" } else { items.next().unwrap_or_default() };
+        let pairs = items.fold(format!("({tail})"), |tail, head| format!("[0 ({head}) {tail}]"));
+        text.replace_range(start..=end, &pairs);
+    }
+    text
 }
 
 pub fn yolk_agrees(choices: &mut Choices) -> Reach {
@@ -89,6 +128,9 @@ pub fn yolk_agrees(choices: &mut Choices) -> Reach {
         }
     };
     let expected = oracle::yolk::run(&program, &input, dialect);
+    trace_agrees(&expected, Sexp::clone, |limits| {
+        yolk::Evaluator::new().dialect(dialect).limits(limits).trace(&program, &input)
+    });
     agree(expected, &[&run(0, false), &run(1, false), &run(2, false), &run(0, true), &run(3, true)], (&program, &input))
 }
 
@@ -104,6 +146,9 @@ pub fn lisp_agrees(choices: &mut Choices) -> Reach {
         }
     };
     let expected = oracle::lisp::eval(&program, dialect);
+    trace_agrees(&expected, lisp::display, |limits| {
+        lisp::Evaluator::new().dialect(dialect).limits(limits).trace(&program)
+    });
     agree(expected, &[&run(0, false), &run(depth, false), &run(0, true), &run(depth, true)], (&program, dialect))
 }
 
@@ -119,6 +164,17 @@ pub fn warmed_up(program: &Sexp) -> Sexp {
     lisp! { ((lambda (again wait) #start) (quote #again) (quote #wait)) }
 }
 
+/// [`warmed_up`] for a program that fails, and would do so before anything is translated. In all rounds but the last,
+/// the list that it walks, which is its last operand, is a short one. `None` if it fails on that too.
+fn failing_late(program: &Sexp, dialect: lisp::Dialect) -> Option<Sexp> {
+    let items: Vec<Sexp> = program.iter().collect();
+    let (list, others) = items.split_last()?;
+    let walking = |list: Sexp| Sexp::list(others.iter().cloned().chain([list]));
+    let short = lisp! { (quote (a)) };
+    oracle::lisp::eval(&walking(short.clone()), dialect).outcome.ok()?;
+    Some(warmed_up(&walking(lisp! { (cond ((atom (cdr left)) #list) (t #short)) })))
+}
+
 pub fn translated_lisp_agrees(choices: &mut Choices) -> Reach {
     let dialect = [lisp::Dialect::McCarthy, lisp::Dialect::Modern][choices.below(2)];
     let (evaluator, program) = (lisp::Evaluator::new().dialect(dialect), choices.lisp_functions(Extras::Library));
@@ -128,11 +184,15 @@ pub fn translated_lisp_agrees(choices: &mut Choices) -> Reach {
         &|limits| evaluator.limits(limits).collapse(true).tower(1).eval(&program),
     ];
     let expected = oracle::lisp::eval(&program, dialect);
+    trace_agrees(&expected, lisp::display, |limits| evaluator.limits(limits).trace(&program));
     if expected.outcome == Err(Stop::Failed) {
         // A trace is made by the general evaluator alone. Its advice may name variables that translated code has not.
         let problem = |error: &Error| error.message().split("; did you mean").next().map(str::to_owned);
         let general = evaluator.limits(AMPLE.trace_steps(100_000)).trace(&program);
-        assert_eq!(runs[1](AMPLE).as_ref().err().map(problem), general.error().map(problem), "{program}");
+        let late = failing_late(&program, dialect).map(|late| evaluator.limits(AMPLE).eval(&late));
+        for outcome in [runs[1](AMPLE)].into_iter().chain(late) {
+            assert_eq!(outcome.as_ref().err().map(problem), general.error().map(problem), "{program}");
+        }
     }
     agree(expected, &runs, (&program, dialect))
 }
@@ -172,18 +232,21 @@ fn judge_sectorlisp(program: &Sexp, input: &Sexp, depth: usize) -> Reach {
             (Options::new().dialect("sectorlisp").tower(tower).collapse(collapse).limits(limits), Vec::new());
         let read = Program::read_from(Notation::Lisp, "p", program.to_string().as_bytes(), &options).unwrap();
         let outcome = verdict(read.run(&options, format!("{input} ").repeat(10_000).as_bytes(), &mut output));
-        (outcome, String::from_utf8_lossy(&output).into_owned())
+        (outcome, output)
     };
     for (tower, collapse) in [(0, false), (depth, false), (0, true), (depth, true)] {
         let (outcome, output) = run(program, tower, collapse);
-        let is_as_expected = (&outcome, &output) == (&expected.outcome, &printed);
-        assert!(is_as_expected || expected.reach() == Reach::NoVerdict, "{program} at {tower}, {collapse}: {output}");
+        let is_as_expected = match &expected.outcome {
+            Ok(value) => outcome.is_ok() && output == (printed.clone() + value).as_bytes(),
+            Err(Stop::Failed) => outcome == Err(Stop::Failed) && output == printed.as_bytes(),
+            Err(Stop::GaveUp) => start_alike(&output, printed.as_bytes()),
+        };
+        assert!(is_as_expected, "{program} at {tower}, {collapse}: {outcome:?}, {}", output.escape_ascii());
     }
-    if expected.outcome.is_ok() {
+    if let Ok(value) = &expected.outcome {
         // Each round prints the same, and the last one's value follows.
         let (outcome, output) = run(&warmed_up(program), 0, false);
-        let round = &printed[..output.len().saturating_sub(printed.len()) / (ROUNDS - 1)];
-        assert_eq!((outcome, output), (Ok(()), round.repeat(ROUNDS - 1) + &printed), "{program}");
+        assert_eq!((outcome, String::from_utf8(output)), (Ok(()), Ok(printed.repeat(ROUNDS) + value)), "{program}");
     }
     expected.reach()
 }
@@ -201,11 +264,7 @@ pub fn pixley_agrees(choices: &mut Choices) -> Reach {
         let (procedure, argument) = (&procedure, &argument);
         move |limits| evaluator.tower(depth).collapse(collapse).limits(limits).compile(procedure)?.call((argument,))
     };
-    let traced = |limits: Limits| {
-        let trace = evaluator.limits(limits.trace_steps(100_000)).trace(&call);
-        trace.error().cloned().map_or_else(|| eval(0, false)(limits), Err)
-    };
-    let runs: [&dyn Fn(Limits) -> _; 8] = [
+    let runs: [&dyn Fn(Limits) -> _; 7] = [
         &eval(0, false),
         &eval(depth, false),
         &eval(0, true),
@@ -213,9 +272,10 @@ pub fn pixley_agrees(choices: &mut Choices) -> Reach {
         &compiled(0, true),
         &compiled(1, false),
         &compiled(depth, true),
-        &traced,
     ];
-    agree(oracle::pixley::eval(&call), &runs, &call)
+    let expected = oracle::pixley::eval(&call);
+    trace_agrees(&expected, Sexp::clone, |limits| evaluator.limits(limits).trace(&call));
+    agree(expected, &runs, &call)
 }
 
 pub fn open_terms_agree(choices: &mut Choices) -> Reach {
@@ -224,7 +284,9 @@ pub fn open_terms_agree(choices: &mut Choices) -> Reach {
         let term = &term;
         move |limits| lambda::Evaluator::new().collapse(collapse).limits(limits).normalize(term)
     };
-    agree(oracle::lambda::normalize(&term), &[&run(false), &run(true)], &term)
+    let expected = oracle::lambda::normalize(&term);
+    trace_agrees(&expected, Term::clone, |limits| lambda::Evaluator::new().limits(limits).trace(&term));
+    agree(expected, &[&run(false), &run(true)], &term)
 }
 
 /// Half of the arguments are in normal form, so that they are built and not compiled.
@@ -234,12 +296,15 @@ pub fn lambda_functions_agree(choices: &mut Choices) -> Reach {
         let term = choices.term(4, 0);
         if should_be_normal { oracle::lambda::normalize(&term).outcome.unwrap_or(term) } else { term }
     });
-    let twice = |limits| {
-        let compiled = lambda::Evaluator::new().limits(limits).compile(&function)?;
-        compiled.call::<Term>((&a, &b)).and_then(|_| compiled.call((&a, &b)))
+    let compile = |limits| lambda::Evaluator::new().limits(limits).compile(&function);
+    let first = |limits| compile(limits)?.call::<Term>((&a, &b));
+    let second = |limits| {
+        let compiled = compile(limits)?;
+        _ = compiled.call::<Term>((&a, &b));
+        compiled.call((&a, &b))
     };
     let call = Term::app(Term::app(function.clone(), a.clone()), b.clone());
-    agree(oracle::lambda::normalize(&call), &[&twice], &call)
+    agree(oracle::lambda::normalize(&call), &[&first, &second], &call)
 }
 
 /// The compiler decides these calls for each kind of function that it knows, and is not told which will come.
@@ -259,7 +324,7 @@ pub fn calls_with_projections_agree(choices: &mut Choices) -> Reach {
         let run = |_| compiled.call::<Term>((&head,));
         if expected.outcome.is_ok() { agree(expected, &[&run], &call) } else { Reach::NoVerdict }
     });
-    reaches[0]
+    if reaches.contains(&Reach::NoVerdict) { Reach::NoVerdict } else { Reach::Verdict }
 }
 
 pub fn lambda_towers_agree(choices: &mut Choices) -> Reach {
@@ -328,17 +393,28 @@ pub fn streams_agree(choices: &mut Choices) -> Reach {
         verdict(lambda::Evaluator::new().io(io).tower(tower).limits(limits).run(&program, &input[..], &mut output));
     let context = format!("{program} on {input:?} as {io:?} gives {outcome:?} and {}", output.escape_ascii());
     let Ok(normal_form) = &expected.outcome else { return Reach::NoVerdict };
-    let (bytes, rest) = stream::output(io, alphabet, normal_form);
-    let after = output.strip_prefix(bytes.as_slice()).unwrap_or_else(|| panic!("{context}"));
-    if rest == metacircular::bruijn! { [[0]] } {
-        assert!(outcome.is_ok() && after.is_empty(), "{context}");
-    } else if io == Io::Text && !rest.is_closed() {
-        assert!(outcome == Err(Stop::Failed) && after.is_empty(), "{context}");
-    } else if io == Io::Text {
-        let line_break = if bytes.is_empty() { "" } else { "\n" };
-        assert!(outcome.is_ok() && after == format!("{line_break}{}\n", rest.decoded()).as_bytes(), "{context}");
-    }
+    let mut written = Vec::new();
+    let ending = if io == Io::Text {
+        write_text(alphabet, normal_form, &mut written)
+    } else {
+        stream::write(io, normal_form, &mut written)
+    };
+    assert_eq!((outcome, output), (ending, written), "{context}");
     expected.reach()
+}
+
+/// What follows the characters is shown as a value, on a line of its own.
+fn write_text(alphabet: &[u8], normal_form: &Term, output: &mut Vec<u8>) -> Result<(), Stop> {
+    let (characters, rest) = stream::text(alphabet, normal_form);
+    output.extend(&characters);
+    if !rest.is_closed() {
+        return Err(Stop::Failed);
+    }
+    if rest != metacircular::bruijn! { [[0]] } {
+        let line_break = if characters.is_empty() { "" } else { "\n" };
+        output.extend(format!("{line_break}{}\n", rest.decoded()).bytes());
+    }
+    Ok(())
 }
 
 pub fn emmental_agrees(choices: &mut Choices) -> Reach {
@@ -352,11 +428,15 @@ pub fn emmental_agrees(choices: &mut Choices) -> Reach {
     let limits = if outcome == Err(Stop::GaveUp) { SCANT } else { AMPLE };
     let actual =
         verdict(emmental::Evaluator::new().limits(limits).run_in(&mut machine, &program, &b"in"[..], &mut output));
-    if outcome == Err(Stop::GaveUp) {
-        assert!(output.starts_with(&expected.output) || expected.output.starts_with(&output), "{program}");
+    let judgement = Judgement { outcome, has_recursed: expected.has_recursed };
+    let shown = |_: &()| format!("\"{}\"", emmental::Program::new(&expected.output));
+    trace_agrees(&judgement, shown, |limits| emmental::Evaluator::new().limits(limits).trace(&program, &b"in"[..]));
+    let outcome = &judgement.outcome;
+    if *outcome == Err(Stop::GaveUp) {
+        assert!(start_alike(&output, &expected.output), "{program}");
         return Reach::NoVerdict;
     }
-    assert_eq!((&actual, output, machine.queue().collect()), (&outcome, expected.output, expected.queue), "{program}");
+    assert_eq!((&actual, output, machine.queue().collect()), (outcome, expected.output, expected.queue), "{program}");
     assert!(outcome.is_err() || machine.stack() == expected.stack, "{program}");
-    Judgement { outcome, has_recursed: expected.has_recursed }.reach()
+    judgement.reach()
 }

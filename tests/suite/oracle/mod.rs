@@ -8,11 +8,22 @@ pub mod sectorlisp;
 pub mod stream;
 pub mod yolk;
 
+use metacircular::{Error, ErrorKind};
+
 #[derive(Debug, PartialEq)]
 pub enum Stop {
     Failed,
     /// The oracle has no verdict: the program is too much for it.
     GaveUp,
+}
+
+/// A machine's outcome as an oracle would put it. Only a limit is a reason to give up, and any other error is a fault.
+pub fn verdict<T>(outcome: Result<T, Error>) -> Result<T, Stop> {
+    outcome.map_err(|error| match error.kind() {
+        ErrorKind::Eval => Stop::Failed,
+        ErrorKind::Fuel | ErrorKind::Memory => Stop::GaveUp,
+        _ => panic!("no program may end with {error:?}"),
+    })
 }
 
 /// What an oracle makes of a program.

@@ -14,14 +14,14 @@ enum Value {
 
 use Value::{Atom, Pair};
 
-/// The judgement is what is printed for the value, after all that `PRINT` has written. `READ` gives `input` for ever.
-pub fn run(expression: &Sexp, input: &Sexp) -> (Judgement<()>, String) {
+/// The value as it is printed, on a line, and what `PRINT` has written before it. `READ` gives `input` for ever.
+pub fn run(expression: &Sexp, input: &Sexp) -> (Judgement<String>, String) {
     let mut lisp =
         Lisp { input, output: String::new(), patience: Patience(3_000), under_way: Vec::new(), has_recursed: false };
-    let outcome = lisp.eval(&value_of(expression), &[]).and_then(|value| lisp.print(&value));
-    if outcome.is_ok() {
-        lisp.output.push('\n');
-    }
+    let outcome = lisp.eval(&value_of(expression), &[]).and_then(|value| {
+        let start = lisp.output.len();
+        lisp.print(&value).map(|()| lisp.output.split_off(start) + "\n")
+    });
     (Judgement { outcome, has_recursed: lisp.has_recursed }, lisp.output)
 }
 
