@@ -1,9 +1,13 @@
 use metacircular::{
-    ErrorKind, Limits, Monitor, Notation, Options, Program, Sexp, include_program, pixley, pixley_eval, pixley_fn,
+    ErrorKind, Limits, Monitor, Notation, Options, Program, Session, Sexp, include_program, pixley, pixley_eval,
+    pixley_fn,
 };
 
+use crate::arbitrary::{Choices, seeded_bytes};
 use crate::families::{each, nested};
+use crate::fuel::monitor;
 use crate::limits::on_a_small_stack;
+use crate::oracle::{self, Stop};
 use crate::snapshot;
 
 static REVERSE: Sexp = include_program!("../../benches/programs/reverse.pix");
@@ -280,4 +284,89 @@ fn heavy_sharing_hangs_nothing() {
         }
         assert!(matches!(evaluator.eval(&as_text).unwrap_err().kind(), ErrorKind::Fuel | ErrorKind::Memory));
     }
+}
+
+fn enter(session: &mut Session, entry: &str) -> Result<String, metacircular::Error> {
+    let mut output = Vec::new();
+    session.enter(entry, &mut output).map(|()| String::from_utf8(output).unwrap())
+}
+
+#[test]
+fn an_entry_does_not_cost_the_definitions_before_it() {
+    // `<n>` counts the rounds, and `<m>` is one more.
+    for (first, round, last, expected) in [
+        ("f0 = car", "f<m> = (lambda (x) (f<n> x))\n(f0 '(b))", "(f1000 '(a))", "a\n"),
+        ("f = car", "f = (lambda (x) (f x))\n(list? f)", "(f '(a))", "a\n"),
+        ("x0 = '(a)", "x<m> = (cons 'b x<n>)\n(car x<m>)", "(equal? (cdr x1000) x999)", "#t\n"),
+        ("f = car\nwrap = (lambda (g) (lambda (x) (g x)))", "f = (wrap f)\nf", "(f '(a))", "a\n"),
+        ("x = 'a", "x = 'b\nx<n> = x\n(car x)", "x7", "b\n"),
+    ] {
+        let monitor = monitor();
+        let mut session =
+            Session::new(Notation::Pixley, Options::new().limits(Limits::new().monitor(monitor))).unwrap();
+        first.lines().for_each(|entry| _ = enter(&mut session, entry).unwrap());
+        let costs = Vec::from_iter((0..1_000).map(|n| {
+            monitor.reset();
+            let round = round.replace("<n>", &n.to_string()).replace("<m>", &(n + 1).to_string());
+            round.lines().for_each(|entry| _ = enter(&mut session, entry));
+            (monitor.steps(), monitor.peak_memory())
+        }));
+        // The names of these two rounds are equally long.
+        let (early, late) = (costs[100], costs[998]);
+        assert!(early.0 > 0 && late == early, "{round}: {early:?}, then {late:?}");
+        assert_eq!(enter(&mut session, last).unwrap(), expected);
+    }
+}
+
+#[test]
+fn a_session_gives_what_the_oracle_does() {
+    let random = (0..300).map(|seed| Choices(&seeded_bytes(seed)).pixley());
+    let corners = [
+        "(lambda (x) (cons (equal? car car) (cons (equal? car cdr) (equal? (lambda (x) x) (lambda (x) x)))))",
+        "(lambda (x) (let* ((f (lambda () x))) (cons (equal? (cons f x) (cons f x)) (list? (cons x f)))))",
+        "(lambda (x) (let* ((else #f) (quote cdr)) (cond (else x) ((quote x) => car))))",
+        "(lambda (x) (let* ((=> x)) (cond (#f) (x => ((lambda all all) x car)))))",
+        "(lambda (x) (car (lambda () x)))",
+        "(lambda (x) (cond (#f x)))",
+        "(lambda (x y) x)",
+    ];
+    for (procedure, argument) in random.chain(corners.map(|text| (pixley::read(text).unwrap(), pixley! { (a b) }))) {
+        let call = pixley! { (#procedure (quote #argument)) };
+        // The oracle recurses.
+        let judge = std::thread::Builder::new().stack_size(256 << 20).spawn(move || oracle::pixley::eval(&call));
+        let expected = judge.unwrap().join().unwrap().outcome;
+        if expected == Err(Stop::GaveUp) {
+            continue;
+        }
+        let mut session = Session::new(Notation::Pixley, Options::new().limits(Limits::new().fuel(1_000_000))).unwrap();
+        enter(&mut session, &format!("procedure = {procedure}")).unwrap();
+        let definition = enter(&mut session, &format!("value = (procedure '{argument})"));
+        assert_eq!(definition.is_ok(), expected.is_ok(), "{procedure}");
+        assert_eq!(enter(&mut session, "value").ok(), expected.ok().map(|value| format!("{value:#}\n")), "{procedure}");
+    }
+}
+
+#[test]
+fn a_definition_may_take_long_and_is_checked_at_once() {
+    let mut session = Session::new(Notation::Pixley, Options::new()).unwrap();
+    let often = nested("(twice ", "(lambda (x) x)", ")", 16);
+    for entry in ["twice = (lambda (f) (lambda (x) (f (f x))))", &format!("slow = ({often} car)"), "fast = slow"] {
+        enter(&mut session, entry).unwrap();
+    }
+    assert_eq!(enter(&mut session, "(cons (fast '(a)) (equal? fast car))").unwrap(), "(a . #t)\n");
+    assert_eq!(enter(&mut session, "bad = (lambda (x) (quote))").unwrap_err().kind(), ErrorKind::Syntax);
+    assert_eq!(enter(&mut session, "bad = (fast 'a)").unwrap_err().kind(), ErrorKind::Eval);
+    enter(&mut session, "early = (lambda () late)").unwrap();
+    enter(&mut session, "late = 'a").unwrap();
+    assert!(enter(&mut session, "(early)").unwrap_err().message().contains("`late` is not bound"));
+}
+
+#[test]
+fn a_traced_entry_shows_the_calls_of_its_definitions_and_of_those_they_hide() {
+    let (mut session, mut output) = (Session::new(Notation::Pixley, Options::new()).unwrap(), Vec::new());
+    for entry in ["id = (lambda (y) y)", "x = (id 'a)", "other = (id 'b)", "x = (id 'c)"] {
+        enter(&mut session, entry).unwrap();
+    }
+    session.trace("x", &mut output).unwrap();
+    assert_eq!(String::from_utf8(output).unwrap(), "  (id a)\n  = a\n(id c)\nresult: c\n");
 }

@@ -84,8 +84,7 @@ impl Evaluator {
     /// The self-interpreter does not check forms, so that is done here.
     pub(super) fn under_tower(&self, program: &Sexp, budget: &Budget) -> Result<Sexp> {
         if check_tower(self.shared.tower)? > 0 {
-            let (mut heap, checking) = (new_heap(budget), budget.stage());
-            resolve(import(program, &mut heap, &checking)?, Entry::Value, &heap, &checking)?;
+            check_forms(program, budget)?;
         }
         let interpreted = |inner: Sexp, _| Sexp::list([self_interpreter(), form("quote", [inner])]);
         Ok((0..self.shared.tower).fold(program.clone(), interpreted))
@@ -110,6 +109,12 @@ impl Evaluator {
         Passes { heap: &heap, stage: &compiling, holder: budget }.inline(&mut translation)?;
         Ok((translation, heap))
     }
+}
+
+/// Fails if `program` has a malformed form.
+pub(super) fn check_forms(program: &Sexp, budget: &Budget) -> Result<()> {
+    let (mut heap, checking) = (new_heap(budget), budget.stage());
+    resolve(import(program, &mut heap, &checking)?, Entry::Value, &heap, &checking).map(drop)
 }
 
 pub(super) fn execute(

@@ -13,9 +13,11 @@ mod flow;
 mod function;
 mod notation;
 mod resolve;
+mod shortcut;
 mod specialize;
 mod translate;
 mod values;
+mod workspace;
 
 use std::sync::LazyLock;
 

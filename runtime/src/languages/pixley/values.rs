@@ -59,7 +59,11 @@ pub(super) fn export(value: Ref, heap: &mut Heap, budget: &mut Budget) -> Result
     if is_procedure(value, heap) {
         return Ok(Sexp::symbol(PROCEDURE_NAME));
     }
-    let with_insides = heap.export(value, budget)?;
+    hide_insides(&heap.export(value, budget)?, budget)
+}
+
+/// `with_insides`, in which each procedure has become the symbol [`PROCEDURE_NAME`].
+pub(super) fn hide_insides(with_insides: &Sexp, budget: &mut Budget) -> Result<Sexp> {
     let name_of_procedure = |node: &_| {
         let (head, _) = Sexp(Clone::clone(node)).as_pair()?;
         (head.as_symbol() == Some(PROCEDURE_NAME)).then_some(head.0)
