@@ -14,9 +14,12 @@ use crate::progress::watch;
 const OTHER_FORMATS: &str =
     "apng avif bmp dot emf eps gif heic ico jpeg jpg jxl pbm pdf pgm png ppm ps psd svgz tex tga tif tiff webp wmf";
 
+/// 1 MiB, which is some hundred screens.
+const VIEWABLE_BYTES: usize = 1 << 20;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Size {
-    /// Up to 1 MiB, which is some hundred screens.
+    /// Up to [`VIEWABLE_BYTES`].
     Viewable,
     Any,
 }
@@ -38,12 +41,15 @@ pub fn draw(program: &Program, picture: Picture, size: Size, path: Option<&Path>
     if size == Size::Any {
         return output::write(path, |output| program.draw(picture, options, output));
     }
-    let mut page = io::Cursor::new(vec![0; 1 << 20].into_boxed_slice());
+    let too_large =
+        || Failure::usage("the picture would take more than 1 MiB, too much to look at; `mci draw --large` draws it");
+    if program.least_bytes_drawn(picture) > VIEWABLE_BYTES as u64 {
+        return Err(too_large());
+    }
+    let mut page = io::Cursor::new(vec![0; VIEWABLE_BYTES].into_boxed_slice());
     match watch(String::new, |_| program.draw(picture, options, &mut page)) {
         Ok(()) => output::write(path, |output| Ok(output.write_all(&page.get_ref()[..page.position() as usize])?)),
-        Err(error) if error.kind() == ErrorKind::Io => Err(Failure::usage(
-            "the picture would take more than 1 MiB, too much to look at; `mci draw --large` draws it",
-        )),
+        Err(error) if error.kind() == ErrorKind::Io => Err(too_large()),
         Err(error) => Err(error.into()),
     }
 }

@@ -40,6 +40,20 @@ fn draw_refuses_what_it_cannot_write_and_keeps_the_old_file() {
 }
 
 #[test]
+fn a_huge_picture_is_refused_before_it_takes_memory() {
+    let doublings: String = (0..60).map(|n| format!("d{} = d{n} d{n}\n", n + 1)).collect();
+    let (vast, list) = (format!("d0 = \\x.x\n{doublings}d60"), format!("({})", "a ".repeat(100_000)));
+    let folder = Folder::with(&[("vast.lam", &vast), ("list.pix", &list)]);
+    for subject in ["lam 100000", "lam 100000 --format svg", "vast.lam", "vast.lam --format svg", "list.pix"] {
+        let (status, output, errors) = folder.run(&format!("draw {subject}"), "");
+        assert!(status == 2 && output.is_empty() && errors.contains("--large"), "{subject}: {errors}");
+    }
+    let (status, _, errors) = folder.run("draw vast.lam --large", "");
+    assert!(status == 3 && errors.contains("memory"), "{errors}");
+    assert!(folder.run("repl lam", ":draw 100000").2.contains("--large"));
+}
+
+#[test]
 fn the_repl_measures_draws_collapses_and_forgets() {
     let folder = Folder::with(&[]);
     for (entries, expected) in [

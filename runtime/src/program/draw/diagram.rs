@@ -6,6 +6,7 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
+use crate::values::dag::Shape;
 use crate::values::term::{Term, View};
 
 /// On a grid with a column for each variable and a row for each bar or link.
@@ -23,6 +24,51 @@ enum Task {
     Draw(Term, usize),
     Bar(usize),
     Link,
+}
+
+/// The characters that a column takes in text.
+const COLUMN_WIDTH: usize = 3;
+/// The shortest command that a node adds to an SVG path is like `M20 0V15`, on a line of its own.
+pub(super) const LEAST_SVG_BYTES_A_NODE: u64 = 9;
+
+/// How much room a term takes on the grid.
+#[derive(Clone, Copy)]
+struct Extent {
+    columns: u64,
+    rows: u64,
+    /// The sum over the rows of how many columns each row has, up to its last line.
+    cells: u64,
+}
+
+impl Extent {
+    const OF_VARIABLE: Self = Self { columns: 1, rows: 0, cells: 0 };
+
+    fn of_abstraction(Self { columns, rows, cells }: Self) -> Self {
+        Self { columns, rows: rows + 1, cells: cells.saturating_add(columns) }
+    }
+
+    /// Each row goes past the whole function, since the argument's leftmost line comes down to the link.
+    fn of_application(function: Self, argument: Self) -> Self {
+        let rows = function.rows.max(argument.rows) + 1;
+        let cells = function.columns.saturating_mul(rows).saturating_add(argument.cells);
+        let columns = function.columns.saturating_add(argument.columns);
+        Self { columns, rows, cells: cells.saturating_add(rows - argument.rows) }
+    }
+}
+
+/// The characters of the diagram of `term` as text, without the spaces that would end its lines. It has no fewer
+/// bytes. A shared part of the term is measured once.
+pub(super) fn text_area(term: &Term) -> u64 {
+    let extent = term.0.fold(
+        |_| None,
+        |_, shape| match shape {
+            Shape::Unary(body) => Ok(Extent::of_abstraction(body)),
+            Shape::Binary(function, argument) => Ok(Extent::of_application(function, argument)),
+            _ => Ok(Extent::OF_VARIABLE),
+        },
+    );
+    // The last row has only the leftmost line.
+    extent.expect("measuring does not fail").cells.saturating_add(1).saturating_mul(COLUMN_WIDTH as u64)
 }
 
 impl Diagram {
@@ -59,11 +105,6 @@ impl Diagram {
         diagram
     }
 
-    /// The characters of the picture as text.
-    pub fn area(&self) -> u64 {
-        (3 * self.lines.len() as u64).saturating_mul(self.rows as u64)
-    }
-
     pub fn write_svg(&self, out: &mut dyn Write) -> io::Result<()> {
         let (x, y) = (|column: usize| 20 + 20 * column, |row: usize| 15 + 10 * row);
         super::begin_svg(out, x(self.lines.len()), y(self.rows) + 5)?;
@@ -86,22 +127,31 @@ impl Diagram {
         const UP: u8 = 4;
         const DOWN: u8 = 8;
         const PIECES: [char; 16] = [' ', '╴', '╶', '─', '╵', '┘', '└', '┴', '╷', '┐', '┌', '┬', '│', '┤', '├', '┼'];
-        let width = 3 * self.lines.len();
-        let mut grid = vec![0_u8; width * self.rows];
-        let bars = self.bars.iter().map(|(row, columns)| (row, 3 * columns.start..3 * columns.end - 1));
-        let links = self.links.iter().map(|(row, columns)| (row, 3 * columns.start + 1..3 * columns.end - 2));
-        for cell in bars.chain(links).flat_map(|(row, cells)| cells.map(move |cell| row * width + cell)) {
-            grid[cell] |= RIGHT;
-            grid[cell + 1] |= LEFT;
-        }
-        for (column, &(top, bottom)) in self.lines.iter().enumerate() {
-            grid[3 * column + 1] |= if top.is_none() { UP } else { 0 };
-            for cell in (top.unwrap_or(0)..bottom).map(|row| row * width + 3 * column + 1) {
-                grid[cell] |= DOWN;
-                grid[cell + width] |= UP;
+        let middle = |column: usize| COLUMN_WIDTH * column + 1;
+        // A row is only as long as what is drawn in it, so the grid takes no more than the text's area.
+        let mut grid = vec![Vec::<u8>::new(); self.rows];
+        let mut draw = |row: usize, cell: usize, direction: u8| {
+            let row = &mut grid[row];
+            row.resize(row.len().max(cell + 1), 0);
+            row[cell] |= direction;
+        };
+        for (column, &(top, bottom)) in self.lines.iter().enumerate().rev() {
+            if top.is_none() {
+                draw(0, middle(column), UP);
+            }
+            for row in top.unwrap_or(0)..bottom {
+                draw(row, middle(column), DOWN);
+                draw(row + 1, middle(column), UP);
             }
         }
+        let bars =
+            self.bars.iter().map(|(row, columns)| (*row, middle(columns.start) - 1..middle(columns.end - 1) + 1));
+        let links = self.links.iter().map(|(row, columns)| (*row, middle(columns.start)..middle(columns.end - 1)));
+        for (row, cell) in bars.chain(links).flat_map(|(row, cells)| cells.map(move |cell| (row, cell))) {
+            draw(row, cell, RIGHT);
+            draw(row, cell + 1, LEFT);
+        }
         let line = |row: &[u8]| row.iter().map(|&cell| PIECES[usize::from(cell)]).collect::<String>();
-        grid.chunks(width).try_for_each(|row| writeln!(out, "{}", line(row).trim_end()))
+        grid.iter().try_for_each(|row| writeln!(out, "{}", line(row)))
     }
 }

@@ -45,16 +45,15 @@ impl Program {
         match (self.code.structure(), picture) {
             (Structure::Term(term, _), _) => {
                 budget.reserve(NODE_BYTES.saturating_mul(term.size() as usize))?;
-                let diagram = Diagram::of(term);
                 if picture == Picture::Svg {
-                    return budget.write_with(&mut output, |output| diagram.write_svg(output));
+                    return budget.write_with(&mut output, |output| Diagram::of(term).write_svg(output));
                 }
-                budget.afford_text(diagram.area())?;
-                budget.write_with(&mut output, |output| diagram.write_text(output))
+                budget.afford_text(diagram::text_area(term))?;
+                budget.write_with(&mut output, |output| Diagram::of(term).write_text(output))
             }
             (Structure::Forms(_), Picture::Text) => Err(Error::unsupported("S-expressions are drawn only as SVG")),
             (Structure::Forms(forms), Picture::Auto | Picture::Svg) => {
-                let value = <[Sexp; 1]>::try_from(forms).map_or_else(Sexp::list, |[only]| only);
+                let value = as_one(forms);
                 budget.reserve(NODE_BYTES.saturating_mul(value.size() as usize))?;
                 budget.write_with(&mut output, |output| rectangles::write_svg(&value, output))
             }
@@ -63,6 +62,22 @@ impl Program {
             }
         }
     }
+
+    /// [`draw`](Self::draw) writes at least so many bytes, if it succeeds. Nothing is laid out to find this.
+    #[doc(hidden)]
+    pub fn least_bytes_drawn(&self, picture: Picture) -> u64 {
+        match (self.code.structure(), picture) {
+            (Structure::Term(term, _), Picture::Svg) => diagram::LEAST_SVG_BYTES_A_NODE * u64::from(term.size()),
+            (Structure::Term(term, _), Picture::Auto | Picture::Text) => diagram::text_area(term),
+            (Structure::Forms(forms), Picture::Auto | Picture::Svg) => rectangles::least_bytes(&as_one(forms)),
+            (Structure::Forms(_), Picture::Text) | (Structure::Symbols(_), _) => 0,
+        }
+    }
+}
+
+/// The only form, or else the list of all.
+fn as_one(forms: Vec<Sexp>) -> Sexp {
+    <[Sexp; 1]>::try_from(forms).map_or_else(Sexp::list, |[only]| only)
 }
 
 /// Starts a picture. It has a background of its own, so that it shows on a dark page too.

@@ -16,6 +16,14 @@ const LETTER_WIDTH: usize = 7;
 const COLOURS: [&str; 10] =
     ["#f4a6a0", "#f7d488", "#a8d8a8", "#9fd0ee", "#cdb4f0", "#f9bde0", "#a0e6dc", "#e3c9a8", "#d6e685", "#c8ced6"];
 
+/// Each pair of a value has an item, which is a rectangle, and no `<rect … />` is shorter than this.
+const LEAST_BYTES_A_PAIR: u64 = 64;
+
+/// The picture of `value` has at least so many bytes.
+pub(super) fn least_bytes(value: &Sexp) -> u64 {
+    LEAST_BYTES_A_PAIR * u64::from(value.size() / 2)
+}
+
 /// Rectangles are listed each after its parent.
 #[derive(Default)]
 struct Rectangle {
