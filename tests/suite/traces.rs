@@ -1,6 +1,9 @@
 use metacircular::emmental::Builder;
-use metacircular::{ErrorKind, Limits, bruijn, emmental, lambda, lisp, yolk};
+use metacircular::{ErrorKind, Limits, Notation, Options, Program, Show, Trace, bruijn, emmental, lambda, lisp, yolk};
 
+use crate::arbitrary::{Choices, seeded_bytes};
+use crate::families::{each, nested};
+use crate::fuel::monitor;
 use crate::snapshot;
 
 #[test]
@@ -91,4 +94,63 @@ fn a_lifted_cut_still_stops_at_the_memory_limit() {
     let doubled = (0..100).fold(yolk! { (arg) }, |half, _| metacircular::Sexp::cons(half.clone(), half));
     let limits = Limits::new().trace_width(usize::MAX).memory(1 << 20);
     assert!(yolk::Evaluator::new().limits(limits).trace(&yolk! { arg }, &doubled).to_string().len() < 2 << 20);
+}
+
+const OMEGA: &str = r"(\x.x x) (\x.x x)";
+
+/// Endless terms, each with a part of about `size` nodes that its first few thousand steps leave as it is.
+fn large_terms(size: usize) -> [(&'static str, String); 9] {
+    let spine = format!(r"(\v.v{})", " v".repeat(size));
+    let definitions = each(size, |n| format!("d{} = \\x.x d{n}\n", n + 1));
+    let again_and_again = |part: &str| format!(r"\f.(\x.x x) (\x.f {part} (x x))");
+    [
+        ("arguments after the redex", format!(r"\v.{OMEGA}{}", " v".repeat(size))),
+        ("arguments before the redex", format!(r"\v.v{} ({OMEGA})", " v".repeat(size))),
+        ("arguments that are redexes", format!(r"\v.v{} ({OMEGA})", r" ((\x.x) v)".repeat(size))),
+        ("a redex deep in arguments", format!(r"\v.{}", nested("v (", OMEGA, ") v", size))),
+        ("a redex deep in binders", format!("{}{OMEGA}", r"\v.".repeat(size))),
+        ("a spine that is passed on", format!(r"(\x\s.x x s) (\x\s.x x s) {spine}")),
+        ("a normal form that is met again", again_and_again(&spine)),
+        ("a spine that is met again", again_and_again(&format!(r"(\v.v{} ((\x.x) v))", " v".repeat(size)))),
+        ("definitions in definitions", format!("d0 = {OMEGA}\n{definitions}d{size}")),
+    ]
+}
+
+fn trace_of(source: &str, show: Show, limits: Limits) -> Trace {
+    Program::read(Notation::Lam, source).unwrap().trace(&Options::new().show(show).limits(limits), std::io::empty())
+}
+
+#[test]
+fn a_step_does_not_cost_the_whole_term() {
+    /// A fifth of what one walk over a large part is charged.
+    const MOST_A_LINE: u64 = 500;
+    for (name, source) in large_terms(40_000) {
+        for show in [Show::Term, Show::Lam] {
+            let [short, long] = [20, 120].map(|lines| {
+                let monitor = monitor();
+                let trace = trace_of(&source, show, Limits::new().trace_steps(lines).monitor(monitor));
+                assert_eq!(trace.steps().len(), lines, "{name}");
+                monitor.steps()
+            });
+            assert!(long - short < 100 * MOST_A_LINE, "{name}: {short} steps, then {long}");
+        }
+    }
+}
+
+#[test]
+fn a_cut_line_is_the_start_of_the_whole_line() {
+    let random = (0..60).map(|seed| Choices(&seeded_bytes(seed)).recursive_term(0).named().to_string());
+    for source in large_terms(700).map(|(_, source)| source).into_iter().chain(random) {
+        for show in [Show::Term, Show::Lam] {
+            let trace = |width| trace_of(&source, show, Limits::new().trace_steps(12).trace_width(width));
+            let whole = trace(usize::MAX);
+            for width in [1, 2, 7, 30, 200] {
+                let cut = |line: &str| match line.char_indices().nth(width) {
+                    Some((end, _)) => format!("{}…", &line[..end]),
+                    None => line.to_owned(),
+                };
+                assert_eq!(Vec::from_iter(trace(width).steps()), Vec::from_iter(whole.steps().map(cut)));
+            }
+        }
+    }
 }

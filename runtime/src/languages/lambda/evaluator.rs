@@ -11,11 +11,10 @@ use crate::engines::terms::specialize::specialize;
 use crate::error::{Error, Result};
 use crate::languages::settings::{Settings, Shared, chosen, shared_options};
 use crate::text::excerpt::{choose, quoted};
-use crate::values::dag::NODE_BYTES;
+use crate::values::term::Term;
 use crate::values::term::prefix::{Builder, Sink};
 use crate::values::term::quote::quote_within;
 use crate::values::term::script::Names;
-use crate::values::term::{Term, substitute};
 use crate::values::trace::{Recorder, Trace};
 
 /// The normal form of `term`. It is found whenever normal order would find it.
@@ -185,19 +184,9 @@ impl Evaluator {
 
     /// With names, the term may be labelled.
     pub(super) fn trace_with(&self, term: &Term, names: Option<&Names>) -> Trace {
-        let show = |recorder: &Recorder, term: &Term| match names {
-            Some(names) => recorder.show(names.write(term)),
-            None => recorder.show(term),
-        };
         Recorder::record(self.shared.limits, |recorder, budget| {
-            let mut term = self.collapse(false).prepare_within(term, budget)?;
-            let mut new_nodes = budget.scope();
-            while let Some(step) = substitute::step(&term, &mut new_nodes)? {
-                recorder.step(show(recorder, &step.marked))?;
-                term = step.reduced;
-                new_nodes.shrink_to((term.size() as usize).saturating_mul(NODE_BYTES));
-            }
-            Ok(show(recorder, &term))
+            let term = self.collapse(false).prepare_within(term, budget)?;
+            super::trace::record(term, names, recorder, budget)
         })
     }
 }

@@ -8,6 +8,7 @@ mod lam;
 pub(crate) mod notation;
 mod program;
 mod testing;
+mod trace;
 mod workspace;
 
 pub use evaluator::{Evaluator, Interpreter, normalize, self_interpreter};

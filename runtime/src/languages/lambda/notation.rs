@@ -15,7 +15,7 @@ use crate::languages::settings::{Setting, Settings};
 use crate::text::source::Source;
 use crate::values::reading::Reading;
 use crate::values::term::Term;
-use crate::values::term::script::{Names, Script};
+use crate::values::term::script::{FreeNames, Names, Script};
 
 pub(crate) const BLC: Syntax = Syntax {
     grammar: Grammar::Bits,
@@ -82,7 +82,7 @@ pub(crate) const DEBRUIJN: Syntax = Syntax {
 };
 
 fn write_script(script: Script, term: &Term, around: Surroundings, output: &mut dyn Write) -> io::Result<()> {
-    writeln!(output, "{}", Names::new(script, around.free_names).write(term))
+    writeln!(output, "{}", Names::new(script, &FreeNames::of(around.free_names)).write(term))
 }
 
 fn read_script(script: Script, text: Text, context: &mut Context) -> Result<Box<dyn Code>> {
@@ -156,12 +156,17 @@ fn read_bruijn(text: Text, context: &mut Context) -> Result<Box<dyn Code>> {
 }
 
 impl<L: Loader> Module<L> {
-    /// The program of a term that has been read from `source`.
+    /// The program of a term that has been read from `source`. It takes time for each name of the module.
     pub(super) fn program(&self, term: Term, source: &Source) -> Program {
-        let (glossary, warning) = (self.glossary(), super::bruijn::bare_number(&term, source));
+        let glossary = self.glossary();
         let labeller = Box::new(move |term: &Term, limits| glossary.label(term, &mut Budget::new(limits)));
-        Program { io: Io::Text, warning, labeller, ..Program::new(term) }
+        Program { labeller, ..unlabelled_program(term, source) }
     }
+}
+
+/// The program of a term that has been read from bruijn's `source`, for all but a trace with names.
+pub(super) fn unlabelled_program(term: Term, source: &Source) -> Program {
+    Program { io: Io::Text, warning: super::bruijn::bare_number(&term, source), ..Program::new(term) }
 }
 
 fn read_blc(text: Text, context: &mut Context) -> Result<Box<dyn Code>> {

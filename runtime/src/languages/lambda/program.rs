@@ -2,6 +2,7 @@
 
 use std::io::{Read, Write};
 use std::panic::RefUnwindSafe;
+use std::sync::Arc;
 
 use super::{Evaluator, Io};
 use crate::budget::{Budget, Limits};
@@ -10,7 +11,7 @@ use crate::languages::interface::{Code, Structure, Surroundings, Value};
 use crate::languages::settings::{Settings, Show};
 use crate::text::excerpt::quoted;
 use crate::values::term::prefix::{Builder, Digits};
-use crate::values::term::script::{Names, Script};
+use crate::values::term::script::{FreeNames, Names, Script};
 use crate::values::term::{Term, data};
 use crate::values::trace::Trace;
 
@@ -32,8 +33,8 @@ pub(super) struct Program {
     pub input: Input,
     /// How results and traces are written, unless the settings say. Without one, they are in bruijn's syntax.
     pub script: Option<Script>,
-    /// By their indices.
-    pub free_names: Vec<String>,
+    /// A session shares them with each of its entries.
+    pub free_names: Arc<FreeNames>,
     pub warning: Option<String>,
     pub labeller: Box<Labeller>,
 }
@@ -57,7 +58,7 @@ impl Program {
     }
 
     /// The names to write terms with, if they are written with names.
-    fn names(&self, settings: &Settings) -> Option<Names> {
+    fn names(&self, settings: &Settings) -> Option<Names<'_>> {
         let script = match settings.show {
             Show::Lam => Script::Words,
             Show::Auto => self.script?,
@@ -87,7 +88,10 @@ impl Program {
 
 impl Code for Program {
     fn structure(&self) -> Structure<'_> {
-        Structure::Term(&self.term, Surroundings { input: self.embedded_input(), free_names: &self.free_names })
+        Structure::Term(
+            &self.term,
+            Surroundings { input: self.embedded_input(), free_names: self.free_names.by_index() },
+        )
     }
 
     fn warning(&self) -> Option<String> {

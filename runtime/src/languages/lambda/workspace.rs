@@ -2,7 +2,7 @@
 
 use super::bruijn::{Folders, Module};
 use super::lam::{Built, Definitions};
-use super::notation::{import, load};
+use super::notation::{import, load, unlabelled_program};
 use super::program::Program;
 use super::{Evaluator, blc};
 use crate::budget::Budget;
@@ -51,7 +51,11 @@ impl Workspace for Module<Folders> {
         }
         match definition(text) {
             Some((name, value)) => self.read(&format!("{name} {value}")),
-            None => evaluate(&self.entry(text)?, entry),
+            None if entry.is_traced && entry.settings.show == Show::Lam => evaluate(&self.entry(text)?, entry),
+            None => {
+                let source = text.into();
+                evaluate(&unlabelled_program(self.expression(&source)?, &source), entry)
+            }
         }
     }
 

@@ -20,6 +20,9 @@ impl Label {
     /// What is paired with the abstraction in a recursive value.
     pub const OF_RECURSION: Dag = Dag::Nil;
 
+    /// What a label adds to the [size](Term::size) of an abstraction.
+    pub const NODES_OF_BINDER: u64 = 3;
+
     pub fn new(name: &str) -> Self {
         Self(Dag::name(name))
     }

@@ -9,7 +9,9 @@ pub(crate) mod prefix;
 mod print;
 pub(crate) mod quote;
 pub(crate) mod script;
-pub(crate) mod substitute;
+pub(crate) mod spines;
+pub(crate) mod stepper;
+mod substitute;
 pub(crate) mod template;
 
 use crate::values::dag::{Dag, Shape};

@@ -4,6 +4,7 @@ use std::fmt::{self, Display, Write};
 
 use super::quote::unquote;
 use super::script::Script;
+use super::spines::Spines;
 use super::{Term, View, data};
 use crate::error::is_invisible;
 use crate::text::layout::{self, Form, Layout};
@@ -32,6 +33,11 @@ impl Term {
         Printed { term: self.clone(), style: Style::Decoded { quotes: true }, is_operand: false }
     }
 
+    /// Prints as the term does, as far as the width of `spines`.
+    pub(crate) fn start<'a>(&self, spines: &'a Spines) -> impl Display + use<'a> {
+        Printed { term: self.clone(), style: Style::Indices(Some(spines)), is_operand: false }
+    }
+
     /// The literal of a numeral, a character, a string or a quoted term. The least terms are too many things at once
     /// to have one, and a large one would take too long to try at each of its parts.
     pub(crate) fn short_literal(&self) -> Option<String> {
@@ -47,8 +53,9 @@ impl Term {
 }
 
 #[derive(Clone, Copy)]
-enum Style {
-    Indices,
+enum Style<'a> {
+    /// With spines, if the text will be cut.
+    Indices(Option<&'a Spines>),
     /// `quotes` is off inside what looked like a quoted term and was not, so that no part is tried twice.
     Decoded {
         quotes: bool,
@@ -59,18 +66,19 @@ enum Style {
 }
 
 #[derive(Clone)]
-struct Printed {
+struct Printed<'a> {
     term: Term,
-    style: Style,
+    style: Style<'a>,
     /// Whether it stands in an application.
     is_operand: bool,
 }
 
-type Parts = std::vec::IntoIter<Printed>;
+type Parts<'a> = std::vec::IntoIter<Printed<'a>>;
 
 /// The function and arguments of an application, or any other term alone.
-fn parts(term: &Term, style: Style) -> Parts {
-    let (mut parts, mut head) = (Vec::with_capacity(2), term.clone());
+fn parts<'a>(term: &Term, style: Style<'a>) -> Parts<'a> {
+    let mut parts = Vec::with_capacity(2);
+    let mut head = if let Style::Indices(Some(spines)) = style { spines.start(term) } else { term.clone() };
     while let Some((function, argument)) = head.as_app().filter(|(function, _)| function.0.hole().is_none()) {
         parts.push(Printed { term: argument, style, is_operand: true });
         head = function;
@@ -80,10 +88,10 @@ fn parts(term: &Term, style: Style) -> Parts {
     parts.into_iter()
 }
 
-impl Layout for Printed {
-    type Items = Parts;
+impl<'a> Layout for Printed<'a> {
+    type Items = Parts<'a>;
 
-    fn form(&self) -> Form<'_, Parts> {
+    fn form(&self) -> Form<'_, Parts<'a>> {
         let (open, close) = if self.is_operand { ("(", ")") } else { ("", "") };
         match (self.term.view(), self.style) {
             (View::Index(index), Style::Names { depth }) => Form::Text(match index.checked_sub(depth) {
@@ -104,7 +112,7 @@ impl Layout for Printed {
                     .fold(open.to_owned(), |text, level| text + "\\" + &Script::Words.name_at(level));
                 Form::Group((names + ".").into(), parts(&body, Style::Names { depth: depth + binders }), close)
             }
-            (View::Abs(body), Style::Indices) => Form::Group("[".into(), parts(&body, Style::Indices), "]"),
+            (View::Abs(body), Style::Indices(_)) => Form::Group("[".into(), parts(&body, self.style), "]"),
             (View::Abs(body), Style::Decoded { quotes }) => literal(&self.term, quotes)
                 .unwrap_or_else(|quotes| Form::Group("[".into(), parts(&body, Style::Decoded { quotes }), "]")),
         }
@@ -112,7 +120,7 @@ impl Layout for Printed {
 }
 
 /// The form of a term that is data. Otherwise, whether to look for quoted terms inside it.
-fn literal(term: &Term, quotes: bool) -> Result<Form<'static, Parts>, bool> {
+fn literal<'a>(term: &Term, quotes: bool) -> Result<Form<'static, Parts<'a>>, bool> {
     if !term.is_closed() || *term == data::boolean(false) {
         return Err(quotes);
     }
@@ -167,7 +175,7 @@ fn escaped(bytes: &[u8], quote: char) -> Option<String> {
     Some(text + quote.encode_utf8(&mut [0; 4]))
 }
 
-impl Display for Printed {
+impl Display for Printed<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         layout::write(self.clone(), f)
     }
@@ -175,7 +183,7 @@ impl Display for Printed {
 
 impl Display for Term {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        Printed { term: self.clone(), style: Style::Indices, is_operand: false }.fmt(f)
+        Printed { term: self.clone(), style: Style::Indices(None), is_operand: false }.fmt(f)
     }
 }
 

@@ -8,7 +8,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Term;
 use super::labels::{Label, Labelled};
+use super::spines::Spines;
 use crate::values::dag::Shape;
+
+/// A binder's body of so many nodes is not searched for a name that the binder would hide, but taken to have it.
+pub(crate) const MOST_NODES_SEARCHED: usize = 500;
 
 /// A way to write variables.
 #[derive(Clone, Copy, PartialEq)]
@@ -46,28 +50,46 @@ fn is_one_letter(name: &str) -> bool {
     name.starts_with(char::is_alphabetic) && name.chars().skip(1).all(is_prime_or_subscript)
 }
 
+/// The names of free variables.
+#[derive(Clone, Default)]
+pub(crate) struct FreeNames {
+    by_index: Vec<String>,
+    indices: FxHashMap<String, u32>,
+}
+
+impl FreeNames {
+    pub fn of(names: &[String]) -> Self {
+        Self { by_index: names.to_vec(), indices: names.iter().cloned().zip(0..).collect() }
+    }
+
+    pub fn by_index(&self) -> &[String] {
+        &self.by_index
+    }
+
+    pub fn index_of(&self, name: &str) -> Option<u32> {
+        self.indices.get(name).copied()
+    }
+
+    /// Gives a new name the next index.
+    pub fn add(&mut self, name: &str) -> u32 {
+        let index = self.by_index.len() as u32;
+        self.indices.insert(name.to_owned(), index);
+        self.by_index.push(name.to_owned());
+        index
+    }
+}
+
 /// The names that a term, and all that it reduces to, are written with.
-pub(crate) struct Names {
+pub(crate) struct Names<'a> {
     script: Script,
-    /// By their indices.
-    free: Vec<String>,
-    index_of_free: FxHashMap<String, u32>,
+    free: &'a FreeNames,
     definitions: FxHashSet<String>,
 }
 
-impl Names {
+impl<'a> Names<'a> {
     /// A free name that `script` cannot write is replaced by one that it can.
-    pub fn new(script: Script, free: &[String]) -> Self {
-        let mut names =
-            Self { script, free: Vec::new(), index_of_free: FxHashMap::default(), definitions: FxHashSet::default() };
-        let spelled = |name: &String| match script {
-            Script::Letters => is_one_letter(name).then(|| name.clone()),
-            Script::Words | Script::Numbers => Some(name.clone()),
-        };
-        names.index_of_free = (0..).zip(free).filter_map(|(index, name)| Some((spelled(name)?, index))).collect();
-        names.free =
-            (0..).zip(free).map(|(index, name)| spelled(name).unwrap_or_else(|| names.unnamed(index))).collect();
-        names
+    pub fn new(script: Script, free: &'a FreeNames) -> Self {
+        Self { script, free, definitions: FxHashSet::default() }
     }
 
     /// Keeps binders from hiding the definitions in a labelled term.
@@ -84,27 +106,43 @@ impl Names {
         self
     }
 
-    pub fn write<'a>(&'a self, term: &'a Term) -> impl Display + 'a {
-        Written { names: self, term }
+    pub fn write(&'a self, term: &'a Term) -> impl Display + 'a {
+        Written { names: self, term, spines: None }
+    }
+
+    /// Writes as [`write`](Self::write) does, as far as the width of `spines`.
+    pub fn write_start(&'a self, term: &'a Term, spines: &'a Spines) -> impl Display + 'a {
+        Written { names: self, term, spines: Some(spines) }
+    }
+
+    fn can_write(&self, name: &str) -> bool {
+        self.script != Script::Letters || is_one_letter(name)
+    }
+
+    /// The index of the free variable that has `name` from its source, and is written so.
+    fn index_of_free(&self, name: &str) -> Option<u32> {
+        self.free.index_of(name).filter(|_| self.can_write(name))
     }
 
     /// The name of a free variable that has none. No binder is given it.
     fn unnamed(&self, index: u32) -> String {
         let mut name = self.script.numbered(if self.script == Script::Letters { 'φ' } else { '_' }, index);
-        while self.index_of_free.contains_key(&name) {
+        while self.index_of_free(&name).is_some() {
             name.push('\'');
         }
         name
     }
 
     fn index_of(&self, name: &str) -> Option<u32> {
-        self.index_of_free.get(name).copied().or_else(|| name.strip_prefix('_')?.parse().ok())
+        self.index_of_free(name).or_else(|| name.strip_prefix('_')?.parse().ok())
     }
 }
 
 struct Written<'a> {
-    names: &'a Names,
+    names: &'a Names<'a>,
     term: &'a Term,
+    /// If the text will be cut.
+    spines: Option<&'a Spines>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -136,6 +174,11 @@ impl Display for Written<'_> {
                     scope.unbind();
                     continue;
                 }
+            };
+            // An application in the position of a function is part of a spine that has been shortened already.
+            let term = match self.spines {
+                Some(spines) if position != Position::Function => spines.start(&term),
+                _ => term,
             };
             let form = term.labelled();
             if let (Labelled::Abs(..), Position::Function)
@@ -191,7 +234,7 @@ fn ends_in_word(term: &Term) -> bool {
 
 /// The binders around the part that is being written.
 struct Scope<'a> {
-    names: &'a Names,
+    names: &'a Names<'a>,
     /// The outermost first.
     binders: Vec<String>,
     /// The positions among those at which each name is bound.
@@ -207,7 +250,7 @@ impl Scope<'_> {
         match index.checked_sub(self.depth()) {
             _ if self.names.script == Script::Numbers => write!(f, "{}", u64::from(index) + 1),
             None => f.write_str(&self.binders[(self.depth() - 1 - index) as usize]),
-            Some(free) => match self.names.free.get(free as usize) {
+            Some(free) => match self.names.free.by_index.get(free as usize).filter(|name| self.names.can_write(name)) {
                 Some(name) => f.write_str(name),
                 None => f.write_str(&self.names.unnamed(free)),
             },
@@ -254,9 +297,8 @@ impl Scope<'_> {
 
 /// Whether `body` has the variable `index` or the definition `name` in it, or is too large to search.
 fn may_mention(body: &Term, name: &str, index: Option<u32>) -> bool {
-    const MOST_NODES: usize = 500;
     let mut pending = vec![(body.clone(), index)];
-    for _ in 0..MOST_NODES {
+    for _ in 0..MOST_NODES_SEARCHED {
         let Some((term, index)) = pending.pop() else { return false };
         match term.labelled() {
             Labelled::Index(other) if Some(other) == index => return true,

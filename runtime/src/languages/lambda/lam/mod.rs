@@ -7,6 +7,8 @@ mod build;
 mod reader;
 mod words;
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use crate::error::{Error, ErrorKind, Remedy, Result};
@@ -15,7 +17,7 @@ use crate::text::scanner::Scanner;
 use crate::text::source::Source;
 use crate::values::reading::Reading;
 use crate::values::term::Term;
-use crate::values::term::script::Script;
+use crate::values::term::script::{FreeNames, Script};
 pub(super) use build::Built;
 use reader::{Extent, Reader};
 
@@ -40,9 +42,7 @@ pub(super) struct Definitions {
     /// Whether terms are built with their labels too.
     pub keeps_labels: bool,
     terms: FxHashMap<String, Built>,
-    /// By their indices.
-    pub free: Vec<String>,
-    index_of_free: FxHashMap<String, u32>,
+    pub free: Arc<FreeNames>,
     /// About the last source.
     pub warning: Option<String>,
 }
@@ -60,8 +60,8 @@ struct Signs {
 
 impl Definitions {
     pub fn new(script: Script) -> Self {
-        let (terms, free, index_of_free, warning) = Default::default();
-        Self { script, keeps_free: script == Script::Letters, keeps_labels: false, terms, free, index_of_free, warning }
+        let (terms, free, warning) = Default::default();
+        Self { script, keeps_free: script == Script::Letters, keeps_labels: false, terms, free, warning }
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
@@ -113,14 +113,11 @@ impl Definitions {
 
     /// The index of the free variable `name`. They are numbered as they are first met.
     fn free_variable(&mut self, name: &str, reading: &mut Reading) -> Result<u32> {
-        if let Some(&index) = self.index_of_free.get(name) {
+        if let Some(index) = self.free.index_of(name) {
             return Ok(index);
         }
         reading.budget.reserve(4 * (name.len() + size_of::<String>()))?;
-        let index = self.free.len() as u32;
-        self.index_of_free.insert(name.to_owned(), index);
-        self.free.push(name.to_owned());
-        Ok(index)
+        Ok(Arc::make_mut(&mut self.free).add(name))
     }
 
     /// Runs `read`. If the source looks like another script's, the error or the warning says so.
