@@ -67,11 +67,21 @@ impl Destination {
             match fs::symlink_metadata(&path) {
                 Ok(link) if link.is_symlink() => path = folder.join(fs::read_link(&path)?),
                 Ok(other) if !other.is_file() => return append(&path),
-                _ => return Ok(Self::File(path)),
+                Ok(file) => return check_writable(&path, &file).map(|()| Self::File(path)),
+                Err(_) => return Ok(Self::File(path)),
             }
         }
         Err(io::Error::other("it is a loop of links"))
     }
+}
+
+/// Replacing a file needs only the right to write its folder, so the file's own protection is checked here. The system
+/// would let root write any file, but one that nobody may write is refused to root too.
+fn check_writable(path: &Path, file: &fs::Metadata) -> io::Result<()> {
+    if file.permissions().readonly() {
+        return Err(io::Error::other("it is read-only"));
+    }
+    File::options().write(true).open(path).map(drop)
 }
 
 /// Whether `folder` is where the system shows this process's open files. `/dev/stdout` is a link into that.

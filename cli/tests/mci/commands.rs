@@ -62,6 +62,31 @@ fn a_failed_output_leaves_the_old_file_whole() {
 }
 
 #[test]
+fn a_read_only_output_is_refused() {
+    let folder = Folder::with(&[("p.bruijn", "main [0]"), ("old", "precious")]);
+    let mut permissions = fs::metadata(folder.path("old")).unwrap().permissions();
+    permissions.set_readonly(true);
+    fs::set_permissions(folder.path("old"), permissions).unwrap();
+    #[cfg(unix)]
+    std::os::unix::fs::symlink("old", folder.path("link")).unwrap();
+    for name in ["old"].into_iter().chain(cfg!(unix).then_some("link")) {
+        for command in ["convert", "draw"] {
+            let (status, _, errors) = folder.run(&format!("{command} p.bruijn -o {name}"), "");
+            assert!(status == 2 && errors.contains(&format!("cannot write {name}: it is read-only")), "{errors}");
+            assert_eq!(fs::read_to_string(folder.path(name)).unwrap(), "precious");
+        }
+    }
+}
+
+#[test]
+fn other_hard_links_to_an_output_keep_the_old_contents() {
+    let folder = Folder::with(&[("p.bruijn", "main [0]"), ("old", "precious")]);
+    fs::hard_link(folder.path("old"), folder.path("other")).unwrap();
+    folder.output("convert p.bruijn --to blc -o old", "");
+    assert_eq!(["old", "other"].map(|name| fs::read_to_string(folder.path(name)).unwrap()), ["0010\n", "precious"]);
+}
+
+#[test]
 fn stats_count_as_the_authors_do() {
     let folder = Folder::with(&[("p.bruijn", ":import std/Meta .\nmain eval"), ("p.lisp", "(a . b) '()")]);
     let interpreter = metacircular::yolk::self_interpreter().to_string();
