@@ -11,12 +11,14 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
 CALLS = ROOT / "tests/user/src/editor/mod.rs"
 CONTRACT = ROOT.parent / "shared/contract/editor.rs"
+POSTCARD = "RUST_ANALYZER_USE_POSTCARD"
 
 # What an expansion says of a value, in whatever layout.
 STRING = r'b?"(?:[^"\\]|\\.)*"'
@@ -32,6 +34,15 @@ def run(folder: Path, *command: str, check: bool = True, **variables: str) -> st
 def expect(holds: bool, problem: str) -> None:
     if not holds:
         sys.exit(problem)
+
+
+def each_protocol() -> Iterator[str]:
+    """Sets the environment for each protocol in which rust-analyzer can talk to macros."""
+    for protocol, variables in [("JSON", {}), ("postcard", {POSTCARD: "1"})]:
+        os.environ.pop(POSTCARD, None)
+        os.environ.update(variables)
+        print(f"in the {protocol} protocol:", end=" ", flush=True)
+        yield protocol
 
 
 class Analyzer:
@@ -142,12 +153,13 @@ def check_diagnostics(binary: str, folder: Path) -> None:
             (folder / place).with_name("rest.yolk").write_text(program)
         shutil.copy(CONTRACT.with_name("functions.rs"), folder / "src/bin")
     (folder / "src/bin/mistake.rs").write_text("fn main() { let _ = metacircular::sexp! { null ? }; }\n")
-    found = errors(binary, folder)
-    expect(
-        {"mistake.rs" in error for error in found} == {True},
-        "expected errors in mistake.rs alone:\n" + "\n".join(found),
-    )
-    print("rust-analyzer reports the one real error, and no other")
+    for _ in each_protocol():
+        found = errors(binary, folder)
+        expect(
+            {"mistake.rs" in error for error in found} == {True},
+            "expected errors in mistake.rs alone:\n" + "\n".join(found),
+        )
+        print("rust-analyzer reports the one real error, and no other")
 
 
 def lines_with(level: str, folder: Path) -> set[int]:
@@ -197,7 +209,8 @@ def check_rustfmt(folder: Path) -> None:
 
 def main() -> None:
     binary = sys.argv[1]
-    check_expansions(binary)
+    for _ in each_protocol():
+        check_expansions(binary)
     os.environ["CARGO_TARGET_DIR"] = str(ROOT / "target/outside")
     with tempfile.TemporaryDirectory() as analyzed, tempfile.TemporaryDirectory() as formatted:
         new_crate(Path(analyzed))

@@ -52,6 +52,11 @@ impl SpanData {
     }
 }
 
+/// Only the name of the form is looked at, so that a change to its fields does not pass for the compiler.
+pub(super) fn is_the_host() -> bool {
+    format!("{:?}", Span::call_site()).starts_with("SpanData")
+}
+
 pub(super) fn place(span: Span) -> Option<Place> {
     let data = SpanData::of(span)?;
     if data.is_generated() {

@@ -1,7 +1,8 @@
 //! What the program that expands a macro can tell of a token: where it stands, and in which file.
 //!
-//! The compiler answers both. rust-analyzer answers neither, so [`analyzer`] reads positions in another way and
-//! [`search`] looks for files. No other module asks which of the two is at work.
+//! The compiler answers both. rust-analyzer answers neither in its JSON protocol. In its postcard protocol it answers
+//! both, but puts generated tokens in the macro that made them. So in either, [`analyzer`] reads positions in another way
+//! and [`search`] looks for files. No other module asks which program is at work.
 
 mod analyzer;
 mod search;
@@ -11,9 +12,10 @@ use std::sync::LazyLock;
 
 use proc_macro2::{Span, TokenTree};
 
-/// Whether spans have lines and columns. Where they do not, every span starts and ends at line 1, column 1.
+/// Whether the host is not known to be rust-analyzer, and its spans have lines and columns. Where they do not, every
+/// span starts and ends at line 1, column 1.
 static IS_COMPILER: LazyLock<bool> = LazyLock::new(|| {
-    proc_macro::is_available() && {
+    proc_macro::is_available() && !analyzer::is_the_host() && {
         let call = compiler_place(Span::call_site());
         call.start != call.end
     }
