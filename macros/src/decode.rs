@@ -10,22 +10,21 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::options::Options;
 use crate::token::{is_punct, is_word, unwrapped};
 
-/// Each integer type with its least and greatest value. `usize` is checked by the compiler, which knows the target.
-const INTEGERS: [(&str, i128, u128); 12] = [
+/// Each integer type of a fixed width, with its least and greatest value.
+const INTEGERS: [(&str, i128, u128); 10] = [
     ("u8", 0, u8::MAX as u128),
     ("u16", 0, u16::MAX as u128),
     ("u32", 0, u32::MAX as u128),
     ("u64", 0, u64::MAX as u128),
-    ("usize", 0, u64::MAX as u128),
     ("u128", 0, u128::MAX),
     ("i8", i8::MIN as i128, i8::MAX as u128),
     ("i16", i16::MIN as i128, i16::MAX as u128),
     ("i32", i32::MIN as i128, i32::MAX as u128),
     ("i64", i64::MIN as i128, i64::MAX as u128),
-    ("isize", i64::MIN as i128, i64::MAX as u128),
     ("i128", i128::MIN, i128::MAX as u128),
 ];
 
+#[derive(PartialEq)]
 enum Type {
     Integer(i128, u128),
     Bool,
@@ -35,18 +34,22 @@ enum Type {
 }
 
 impl Type {
-    fn parse(tokens: TokenStream) -> Option<Self> {
+    /// The type on a target whose `usize` and `isize` have `pointer_bits`.
+    fn parse(tokens: TokenStream, pointer_bits: u32) -> Option<Self> {
         let tokens: Vec<TokenTree> = tokens.into_iter().map(|token| unwrapped(&token)).collect();
         match tokens.as_slice() {
-            [TokenTree::Group(group)] if group.delimiter() == Delimiter::None => Self::parse(group.stream()),
+            [TokenTree::Group(group)] if group.delimiter() == Delimiter::None => {
+                Self::parse(group.stream(), pointer_bits)
+            }
             [name] if is_word(name, "bool") => Some(Self::Bool),
             [name] if is_word(name, "char") => Some(Self::Char),
             [name] => {
-                INTEGERS.iter().find(|(it, ..)| is_word(name, it)).map(|&(_, least, most)| Self::Integer(least, most))
+                let name = name.to_string().replace("size", &pointer_bits.to_string());
+                INTEGERS.iter().find(|(it, ..)| name == *it).map(|&(_, least, most)| Self::Integer(least, most))
             }
             [and, name] | [and, _, _, name] if is_punct(and, '&') => match name {
                 TokenTree::Group(items) if items.delimiter() == Delimiter::Bracket => {
-                    Some(Self::Slice(Self::parse(items.stream())?.into()))
+                    Some(Self::Slice(Self::parse(items.stream(), pointer_bits)?.into()))
                 }
                 _ => is_word(name, "str").then_some(Self::Str),
             },
@@ -105,14 +108,23 @@ pub trait Decodable {
 /// The constant that the `decode` option asks for, if it is given.
 pub fn decoded(value: &impl Decodable, options: &Options) -> Option<Result<TokenStream>> {
     let (tokens, span) = options.get("decode")?;
-    let Some(wanted) = Type::parse(tokens.clone()) else {
+    let [Some(wanted), Some(on_32_bits)] = [64, 32].map(|pointer_bits| Type::parse(tokens.clone(), pointer_bits))
+    else {
         return Some(Err(Diagnostic::new(
             span,
             "`decode` takes an integer type, `bool`, `char`, `&str`, or a slice of those",
         )));
     };
-    let mismatch = || Diagnostic::new(span, format!("the result, {}, is not a value of this type", value.describe()));
-    Some(wanted.literal(value).map(|literal| quote!({ const VALUE: #tokens = #literal; VALUE })).ok_or_else(mismatch))
+    let mismatch = |target: &str| {
+        Diagnostic::new(span, format!("the result, {}, is not a value of this type{target}", value.describe()))
+    };
+    let Some(literal) = wanted.literal(value) else { return Some(Err(mismatch(""))) };
+    // A macro is not told its target, and the compiler does not report a literal that overflows in an expansion.
+    let guard = (on_32_bits != wanted && on_32_bits.literal(value).is_none()).then(|| {
+        let error = mismatch(" on a 32-bit target").into_tokens();
+        quote!(#[cfg(not(target_pointer_width = "64"))] #error)
+    });
+    Some(Ok(quote!({ #guard const VALUE: #tokens = #literal; VALUE })))
 }
 
 impl Decodable for Term {
