@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 use std::sync::atomic::Ordering::Relaxed;
-use std::time::Instant;
+use std::time::Duration;
 
 use super::Limits;
 use crate::error::{Error, ErrorKind, Remedy, Result};
@@ -57,13 +57,13 @@ pub(super) struct Allowance {
     spent: Cell<u64>,
     reported: Cell<u64>,
     prepaid_units: Cell<u64>,
-    /// When specialising began, if a monitor will want to know.
-    start: Option<Instant>,
+    /// When specialising began, by the clock of the monitor that will want to know.
+    start: Option<Duration>,
 }
 
 impl Allowance {
     pub fn new(limits: Limits, purpose: Purpose) -> Self {
-        let start = (purpose == Purpose::Specializing && limits.monitor.is_some()).then(Instant::now);
+        let start = limits.monitor.filter(|_| purpose == Purpose::Specializing).map(|monitor| (monitor.clock)());
         let free = if purpose == Purpose::Specializing { FREE_UNITS_OF_SPECIALIZING } else { FREE_UNITS };
         Self { limits, purpose, spent: Cell::new(0), reported: Cell::new(0), prepaid_units: free.into(), start }
     }
@@ -132,7 +132,8 @@ impl Drop for Allowance {
     fn drop(&mut self) {
         self.report();
         if let Some((monitor, start)) = self.limits.monitor.zip(self.start) {
-            monitor.specializing_nanoseconds.fetch_add(start.elapsed().as_nanos() as u64, Relaxed);
+            let elapsed = (monitor.clock)().saturating_sub(start);
+            monitor.specializing_nanoseconds.fetch_add(elapsed.as_nanos() as u64, Relaxed);
         }
     }
 }

@@ -1,8 +1,8 @@
 //! The means to watch runs, and to stop them.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 /// Lets another thread, or a signal handler, watch runs and stop them.
 ///
@@ -16,8 +16,9 @@ use std::time::Duration;
 /// MONITOR.interrupt();
 /// assert_eq!(endless.join().unwrap().unwrap_err().kind(), ErrorKind::Interrupted);
 /// ```
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Monitor {
+    pub(super) clock: fn() -> Duration,
     pub(super) steps: AtomicU64,
     pub(super) specializing_steps: AtomicU64,
     pub(super) specializing_nanoseconds: AtomicU64,
@@ -29,7 +30,23 @@ pub struct Monitor {
 impl Monitor {
     /// A monitor that has seen nothing yet.
     pub const fn new() -> Self {
+        Self::with_clock(system_clock)
+    }
+
+    /// A monitor that reads the time from `clock`, which may count from any moment.
+    ///
+    /// `wasm32-unknown-unknown` has no clock but its host's, so there the times of any other monitor are zero.
+    ///
+    /// ```
+    /// use std::time::Duration;
+    ///
+    /// # fn performance_now() -> f64 { 0.0 }
+    /// static MONITOR: metacircular::Monitor =
+    ///     metacircular::Monitor::with_clock(|| Duration::from_secs_f64(performance_now() / 1000.0));
+    /// ```
+    pub const fn with_clock(clock: fn() -> Duration) -> Self {
         Self {
+            clock,
             steps: AtomicU64::new(0),
             specializing_steps: AtomicU64::new(0),
             specializing_nanoseconds: AtomicU64::new(0),
@@ -82,4 +99,16 @@ impl Monitor {
         self.peak_memory.store(0, Relaxed);
         self.interrupted.store(false, Relaxed);
     }
+}
+
+impl Default for Monitor {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// The time since the first call, or zero on the target where [`Instant::now`] panics.
+fn system_clock() -> Duration {
+    static START: LazyLock<Instant> = LazyLock::new(Instant::now);
+    if cfg!(all(target_family = "wasm", target_os = "unknown")) { Duration::ZERO } else { START.elapsed() }
 }
