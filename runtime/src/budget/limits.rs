@@ -3,8 +3,12 @@
 use super::Monitor;
 use crate::error::{Error, ErrorKind, Result};
 
+/// The highest memory limit. With 32-bit addresses one allocation has less than 2 GiB and all have 4 GiB, and an array
+/// that doubles under a copying collector spreads over several times the bytes that are counted.
+pub(crate) const MOST_MEMORY: usize = if usize::BITS > 32 { usize::MAX } else { 512 << 20 };
+
 /// Bounds on a run. By default fuel is unlimited, memory is 2 GiB and a trace has 1,000 steps, in which a value
-/// has 200 characters.
+/// has 200 characters. On a 32-bit target, memory is 512 MiB by default and at most.
 ///
 /// ```
 /// use metacircular::{ErrorKind, Limits, yolk};
@@ -26,7 +30,7 @@ pub struct Limits {
 impl Limits {
     /// The default limits.
     pub const fn new() -> Self {
-        Self { fuel: u64::MAX, memory: 2 << 30, trace: 1000, trace_width: 200, monitor: None }
+        Self { fuel: u64::MAX, memory: 0, trace: 1000, trace_width: 200, monitor: None }.memory(2 << 30)
     }
 
     /// Allows this many steps. A step is about one call; the exact count may change between releases.
@@ -36,7 +40,7 @@ impl Limits {
 
     /// Allows this many bytes for code, heap, stack and the result.
     pub const fn memory(self, bytes: usize) -> Self {
-        Self { memory: bytes, ..self }
+        Self { memory: if bytes < MOST_MEMORY { bytes } else { MOST_MEMORY }, ..self }
     }
 
     /// Cuts a [`Trace`](crate::Trace) after this many steps.

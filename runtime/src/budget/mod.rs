@@ -13,7 +13,7 @@ use std::sync::atomic::Ordering::Relaxed;
 pub(crate) use allowance::{Fuel, cold_path};
 pub(crate) use backlog::Backlog;
 pub use limits::Limits;
-pub(crate) use limits::check_tower;
+pub(crate) use limits::{MOST_MEMORY, check_tower};
 pub use monitor::Monitor;
 pub(crate) use streams::peek_byte;
 
@@ -47,7 +47,7 @@ impl Budget {
 
     /// For work whose size the caller's own data bounds.
     pub fn unlimited() -> Self {
-        Self::new(Limits::new().memory(usize::MAX))
+        Self::new(Limits { memory: usize::MAX, ..Limits::new() })
     }
 
     /// Another guard on the same account.
@@ -116,7 +116,7 @@ impl Budget {
 
     /// Holds `bytes` more, whose filling has been paid for.
     pub fn hold(&mut self, bytes: usize) -> Result<()> {
-        self.resize(self.held + bytes)
+        self.resize(self.held.saturating_add(bytes))
     }
 
     /// Holds `bytes` in place of what this guard held.
@@ -177,8 +177,8 @@ impl Budget {
             .into_iter()
             .find(|&(shift, _)| bytes > 0 && bytes.trailing_zeros() >= shift)
             .map_or((bytes, "bytes"), |(shift, unit)| (bytes >> shift, unit));
-        Error::new(ErrorKind::Memory, format!("out of memory: the limit is {amount} {unit}"))
-            .mended_by(Remedy::MoreMemory)
+        let error = Error::new(ErrorKind::Memory, format!("out of memory: the limit is {amount} {unit}"));
+        if bytes < MOST_MEMORY { error.mended_by(Remedy::MoreMemory) } else { error }
     }
 }
 

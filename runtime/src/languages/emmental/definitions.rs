@@ -115,12 +115,15 @@ impl Definitions {
 
     fn most_instructions(&self, text: &[u8]) -> usize {
         let length = |&symbol: &u8| self.all[self.meanings[usize::from(symbol)] as usize].code.len();
-        text.iter().map(length).map(|length| if length > SHORT { 1 } else { length.max(1) }).sum()
+        text.iter()
+            .map(length)
+            .map(|length| if length > SHORT { 1 } else { length.max(1) })
+            .fold(0, usize::saturating_add)
     }
 
     /// The most that a definition as `text` can take.
     pub fn bytes_to_define(&self, text: &[u8]) -> usize {
-        text.len() + self.most_instructions(text) * size_of::<Instruction>()
+        self.most_instructions(text).saturating_mul(size_of::<Instruction>()).saturating_add(text.len())
     }
 
     /// Makes `symbol` mean what `text` means now. With `literally`, each symbol of it stays one instruction.

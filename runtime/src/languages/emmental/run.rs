@@ -200,8 +200,8 @@ impl<R: Read> Run<'_, '_, R> {
             };
             let text = &below[start + 1..];
             let swept = definitions.tidy(frames.iter().map(|frame| frame.definition), self.budget.capacity());
-            let needed = definitions.bytes + definitions.bytes_to_define(text) + stack.len() + queue.len();
-            self.budget.resize(needed)?;
+            let held = definitions.bytes + stack.len() + queue.len();
+            self.budget.resize(held.saturating_add(definitions.bytes_to_define(text)))?;
             definitions.supplant(symbol, text, TRACED);
             self.fuel.spend(1 + text.len() + swept / 64);
             stack.truncate(start);

@@ -38,7 +38,7 @@ impl Blc {
         let codes = std::iter::from_fn(move || {
             // Each code is a run of ones, and then one or two more bits.
             Some(match pending.pop()?.view() {
-                View::Index(index) => (index as usize + 1, &[false][..]),
+                View::Index(index) => (index, &[true, false][..]),
                 View::Abs(body) => {
                     pending.push(body);
                     (0, &[false, false][..])
@@ -49,15 +49,16 @@ impl Blc {
                 }
             })
         });
-        codes.flat_map(|(ones, rest)| std::iter::repeat_n(true, ones).chain(rest.iter().copied()))
+        codes.flat_map(|(ones, rest)| std::iter::repeat_n(true, ones as usize).chain(rest.iter().copied()))
     }
 
     /// The bits packed as in a `.blc8` file: the most significant first, and zeros to fill the last byte.
     pub fn to_bytes(&self) -> Vec<u8> {
         let mut bytes = Vec::new();
-        for (n, bit) in self.bits().enumerate() {
-            bytes.resize(n / 8 + 1, 0);
-            bytes[n / 8] |= u8::from(bit) << (7 - n % 8);
+        for (n, bit) in (0_u64..).zip(self.bits()) {
+            let byte = (n / 8) as usize;
+            bytes.resize(byte + 1, 0);
+            bytes[byte] |= u8::from(bit) << (7 - n % 8);
         }
         bytes
     }

@@ -23,7 +23,7 @@ pub(crate) fn variant(position: usize, variants: usize, fields: Vec<Term>) -> Te
 /// The position and the fields of one among so many `variants`.
 pub(crate) fn as_variant(term: &Term, variants: usize) -> Option<(usize, Vec<Term>)> {
     let (chosen, fields) = term.under(variants as u32)?.spine();
-    let position = variants.checked_sub(1 + chosen.as_index()? as usize)?;
+    let position = variants.checked_sub(chosen.as_index()? as usize)?.checked_sub(1)?;
     Some((position, fields.iter().map(|field| field.unshift(variants as u32)).collect::<Option<_>>()?))
 }
 

@@ -116,7 +116,7 @@ impl Encoder<'_> {
         if let Some(encoded) = self.indices.get(&index) {
             return Ok(encoded.clone());
         }
-        self.budget.reserve_nodes((index as usize + 3).saturating_sub(self.chains.len()))?;
+        self.budget.reserve_nodes((index as usize).saturating_add(3).saturating_sub(self.chains.len()))?;
         while self.chains.len() <= index as usize {
             self.chains.push(Term::app(Term::index(1), self.chains[self.chains.len() - 1].clone()));
         }

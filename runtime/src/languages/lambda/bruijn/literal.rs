@@ -57,7 +57,7 @@ impl<'a> Decimal<'a> {
             return Err(Error::syntax(format!("this number is past the fixed limit of {MAX_DIGITS} digits")));
         }
         budget.reserve_nodes(5 * digits.len() + 12)?;
-        budget.work(digits.len().pow(2) / 1024)?;
+        budget.work(((digits.len() as u64).pow(2) / 1024) as usize)?;
         Ok(BigInt::from_radix_be(self.sign, &digits, 10).unwrap_or_default())
     }
 

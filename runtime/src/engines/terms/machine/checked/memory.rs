@@ -4,6 +4,7 @@
 //! keeps the objects that it will need again. Every access here has its bounds checked.
 
 use super::layout::{Address, frame, header};
+use crate::budget::MOST_MEMORY;
 
 pub(super) struct Memory {
     pub words: Vec<u32>,
@@ -128,8 +129,8 @@ impl Memory {
         let stack = self.stack_top..self.stack_bottom;
         let bottom = top + stack.len();
         if bottom > self.words.len() {
-            // Fresh zeros cost nothing until they are touched.
-            let mut words = vec![0; 2 * bottom];
+            // Fresh zeros cost nothing until they are touched, except addresses, of which a 32-bit target has few.
+            let mut words = vec![0; (2 * bottom).min(MOST_MEMORY / size_of::<u32>()).max(bottom)];
             words[..kept].copy_from_slice(&self.words[..kept]);
             words[top..bottom].copy_from_slice(&self.words[stack.clone()]);
             self.words = words;
