@@ -34,12 +34,15 @@ pub enum Lines {
 impl Lines {
     /// From here on Ctrl-C stops an evaluation. While a pipe is awaited there is none to stop, so it ends the process.
     pub fn open(notation: Notation) -> Result<Self> {
+        // A new editor takes SIGINT for itself, so the handler is set afterwards.
+        let lines = if io::stdin().is_terminal() { Self::terminal(notation)? } else { Self::Pipe };
         let on_interrupt =
             || if IS_WAITING_ON_A_PIPE.load(Relaxed) { std::process::exit(INTERRUPTED) } else { MONITOR.interrupt() };
         ctrlc::set_handler(on_interrupt).map_err(Failure::usage)?;
-        if !io::stdin().is_terminal() {
-            return Ok(Self::Pipe);
-        }
+        Ok(lines)
+    }
+
+    fn terminal(notation: Notation) -> Result<Self> {
         let config = Config::builder().completion_type(CompletionType::List).build();
         let (mut editor, history) = (Editor::with_config(config).map_err(Failure::usage)?, history_file(notation));
         // There is no history the first time.
