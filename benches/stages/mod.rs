@@ -6,7 +6,7 @@ use crate::measure::in_turn;
 
 static MONITOR: Monitor = Monitor::new();
 /// The limits that a run must have for its specialising to be seen.
-pub const WATCHED: Limits = Limits::new().monitor(&MONITOR);
+pub static WATCHED: Limits = Limits::new().monitor(&MONITOR);
 
 /// For each case, the least seconds that `run` takes for specialising, and for the rest. The cases take turns.
 pub fn least<T: Copy, const N: usize>(rounds: usize, cases: [T; N], run: impl Fn(T)) -> [[f64; 2]; N] {

@@ -131,7 +131,7 @@ impl Stepper {
             _ => unreachable!("a redex is an application or a definition"),
         };
         // A frame and its share of an excerpt take no more than two nodes.
-        budget.afford(2 * self.path.len() * NODE_BYTES).map(|()| contractum)
+        budget.afford(self.path.len().saturating_mul(2 * NODE_BYTES)).map(|()| contractum)
     }
 
     /// Puts `term` in place of the focus.
