@@ -3,7 +3,7 @@ use metacircular::{
     pixley_fn,
 };
 
-use crate::arbitrary::{Choices, seeded_bytes};
+use crate::arbitrary::{Choices, seed};
 use crate::families::{each, nested};
 use crate::fuel::monitor;
 use crate::limits::on_a_small_stack;
@@ -320,7 +320,7 @@ fn an_entry_does_not_cost_the_definitions_before_it() {
 
 #[test]
 fn a_session_gives_what_the_oracle_does() {
-    let random = (0..300).map(|seed| Choices(&seeded_bytes(seed)).pixley());
+    let random = seed::cases(300).map(|(_, bytes)| Choices(&bytes).pixley());
     let corners = [
         "(lambda (x) (cons (equal? car car) (cons (equal? car cdr) (equal? (lambda (x) x) (lambda (x) x)))))",
         "(lambda (x) (let* ((f (lambda () x))) (cons (equal? (cons f x) (cons f x)) (list? (cons x f)))))",

@@ -4,7 +4,7 @@ use std::io;
 
 use metacircular::{ErrorKind, Limits, Notation, Options, Picture, Program, Remedy, Session};
 
-use crate::arbitrary::{Choices, seeded_bytes};
+use crate::arbitrary::{Choices, seed};
 
 fn output(program: &Program, options: &Options, input: &str) -> String {
     let mut output = Vec::new();
@@ -115,15 +115,15 @@ fn a_session_keeps_its_definitions_through_failures() {
 
 #[test]
 fn the_size_of_a_picture_is_known_before_it_is_drawn() {
-    for seed in 0..200 {
-        let (term, value) = (Choices(&seeded_bytes(seed)).term(6, 2), Choices(&seeded_bytes(seed)).yolk_value(4));
+    for (case, bytes) in seed::cases(200) {
+        let (term, value) = (Choices(&bytes).term(6, 2), Choices(&bytes).yolk_value(4));
         let term = Program::read(Notation::Bruijn, term.to_string()).unwrap();
         let value = Program::read(Notation::Pixley, value.to_string()).unwrap();
         for (program, picture) in [(&term, Picture::Text), (&term, Picture::Svg), (&value, Picture::Svg)] {
             let mut output = Vec::new();
             program.draw(picture, &Options::new(), &mut output).unwrap();
             let (least, bytes) = (program.least_bytes_drawn(picture), output.len() as u64);
-            assert!(least <= bytes && bytes <= 4 * least + 500, "{seed}, {picture:?}: {least} for {bytes} bytes");
+            assert!(least <= bytes && bytes <= 4 * least + 500, "{case}, {picture:?}: {least} for {bytes} bytes");
         }
     }
 }

@@ -21,11 +21,11 @@ const TERM: &str = "[[1 (1 0)]] [0]";
 
 /// At depth 1 a whole run is traced. At depth 2 the first step, uncut, holds the whole text of the interpreter.
 fn traces(notation: Notation, source: &str, options: Options) -> [String; 2] {
-    let program = Program::read_expression(notation, source, &options).unwrap();
+    let program = Program::read_expression(notation, "test", source.as_bytes(), &options).unwrap();
     let input = if notation == Notation::Yolk { "(head cons)" } else { "" };
     [(1, 5000), (2, 20)].map(|(depth, steps)| {
         let options = options.clone().tower(depth).limits(Limits::new().trace_steps(steps).trace_width(usize::MAX));
-        program.trace(&options, input.as_bytes()).unwrap().to_string()
+        program.trace(&options, input.as_bytes()).to_string()
     })
 }
 

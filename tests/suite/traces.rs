@@ -1,7 +1,7 @@
 use metacircular::emmental::Builder;
 use metacircular::{ErrorKind, Limits, Notation, Options, Program, Show, Trace, bruijn, emmental, lambda, lisp, yolk};
 
-use crate::arbitrary::{Choices, seeded_bytes};
+use crate::arbitrary::{Choices, seed};
 use crate::families::{each, nested};
 use crate::fuel::monitor;
 use crate::snapshot;
@@ -139,7 +139,7 @@ fn a_step_does_not_cost_the_whole_term() {
 
 #[test]
 fn a_cut_line_is_the_start_of_the_whole_line() {
-    let random = (0..60).map(|seed| Choices(&seeded_bytes(seed)).recursive_term(0).named().to_string());
+    let random = seed::cases(60).map(|(_, bytes)| Choices(&bytes).recursive_term(0).named().to_string());
     for source in large_terms(700).map(|(_, source)| source).into_iter().chain(random) {
         for show in [Show::Term, Show::Lam] {
             let trace = |width| trace_of(&source, show, Limits::new().trace_steps(12).trace_width(width));

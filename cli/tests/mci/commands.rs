@@ -53,7 +53,7 @@ fn a_failed_output_leaves_the_old_file_whole() {
     let huge = format!("a [0]\n{}main a", "a a a\n".repeat(100));
     let folder = Folder::with(&[("huge.bruijn", &huge), ("broken.bruijn", "main [0"), ("old", "precious")]);
     for (arguments, status) in
-        [("convert huge.bruijn -o old", 3), ("draw huge.bruijn -o old", 3), ("convert broken.bruijn -o old", 2)]
+        [("convert huge.bruijn -o old", 3), ("draw huge.bruijn --large -o old", 3), ("convert broken.bruijn -o old", 2)]
     {
         assert_eq!(folder.run(arguments, "").0, status);
     }
