@@ -68,7 +68,7 @@ pub enum Command {
     Convert {
         /// The program, or - for standard input
         file: PathBuf,
-        /// The notation [default: bruijn for lambda terms, lisp for Lisp]
+        /// The notation [default: bruijn for lambda terms, and otherwise lisp]
         #[arg(long, value_name = "FORMAT")]
         to: Option<Format>,
         /// Write to this file instead of standard output

@@ -104,7 +104,7 @@ pub fn trace(program: &Program, input: &Input, options: Options) -> Result<()> {
 
 pub fn convert(program: &Program, format: Option<Format>, path: Option<&Path>, options: Options) -> Result<()> {
     let to = match format {
-        None if is_lisp(program) => Notation::Lisp,
+        None if is_lisp(program) || matches!(program.notation(), Notation::Yolk | Notation::Pixley) => Notation::Lisp,
         None | Some(Format::Bruijn | Format::Meta) => Notation::Bruijn,
         Some(Format::Blc) => Notation::Blc,
         Some(Format::Blc8) => Notation::Blc8,

@@ -109,7 +109,7 @@ impl Repl {
 
     fn perform_untimed(&mut self, entry: &str) -> Result<()> {
         let (word, rest) = first_word(entry);
-        let (is_command, has_terms) = (self.has_command(word), self.has_command(":blc"));
+        let is_command = self.has_command(word);
         let session = &mut self.session;
         match word {
             "" => Ok(()),
@@ -119,7 +119,7 @@ impl Repl {
             ":trace" if rest.trim().is_empty() => Err(Failure::usage(":trace needs something to evaluate")),
             ":trace" => Ok(watch(String::new, |output| session.trace(rest, output))?),
             ":tower" => self.tower(rest.trim()),
-            ":collapse" if has_terms && !matches!(rest.trim(), "" | "on" | "off") => terms::collapse(session, rest),
+            ":collapse" if is_command && !matches!(rest.trim(), "" | "on" | "off") => self.show_residual(rest),
             ":collapse" if is_command => self.collapse(rest.trim()),
             ":as" if is_command => self.show(rest.trim()),
             ":length" | ":blc" | ":draw" if is_command && rest.trim().is_empty() => {
@@ -150,13 +150,19 @@ impl Repl {
     }
 
     fn collapse(&mut self, state: &str) -> Result<()> {
-        self.collapse = match state {
-            "" => self.collapse,
-            "on" | "off" => state == "on",
-            _ => return Err(Failure::usage(":collapse takes `on` or `off`")),
-        };
+        if !state.is_empty() {
+            self.collapse = state == "on";
+        }
         self.session.set_options(self.session.options().clone().collapse(self.collapse))?;
         output::line(format_args!("collapse: {}", if self.collapse { "on" } else { "off" }))
+    }
+
+    /// A term's residual is in the notation of the session, and any other in Lisp.
+    fn show_residual(&mut self, entry: &str) -> Result<()> {
+        let notation = if self.has_command(":blc") { self.notation } else { Notation::Lisp };
+        let (program, options) =
+            (terms::read(&mut self.session, entry)?, self.session.options().clone().collapse(true));
+        output::write(None, |output| program.convert(notation, &options, output))
     }
 
     fn show(&mut self, form: &str) -> Result<()> {
@@ -185,8 +191,8 @@ impl Repl {
                 output::line(format_args!("{:18} {purpose}", format!("{command} {operands}")))?;
             }
         }
-        if self.has_command(":blc") {
-            output::line(format_args!("{:18} show what specialising leaves of a term", ":collapse TERM"))?;
+        if self.has_command(":collapse") {
+            output::line(format_args!("{:18} show what specialising leaves of an entry", ":collapse ENTRY"))?;
         }
         output::line(format_args!("\n{KEYS}\n{}", self.session.how_to_define()))
     }

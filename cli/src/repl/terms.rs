@@ -27,13 +27,7 @@ pub fn draw(session: &mut Session, term: &str) -> Result<()> {
     draw::draw(&read(session, term)?, Picture::Text, Size::Viewable, None, session.options())
 }
 
-/// Shows the residual, in the notation of the session.
-pub fn collapse(session: &mut Session, term: &str) -> Result<()> {
-    let program = read(session, term)?;
-    output::write(None, |output| program.convert(program.notation(), &session.options().clone().collapse(true), output))
-}
-
-fn read(session: &mut Session, term: &str) -> Result<Program> {
+pub fn read(session: &mut Session, term: &str) -> Result<Program> {
     let program = session.program(term)?;
     program.warning().inspect(|warning| warn(warning));
     Ok(program)

@@ -15,13 +15,23 @@ const UNITS_A_STEP: u64 = 16;
 /// So that a small program and the library that it imports are read and compiled on any fuel.
 const FREE_UNITS: u64 = 1 << 17;
 /// So that a low tower over a small program is collapsed on whatever fuel the program itself needs.
-const FREE_UNITS_OF_SPECIALIZING: u64 = 1 << 19;
+const FREE_UNITS_OF_SPECIALIZING: u64 = 1 << 22;
 
 /// A slice of fuel, which a machine keeps in a register. It starts empty, and may be overdrawn.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Fuel(i64);
 
 impl Fuel {
+    /// A slice that no budget has given, for a machine whose caller pays afterwards.
+    pub fn of(steps: u64) -> Self {
+        Self(steps as i64)
+    }
+
+    /// What has been spent of a slice of so many steps.
+    pub fn spent_of(self, steps: u64) -> u64 {
+        (steps as i64 - self.0) as u64
+    }
+
     #[inline(always)]
     pub fn spend(&mut self, steps: usize) {
         self.0 -= steps as i64;
@@ -131,6 +141,12 @@ impl Allowance {
 impl Drop for Allowance {
     fn drop(&mut self) {
         self.report();
+        // The free work has cost no fuel, but a monitor is asked how much specialising took. No count exceeds the fuel.
+        if let Some(monitor) = self.limits.monitor.filter(|_| self.purpose == Purpose::Specializing) {
+            let unused = if self.spent.get() == 0 { self.prepaid_units.get() } else { 0 };
+            let free_steps = (FREE_UNITS_OF_SPECIALIZING - unused).div_ceil(UNITS_A_STEP);
+            monitor.specializing_steps.fetch_add(free_steps.min(self.limits.fuel - self.reported.get()), Relaxed);
+        }
         if let Some((monitor, start)) = self.limits.monitor.zip(self.start) {
             let elapsed = (monitor.clock)().saturating_sub(start);
             monitor.specializing_nanoseconds.fetch_add(elapsed.as_nanos() as u64, Relaxed);

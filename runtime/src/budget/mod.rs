@@ -15,6 +15,7 @@ pub(crate) use backlog::Backlog;
 pub use limits::Limits;
 pub(crate) use limits::{MOST_MEMORY, check_tower};
 pub use monitor::Monitor;
+pub(crate) use monitor::Report;
 pub(crate) use streams::peek_byte;
 
 use crate::error::{Error, ErrorKind, Remedy, Result};
@@ -78,10 +79,14 @@ impl Budget {
         self.allowance.limits
     }
 
+    pub fn is_monitored(&self) -> bool {
+        self.allowance.limits.monitor.is_some()
+    }
+
     /// Tells the monitor, if there is one, what specialising has done.
-    pub fn report(&self, lines: impl FnOnce() -> Vec<String>) {
+    pub fn report(&self, report: impl FnOnce() -> Report) {
         if let Some(monitor) = self.allowance.limits.monitor {
-            *monitor.report() = lines();
+            *monitor.report() = report();
         }
     }
 

@@ -22,9 +22,25 @@ pub struct Monitor {
     pub(super) steps: AtomicU64,
     pub(super) specializing_steps: AtomicU64,
     pub(super) specializing_nanoseconds: AtomicU64,
-    specializing_report: Mutex<Vec<String>>,
+    specializing_report: Mutex<Report>,
     pub(super) peak_memory: AtomicUsize,
     pub(super) interrupted: AtomicBool,
+}
+
+/// What one collapsing has removed, and what it has left and why.
+#[derive(Debug)]
+pub(crate) struct Report {
+    pub removed: Vec<String>,
+    pub left: Vec<String>,
+}
+
+impl Report {
+    pub const EMPTY: Self = Self { removed: Vec::new(), left: Vec::new() };
+
+    pub fn lines(&self) -> Vec<String> {
+        let removed = self.removed.iter().map(|line| format!("removed: {line}"));
+        removed.chain(self.left.iter().map(|line| format!("left: {line}"))).collect()
+    }
 }
 
 impl Monitor {
@@ -50,7 +66,7 @@ impl Monitor {
             steps: AtomicU64::new(0),
             specializing_steps: AtomicU64::new(0),
             specializing_nanoseconds: AtomicU64::new(0),
-            specializing_report: Mutex::new(Vec::new()),
+            specializing_report: Mutex::new(Report::EMPTY),
             peak_memory: AtomicUsize::new(0),
             interrupted: AtomicBool::new(false),
         }
@@ -73,10 +89,10 @@ impl Monitor {
 
     /// What the last collapsing removed and what it left, and why, a line each. The wording may change.
     pub fn specializing_report(&self) -> Vec<String> {
-        self.report().clone()
+        self.report().lines()
     }
 
-    pub(super) fn report(&self) -> MutexGuard<'_, Vec<String>> {
+    pub(crate) fn report(&self) -> MutexGuard<'_, Report> {
         self.specializing_report.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -95,7 +111,7 @@ impl Monitor {
         self.steps.store(0, Relaxed);
         self.specializing_steps.store(0, Relaxed);
         self.specializing_nanoseconds.store(0, Relaxed);
-        self.report().clear();
+        *self.report() = Report::EMPTY;
         self.peak_memory.store(0, Relaxed);
         self.interrupted.store(false, Relaxed);
     }

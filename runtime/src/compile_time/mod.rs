@@ -12,7 +12,7 @@ use std::path::Path;
 
 pub use function::{NativeCode, PreparedFunction, prepare_function};
 
-use crate::budget::{Budget, Limits};
+use crate::budget::{Budget, Limits, Monitor};
 use crate::error::{Error, Result};
 use crate::languages::interface::Loader;
 pub use crate::languages::interface::{Grammar, Text, Value};
@@ -68,7 +68,7 @@ pub fn read_datum(grammar: Grammar, text: Text, limits: Limits, holes: &mut Hole
     datum
 }
 
-/// The program as one value. A term has its tower built, and collapsed, if `options` ask for that.
+/// The program as one value. A term or a Lisp program has its tower built, and collapsed, if `options` ask for that.
 pub fn to_value(program: &Program, options: &Options) -> Result<Value> {
     program.code.to_value(&options.settings)
 }
@@ -76,6 +76,17 @@ pub fn to_value(program: &Program, options: &Options) -> Result<Value> {
 /// The program's result.
 pub fn evaluate(program: &Program, options: &Options, argument: Option<Value>) -> Result<Value> {
     program.code.evaluate(&options.settings, argument)
+}
+
+/// What `run` gives with `options`, and the report of its collapsing if that has removed nothing.
+pub fn watch_collapsing<T>(options: Options, run: impl FnOnce(&Options) -> T) -> (T, Option<String>) {
+    // An editor may expand macros on several threads.
+    thread_local!(static MONITOR: &'static Monitor = Box::leak(Box::default()));
+    let (monitor, limits) = (MONITOR.with(|it| *it), options.settings.shared.limits);
+    monitor.reset();
+    let outcome = run(&options.limits(limits.monitor(monitor)));
+    let report = monitor.report();
+    (outcome, (report.removed.is_empty() && !report.left.is_empty()).then(|| report.lines().join("\n")))
 }
 
 /// A value or a template as constant data.

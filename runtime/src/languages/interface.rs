@@ -125,6 +125,11 @@ pub(crate) trait Code: Send + Sync + std::panic::RefUnwindSafe {
         self.structure()
     }
 
+    /// The program with its tower built or collapsed, as the top-level forms of a Lisp source.
+    fn prepared_as_lisp(&self, _settings: &Settings) -> Result<Option<Vec<Sexp>>> {
+        Ok(None)
+    }
+
     /// What its user should be told although it has been read.
     fn warning(&self) -> Option<String> {
         None
@@ -186,11 +191,18 @@ pub enum Value {
     Bytes(Vec<u8>),
 }
 
+/// How many lines a printed value may take.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Lines {
+    One,
+    AsNeeded,
+}
+
 /// Writes a program in one notation.
 #[derive(Clone, Copy)]
 pub(crate) enum Writer {
     /// One top-level form of a program of one of these grammars.
-    Form(&'static [Grammar], fn(&Sexp, &mut dyn Write) -> io::Result<()>),
+    Form(&'static [Grammar], fn(&Sexp, Lines, &mut dyn Write) -> io::Result<()>),
     /// A term, and as much of its surroundings as the notation has room for.
     Term(fn(&Term, Surroundings, &mut dyn Write) -> io::Result<()>),
 }
@@ -202,7 +214,7 @@ pub(crate) trait Workspace {
 
     /// Reads `text` as a program that has the definitions so far.
     fn code(&mut self, _text: &str, _settings: &Settings) -> Result<Box<dyn Code>> {
-        Err(Error::unsupported("only a lambda term can be taken out of a session"))
+        Err(Error::unsupported("an entry of this language cannot be taken out of a session"))
     }
 
     /// Brings in a file or a module.

@@ -5,13 +5,15 @@ use std::io::Write;
 use super::{Notation, Options, Program};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
-use crate::languages::interface::{Grammar, Structure, Writer};
+use crate::languages::interface::{Grammar, Lines, Structure, Writer};
 use crate::languages::lambda;
+use crate::values::sexp::Sexp;
 use crate::values::term::quote::quote_within;
 
 impl Program {
     /// Writes the program in the notation `to`, unreduced: a lambda term in any of its notations, or M-expressions as
-    /// Lisp. A term has its tower built, and collapsed, if `options` ask for that.
+    /// Lisp. A term or a Lisp program has its tower built, and collapsed, if `options` ask for that. What collapsing leaves
+    /// of Yolk or Pixley can be written as Lisp too, for reading.
     ///
     /// The [embedded input](Self::embedded_input) is kept only where the notation stays the same. Nothing is written
     /// if the text would be larger than the memory limit.
@@ -27,6 +29,15 @@ impl Program {
     pub fn convert(&self, to: Notation, options: &Options, mut output: impl Write) -> Result<()> {
         options.check(self.notation)?;
         let (settings, mut budget) = (&options.settings, Budget::new(options.settings.shared.limits));
+        let is_changed = (settings.shared.tower > 0 || settings.shared.collapse) && !settings.quote;
+        if let Some(Writer::Form(_, write)) = to.syntax().writer.filter(|_| is_changed)
+            && let Some(forms) = self.code.prepared_as_lisp(settings)?
+        {
+            let size = forms.iter().map(Sexp::size).fold(0, u32::saturating_add);
+            let write_all =
+                |output: &mut dyn Write| forms.iter().try_for_each(|form| write(form, Lines::AsNeeded, output));
+            return budget.print_with(size, &mut output, write_all);
+        }
         match (self.code.structure_to_write(), to.syntax().writer) {
             (Structure::Term(term, mut around), Some(Writer::Term(write))) => {
                 let mut term = lambda::Evaluator::of(settings)?.prepare(term)?;
@@ -42,18 +53,18 @@ impl Program {
                 }
                 budget.print_with(term.size(), &mut output, |output| write(&term, around, output))
             }
+            (Structure::Forms(_), Some(Writer::Form(..))) if settings.quote => {
+                Err(Error::unsupported("only a lambda term is converted quoted"))
+            }
             (Structure::Forms(forms), Some(Writer::Form(grammars, write)))
                 if grammars.contains(&self.notation.syntax().grammar) =>
             {
-                if settings.shared.tower > 0 || settings.shared.collapse || settings.quote {
-                    return Err(Error::unsupported(
-                        "only a lambda term is converted with a tower, collapsed or quoted",
-                    ));
-                }
-                budget.print_with(0, &mut output, |output| forms.iter().try_for_each(|form| write(form, output)))
+                budget.print_with(0, &mut output, |output| {
+                    forms.iter().try_for_each(|form| write(form, Lines::One, output))
+                })
             }
             _ => Err(Error::unsupported(format!(
-                "{} cannot be converted to {to}; lambda terms convert among their notations, and M-expressions to lisp",
+                "{} cannot be converted to {to}; lambda terms convert among their notations, and M-expressions, or Yolk and Pixley when collapsed, to lisp",
                 self.notation
             ))),
         }

@@ -75,7 +75,7 @@ impl Session {
         self.with_entry(&mut output, |workspace, plain| workspace.enter(entry, Entry { is_traced: true, ..plain }))
     }
 
-    /// A lambda term as a program that has the definitions so far, to be measured, converted or drawn.
+    /// An entry as a program that has the definitions so far, to be measured, converted or drawn. Emmental has none.
     pub fn program(&mut self, entry: &str) -> Result<Program> {
         Ok(Program { notation: self.notation, code: self.workspace.code(entry, &self.options.settings)?.into() })
     }

@@ -101,6 +101,11 @@ pub(crate) struct Places {
 }
 
 impl Places {
+    /// For a value that was put together, and not read as it stands.
+    pub fn none(source: Source) -> Self {
+        Self { source, spans: Vec::new() }
+    }
+
     pub fn source(&self) -> &Source {
         &self.source
     }

@@ -4,6 +4,7 @@ use index_vec::IndexVec;
 
 use super::form::{Block, BlockId, Function, OfNil, Operand, Operation, Test, Variable};
 use super::heap::Ref;
+use super::label::Label;
 use crate::budget::Budget;
 use crate::error::Result;
 
@@ -35,7 +36,13 @@ impl Builder {
         let (body, mut memory) = (self.end_block(result), holder.scope());
         memory.keep(self.budget);
         self.blocks.shrink_to_fit();
-        Function { parameters: self.next_variable.index(), blocks: self.blocks, body, size: self.size, _memory: memory }
+        let (parameters, label) = (self.next_variable.index(), Label::default());
+        Function { parameters, blocks: self.blocks, body, size: self.size, label, _memory: memory }
+    }
+
+    /// How many operations have been written.
+    pub fn size(&self) -> u64 {
+        self.size
     }
 
     pub fn begin_block(&mut self) {
@@ -61,7 +68,9 @@ impl Builder {
     /// Adds an operation, and returns the first variable that it defines.
     pub fn emit(&mut self, operation: Operation) -> Result<Variable> {
         let extra = match &operation {
-            Operation::Call(_, arguments) | Operation::Primitive { arguments, .. } => size_of_val(arguments.as_slice()),
+            Operation::Call(_, arguments, _) | Operation::Primitive { arguments, .. } => {
+                size_of_val(arguments.as_slice())
+            }
             Operation::If { .. } => 2 * size_of::<Block>(),
             _ => 0,
         };

@@ -14,6 +14,7 @@
 use index_vec::{IndexVec, define_index_type};
 
 use super::heap::Ref;
+use super::label::Label;
 use crate::budget::Budget;
 
 define_index_type! { pub(crate) struct Variable = u32; }
@@ -109,7 +110,8 @@ pub(crate) enum Operation {
     },
     /// Defines one variable, as the rest do.
     Cons(Operand, Operand),
-    Call(FunctionId, Vec<Operand>),
+    /// With its form, if it has one.
+    Call(FunctionId, Vec<Operand>, Ref),
     /// A call of a function that the language runs itself. It may fail, read and write.
     Primitive {
         name: Ref,
@@ -138,7 +140,7 @@ impl Operation {
             Self::ExpectAtoms { values: [a, b], .. }
             | Self::Cons(a, b)
             | Self::If { test: Test::Same(_, a, b), .. } => ([Some(a), Some(b)], &[]),
-            Self::Call(_, ref arguments) | Self::Primitive { ref arguments, .. } => ([None; 2], arguments),
+            Self::Call(_, ref arguments, _) | Self::Primitive { ref arguments, .. } => ([None; 2], arguments),
         };
         pair.into_iter().flatten().chain(list.iter().copied())
     }
@@ -163,10 +165,23 @@ pub(crate) struct Function {
     pub body: BlockId,
     /// The number of operations in all its blocks.
     pub size: u64,
+    pub label: Label,
     pub(super) _memory: Budget,
 }
 
 impl Function {
+    pub fn labelled(self, label: Label) -> Self {
+        Self { label, ..self }
+    }
+
+    /// The function that this one calls on its own parameters, if it does nothing else.
+    pub fn passes_on_to(&self) -> Option<FunctionId> {
+        let body = &self.blocks[self.body];
+        let [Operation::Call(callee, arguments, _)] = body.operations.as_slice() else { return None };
+        let is_unchanged = arguments.iter().copied().eq((0..self.parameters).map(Operand::parameter));
+        (is_unchanged && body.result == Operand::parameter(self.parameters)).then_some(*callee)
+    }
+
     /// Those of all its blocks, in no particular order.
     pub fn operations(&self) -> impl Iterator<Item = &Operation> {
         self.blocks.iter().flat_map(|block| &block.operations)
@@ -180,14 +195,14 @@ impl Function {
     /// The function of each of its calls.
     pub fn callees(&self) -> impl Iterator<Item = FunctionId> {
         self.operations().filter_map(|operation| match operation {
-            Operation::Call(callee, _) => Some(*callee),
+            Operation::Call(callee, ..) => Some(*callee),
             _ => None,
         })
     }
 
     pub fn renumber_callees(&mut self, mut renumber: impl FnMut(FunctionId) -> FunctionId) {
         for operation in self.blocks.iter_mut().flat_map(|block| &mut block.operations) {
-            if let Operation::Call(callee, _) = operation {
+            if let Operation::Call(callee, ..) = operation {
                 *callee = renumber(*callee);
             }
         }
@@ -213,6 +228,10 @@ pub(crate) struct Program {
 }
 
 impl Program {
+    pub fn has_declaration(&self) -> bool {
+        self.functions.iter().any(|function| function.label.declared().next().is_some())
+    }
+
     pub fn size(&self) -> u64 {
         self.functions.iter().map(|function| function.size).sum()
     }

@@ -1,117 +1,112 @@
 //! The order in which the specialiser's passes are run. A pass that meets a limit leaves the program as it was.
 
-use super::form::{Function, Program};
-use super::heap::Heap;
-use super::specialize::{Goal, specialize};
+use super::builder::Builder;
+use super::form::{Function, Operand, Operation, Program};
+use super::heap::{Heap, Ref};
+use super::report::{Collapse, Obstacle};
+use super::specialize::{Goal, Outcome, specialize};
 use crate::budget::{Budget, unless_at_a_limit};
 use crate::error::Result;
-use crate::text::excerpt::count;
 
 /// How many interpreters a program may carry inside itself.
 pub(crate) const MAX_INNER_TOWER: usize = 64;
 
 pub(crate) struct Passes<'a> {
-    pub heap: &'a Heap,
-    /// It pays for them.
+    pub heap: &'a mut Heap,
+    /// It pays for the passes.
     pub stage: &'a Budget,
     /// It holds the programs.
     pub holder: &'a Budget,
 }
 
-/// Why collapsing has stopped.
-#[derive(Clone, Copy)]
-pub(crate) enum Ending {
-    NoTextLeft,
-    NoTextUsedUp,
-    TooMuchWork,
-    TooManyLayers,
-    Untranslatable,
-}
-
 impl Passes<'_> {
-    fn pass(&self, program: &Program, goal: Goal) -> Result<Result<Program, Ending>> {
-        Ok(match unless_at_a_limit(specialize(program, self.heap, goal, self.stage, self.holder))? {
-            Some(residual) => residual.ok_or(Ending::NoTextUsedUp),
-            None => Err(Ending::TooMuchWork),
-        })
+    fn pass(&mut self, program: &mut Program, goal: Goal) -> Result<Outcome> {
+        if unless_at_a_limit(self.separate_the_entry(program))?.is_none() {
+            return Ok(Outcome::GivenUp(None));
+        }
+        let mark = self.heap.mark();
+        let outcome = specialize(program, self.heap, goal, self.stage, self.holder)?;
+        // The constants that a dropped pass has built would hold memory that the run may need.
+        if matches!((goal, &outcome), (Goal::Collapsing { .. }, Outcome::GivenUp(_))) {
+            self.heap.rewind(mark);
+        }
+        Ok(outcome)
     }
 
-    fn improve(&self, program: &mut Program, goal: Goal) -> Result<bool> {
-        Ok(self.pass(program, goal)?.map(|residual| *program = residual).is_ok())
-    }
-
-    /// Passes the parts of consed arguments separately. The second pass finds the shapes that the first uncovered.
-    pub fn separate_arguments(&self, program: &mut Program) -> Result<()> {
-        for _ in 0..2 {
-            if !self.improve(program, Goal::Shapes { operations: 2 * program.size().min(20_000) + 2_000 })? {
-                break;
-            }
+    /// Gives a program that calls its own entry a new one. The entry of the residual must keep all its parameters.
+    fn separate_the_entry(&self, program: &mut Program) -> Result<()> {
+        if program.functions.iter().flat_map(Function::callees).any(|callee| callee == program.entry) {
+            let Function { parameters, ref label, .. } = program.functions[program.entry];
+            let (mut out, arguments) = (Builder::new(parameters, self.stage), (0..parameters).map(Operand::parameter));
+            let result = out.value(Operation::Call(program.entry, arguments.collect(), Ref::NIL))?;
+            program.entry = program.functions.push(out.finish(result, self.holder).labelled(label.clone()));
         }
         Ok(())
     }
 
-    /// Unfolds small functions, and drops the tests and the splits that are then repeated.
-    pub fn inline(&self, program: &mut Program) -> Result<()> {
-        self.improve(program, Goal::Inlining).map(drop)
-    }
-
-    /// Removes the interpreters that `program` applies to quoted text, one with each pass, of which `tidy` follows each.
-    /// `tower` of them do not count towards the limit. It tells how many there were.
-    ///
-    /// A pass that has used up none of the quoted lists has removed no interpreter, and is the last.
-    pub fn collapse(
-        &self,
-        program: &mut Program,
-        tower: usize,
-        tidy: impl Fn(&mut Program) -> Result<()>,
-    ) -> Result<(usize, Ending)> {
-        let mut text = self.quoted_pairs(program)?;
-        for layers in 0..tower + MAX_INNER_TOWER {
-            if text == 0 {
-                return Ok((layers, Ending::NoTextLeft));
-            }
-            let mut residual = match self.pass(program, collapsing(text))? {
-                Ok(residual) => residual,
-                Err(ending) => return Ok((layers, ending)),
-            };
-            let text_left = self.quoted_pairs(&residual)?;
-            if text_left >= text {
-                return Ok((layers, Ending::NoTextUsedUp));
-            }
-            tidy(&mut residual)?;
-            (*program, text) = (residual, text_left);
+    fn improve(&mut self, program: &mut Program, goal: Goal) -> Result<()> {
+        if let Outcome::Residual { program: residual, .. } = self.pass(program, goal)? {
+            *program = residual;
         }
-        Ok((tower + MAX_INNER_TOWER, Ending::TooManyLayers))
+        Ok(())
     }
 
-    /// Tells the monitor how many layers have been removed, and why no more.
-    pub fn report(&self, layers: usize, ending: Ending) {
-        let left = match ending {
-            Ending::NoTextLeft if layers > 0 => None,
-            Ending::NoTextLeft => Some("everything; the program quotes no list"),
-            Ending::NoTextUsedUp => Some("the other quoted lists; no sign of an interpreter"),
-            Ending::TooMuchWork => Some("the rest; more work than the text explains, or than the limits allow"),
-            Ending::TooManyLayers => Some("the rest; the tower is too high"),
-            Ending::Untranslatable => Some("everything; the program has a form that only the general evaluator runs"),
-        };
-        self.stage.report(|| {
-            let removed = (layers > 0).then(|| format!("removed: {} of calls on quoted text", count(layers, "layer")));
-            removed.into_iter().chain(left.map(|left| format!("left: {left}"))).collect()
-        });
+    /// Passes the parts of consed arguments separately, in a program that may come to be about three times as large.
+    pub fn separate_arguments(&mut self, program: &mut Program) -> Result<()> {
+        self.improve(program, Goal::Shapes { operations: 2 * program.size().min(20_000) + 2_000 })
     }
 
-    /// Specialises `program`, an interpreter, to the text that its entry gives it. It tells whether it could.
-    pub fn collapse_once(&self, program: &mut Program) -> Result<bool> {
-        self.improve(program, collapsing(self.quoted_pairs(program)?))
+    /// Unfolds the functions that are small or have one call, and drops the tests and the splits that are then repeated.
+    pub fn inline(&mut self, program: &mut Program) -> Result<()> {
+        self.improve(program, Goal::Inlining)
     }
 
-    /// How many different pairs there are in the lists that `program` quotes.
-    fn quoted_pairs(&self, program: &Program) -> Result<u64> {
-        self.heap.count_pairs(program.functions.iter().flat_map(Function::constants), self.stage)
+    /// Specialises the outermost interpreter in `program` to its text. `relabel` may name the residual's functions before
+    /// they are tidied. It tells whether that has used up any quoted text.
+    pub fn collapse_once(
+        &mut self,
+        program: &mut Program,
+        so_far: &mut Collapse,
+        relabel: impl FnOnce(&mut Program, &Heap),
+    ) -> Result<bool> {
+        let (quoted_pairs, older_pairs) = (self.quoted_pairs(program, usize::MAX)?, self.heap.fixed_pairs());
+        if quoted_pairs == 0 && !program.has_declaration() {
+            return Ok(false);
+        }
+        match self.pass(program, Goal::Collapsing { quoted_pairs })? {
+            // After the interpreters, what looks like one more is the program at work on its quoted input.
+            Outcome::Residual { has_removed_a_dispatch: false, .. }
+                if so_far.layers > 0 && !program.has_declaration() => {}
+            Outcome::Residual { program: residual, has_removed_a_dispatch } => {
+                *program = residual;
+                so_far.has_a_residual = true;
+                so_far.layers += usize::from(has_removed_a_dispatch);
+                relabel(program, self.heap);
+                self.inline(program)?;
+                let has_used_up_text =
+                    has_removed_a_dispatch && self.quoted_pairs(program, older_pairs)? < quoted_pairs;
+                return Ok(has_used_up_text || program.has_declaration());
+            }
+            Outcome::NoInterpreter => {}
+            Outcome::GivenUp(breach) => (so_far.obstacle, so_far.breach) = (Some(Obstacle::TooMuchWork), breach),
+            Outcome::Breached(breach) => so_far.breach = Some(breach),
+        }
+        Ok(false)
     }
-}
 
-/// An interpreter does a bounded amount for each pair of its text. Whatever takes more is running a program.
-fn collapsing(quoted_pairs: u64) -> Goal {
-    Goal::Collapsing { operations: 50_000 + 1_000 * quoted_pairs }
+    /// Removes the interpreters that `program` applies to quoted text, one with each pass.
+    pub fn collapse(&mut self, program: &mut Program, so_far: &mut Collapse) -> Result<()> {
+        for _ in 0..MAX_INNER_TOWER {
+            if so_far.is_stuck() || !self.collapse_once(program, so_far, |_, _| ())? {
+                return Ok(());
+            }
+        }
+        so_far.obstacle = Some(Obstacle::TooManyLayers);
+        Ok(())
+    }
+
+    /// How many different pairs there are in the lists that `program` quotes, among the first so many of the heap.
+    fn quoted_pairs(&self, program: &Program, among: usize) -> Result<u64> {
+        self.heap.count_pairs(program.functions.iter().flat_map(Function::constants), among, self.stage)
+    }
 }

@@ -6,15 +6,17 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bindings::Bindings;
 use super::compile::{Compiler, Root};
+use super::declarations::{Declaration, Glossary, carried_by, carrying};
 use super::library::Library;
 use super::machine::{Machine, Start};
 use super::sector::{self, Ports};
 use super::{Dialect, Evaluator, display, form, quote, symbols};
-use crate::budget::{Budget, check_tower, unless_at_a_limit};
+use crate::budget::{Budget, unless_at_a_limit};
 use crate::engines::lists::code::{Code, Purpose};
 use crate::engines::lists::heap::Ref;
 use crate::engines::lists::machine::Executable;
 use crate::error::{Error, ErrorKind, Identity, Result};
+use crate::languages::interface::Lines;
 use crate::text::excerpt::quoted;
 use crate::text::source::Span;
 use crate::values::dag::Shape;
@@ -26,15 +28,10 @@ use crate::values::trace::{Recorder, Trace};
 pub(super) struct Definition {
     pub name: Sexp,
     pub value: Sexp,
+    /// The list of the parameters that it declares known.
+    pub known: Sexp,
     /// The source that it was read from, and its place there.
     pub origin: Option<(Arc<Places>, Span)>,
-}
-
-/// How many lines a printed value may take.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Lines {
-    One,
-    AsNeeded,
 }
 
 pub(super) struct Definitions {
@@ -43,6 +40,7 @@ pub(super) struct Definitions {
     definitions: Vec<Definition>,
     /// Where among those the latest of each name is.
     latest: FxHashMap<Sexp, usize>,
+    has_declarations: bool,
     /// How many of them have been given their cells.
     bound: usize,
     library: Library,
@@ -59,6 +57,7 @@ impl Definitions {
             evaluator,
             definitions,
             latest,
+            has_declarations: false,
             bound: 0,
             library: Library::new(symbols::heap(&budget)),
             bindings,
@@ -67,8 +66,13 @@ impl Definitions {
     }
 
     pub fn define(&mut self, definition: Definition) {
+        self.has_declarations |= !definition.known.is_nil();
         self.latest.insert(definition.name.clone(), self.definitions.len());
         self.definitions.push(definition);
+    }
+
+    pub fn all(&self) -> &[Definition] {
+        &self.definitions
     }
 
     pub fn names(&self) -> impl Iterator<Item = &Sexp> {
@@ -106,10 +110,21 @@ impl Definitions {
 
     fn run(&mut self, expression: &Sexp, ports: &mut Ports) -> Result<Sexp> {
         let mut budget = self.budget.stage_within(self.evaluator.shared.limits);
-        let expression = self.under_tower(expression, Self::reachable_from)?;
-        self.with_import(&expression, &budget.scope(), |this, expression| {
+        let (evaluator, (mut declarations, expression)) = (self.evaluator, carried_by(expression));
+        let (has_tower, collapses) = (evaluator.shared.tower > 0, evaluator.shared.collapse);
+        let needed = if has_tower || collapses && self.has_declarations {
+            self.reachable_from(&expression)?
+        } else {
+            Vec::new()
+        };
+        declarations.extend(self.declarations_of(&needed));
+        let evaluator = evaluator.for_declarations(&declarations)?;
+        let program = if has_tower { self.around(&needed, expression) } else { expression };
+        let glossary = if collapses { Glossary::new(declarations, &program) } else { Glossary::default() };
+        self.with_import(&evaluator.for_running().tower_over(program)?, &budget.scope(), |this, expression| {
             let mut memory = budget.scope();
-            let collapsed = if this.evaluator.shared.collapse { this.collapse(expression, &mut memory)? } else { None };
+            let collapsed =
+                if collapses { this.collapse(expression, &glossary, &evaluator, &mut memory)? } else { None };
             let start = collapsed.as_ref().map_or(Start::Expression(expression), |code| Start::Code(code, &[]));
             let value =
                 Machine::<false>::new(&mut this.library, &mut this.bindings, ports, &budget, None).run(start)?;
@@ -124,10 +139,17 @@ impl Definitions {
         outcome
     }
 
-    fn collapse(&self, expression: Ref, memory: &mut Budget) -> Result<Option<Executable>> {
+    fn collapse(
+        &mut self,
+        expression: Ref,
+        glossary: &Glossary,
+        evaluator: &Evaluator,
+        memory: &mut Budget,
+    ) -> Result<Option<Executable>> {
         let stage = &memory.specializing_stage();
-        let compiler = Compiler { library: &self.library, bindings: &self.bindings, stage, holder: memory };
-        let Some(program) = compiler.whole(Root::Expression(expression), &self.evaluator.shared)? else {
+        let mut compiler =
+            Compiler { library: &mut self.library, bindings: &self.bindings, glossary, stage, holder: memory };
+        let Some(program) = compiler.whole(Root::Expression(expression), &evaluator.shared)? else {
             return Ok(None);
         };
         unless_at_a_limit(Code::new(&program, Purpose::Running, memory).map(Executable::Instructions))
@@ -137,30 +159,33 @@ impl Definitions {
     /// when it is run again directly, and its output can be dropped.
     fn as_without_tower(&mut self, expression: &Sexp, error: Error) -> Error {
         let evaluator = self.evaluator;
-        if error.kind() != ErrorKind::Eval || evaluator.shared.tower == 0 {
+        if !is_the_programs_fault(&error) || evaluator.shared.tower == 0 {
             return error;
         }
         let direct = self.run_by(evaluator.tower(0), expression, &mut Ports::none());
-        direct.err().filter(|direct| direct.kind() == ErrorKind::Eval).unwrap_or(error)
+        direct.err().filter(|direct| direct.kind() == error.kind()).unwrap_or(error)
     }
 
     /// Names the definition that has the form which failed, and gives the error its place there.
-    fn in_its_definition(&self, error: Error) -> Error {
-        let Some(culprit) = error.culprit().filter(|_| error.kind() == ErrorKind::Eval) else { return error };
+    pub fn in_its_definition(&self, error: Error) -> Error {
+        let Some(culprit) = error.culprit().filter(|_| is_the_programs_fault(&error)) else { return error };
         let Some(Definition { name, origin, .. }) = self.definitions.iter().find(|it| has_part(&it.value, culprit))
         else {
             return error;
         };
         // One that was not read from a source is a host's, whose errors name it already.
         let Some((places, span)) = origin else { return error };
-        let error = error.with_circumstance(format_args!("in {}", quoted(name)));
+        let is_a_failure = error.kind() == ErrorKind::Eval;
+        let error = if is_a_failure { error.with_circumstance(format_args!("in {}", quoted(name))) } else { error };
         places.locate(error).at(places.source(), span.clone())
     }
 
     pub fn trace(&mut self, expression: &Sexp, ports: &mut Ports) -> Trace {
         Recorder::record(self.evaluator.shared.limits, |recorder, budget| {
             // The trace of a tower shows the definitions, so it has them all.
-            let expression = self.under_tower(expression, |this, _| Ok((0..this.definitions.len()).collect()))?;
+            let shown =
+                if self.evaluator.shared.tower > 0 { (0..self.definitions.len()).collect() } else { Vec::new() };
+            let expression = self.evaluator.tower_over(self.around(&shown, carried_by(expression).1))?;
             let budget = self.budget.stage_within(budget.limits());
             self.with_import(&expression, &budget, |this, expression| {
                 let machine =
@@ -210,16 +235,21 @@ impl Definitions {
         Ok(())
     }
 
-    /// What the machine is given for `expression`. Under a tower, that carries the definitions which `needed` picks.
-    fn under_tower(&self, expression: &Sexp, needed: fn(&Self, &Sexp) -> Result<Vec<usize>>) -> Result<Sexp> {
-        let depth = check_tower(self.evaluator.shared.tower)?;
-        if depth == 0 {
-            return Ok(expression.clone());
-        }
-        let needed = needed(self, expression)?.into_iter().map(|n| self.definitions[n].clone());
-        let program = with_definitions(needed.map(|it| (it.name, it.value)), expression.clone());
-        let interpreter = self.evaluator.level()?;
-        Ok((0..depth).fold(program, |inner, _| Sexp::list([interpreter.clone(), quote(inner)])))
+    /// `expression` among the definitions of these numbers.
+    fn around(&self, numbers: &[usize], expression: Sexp) -> Sexp {
+        let definitions = numbers.iter().map(|&n| &self.definitions[n]);
+        with_definitions(definitions.map(|it| (it.name.clone(), it.value.clone())), expression)
+    }
+
+    fn declarations_of(&self, numbers: &[usize]) -> Vec<Declaration> {
+        let declared = numbers.iter().map(|&n| self.definitions[n].clone()).filter(|it| !it.known.is_nil());
+        declared.map(|Definition { name, value, known, .. }| Declaration { name, function: value, known }).collect()
+    }
+
+    /// `expression` with all that it needs of the definitions, as `lisp::read` would give it.
+    pub fn close(&self, expression: &Sexp) -> Result<Sexp> {
+        let needed = self.reachable_from(expression)?;
+        Ok(carrying(&self.declarations_of(&needed), self.around(&needed, expression.clone())))
     }
 
     /// The definitions whose names occur in `expression` or in another of them, or all if the program can come by other
@@ -257,6 +287,20 @@ pub(super) fn with_definitions(definitions: impl DoubleEndedIterator<Item = (Sex
         return expression;
     }
     Sexp::cons(form("LAMBDA", [Sexp::list(names), expression]), Sexp::list(operands))
+}
+
+/// The parts of `((LAMBDA names body) operands...)`.
+pub(super) fn as_binding(expression: &Sexp) -> Option<(Vec<Sexp>, Vec<Sexp>, Sexp)> {
+    let (operator, operands) = expression.as_pair()?;
+    let [keyword, names, body] = operator.items()?.try_into().ok()?;
+    let (names, operands) = (names.items()?, operands.items()?);
+    let are_names = names.len() == operands.len() && names.iter().all(|name| name.as_pair().is_none());
+    (keyword.as_symbol() == Some("LAMBDA") && are_names).then_some((names, operands, body))
+}
+
+/// Whether `error` is a failure or a broken declaration, which have a place in the source.
+fn is_the_programs_fault(error: &Error) -> bool {
+    matches!(error.kind(), ErrorKind::Eval | ErrorKind::Unsupported)
 }
 
 fn has_part(value: &Sexp, part: Identity) -> bool {

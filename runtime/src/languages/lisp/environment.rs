@@ -3,11 +3,12 @@
 use std::fmt;
 use std::io::{Read, Write};
 
-use super::definitions::{Definition, Definitions, Lines};
+use super::definitions::{Definition, Definitions};
 use super::file::{File, Style};
 use super::sector::Ports;
 use super::{Dialect, Evaluator, form, symbol};
 use crate::error::{Error, ErrorKind, Result};
+use crate::languages::interface::Lines;
 use crate::text::excerpt::quoted;
 use crate::text::source::Source;
 use crate::values::arguments::Parameters;
@@ -84,7 +85,7 @@ impl<'io> Environment<'io> {
             function(parameters).map(|result| result.to_lisp()).map_err(failure)
         };
         let value = self.ports.hosts.add(&name, P::LENGTH, Box::new(host));
-        self.definitions.define(Definition { name, value, origin: None });
+        self.definitions.define(Definition { name, value, known: Sexp::NIL, origin: None });
     }
 
     /// Makes the definitions of `source`, and gives the values of its other forms. It is read as M-expressions if its

@@ -4,6 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::Dialect;
+use super::declarations::Declaration;
 use super::definitions::{Definition, Definitions};
 use super::forms::{Forms, Meaning, read_forms};
 use super::mexpr::read_mexpr_forms;
@@ -75,10 +76,14 @@ impl File {
         ports.has_input_ended = false;
         for form in self.forms.iter() {
             let origin = Some((self.places.clone(), form.span.clone()));
-            let definition = |(name, value)| Definition { name, value, origin: origin.clone() };
+            let definition = |(name, value)| Definition { name, value, known: Sexp::NIL, origin: origin.clone() };
             let outcome = match self.forms.meaning(form, definitions.has("DEFINE"), self.source())? {
                 Meaning::Constants(constants) => {
                     constants.into_iter().for_each(|constant| definitions.define(definition(constant)));
+                    continue;
+                }
+                Meaning::Declared(Declaration { name, function, known }) => {
+                    definitions.define(Definition { known, ..definition((name, function)) });
                     continue;
                 }
                 Meaning::Computed(name, expression) => {
@@ -90,7 +95,9 @@ impl File {
                 break;
             }
             outcome.map_err(|error| match self.places.locate(error) {
-                error if error.kind() == ErrorKind::Eval => error.at(self.source(), form.span.clone()),
+                error if matches!(error.kind(), ErrorKind::Eval | ErrorKind::Unsupported) => {
+                    error.at(self.source(), form.span.clone())
+                }
                 error => error,
             })?;
         }

@@ -1,5 +1,6 @@
 //! The top level of a Lisp source: which forms are definitions, and folding those into the expressions after them.
 
+use super::declarations::{Declaration, carrying, known_in};
 use super::{form, quasiquote, quote, symbols};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
@@ -34,6 +35,8 @@ pub(super) struct Form {
 pub(super) enum Meaning {
     /// Names, with their values as they stand.
     Constants(Vec<(Sexp, Sexp)>),
+    /// A function whose `DEFUN` declares parameters known.
+    Declared(Declaration),
     /// A name, and an expression for its value.
     Computed(Sexp, Sexp),
     Expression,
@@ -79,10 +82,22 @@ fn definable(name: Sexp) -> Result<Option<Sexp>> {
 }
 
 fn defun(operands: &Sexp) -> Result<Meaning> {
+    let misuse = || Error::syntax("a definition has the form `(DEFUN name (parameters) body)`");
     let (name, function) = operands.as_pair().unwrap_or_default();
-    let name = definable(name)?.filter(|_| function.iter().count() == 2);
-    let name = name.ok_or_else(|| Error::syntax("a definition has the form `(DEFUN name (parameters) body)`"))?;
-    Ok(Meaning::Constants(vec![(name, Sexp::cons(Sexp::symbol("LAMBDA"), function))]))
+    let name = definable(name)?.ok_or_else(misuse)?;
+    match function.iter().take(4).collect::<Vec<_>>().as_slice() {
+        [_, _] => Ok(Meaning::Constants(vec![(name, Sexp::cons(Sexp::symbol("LAMBDA"), function))])),
+        [parameters, declaration, body] => {
+            let known = known_in(declaration, parameters)?.ok_or_else(misuse)?;
+            let function = form("LAMBDA", [parameters.clone(), body.clone()]);
+            Ok(if known.is_nil() {
+                Meaning::Constants(vec![(name, function)])
+            } else {
+                Meaning::Declared(Declaration { name, function, known })
+            })
+        }
+        _ => Err(misuse()),
+    }
 }
 
 fn define(operands: &Sexp, is_dotted: bool) -> Result<Meaning> {
@@ -111,7 +126,7 @@ impl Meaning {
     fn defines_define(&self) -> bool {
         match self {
             Self::Constants(constants) => constants.iter().any(|(name, _)| name.as_symbol() == Some("DEFINE")),
-            Self::Computed(name, _) => name.as_symbol() == Some("DEFINE"),
+            Self::Computed(name, _) | Self::Declared(Declaration { name, .. }) => name.as_symbol() == Some("DEFINE"),
             Self::Expression => false,
         }
     }
@@ -183,19 +198,26 @@ impl Forms {
     /// Each form that is not a definition, as `((LAMBDA (names) form) 'values...)` if definitions precede it.
     pub fn expressions(&self, source: &Source, budget: &mut Budget) -> Result<Vec<Sexp>> {
         let (mut scopes, mut expressions) = (vec![Scope::default()], Vec::new());
+        let mut declarations = Vec::new();
         for meaning in self.meanings(source) {
             match meaning? {
                 (_, Meaning::Constants(constants)) => {
                     let scope = scopes.last_mut().expect("there is always a scope");
                     constants.into_iter().for_each(|(name, value)| scope.bind(name, quote(value)));
                 }
+                (_, Meaning::Declared(declaration)) => {
+                    let scope = scopes.last_mut().expect("there is always a scope");
+                    scope.bind(declaration.name.clone(), quote(declaration.function.clone()));
+                    declarations.push(declaration);
+                }
                 // Its expression must see the earlier names, so it starts a scope inside theirs.
                 (_, Meaning::Computed(name, expression)) => {
                     scopes.push(Scope { names: Sexp::list([name]), operands: Sexp::list([expression]) });
                 }
                 (form, Meaning::Expression) => {
-                    budget.reserve_nodes(4 * (scopes.len() - 1))?;
-                    expressions.push(scopes.iter().rfold(form.datum.clone(), |body, scope| scope.around(body)));
+                    budget.reserve_nodes(4 * (scopes.len() - 1 + declarations.len()))?;
+                    let expression = scopes.iter().rfold(form.datum.clone(), |body, scope| scope.around(body));
+                    expressions.push(carrying(&declarations, expression));
                 }
             }
         }
@@ -205,7 +227,9 @@ impl Forms {
     /// How many definitions the source starts with.
     fn leading_definitions(&self, source: &Source) -> usize {
         self.meanings(source)
-            .take_while(|it| matches!(it, Ok((_, Meaning::Constants(_) | Meaning::Computed(..)))))
+            .take_while(|it| {
+                matches!(it, Ok((_, Meaning::Constants(_) | Meaning::Declared(_) | Meaning::Computed(..))))
+            })
             .count()
     }
 

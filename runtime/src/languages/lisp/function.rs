@@ -10,7 +10,8 @@
 
 use super::bindings::Bindings;
 use super::compile::{Compiler, Root};
-use super::definitions::{Definition, Definitions, with_definitions};
+use super::declarations::{Declaration, Glossary, carried_by, carrying};
+use super::definitions::{Definition, Definitions, as_binding, with_definitions};
 use super::host::{built_list, parameter};
 use super::library::Library;
 use super::machine::{Machine, Start};
@@ -20,6 +21,7 @@ use crate::budget::{Budget, Limits, check_tower};
 use crate::engines::lists::code::{Code, Purpose};
 use crate::engines::lists::form::Program;
 use crate::engines::lists::heap::{Heap, Ref, Store};
+use crate::engines::lists::label::{Name, Parameter};
 use crate::engines::lists::machine::Executable;
 use crate::engines::lists::native::Native;
 use crate::error::{Error, ErrorKind, Result};
@@ -68,9 +70,10 @@ impl Function {
 }
 
 /// A function, and the names that are bound around it.
-pub(crate) struct Closure {
+pub(super) struct Closure {
     /// From the earliest to the latest.
     definitions: Vec<(Sexp, Sexp)>,
+    declarations: Vec<Declaration>,
     function: Sexp,
     /// That of a `LAMBDA`. A built-in function has none.
     arity: Option<usize>,
@@ -80,25 +83,24 @@ impl Closure {
     pub fn of(evaluator: &Evaluator, expression: &Sexp) -> Result<Self> {
         // The values are the same under any tower.
         let (mut scope, ports) = (Definitions::new(evaluator.tower(0).collapse(false)), &mut Ports::none());
-        let (mut definitions, mut expression) = (Vec::new(), expression.clone());
+        let (mut definitions, (declarations, mut expression)) = (Vec::new(), carried_by(expression));
         while let Some((names, operands, body)) = as_binding(&expression) {
             let values = operands.iter().map(|operand| scope.eval(operand, ports)).collect::<Result<Vec<_>>>()?;
             for (name, value) in names.into_iter().zip(values).rev() {
-                scope.define(Definition { name: name.clone(), value: value.clone(), origin: None });
+                scope.define(Definition { name: name.clone(), value: value.clone(), known: Sexp::NIL, origin: None });
                 definitions.push((name, value));
             }
             expression = body;
         }
-        let is_a_function = matches!(keyword(&expression).as_symbol(), Some("LAMBDA" | "LABEL"));
-        let stands_for_itself = is_a_function || expression.as_pair().is_none();
+        let stands_for_itself = is_written_as_a_function(&expression) || expression.as_pair().is_none();
         let function = if stands_for_itself { expression } else { scope.eval(&expression, ports)? };
         let arity = arity_of(&function, &definitions, evaluator.dialect)?;
-        Ok(Self { definitions, function, arity })
+        Ok(Self { definitions, declarations, function, arity })
     }
 
     /// An expression of which it is the closure.
     pub fn to_expression(&self) -> Sexp {
-        with_definitions(self.definitions.iter().cloned(), quote(self.function.clone()))
+        carrying(&self.declarations, with_definitions(self.definitions.iter().cloned(), quote(self.function.clone())))
     }
 
     fn call_on(&self, operands: Sexp) -> Sexp {
@@ -112,39 +114,70 @@ impl Closure {
         for _ in 0..check_tower(evaluator.shared.tower)? {
             let operands = parameters.iter().map(|name| built_list([quote(Sexp::symbol("QUOTE")), name]));
             let call = built_list([quote(lambda)].into_iter().chain(operands));
-            lambda = form("LAMBDA", [parameters.clone(), Sexp::list([evaluator.level()?, call])]);
+            lambda = form("LAMBDA", [parameters.clone(), Sexp::list([evaluator.for_running().level()?, call])]);
         }
         Ok(lambda)
     }
 
-    /// Its constants, the `LAMBDA` among them, and the translation of that if it has one.
-    pub fn translate(&self, evaluator: &Evaluator, budget: &Budget) -> Result<(Store, Ref, Option<Program>)> {
-        let (mut library, mut bindings) = (Library::new(symbols::heap(budget)), Bindings::default());
-        library.set_dialect(evaluator.dialect);
+    pub fn translate(&self, evaluator: &Evaluator, budget: &Budget) -> Result<Translated> {
+        let evaluator = &evaluator.for_declarations(&self.declarations)?;
+        let glossary = Glossary::new(self.declarations.iter().cloned(), &self.call_on(Sexp::NIL));
         let lambda = self.to_lambda(self.arity.unwrap_or(0), evaluator)?;
-        let lambda = library.heap.import(&lambda, &budget.stage(), |_, _| Ok(()))?;
-        bindings.resize(library.heap.atoms().len());
-        let stage = &if evaluator.shared.collapse { budget.specializing_stage() } else { budget.stage() };
-        let compiler = Compiler { library: &library, bindings: &bindings, stage, holder: budget };
-        let program = match self.arity {
-            Some(_) => compiler.whole(Root::Function(lambda), &evaluator.shared)?,
-            None => None,
-        };
-        Ok((library.heap.put_away(), lambda, program))
+        if self.arity.is_none() {
+            return evaluator.import(&lambda, budget);
+        }
+        let mut translated = evaluator.translate(&lambda, Root::Function, &glossary, budget)?;
+        if let Some(program) = &mut translated.program {
+            let (heap, names) = (&translated.library.heap, self.function.iter().nth(1).unwrap_or_default());
+            let name = |position| {
+                names.iter().nth(position).and_then(|it| heap.atom_of(&it)).map_or(Name::Word("X"), Name::Atom)
+            };
+            let entry = &mut program.functions[program.entry];
+            entry.label.parameters = (0..entry.parameters).map(name).map(Parameter::new).collect();
+        }
+        Ok(translated)
     }
+}
+
+/// An expression that names nothing outside itself, in a heap of its own, and its translation if it has one.
+pub(super) struct Translated {
+    pub library: Library,
+    pub root: Ref,
+    pub program: Option<Program>,
+}
+
+impl Evaluator {
+    fn import(&self, expression: &Sexp, budget: &Budget) -> Result<Translated> {
+        let mut library = Library::new(symbols::heap(budget));
+        library.set_dialect(self.dialect);
+        let root = library.heap.import(expression, &budget.stage(), |_, _| Ok(()))?;
+        Ok(Translated { library, root, program: None })
+    }
+
+    /// `expression` has its tower already, and `as_root` says what it is.
+    pub(super) fn translate(
+        &self,
+        expression: &Sexp,
+        as_root: fn(Ref) -> Root,
+        glossary: &Glossary,
+        budget: &Budget,
+    ) -> Result<Translated> {
+        let (Translated { mut library, root, .. }, mut bindings) =
+            (self.import(expression, budget)?, Bindings::default());
+        bindings.resize(library.heap.atoms().len());
+        let stage = &if self.shared.collapse { budget.specializing_stage() } else { budget.stage() };
+        let mut compiler = Compiler { library: &mut library, bindings: &bindings, glossary, stage, holder: budget };
+        let program = compiler.whole(as_root(root), &self.shared)?;
+        Ok(Translated { library, root, program })
+    }
+}
+
+pub(super) fn is_written_as_a_function(expression: &Sexp) -> bool {
+    matches!(keyword(expression).as_symbol(), Some("LAMBDA" | "LABEL"))
 }
 
 fn keyword(form: &Sexp) -> Sexp {
     form.as_pair().unwrap_or_default().0
-}
-
-/// The parts of `((LAMBDA names body) operands...)`.
-fn as_binding(expression: &Sexp) -> Option<(Vec<Sexp>, Vec<Sexp>, Sexp)> {
-    let (operator, operands) = expression.as_pair()?;
-    let [keyword, names, body] = operator.items()?.try_into().ok()?;
-    let (names, operands) = (names.items()?, operands.items()?);
-    let are_names = names.len() == operands.len() && names.iter().all(|name| name.as_pair().is_none());
-    (keyword.as_symbol() == Some("LAMBDA") && are_names).then_some((names, operands, body))
 }
 
 fn arity_of(function: &Sexp, definitions: &[(Sexp, Sexp)], dialect: Dialect) -> Result<Option<usize>> {
@@ -210,7 +243,8 @@ impl Compiled {
     /// `limits` are those of a call.
     fn new(evaluator: &Evaluator, expression: &Sexp, limits: Limits) -> Result<Self> {
         let (closure, mut budget) = (Closure::of(evaluator, expression)?, Budget::new(evaluator.shared.limits));
-        let (constants, lambda, program) = closure.translate(evaluator, &budget)?;
+        let Translated { library, root: lambda, program } = closure.translate(evaluator, &budget)?;
+        let constants = library.heap.put_away();
         let body = match program {
             Some(program) => {
                 Body::Translated(Executable::Instructions(Code::new(&program, Purpose::Running, &mut budget)?))

@@ -5,7 +5,9 @@
 
 use std::sync::LazyLock;
 
-use super::{Dialect, Evaluator, form, read};
+use super::declarations::Declaration;
+use super::{Dialect, Evaluator, form, quote, read};
+use crate::budget::check_tower;
 use crate::error::{Error, ErrorKind, Result};
 use crate::text::excerpt::choose;
 use crate::values::sexp::Sexp;
@@ -69,11 +71,30 @@ impl Evaluator {
         }
     }
 
+    /// `program` under the tower.
+    pub(super) fn tower_over(&self, program: Sexp) -> Result<Sexp> {
+        (0..check_tower(self.shared.tower)?).try_fold(program, |inner, _| Ok(Sexp::list([self.level()?, quote(inner)])))
+    }
+
+    /// What is left of a collapsed tower is the same for both interpreters, and only `eval` can be translated. The other
+    /// calls the functions underneath by names that it computes.
+    pub(super) fn for_running(&self) -> Self {
+        let has_a_choice = self.shared.collapse && self.dialect != Dialect::Sectorlisp;
+        if has_a_choice { self.interpreter(Interpreter::Eval) } else { *self }
+    }
+
+    /// A declaration speaks of a function, and under an interpreter that is only text. So a program that has any is
+    /// collapsed without its tower, of which nothing would be left.
+    pub(super) fn for_declarations(&self, declarations: &[Declaration]) -> Result<Self> {
+        check_tower(self.shared.tower)?;
+        Ok(if self.shared.collapse && !declarations.is_empty() { self.tower(0) } else { *self })
+    }
+
     /// The evaluator that should try again after `error`, if this one's interpreter may merely lack a function.
     ///
     /// Trying again repeats no effect, because `first` cannot call a host function.
     pub(super) fn successor_after(&self, error: &Error) -> Option<Self> {
-        let may_lack_a_function = self.interpreter == Interpreter::First && self.shared.tower > 0;
+        let may_lack_a_function = self.for_running().interpreter == Interpreter::First && self.shared.tower > 0;
         (may_lack_a_function && error.kind() == ErrorKind::Eval).then(|| self.interpreter(Interpreter::Eval))
     }
 }

@@ -2,6 +2,7 @@
 
 mod bindings;
 mod compile;
+mod declarations;
 mod definitions;
 mod environment;
 mod evaluator;
@@ -15,6 +16,7 @@ mod machine;
 mod mexpr;
 pub(crate) mod notation;
 mod quasiquote;
+mod residual;
 mod second_opinion;
 mod sector;
 mod symbols;

@@ -2,15 +2,15 @@
 
 use std::io::{self, Read, Write};
 
-use super::definitions::{Definitions, Lines};
+use super::definitions::{Definition, Definitions};
 use super::file::{File, Style};
-use super::function::Closure;
+use super::function::{Closure, Translated};
 use super::sector::Ports;
 use super::{Dialect, Evaluator, display, second_opinion, symbols};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::languages::interface::{
-    AsFunction, Code, Context, Entry, Grammar, Structure, Syntax, Text, Value, Workspace, Writer,
+    AsFunction, Code, Context, Entry, Grammar, Lines, Structure, Syntax, Text, Value, Workspace, Writer,
 };
 use crate::languages::settings::{Setting, Settings};
 use crate::values::reading::Reading;
@@ -20,7 +20,10 @@ use crate::values::trace::Trace;
 pub(crate) const LISP: Syntax = Syntax {
     grammar: Grammar::Lisp,
     read: |text, context| Program::boxed(Style::Lists, text, context),
-    writer: Some(Writer::Form(&[Grammar::Lisp, Grammar::Mexpr], |form, output| writeln!(output, "{}", display(form)))),
+    writer: Some(Writer::Form(&[Grammar::Lisp, Grammar::Mexpr], |form, lines, output| match lines {
+        Lines::One => writeln!(output, "{}", display(form)),
+        Lines::AsNeeded => writeln!(output, "{:#}", display(form)),
+    })),
     settings: &[Setting::Tower, Setting::Interpreter, Setting::Dialect, Setting::Collapse, Setting::Import],
     check: |settings| Evaluator::of(settings).map(drop),
     has_argument: false,
@@ -38,6 +41,8 @@ pub(crate) const MEXPR: Syntax = Syntax {
 };
 
 struct Program {
+    /// Those of the session that it is an entry of.
+    earlier: Vec<Definition>,
     imports: Vec<File>,
     file: File,
 }
@@ -58,7 +63,11 @@ impl Program {
     fn boxed(style: Style, text: Text, context: &mut Context) -> Result<Box<dyn Code>> {
         let style = style.for_dialect(Evaluator::of(context.settings)?.dialect);
         let imports = read_imports(context.settings, &mut context.reading)?;
-        Ok(Box::new(Self { imports, file: File::read(style, &text.source()?, &mut context.reading)? }))
+        Ok(Box::new(Self {
+            earlier: Vec::new(),
+            imports,
+            file: File::read(style, &text.source()?, &mut context.reading)?,
+        }))
     }
 
     /// Loads the imports, and then goes through the program, which is read again if its dialect has another reader.
@@ -70,6 +79,7 @@ impl Program {
     ) -> Result<()> {
         let evaluator = Evaluator::of(settings)?;
         let mut definitions = Definitions::new(evaluator);
+        self.earlier.iter().for_each(|definition| definitions.define(definition.clone()));
         self.imports.iter().try_for_each(|file| file.values(&mut definitions, ports).map(drop))?;
         let style = self.file.style.for_dialect(evaluator.dialect);
         if style == self.file.style {
@@ -90,6 +100,15 @@ impl Code for Program {
 
     fn structure_to_write(&self) -> Structure<'_> {
         Structure::Forms(self.file.forms.for_printing(self.file.source()))
+    }
+
+    fn prepared_as_lisp(&self, settings: &Settings) -> Result<Option<Vec<Sexp>>> {
+        let (evaluator, mut forms) = (Evaluator::of(settings)?, Vec::new());
+        self.walk(settings, &mut Ports::none(), |definitions, expression, _| {
+            let prepared = evaluator.prepared_forms(&definitions.close(expression)?);
+            prepared.map(|prepared| forms.extend(prepared)).map_err(|error| definitions.in_its_definition(error))
+        })?;
+        Ok(Some(forms))
     }
 
     fn warning(&self) -> Option<String> {
@@ -124,14 +143,17 @@ impl Code for Program {
     }
 
     fn to_value(&self, settings: &Settings) -> Result<Value> {
-        self.expression(settings).map(Value::Sexp)
+        let prepared = Evaluator::of(settings)?.prepare(&self.expression(settings)?);
+        prepared.map(Value::Sexp).map_err(|error| self.file.places.locate(error))
     }
 
     fn to_function(&self, settings: &Settings, budget: &Budget) -> Result<AsFunction> {
         let evaluator = Evaluator::of(settings)?;
         let closure = Closure::of(&evaluator, &self.expression(settings)?)?;
-        let (constants, _, program) = closure.translate(&evaluator, budget)?;
-        Ok(AsFunction { source: Value::Sexp(closure.to_expression()), translation: program.zip(Some(constants)) })
+        let Translated { library, program, .. } =
+            closure.translate(&evaluator, budget).map_err(|error| self.file.places.locate(error))?;
+        let translation = program.map(|program| (program, library.heap.put_away()));
+        Ok(AsFunction { source: Value::Sexp(closure.to_expression()), translation })
     }
 
     fn evaluate(&self, settings: &Settings, _: Option<Value>) -> Result<Value> {
@@ -179,6 +201,12 @@ impl Workspace for Entries {
     fn enter(&mut self, text: &str, entry: Entry) -> Result<()> {
         let style = self.style;
         self.perform(|dialect, reading| File::read(style.for_dialect(dialect), &text.into(), reading), entry)
+    }
+
+    fn code(&mut self, text: &str, settings: &Settings) -> Result<Box<dyn Code>> {
+        let style = self.style.for_dialect(Evaluator::of(settings)?.dialect);
+        let file = File::read(style, &text.into(), &mut Reading::new(settings.shared.limits))?;
+        Ok(Box::new(Program { earlier: self.definitions.all().to_vec(), imports: Vec::new(), file }))
     }
 
     fn import(&mut self, name: &str, entry: Entry) -> Result<()> {

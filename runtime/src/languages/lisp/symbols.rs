@@ -88,6 +88,11 @@ pub(super) fn names_a_function(name: &str, dialect: Dialect) -> bool {
     }
 }
 
+/// Whether `name` means something in some dialect before a program binds it.
+pub(super) fn is_reserved(name: &str) -> bool {
+    built_in_names().chain(OTHERS).chain(["NIL", "DEFUN", "DEFINE"]).any(|other| other == name)
+}
+
 pub(super) fn is_elementary(name: &str) -> bool {
     NAMES[..LABEL.number()].contains(&name)
 }

@@ -154,6 +154,8 @@ pub(super) struct Program {
     pub blocks: IndexVec<BlockId, Block>,
     /// The lambda that each variable belongs to.
     pub owners: IndexVec<Variable, LambdaId>,
+    /// The first name that the source binds each variable to.
+    pub names: IndexVec<Variable, Option<Ref>>,
     /// It pays for writing the program, and holds it.
     budget: Budget,
 }
@@ -163,8 +165,8 @@ impl Program {
     pub const MAIN: LambdaId = LambdaId::from_raw_unchecked(0);
 
     pub fn new(inputs: usize, budget: &Budget) -> Result<Self> {
-        let (lambdas, blocks, owners) = Default::default();
-        let mut program = Self { lambdas, blocks, owners, budget: budget.scope() };
+        let (lambdas, blocks, owners, names) = Default::default();
+        let mut program = Self { lambdas, blocks, owners, names, budget: budget.scope() };
         program.add_lambda(Arity::Exactly(inputs), Self::MAIN)?;
         Ok(program)
     }
@@ -175,6 +177,7 @@ impl Program {
 
     pub fn add_variable(&mut self, owner: LambdaId) -> Result<Variable> {
         self.budget.reserve(2 * size_of::<Statement>())?;
+        self.names.push(None);
         Ok(self.owners.push(owner))
     }
 

@@ -2,7 +2,7 @@
 
 use super::failures::explain;
 use super::resolve::{Entry, resolve};
-use super::specialize::collapse;
+use super::specialize::remove_closures;
 use super::translate::{CALL, RETURN, translate};
 use super::values::{ARROW, PROCEDURE_NAME, display, export, import, new_heap};
 use super::{form, self_interpreter};
@@ -12,6 +12,7 @@ use crate::engines::lists::form::Program;
 use crate::engines::lists::heap::{Heap, Ref};
 use crate::engines::lists::machine::{Executable, Machine, Stop};
 use crate::engines::lists::passes::Passes;
+use crate::engines::lists::report::Collapse;
 use crate::error::{ErrorKind, Result};
 use crate::languages::settings::{Settings, Shared, shared_options};
 use crate::values::sexp::Sexp;
@@ -100,13 +101,25 @@ impl Evaluator {
     ) -> Result<(Program, Heap)> {
         let (mut heap, compiling) = (new_heap(budget), budget.stage());
         let mut program = resolve(import(expression, &mut heap, &compiling)?, entry, &heap, &compiling)?;
-        if self.shared.collapse {
-            let passes = Passes { heap: &heap, stage: &budget.specializing_stage(), holder: budget };
-            collapse(&mut program, self.shared.tower, &passes)?;
-        }
+        let specializing = self.shared.collapse.then(|| budget.specializing_stage());
+        let of_closures = match &specializing {
+            Some(stage) => {
+                remove_closures(&mut program, self.shared.tower, &Passes { heap: &mut heap, stage, holder: budget })?
+            }
+            None => Collapse::default(),
+        };
         let mut translation = translate(&program, purpose, &compiling, budget)?;
         drop(program);
-        Passes { heap: &heap, stage: &compiling, holder: budget }.inline(&mut translation)?;
+        Passes { heap: &mut heap, stage: &compiling, holder: budget }.inline(&mut translation)?;
+        if let Some(stage) = &specializing {
+            let mut passes = Passes { heap: &mut heap, stage, holder: budget };
+            let mut so_far = Collapse { layers: of_closures.layers, ..Collapse::default() };
+            passes.collapse(&mut translation, &mut so_far)?;
+            if so_far.layers == of_closures.layers {
+                so_far.obstacle = so_far.obstacle.or(of_closures.obstacle);
+            }
+            passes.report(&so_far, Some(&translation))?;
+        }
         Ok((translation, heap))
     }
 }

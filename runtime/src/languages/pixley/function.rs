@@ -11,13 +11,16 @@
 //! ```
 
 use super::evaluator::{Evaluator, execute};
-use super::resolve::Entry;
-use super::values::{export, import};
-use super::{binding, form};
+use super::flow::{Flow, Kind};
+use super::resolve::{Entry, resolve};
+use super::values::{FALSE, TRUE, export, import, new_heap};
+use super::{anf, binding, form};
 use crate::budget::Budget;
 use crate::engines::lists::code::Purpose;
 use crate::engines::lists::form::Program;
 use crate::engines::lists::heap::Store;
+use crate::engines::lists::label::{Name, Parameter};
+use crate::engines::lists::listing::{Listing, Style};
 use crate::error::Result;
 use crate::languages::function::{Handle, ListFunction, Load, Loading, function_type};
 use crate::values::arguments::Arguments;
@@ -58,18 +61,54 @@ impl Evaluator {
     pub(super) fn prepare(&self, program: &Sexp, budget: &Budget) -> Result<(Program, Store)> {
         let caller = form("lambda", [form("rest", []), calls_from(0, self.shared.tower)]);
         let whole = binding("program", self.under_tower(program, budget)?, caller);
-        let (program, heap) = self.translate(&whole, Entry::Procedure, Purpose::Running, budget)?;
+        let (program, heap) = self.translate(&whole, Entry::Procedure(1), Purpose::Running, budget)?;
         Ok((program, heap.put_away()))
     }
+
+    /// `program` with its tower as Lisp, for reading. If its value is plainly a procedure, that is what is shown.
+    pub(super) fn listing(&self, program: &Sexp) -> Result<Listing> {
+        let mut budget = Budget::new(self.shared.limits);
+        let (names, tower) = (parameters_of_the_value(program, &budget)?, self.under_tower(program, &budget)?);
+        let (whole, entry) = match &names {
+            None => (tower, Entry::Value),
+            Some(names) => {
+                let parameters = PARAMETERS[..names.len()].iter().map(|name| Sexp::symbol(name)).collect();
+                let caller = form("lambda", [parameters, call_on_parameters(names.len(), self.shared.tower)]);
+                (binding("program", tower, caller), Entry::Procedure(names.len()))
+            }
+        };
+        let (mut residual, heap) = self.translate(&whole, entry, Purpose::Running, &budget)?;
+        let atoms = names.iter().flatten().filter_map(|name| heap.atom_of(name)).map(Name::Atom);
+        residual.functions[residual.entry].label.parameters = atoms.map(Parameter::new).collect();
+        let style = Style { truth_values: Some([TRUE, FALSE]), ..Style::FOR_READING };
+        Listing::of(&residual, names.is_some(), &style, &heap, &mut budget)
+    }
+}
+
+/// The parameters of the one lambda that the value of `program` can be, if a caller could pass them.
+fn parameters_of_the_value(program: &Sexp, budget: &Budget) -> Result<Option<Vec<Sexp>>> {
+    let (mut heap, stage) = (new_heap(budget), budget.stage());
+    let program = resolve(import(program, &mut heap, &stage)?, Entry::Value, &heap, &stage)?;
+    let value = program.blocks[program.lambdas[anf::Program::MAIN].body].result;
+    let Kind::Only(lambda) = Flow::of(&program, false, &stage)?.kind(value) else { return Ok(None) };
+    let anf::Lambda { arity, parameters, .. } = &program.lambdas[lambda];
+    let names = parameters.iter().map(|&parameter| heap.constant(program.names[parameter]?));
+    Ok(names.collect::<Option<_>>().filter(|_| !arity.has_rest() && parameters.len() <= PARAMETERS.len()))
+}
+
+/// The call of the program on the first so many parameters.
+fn call_on_parameters(count: usize, tower: usize) -> Sexp {
+    let arguments: Vec<Sexp> = PARAMETERS[..count].iter().map(|name| Sexp::symbol(name)).collect();
+    // To each interpreter, a procedure is one that takes the list of the arguments.
+    let list =
+        |items: Vec<Sexp>| items.into_iter().rfold(form("quote", [Sexp::NIL]), |tail, item| form("cons", [item, tail]));
+    form("program", (0..tower).fold(arguments, |items, _| vec![list(items)]))
 }
 
 /// The part of the caller that has taken so many arguments off `rest`.
 fn calls_from(taken: usize, tower: usize) -> Sexp {
     let (rest, nil) = (|| Sexp::symbol("rest"), || form("quote", [Sexp::NIL]));
-    let arguments: Vec<Sexp> = PARAMETERS[..taken].iter().map(|name| Sexp::symbol(name)).collect();
-    // To each interpreter, a procedure is one that takes the list of the arguments.
-    let listed = |items: Vec<Sexp>, _| vec![items.into_iter().rfold(nil(), |tail, item| form("cons", [item, tail]))];
-    let call = form("program", (0..tower).fold(arguments, listed));
+    let call = call_on_parameters(taken, tower);
     let Some(next) = PARAMETERS.get(taken) else { return call };
     let more =
         binding(next, form("car", [rest()]), binding("rest", form("cdr", [rest()]), calls_from(taken + 1, tower)));

@@ -62,6 +62,11 @@ impl Code for Program {
         Structure::Forms(vec![self.body.clone()])
     }
 
+    fn prepared_as_lisp(&self, settings: &Settings) -> Result<Option<Vec<Sexp>>> {
+        let listing = || Evaluator::of(settings).listing(&self.body).map_err(|error| self.places.locate(error));
+        settings.shared.collapse.then(|| Ok(listing()?.into_forms())).transpose()
+    }
+
     fn run(&self, settings: &Settings, input: &mut dyn Read, output: &mut dyn Write) -> Result<()> {
         let value = result(&self.body, settings, input).map_err(|error| self.places.locate(error))?;
         Budget::new(settings.shared.limits).print_line(&value, value.size(), output)

@@ -16,8 +16,8 @@ use crate::text::excerpt::quoted;
 pub(super) enum Entry {
     /// It is the result.
     Value,
-    /// It is called on the program's one input.
-    Procedure,
+    /// It is called on the program's inputs, of which there are so many.
+    Procedure(usize),
 }
 
 /// Those that give a value leave it on a stack, from which others take it.
@@ -57,13 +57,14 @@ struct Resolver<'a> {
 }
 
 pub(super) fn resolve(expression: Ref, entry: Entry, heap: &Heap, budget: &Budget) -> Result<Program> {
-    let out = Program::new(usize::from(entry == Entry::Procedure), budget)?;
-    let (main, input) = (out.lambdas[Program::MAIN].body, out.lambdas[Program::MAIN].parameters.first().copied());
+    let out = Program::new(if let Entry::Procedure(inputs) = entry { inputs } else { 0 }, budget)?;
+    let (main, inputs) = (out.lambdas[Program::MAIN].body, out.lambdas[Program::MAIN].parameters.clone());
     let (tasks, values, scope, bound, procedures) = Default::default();
     let mut resolver =
         Resolver { heap, out, block: main, tasks, values, scope, bound, procedures, budget: budget.scope() };
-    let call = input.map(|input| [Task::Push(Operand::Variable(input)), Task::Call(expression, 1)]);
-    let whole = [Task::Expression(expression, expression)].into_iter().chain(call.into_iter().flatten());
+    let call = (entry != Entry::Value).then_some(Task::Call(expression, inputs.len()));
+    let inputs = inputs.into_iter().map(|input| Task::Push(Operand::Variable(input)));
+    let whole = [Task::Expression(expression, expression)].into_iter().chain(inputs).chain(call);
     resolver.schedule(whole.chain([Task::Finish]))?;
     while let Some(task) = resolver.tasks.pop() {
         resolver.perform(task)?;
@@ -114,6 +115,9 @@ impl Resolver<'_> {
             Task::Discard => _ = self.pop(),
             Task::Bind(name) => {
                 let value = self.pop();
+                if let Operand::Variable(variable) = value {
+                    self.out.names[variable].get_or_insert(name);
+                }
                 self.scope.entry(name).or_default().push(value);
                 self.bound.push(name);
             }

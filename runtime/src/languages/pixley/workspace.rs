@@ -14,7 +14,7 @@ use super::values::{WORDS, hide_insides, was_procedure};
 use super::{Evaluator, binding, shortcut};
 use crate::budget::{Budget, Limits};
 use crate::error::{Error, Result};
-use crate::languages::interface::{Entry, Workspace};
+use crate::languages::interface::{Code, Entry, Workspace};
 use crate::languages::named_values::{definition, name_of_file};
 use crate::languages::settings::Settings;
 use crate::text::source::Source;
@@ -155,6 +155,12 @@ impl Workspace for Definitions {
         }
         let value = self.value(&expression, settings, entry.input)?;
         Budget::new(limits).print_line(format_args!("{value:#}"), value.size(), entry.output)
+    }
+
+    fn code(&mut self, text: &str, settings: &Settings) -> Result<Box<dyn Code>> {
+        let expression = self.read(&text.into(), settings.shared.limits)?;
+        let body = self.run(&expression, false, |program| Ok(program.clone()))?;
+        Ok(Box::new(Program { body, ..expression.program }))
     }
 
     fn import(&mut self, path: &str, entry: Entry) -> Result<()> {

@@ -6,8 +6,10 @@ use crate::budget::{Budget, check_tower};
 use crate::engines::lists::code::{Code, Event, Purpose};
 use crate::engines::lists::form::Program;
 use crate::engines::lists::heap::{Heap, Ref, Store};
+use crate::engines::lists::listing::{Listing, Style};
 use crate::engines::lists::machine::{Executable, Machine, Stop};
-use crate::engines::lists::passes::{Ending, Passes};
+use crate::engines::lists::passes::Passes;
+use crate::engines::lists::report::Collapse;
 use crate::error::{Error, Result};
 use crate::languages::settings::{Settings, Shared, chosen, shared_options};
 use crate::values::sexp::Sexp;
@@ -102,6 +104,13 @@ impl Evaluator {
         tower.improve(self.shared.collapse)?;
         Ok((tower.program, tower.heap.put_away()))
     }
+
+    /// The same as Lisp, for reading.
+    pub(super) fn listing(&self, program: &Sexp) -> Result<Listing> {
+        let mut budget = Budget::new(self.shared.limits);
+        let (program, constants) = self.prepare(program, &budget)?;
+        Listing::of(&program, true, &Style::FOR_READING, &Heap::of(constants, &budget)?, &mut budget)
+    }
 }
 
 /// Brings a program or an input into the heap, if it is one of Yolk's.
@@ -144,7 +153,7 @@ impl Tower {
         if should_collapse {
             self.collapse()?;
         }
-        Passes { heap: &self.heap, stage: &self.compiling, holder: &self.budget }
+        Passes { heap: &mut self.heap, stage: &self.compiling, holder: &self.budget }
             .separate_arguments(&mut self.program)?;
         self.layers.drain(..).rev().try_for_each(|layer| apply_interpreter(&mut self.program, layer, &self.budget))
     }
@@ -152,19 +161,14 @@ impl Tower {
     /// Specialises the outermost layer to the next, that to the next, and so on: one pass a layer, not a product. At a
     /// limit, the layers that are left stay as they are.
     fn collapse(&mut self) -> Result<()> {
-        let passes = Passes { heap: &self.heap, stage: &self.budget.specializing_stage(), holder: &self.budget };
-        let mut removed = 0;
-        while let Some(layer) = self.layers.pop() {
+        let (stage, mut so_far) = (&self.budget.specializing_stage(), Collapse::default());
+        let mut passes = Passes { heap: &mut self.heap, stage, holder: &self.budget };
+        while let Some(layer) = self.layers.pop_if(|_| !so_far.is_stuck()) {
             apply_interpreter(&mut self.program, layer, &self.budget)?;
-            if !passes.collapse_once(&mut self.program)? {
-                passes.report(removed, Ending::TooMuchWork);
-                return Ok(());
-            }
-            removed += 1;
+            passes.collapse_once(&mut self.program, &mut so_far, |_, _| ())?;
         }
-        let (in_the_source, ending) = passes.collapse(&mut self.program, 0, |_| Ok(()))?;
-        passes.report(removed + in_the_source, ending);
-        Ok(())
+        passes.collapse(&mut self.program, &mut so_far)?;
+        passes.report(&so_far, Some(&self.program))
     }
 
     fn run(&mut self, mut input: Ref, recorder: Option<&mut Recorder>) -> Result<Ref> {

@@ -80,6 +80,10 @@ impl Code for Program {
         Structure::Forms(vec![self.body.clone()])
     }
 
+    fn prepared_as_lisp(&self, settings: &Settings) -> Result<Option<Vec<Sexp>>> {
+        settings.shared.collapse.then(|| Ok(Evaluator::of(settings)?.listing(&self.body)?.into_forms())).transpose()
+    }
+
     fn run(&self, settings: &Settings, input: &mut dyn Read, output: &mut dyn Write) -> Result<()> {
         let value = self.result(settings, &read_input(&self.body, input, settings)?)?;
         Budget::new(settings.shared.limits).print_line(&value, value.size(), output)
@@ -134,6 +138,11 @@ impl Workspace for Pieces {
         }
         let value = evaluator.run(&program, &input)?;
         Budget::new(entry.settings.shared.limits).print_line(format_args!("{value:#}"), value.size(), entry.output)
+    }
+
+    fn code(&mut self, text: &str, settings: &Settings) -> Result<Box<dyn Code>> {
+        let source = text.into();
+        Ok(Box::new(Program { body: self.read(&source, settings)?, places: Places::none(source) }))
     }
 
     fn import(&mut self, path: &str, entry: Entry) -> Result<()> {

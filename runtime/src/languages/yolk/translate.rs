@@ -10,6 +10,7 @@ use crate::engines::lists::form::{
     BlockId, FunctionId, OfNil, Operand, Operation, Pairs, Program, Reason, Sameness, Test,
 };
 use crate::engines::lists::heap::{Heap, Ref};
+use crate::engines::lists::label::{Label, Name};
 use crate::engines::lists::machine::{Failure, Fault};
 use crate::error::{Error, Result};
 use crate::text::excerpt::quoted;
@@ -77,7 +78,7 @@ pub(super) fn translate(program: Ref, dialect: Dialect, heap: &Heap, budget: &Bu
                 continue;
             }
             Task::Apply(HEAD, form) => Operation::Split { list: pop(), of_nil: OfNil::Fails, form },
-            Task::Apply(SELF, _) => Operation::Call(PROGRAM, vec![pop()]),
+            Task::Apply(SELF, _) => Operation::Call(PROGRAM, vec![pop()], Ref::NIL),
             Task::Apply(CONS, form) => {
                 let (tail, head) = (pop(), pop());
                 out.emit(Operation::ExpectList { value: tail, form })?;
@@ -92,10 +93,14 @@ pub(super) fn translate(program: Ref, dialect: Dialect, heap: &Heap, budget: &Bu
         values.push(out.value(operation)?);
     }
     Ok(Program {
-        functions: [out.finish(values[0], budget)].into_iter().collect(),
+        functions: [out.finish(values[0], budget).labelled(label())].into_iter().collect(),
         entry: PROGRAM,
         pairs: Pairs::OfLists,
     })
+}
+
+fn label() -> Label {
+    Label::new(Name::Word("SELF"), [Name::Word("ARG")])
 }
 
 /// The form shows what is wrong with it, so one reason serves all.
@@ -109,8 +114,8 @@ pub(super) fn apply_interpreter(interpreter: &mut Program, program: Ref, budget:
     for item in [ARGUMENT, Operand::Constant(program), Operand::Constant(program)] {
         list = out.value(Operation::Cons(item, list))?;
     }
-    let result = out.value(Operation::Call(interpreter.entry, vec![list]))?;
-    interpreter.entry = interpreter.functions.push(out.finish(result, budget));
+    let result = out.value(Operation::Call(interpreter.entry, vec![list], Ref::NIL))?;
+    interpreter.entry = interpreter.functions.push(out.finish(result, budget).labelled(label()));
     Ok(())
 }
 

@@ -64,7 +64,7 @@ pub(super) fn assemble(program: &Program, purpose: Purpose) -> Code {
             *target = starts[*target as usize];
         }
     }
-    Code { instructions, tables: Vec::new(), halt, entry: starts[program.entry], frame_size: frame_size as usize }
+    Code { instructions, tables: Vec::new(), halt, entry: program.entry, starts, frame_size: frame_size as usize }
 }
 
 impl Assembler {
@@ -165,7 +165,7 @@ impl Assembler {
                     self.instructions.push(Instruction::Fail { reason, culprit, form });
                 }
                 Operation::Primitive { name, ref arguments, form } => self.primitive(name, arguments, form, height),
-                Operation::Call(callee, ref arguments) => {
+                Operation::Call(callee, ref arguments, _) => {
                     let may_loop = into.is_none() && self.purpose == Purpose::Running;
                     match may_loop.then(|| TailCons::at(block, n, defined)).flatten() {
                         Some(tail_cons) => return self.tail_cons(&tail_cons, height),

@@ -15,7 +15,9 @@ mod assemble;
 mod fuse;
 pub(crate) mod tail_cons;
 
-use super::form::{OfNil, Program, Reason, Sameness};
+use index_vec::IndexVec;
+
+use super::form::{FunctionId, OfNil, Program, Reason, Sameness};
 use super::heap::Ref;
 use crate::budget::Budget;
 use crate::error::Result;
@@ -207,7 +209,8 @@ pub(crate) struct Code {
     pub(super) tables: Vec<Table>,
     /// Where the entry function returns to.
     pub(super) halt: Address,
-    pub(super) entry: Address,
+    pub(super) entry: FunctionId,
+    pub(super) starts: IndexVec<FunctionId, Address>,
     /// No function touches a slot beyond this.
     pub(super) frame_size: usize,
 }

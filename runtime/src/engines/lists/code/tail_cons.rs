@@ -25,7 +25,7 @@ pub(crate) struct TailCons<'a> {
 impl<'a> TailCons<'a> {
     /// The rest of `block` from its operation `at`, which defines `result`, if that is such a call.
     pub fn at(block: &'a Block, at: usize, result: Variable) -> Option<Self> {
-        let [Operation::Call(function, arguments), after @ ..] = &block.operations[at..] else { return None };
+        let [Operation::Call(function, arguments, _), after @ ..] = &block.operations[at..] else { return None };
         let mut found =
             Self { function: *function, arguments, other_pairs: Vec::new(), heads: Vec::new(), expects_list: None };
         let (mut list, mut next) = (Operand::Variable(result), result + 1);

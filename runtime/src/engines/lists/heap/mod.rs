@@ -203,6 +203,16 @@ impl Heap {
         value.is_atom() || value.number() < self.originals.len()
     }
 
+    /// An imported value as it was imported. Neither a moving pair has that, nor an atom that is only a machine's mark.
+    pub fn constant(&self, value: Ref) -> Option<Sexp> {
+        if value.is_atom() { &self.atoms } else { &self.originals }.get(value.number()).cloned()
+    }
+
+    /// The atom of a symbol that has been imported.
+    pub fn atom_of(&self, symbol: &Sexp) -> Option<Ref> {
+        self.numbers.get(symbol.as_symbol()?).copied()
+    }
+
     fn fixed_value(&self, value: Ref) -> Sexp {
         let values = if value.is_atom() { &self.atoms } else { &self.originals };
         values[value.number()].clone()
@@ -305,19 +315,20 @@ impl Heap {
         self.originals.get(value.0 as usize)?.0.identity()
     }
 
-    /// The size of an imported value, if nothing in it were shared.
-    pub fn size(&self, value: Ref) -> u64 {
-        self.originals.get(value.0 as usize).map_or(1, |original| original.0.summary().size.into())
-    }
-
-    /// How many different pairs there are in `values`. They are counted even if `budget` cannot pay for it.
-    pub fn count_pairs(&self, values: impl Iterator<Item = Ref>, budget: &Budget) -> Result<u64> {
+    /// How many different pairs there are in `values`, among the first so many of the heap. They are counted even if `budget`
+    /// cannot pay for it.
+    pub fn count_pairs(&self, values: impl Iterator<Item = Ref>, among: usize, budget: &Budget) -> Result<u64> {
         let (mut seen, mut pending) = (FxHashSet::default(), Vec::from_iter(values));
         while let Some(value) = pending.pop() {
             pending.extend(self.split(value).filter(|_| seen.insert(value)).into_iter().flatten());
         }
         unless_at_a_limit(budget.work(seen.len()))?;
-        Ok(seen.len() as u64)
+        Ok(seen.iter().filter(|pair| pair.number() < among).count() as u64)
+    }
+
+    /// The size of an imported value, if nothing in it were shared.
+    pub fn size(&self, value: Ref) -> u64 {
+        self.originals.get(value.0 as usize).map_or(1, |original| original.0.summary().size.into())
     }
 
     /// Prints a value from where it lies, so that a message or a trace pays only for the part that it shows.

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{FIXED_PAIR_BYTES, Heap, PAIR_BYTES, Ref};
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::values::dag::Shape;
+use crate::values::dag::{NODE_BYTES, Shape};
 use crate::values::sexp::Sexp;
 
 impl Heap {
@@ -36,6 +36,15 @@ impl Heap {
                 _ => Ok(Ref::NIL),
             },
         )
+    }
+
+    /// Adds a pair of fixed values for good, which ends the life of every pair that is not fixed.
+    pub fn add_constant(&mut self, [head, tail]: [Ref; 2]) -> Result<Ref> {
+        (self.top, self.threshold) = (self.originals.len(), 0);
+        self.moving_memory.shrink_to(0);
+        self.fixed_memory.hold(FIXED_PAIR_BYTES + NODE_BYTES)?;
+        self.originals.push(Sexp::cons(self.fixed_value(head), self.fixed_value(tail)));
+        Ok(self.cons(head, tail))
     }
 
     /// Copies a value out, keeping its sharing. That ends the life of every pair that is not fixed.

@@ -9,7 +9,7 @@ use std::cell::Cell;
 use super::{Failure, Fault, Machine, OpenList, Stop};
 use crate::budget::{Fuel, cold_path};
 use crate::engines::lists::code::{AfterExtend, Call, Code, INLINE, Instruction, LINK, Slot, Split, case};
-use crate::engines::lists::form::{OfNil, Sameness};
+use crate::engines::lists::form::{FunctionId, OfNil, Sameness};
 use crate::engines::lists::heap::{Cells, Heap, Ref};
 use crate::error::Result;
 
@@ -18,9 +18,9 @@ const NARROW_FRAME: usize = 1 << u8::BITS;
 const HEADROOM: usize = 2 * LINK as usize + INLINE;
 
 impl Machine {
-    pub(super) fn start_instructions(&mut self, code: &Code, arguments: &[Ref], fuel: &mut Fuel) {
-        self.begin(window(code), &[Ref::atom(0), Ref::atom(code.halt)], arguments, code.entry);
-        fuel.spend(1);
+    /// Sets up a call of any function of `code`.
+    pub fn start_function(&mut self, code: &Code, function: FunctionId, arguments: &[Ref]) {
+        self.begin(window(code), &[Ref::atom(0), Ref::atom(code.halt)], arguments, code.starts[function]);
     }
 
     pub(super) fn run_instructions(&mut self, code: &Code, heap: &mut Heap, fuel: &mut Fuel) -> Result<Stop> {

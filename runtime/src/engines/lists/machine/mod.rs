@@ -98,7 +98,10 @@ impl Machine {
     /// Sets up the call of the entry function, which costs a step.
     pub fn start(&mut self, code: &Executable, arguments: &[Ref], fuel: &mut Fuel) {
         match code {
-            Executable::Instructions(code) => self.start_instructions(code, arguments, fuel),
+            Executable::Instructions(code) => {
+                self.start_function(code, code.entry, arguments);
+                fuel.spend(1);
+            }
             Executable::Native(code) => self.start_native(code, arguments),
         }
     }

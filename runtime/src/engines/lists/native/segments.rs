@@ -139,7 +139,7 @@ impl<'a> Segments<'a> {
                 node
             };
             match *operation {
-                Operation::Call(callee, ref arguments) => {
+                Operation::Call(callee, ref arguments, _) => {
                     return Some(match TailCons::at(block, at, defined).filter(|_| task.join.is_none()) {
                         Some(found) if found.heads.len() + found.other_pairs.len() <= MAX_STEPS => {
                             self.tail_cons(task.node, &found)

@@ -1,199 +1,322 @@
-//! Writing one variant: each operation of the original is done now, put off, or written down.
+//! Writing one copy: each operation of the original is done now, put off, or written down. What is written keeps its
+//! order, so failures, effects and loops stay as they were.
 
-use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
 use super::Pass;
-use super::calls::{Activation, ActivationId};
-use super::facts::{Facts, Made, Mark};
-use super::pattern::{Input, Path, Place};
-use super::tables::{Query, QueryId};
-use super::value::{Choice, Kind, Ordinal, Origin, Value};
-use super::variants::{Argument, VariantId};
+use super::calls::OpenCall;
+use super::copies::{Argument, CopyId};
+use super::forks::Fork;
+use super::keys::{Answer, KeyId};
+use super::pattern::{Givers, Input};
+use super::roles::Dispatch;
+use super::tables::QueryId;
+use super::value::{Facts, Kind, Origin, PartialId, Site, Value};
 use crate::budget::Budget;
 use crate::engines::lists::builder::Builder;
-use crate::engines::lists::form::{
-    BlockId, Function, FunctionId, OfNil, Operand, Operation, Pairs, Reason, Sameness, Test, Variable,
-};
+use crate::engines::lists::form::{BlockId, FunctionId, OfNil, Operand, Operation, Pairs, Reason, Variable};
 use crate::engines::lists::heap::Ref;
+use crate::engines::lists::label::{Label, Name, Parameter};
 use crate::error::Result;
 
-/// Towards giving up, an operation that is written counts as so many that are done.
-const WEIGHT_OF_WRITING: u64 = 32;
-
-/// Stands for parameters that a variant finds it needs while it is being written. It is then written again.
+/// Stands for parameters that a copy finds it needs while it is being written. It is then written again.
 pub(super) const FIRST_LATE_PARAMETER: Variable = Variable::from_raw_unchecked(1 << 31);
 
 /// A block of the original, part of the way through.
-pub(super) struct Frame<'a> {
-    pub function: &'a Function,
+#[derive(Clone, Copy)]
+pub(super) struct Frame {
+    pub function: FunctionId,
     pub block: BlockId,
     pub next_operation: usize,
-    /// Where in `locals` the function's variables start, and where this block's do.
+    /// Where among the locals the function's variables start, and where this block's do.
     pub function_start: usize,
     pub block_start: usize,
-    pub activation: Option<ActivationId>,
-    pub exit: Exit,
+    /// How many of the open calls were there before it. The others end when it does.
+    pub open_calls: usize,
+    /// The key of the innermost call that has one.
+    pub key: KeyId,
+    /// Whether it may be reached more than once in a run.
+    pub is_in_a_loop: bool,
+    /// Whether the current operation gives the block's result, and whether the block gives the copy's.
+    pub is_at_its_end: bool,
+    pub gives_the_result: bool,
+    /// Whether the block gives the result of a fork that is [split](super::forks).
+    pub is_split: bool,
 }
 
-/// What the result of a block is for.
+/// How a path leaves an arm of a fork, or the copy.
+#[derive(Clone, Copy)]
 pub(super) enum Exit {
-    /// The block was chosen or unfolded while specialising, and its operations join those around it.
-    Inline,
-    Then(Box<Fork>, BlockId),
-    /// With the first branch as it has been written.
-    Otherwise(Box<Fork>, BlockId),
-    Function,
+    With(Value),
+    /// The last operation fails, never returns, or is a tail call. The block's result is only there to be well formed.
+    Elsewhere(Operand),
 }
 
-/// A dynamic test whose branches are being written.
-pub(super) struct Fork {
-    test: Test<Value>,
-    written: Test,
-    /// Whether the first branch is for the test's failing.
-    is_negated: bool,
-    facts: Mark,
-    made_in_a_branch: Vec<Value>,
+#[derive(Clone, Copy)]
+pub(super) enum Progress {
+    Running,
+    /// It needs the result of this copy, and will then make the same call again.
+    WaitingFor(CopyId),
+    Finished(Operand),
 }
 
-pub(super) struct Body<'p, 'a> {
-    pub pass: &'p mut Pass<'a>,
-    pub variant: VariantId,
-    /// Whether it is a variant for a quoted list, or has a table. Only then does it unfold what is not small.
-    pub is_interpreting: bool,
-    pub frames: Vec<Frame<'a>>,
+/// A copy that is being written.
+pub(super) struct Body {
+    pub copy: CopyId,
+    pub edition: u32,
+    pub progress: Progress,
+    pub frames: Vec<Frame>,
     pub locals: Vec<Value>,
-    pub activations: IndexVec<ActivationId, Activation>,
-    /// For each function that has been called, the variant that bounds what may be known of its text.
-    pub bounds: FxHashMap<FunctionId, Option<VariantId>>,
-    pub answers: FxHashMap<QueryId, Value>,
-    pub next_late_parameter: Variable,
-    /// The variables of the tables that are passed.
+    pub forks: Vec<Fork>,
+    pub open_calls: Vec<OpenCall>,
+    /// The facts to restore on leaving an arm.
+    pub trail: Vec<(PartialId, Facts)>,
+    /// What searches have found in its tables, and the variables of the tables that are passed.
+    pub found: FxHashMap<QueryId, Value>,
     pub passed_tables: FxHashMap<u32, Variable>,
-    next_ordinal: Ordinal,
-    pub facts: Facts,
+    pub next_late_parameter: Variable,
+    /// For each side of a dispatch that it has met, whether the text there was known every time.
+    pub dispatches: FxHashMap<(Dispatch, usize), bool>,
     pub out: Builder,
-    result: Operand,
+    pub label: Label,
     memory: Budget,
 }
 
-impl<'p, 'a> Body<'p, 'a> {
-    pub fn write(pass: &'p mut Pass<'a>, variant: VariantId) -> Result<()> {
-        // Calls keep values for the sake of tables alone.
-        if !pass.has_tables {
-            pass.values.clear();
-        }
-        let mut body = Self::begin(pass, variant)?;
-        let mut count = 0_u32;
-        while let Some(frame) = body.frames.last_mut() {
-            let block = &frame.function.blocks[frame.block];
-            frame.next_operation += 1;
-            match block.operations.get(frame.next_operation - 1) {
-                Some(operation) => body.perform(operation)?,
-                None => body.leave(body.value(block.result))?,
-            }
-            body.pass.budget.work(1)?;
-            body.pass.spend(1);
-            count = count.wrapping_add(1);
-            if count.is_multiple_of(256) {
-                body.hold_memory()?;
-            }
-            if body.pass.is_given_up() || body.pass.variants.is_dropped(variant) {
-                return Ok(());
-            }
-        }
-        body.pass.variants.all[variant].function = Some(body.out.finish(body.result, body.pass.holder));
-        body.pass.values.hold()
-    }
+pub(super) struct Writer<'w, 'a> {
+    pub pass: &'w mut Pass<'a>,
+    pub body: &'w mut Body,
+}
 
-    fn begin(pass: &'p mut Pass<'a>, variant: VariantId) -> Result<Self> {
-        let (mut next, mut passed_tables, mut locals) = (Variable::new(0), FxHashMap::default(), Vec::new());
-        let (first_pair, whole) = (pass.values.pairs.next_idx(), |input| Place { input, path: Path::WHOLE });
-        for (position, argument) in (0..).zip(&pass.variants.all[variant].arguments) {
+impl Body {
+    pub fn begin(pass: &mut Pass, copy: CopyId) -> Result<Self> {
+        let (key, first_value) = (pass.copies.all[copy].key, pass.values.partials.next_idx());
+        let (mut next, mut locals) = (Variable::new(0), Vec::new());
+        let (mut found, mut passed_tables) = (FxHashMap::default(), FxHashMap::default());
+        for (position, argument) in (0..).zip(&pass.copies.all[copy].arguments) {
             locals.push(match argument {
-                Argument::Parts(pattern) => {
-                    pass.values.instantiate(pattern, whole(Input::Parameter(position)), &mut next)
-                }
+                Argument::Parts(pattern) => pass.values.input(pattern, Input::Parameter(position), &mut next)?,
                 Argument::Table { is_passed } => {
                     passed_tables.extend(is_passed.then_some((position, next)));
                     next += usize::from(*is_passed);
-                    Value::Table(position)
+                    Value::Partial(pass.values.add(Origin::Table(position), None))
                 }
             });
         }
-        let mut answers = FxHashMap::default();
-        for &query in &pass.variants.all[variant].queries {
-            let Query { parameter, question, answer, .. } = &pass.tables.queries[query];
-            if let Some(pattern) = answer.passed() {
-                let place = whole(Input::Answer(*parameter, *question));
-                answers.insert(query, pass.values.instantiate(pattern, place, &mut next));
+        for &id in &pass.copies.all[copy].queries {
+            let query = &pass.tables.queries[id];
+            if let Some(pattern) = query.finding.passed() {
+                found.insert(id, pass.values.input(pattern, query.input(), &mut next)?);
             }
         }
-        pass.budget.work(locals.len() + pass.variants.all[variant].queries.len())?;
-
-        let mut facts = Facts::default();
+        pass.spend(pass.values.partials.len() - first_value.index() + pass.copies.all[copy].queries.len())?;
         if pass.program.pairs == Pairs::OfLists {
-            for pair in &pass.values.pairs.raw[first_pair.index()..] {
-                facts.learn(pair.halves[1], |fact| fact.kind = Kind::List);
+            for id in first_value.index()..pass.values.partials.len() {
+                if let Some([_, Value::Partial(tail)]) = pass.values.partials[id].halves {
+                    pass.values.partials[tail].facts.kind = Kind::List;
+                }
             }
         }
-        let (out, memory) = (Builder::new(next.index(), &pass.budget), pass.budget.scope());
-        let (frames, activations, bounds) = Default::default();
-        let mut body = Self {
-            pass,
-            variant,
-            is_interpreting: false,
-            frames,
-            locals,
-            activations,
-            bounds,
-            answers,
-            next_late_parameter: FIRST_LATE_PARAMETER,
-            passed_tables,
-            next_ordinal: Ordinal::new(0),
-            facts,
-            out,
-            result: Operand::NIL,
-            memory,
+
+        let function = pass.keys.all[key].function;
+        let frame = Frame {
+            function,
+            block: pass.program.functions[function].body,
+            next_operation: 0,
+            function_start: 0,
+            block_start: 0,
+            open_calls: 0,
+            key,
+            is_in_a_loop: copy != CopyId::ENTRY,
+            is_at_its_end: false,
+            gives_the_result: true,
+            is_split: false,
         };
-        body.enter_original();
-        Ok(body)
+        let (forks, open_calls, trail) = Default::default();
+        Ok(Self {
+            copy,
+            edition: pass.copies.all[copy].edition,
+            progress: Progress::Running,
+            frames: vec![frame],
+            locals,
+            forks,
+            open_calls,
+            trail,
+            found,
+            passed_tables,
+            next_late_parameter: FIRST_LATE_PARAMETER,
+            dispatches: FxHashMap::default(),
+            out: Builder::new(next.index(), &pass.budget),
+            label: label_of(copy, pass),
+            memory: pass.budget.scope(),
+        })
+    }
+}
+
+/// A part of a parameter has the name of the parameter, and what a search finds has the name that was searched for.
+fn label_of(copy: CopyId, pass: &Pass) -> Label {
+    let copy = &pass.copies.all[copy];
+    let function = pass.keys.all[copy.key].function;
+    let original = &pass.program.functions[function].label;
+    let mut parameters = Vec::new();
+    for (position, argument) in copy.arguments.iter().enumerate() {
+        let mut whole = original.parameter(position);
+        whole.generalization = pass.lessons.generalization_of(function, position).or(whole.generalization);
+        match argument {
+            Argument::Parts(pattern) => {
+                parameters.extend(
+                    pattern.keys_of_holes().into_iter().map(|key| Parameter { part: whole.part.or(key), ..whole }),
+                );
+            }
+            Argument::Table { is_passed } => parameters.extend(is_passed.then_some(whole)),
+        }
+    }
+    for query in copy.queries.iter().map(|&query| &pass.tables.queries[query]) {
+        let key = pass.searches.all[query.search].arguments.iter().copied().find(|key| key.is_symbol());
+        let name = key.map_or(original.parameter(query.parameter as usize).name, Name::Atom);
+        let parts = query.finding.passed().into_iter().flat_map(|pattern| pattern.keys_of_holes());
+        parameters.extend(
+            parts.map(|part| Parameter { part: part.filter(|&part| Some(part) != key), ..Parameter::new(name) }),
+        );
+    }
+    let texts = pass.keys.answers(copy.key).filter_map(|(_, answer)| match answer {
+        Answer::Known(text) if !text.is_atom() => Some(text),
+        _ => None,
+    });
+    Label { name: original.name, parameters, text: texts.last().or(original.text) }
+}
+
+impl Writer<'_, '_> {
+    /// Writes until the copy is finished or waits. It tells whether the copy is still wanted.
+    pub fn write(&mut self) -> Result<bool> {
+        self.body.progress = Progress::Running;
+        while let Progress::Running = self.body.progress {
+            self.step()?;
+            self.pass.spend(1)?;
+            if self.pass.is_time_to_hold_memory() {
+                self.hold_memory()?;
+            }
+            if self.pass.must_start_over || self.pass.copies.all[self.body.copy].edition != self.body.edition {
+                self.forget_open_calls();
+                return Ok(false);
+            }
+        }
+        self.hold_memory().map(|()| true)
     }
 
     fn hold_memory(&mut self) -> Result<()> {
-        let stacks = size_of_val(self.frames.as_slice()) + size_of_val(self.locals.as_slice());
-        self.memory.resize(stacks + size_of_val(&self.activations.raw[..]) + self.facts.bytes())?;
+        let Body { frames, locals, forks, open_calls, trail, .. } = &*self.body;
+        let stacks = size_of_val(&frames[..]) + size_of_val(&locals[..]) + size_of_val(&forks[..]);
+        self.body.memory.resize(stacks + size_of_val(&open_calls[..]) + size_of_val(&trail[..]))?;
         self.pass.values.hold()
     }
 
-    pub fn frame(&self) -> &Frame<'a> {
-        self.frames.last().expect("a block is running")
+    fn step(&mut self) -> Result<()> {
+        let frame = self.body.frames.last_mut().expect("a block is running");
+        let block = &self.pass.program.functions[frame.function].blocks[frame.block];
+        let Some(operation) = block.operations.get(frame.next_operation) else {
+            let result = self.value(block.result);
+            self.leave_frame();
+            return self.go_on(Exit::With(result));
+        };
+        frame.next_operation += 1;
+        let defined = Variable::new(self.body.locals.len() - frame.function_start);
+        frame.is_at_its_end =
+            frame.next_operation == block.operations.len() && block.result == Operand::Variable(defined);
+        self.perform(operation)
+    }
+
+    pub fn frame(&self) -> Frame {
+        *self.body.frames.last().expect("a block is running")
+    }
+
+    /// The current operation.
+    pub fn site(&self) -> Site {
+        let Frame { function, block, next_operation, key, .. } = self.frame();
+        Site { operation: (function, block, next_operation as u32), position: self.pass.keys.all[key].position }
+    }
+
+    /// Whether the current operation gives the result of the copy.
+    pub fn is_in_tail_position(&self) -> bool {
+        self.frame().is_at_its_end && self.frame().gives_the_result
+    }
+
+    /// How many frames lie outside the current arm.
+    pub fn floor(&self) -> usize {
+        self.body.forks.last().map_or(0, |fork| fork.floor)
+    }
+
+    /// A frame for a block whose result is that of the current operation. It takes the place of a frame that has nothing
+    /// left to do, so that a long run of jumps takes no room.
+    pub fn next_frame(&mut self, block: BlockId) -> Frame {
+        let (outer, gives_the_result) = (self.frame(), self.is_in_tail_position());
+        if outer.is_at_its_end && self.body.frames.len() > self.floor() {
+            self.body.frames.pop();
+            return Frame { block, next_operation: 0, ..outer };
+        }
+        let (block_start, open_calls) = (self.body.locals.len(), self.body.open_calls.len());
+        Frame { block, next_operation: 0, block_start, open_calls, gives_the_result, is_split: false, ..outer }
+    }
+
+    fn leave_frame(&mut self) {
+        let frame = self.body.frames.pop().expect("a block is running");
+        self.body.locals.truncate(frame.block_start);
+        self.close_calls(frame.open_calls);
+    }
+
+    /// Hands the result of a block or of a fork to whatever waits for it.
+    pub fn go_on(&mut self, mut exit: Exit) -> Result<()> {
+        loop {
+            if let (Exit::With(value), true) = (exit, self.body.frames.len() > self.floor()) {
+                self.body.locals.push(value);
+                return Ok(());
+            }
+            while self.body.frames.len() > self.floor() {
+                self.leave_frame();
+            }
+            if let (Exit::With(value), true) = (exit, self.body.forks.last().is_none_or(|fork| fork.gives_the_result)) {
+                self.note_result(value)?;
+                exit = Exit::Elsewhere(self.materialize(value)?);
+            }
+            match (self.body.forks.is_empty(), exit) {
+                (true, Exit::Elsewhere(result)) => {
+                    self.body.progress = Progress::Finished(result);
+                    return Ok(());
+                }
+                _ => match self.end_arm(exit)? {
+                    Some(of_the_fork) => exit = of_the_fork,
+                    None => return Ok(()),
+                },
+            }
+        }
+    }
+
+    /// Makes the pattern of the copy's results cover `value`.
+    pub fn note_result(&mut self, value: Value) -> Result<()> {
+        let (pass, copy) = (&mut *self.pass, self.body.copy);
+        if pass.copies.all[copy].is_awaited {
+            let earlier = pass.copies.all[copy].result.take();
+            let result = pass.generalize(earlier.as_ref(), value, Givers::Paths)?;
+            if earlier.as_ref() != Some(&result) {
+                pass.copies.revise_callers(copy);
+            }
+            pass.copies.all[copy].result = Some(result);
+        }
+        Ok(())
     }
 
     fn value(&self, operand: Operand) -> Value {
         match operand {
-            Operand::Variable(variable) => self.locals[self.frame().function_start + variable.index()],
-            Operand::Constant(constant) => Value::Static(constant),
+            Operand::Variable(variable) => self.body.locals[self.frame().function_start + variable.index()],
+            Operand::Constant(constant) => Value::Known(constant),
         }
     }
 
-    fn kind(&self, value: Value) -> Kind {
-        match self.pass.values.kind(value) {
-            Kind::Unknown => self.facts.about(value).kind,
-            known => known,
+    pub fn learn(&mut self, value: Value, update: impl FnOnce(&mut Facts)) {
+        if let Value::Partial(id) = value {
+            let facts = &mut self.pass.values.partials[id].facts;
+            self.body.trail.push((id, *facts));
+            update(facts);
         }
-    }
-
-    pub fn emit(&mut self, operation: Operation) -> Result<Variable> {
-        self.pass.spend(WEIGHT_OF_WRITING);
-        self.out.emit(operation)
-    }
-
-    /// Writes an operation, whose result is the original's next variable.
-    pub fn define(&mut self, operation: Operation) -> Result<()> {
-        let result = self.emit(operation)?;
-        self.locals.push(Value::Dynamic(result));
-        Ok(())
     }
 
     fn perform(&mut self, operation: &Operation) -> Result<()> {
@@ -202,226 +325,106 @@ impl<'p, 'a> Body<'p, 'a> {
             Operation::ExpectList { value, form } => self.expect_list(self.value(value), form),
             Operation::ExpectAtoms { values, form } => self.expect_atoms(values.map(|it| self.value(it)), form),
             Operation::Cons(head, tail) => {
-                let (halves, ordinal) = ([self.value(head), self.value(tail)], self.take_ordinal());
-                let pair = self.pass.values.cons(halves, Origin::Made(ordinal));
-                self.put_off(pair, ordinal)
+                let (halves, site) = ([self.value(head), self.value(tail)], self.site());
+                let pair = self.pass.values.cons(halves, site, self.frame().is_in_a_loop)?;
+                self.put_off(pair, site)
             }
-            Operation::Call(function, ref arguments) => {
-                self.call(function, arguments.iter().map(|&argument| self.value(argument)).collect())
+            Operation::Call(function, ref arguments, form) => {
+                self.call(function, arguments.iter().map(|&argument| self.value(argument)).collect(), form)
             }
             Operation::Primitive { name, ref arguments, form } => {
-                let arguments = arguments.iter().map(|&it| self.residualize(self.value(it))).collect::<Result<_>>()?;
-                self.define(Operation::Primitive { name, arguments, form })
+                let arguments = arguments.iter().map(|&it| self.materialize(self.value(it))).collect::<Result<_>>()?;
+                let result = self.body.out.emit(Operation::Primitive { name, arguments, form })?;
+                self.body.locals.push(self.pass.values.variable(result));
+                Ok(())
             }
-            Operation::If { test, then, otherwise } => self.branch(test.map(|it| self.value(it)), then, otherwise),
+            Operation::If { test, then, otherwise } => self.branch(test.map(|it| self.value(it)), [then, otherwise]),
             Operation::Fail { reason, culprit, form } => {
-                let culprit = self.residualize(self.value(culprit))?;
+                let culprit = self.materialize(self.value(culprit))?;
                 self.fail(Operation::Fail { reason, culprit, form })
             }
         }
     }
 
-    pub fn take_ordinal(&mut self) -> Ordinal {
-        self.next_ordinal += 1;
-        self.next_ordinal - 1
-    }
-
     /// Makes a value that does not exist yet the original's next variable.
-    pub fn put_off(&mut self, value: Value, ordinal: Ordinal) -> Result<()> {
-        if self.pass.variants.all[self.variant].made_at_once.contains(&ordinal) {
-            self.residualize(value)?;
+    pub fn put_off(&mut self, value: Value, site: Site) -> Result<()> {
+        if self.pass.sites.made_at_once.contains(&site) {
+            self.materialize(value)?;
         }
-        self.locals.push(value);
+        self.body.locals.push(value);
         Ok(())
     }
 
     fn split(&mut self, list: Value, of_nil: OfNil, form: Ref) -> Result<()> {
-        if let Some(halves) = self.pass.values.split(list) {
-            self.locals.extend(halves);
-            return Ok(());
-        }
-        let (fact, allows_nil) = (self.facts.about(list), of_nil == OfNil::GivesNil);
-        let halves = match (list, fact.head) {
-            (Value::Static(Ref::NIL), _) if allows_nil => [list; 2],
-            (Value::Static(atom), _) => {
+        let allows_nil = of_nil == OfNil::GivesNil;
+        let halves = match (list, self.pass.values.split(list)) {
+            (_, Some(halves)) => halves,
+            (Value::NIL, _) if allows_nil => [list; 2],
+            (Value::Known(atom), _) => {
                 return self.fail(Operation::Split { list: Operand::Constant(atom), of_nil, form });
             }
-            (_, Some(head)) if allows_nil || fact.kind == Kind::Pair => halves_of(list, head),
-            _ => halves_of(list, self.write_split(list, of_nil, form)?),
+            (Value::Partial(id), _) => {
+                let head = match self.pass.values.partials[id].facts {
+                    Facts { head: Some(head), kind, .. } if allows_nil || kind == Kind::Pair => head,
+                    _ => self.write_split(id, of_nil, form)?,
+                };
+                [head, head + 1].map(Value::Partial)
+            }
         };
-        self.locals.extend(halves);
+        self.body.locals.extend(halves);
         Ok(())
     }
 
-    fn write_split(&mut self, list: Value, of_nil: OfNil, form: Ref) -> Result<Variable> {
-        let operand = self.residualize(list)?;
-        let head = self.emit(Operation::Split { list: operand, of_nil, form })?;
-        let kind = if of_nil == OfNil::Fails || self.kind(list) == Kind::Pair { Kind::Pair } else { Kind::List };
-        self.facts.learn(list, |fact| (fact.kind, fact.head) = (kind, Some(head)));
+    /// Gives the head, which the tail follows. What was lost of the pair was lost of its halves too.
+    pub fn write_split(&mut self, id: PartialId, of_nil: OfNil, form: Ref) -> Result<PartialId> {
+        let (list, loss) = (Value::Partial(id), self.pass.values.partials[id].loss);
+        let operand = self.materialize(list)?;
+        let variable = self.body.out.emit(Operation::Split { list: operand, of_nil, form })?;
+        let [head, tail] = [variable, variable + 1].map(|half| self.pass.values.add(Origin::Variable(half), loss));
+        let is_pair = of_nil == OfNil::Fails || self.pass.values.kind(list) == Kind::Pair;
+        self.learn(list, |facts| {
+            (facts.kind, facts.head) = (if is_pair { Kind::Pair } else { Kind::List }, Some(head))
+        });
         if self.pass.program.pairs == Pairs::OfLists {
-            self.facts.learn(halves_of(list, head)[1], |fact| fact.kind = Kind::List);
+            self.pass.values.partials[tail].facts.kind = Kind::List;
         }
         Ok(head)
     }
 
     fn expect_list(&mut self, value: Value, form: Ref) -> Result<()> {
-        match (value, self.kind(value)) {
-            (Value::Static(Ref::NIL), _) | (_, Kind::List | Kind::Pair) => Ok(()),
-            (Value::Static(symbol), _) => self.fail(Operation::ExpectList { value: Operand::Constant(symbol), form }),
+        match (value, self.pass.values.kind(value)) {
+            (Value::NIL, _) | (_, Kind::List | Kind::Pair) => Ok(()),
+            (Value::Known(symbol), _) => self.fail(Operation::ExpectList { value: Operand::Constant(symbol), form }),
             _ => {
-                let operand = self.residualize(value)?;
-                self.facts.learn(value, |fact| fact.kind = Kind::List);
-                self.emit(Operation::ExpectList { value: operand, form }).map(drop)
+                let operand = self.materialize(value)?;
+                self.learn(value, |facts| facts.kind = Kind::List);
+                self.body.out.emit(Operation::ExpectList { value: operand, form }).map(drop)
             }
         }
     }
 
     fn expect_atoms(&mut self, values: [Value; 2], form: Ref) -> Result<()> {
-        let kinds = values.map(|value| self.kind(value));
+        let kinds = values.map(|value| self.pass.values.kind(value));
         if kinds == [Kind::Atom; 2] {
             return Ok(());
         }
         let check =
-            Operation::ExpectAtoms { values: [self.residualize(values[0])?, self.residualize(values[1])?], form };
+            Operation::ExpectAtoms { values: [self.materialize(values[0])?, self.materialize(values[1])?], form };
         if kinds.contains(&Kind::Pair) {
             return self.fail(check);
         }
-        values.into_iter().for_each(|value| self.facts.learn(value, |fact| fact.kind = Kind::Atom));
-        self.emit(check).map(drop)
-    }
-
-    fn branch(&mut self, test: Test<Value>, then: BlockId, otherwise: BlockId) -> Result<()> {
-        let (test, is_negated) = self.through_choice(test)?;
-        if let Some(holds) = self.decide(test)? {
-            self.enter(if holds != is_negated { then } else { otherwise }, Exit::Inline);
-            return Ok(());
-        }
-        let written = test.try_map(|value| self.residualize(value))?;
-        let fork = Fork { test, written, is_negated, facts: self.facts.mark(), made_in_a_branch: Vec::new() };
-        self.begin_branch(test, !is_negated)?;
-        self.enter(then, Exit::Then(Box::new(fork), otherwise));
-        Ok(())
-    }
-
-    fn decide(&self, test: Test<Value>) -> Result<Option<bool>> {
-        self.pass.values.decide(test, |value| self.kind(value))
-    }
-
-    /// A test of a truth value is the test that it came from, or the negation of that.
-    fn through_choice(&self, test: Test<Value>) -> Result<(Test<Value>, bool)> {
-        let (Test::Same(_, Value::Choice(id), _)
-        | Test::Same(_, _, Value::Choice(id))
-        | Test::IsNilOr(Value::Choice(id), _)) = test
-        else {
-            return Ok((test, false));
-        };
-        let choice = self.pass.values.choices[id];
-        let supposing = |atom| test.map(|value| if value == Value::Choice(id) { Value::Static(atom) } else { value });
-        Ok(match (self.decide(supposing(choice.then))?, self.decide(supposing(choice.otherwise))?) {
-            (Some(first), Some(second)) if first == second => (supposing(choice.then), false),
-            (Some(first), Some(_)) => (choice.test, !first),
-            _ => (test, false),
-        })
-    }
-
-    fn begin_branch(&mut self, test: Test<Value>, holds: bool) -> Result<()> {
-        const NIL: Value = Value::Static(Ref::NIL);
-        self.out.begin_block();
-        match (test, holds) {
-            (Test::IsAtom(value) | Test::IsNilOr(value, _), true) => self.facts.learn(value, |it| it.kind = Kind::Atom),
-            (Test::IsAtom(value), false) => {
-                self.facts.learn(value, |fact| fact.kind = Kind::Pair);
-                // The machine does this along with the test.
-                if self.facts.about(value).head.is_none() {
-                    self.write_split(value, OfNil::Fails, Ref::NIL)?;
-                }
-            }
-            (Test::Same(sameness, value, NIL) | Test::Same(sameness, NIL, value), false)
-                if sameness != Sameness::Symbol && self.kind(value) == Kind::List =>
-            {
-                self.facts.learn(value, |fact| fact.kind = Kind::Pair);
-            }
-            _ => {}
-        }
-        Ok(())
-    }
-
-    fn enter(&mut self, block: BlockId, exit: Exit) {
-        let Frame { function, function_start, activation, .. } = *self.frame();
-        let block_start = self.locals.len();
-        self.frames.push(Frame { function, block, next_operation: 0, function_start, block_start, activation, exit });
-    }
-
-    fn leave(&mut self, result: Value) -> Result<()> {
-        let Frame { block_start, exit, .. } = self.frames.pop().expect("a block is running");
-        self.locals.truncate(block_start);
-        match exit {
-            Exit::Inline => self.locals.push(result),
-            Exit::Then(mut fork, otherwise) => {
-                let then = self.end_branch(result, &mut fork)?;
-                self.begin_branch(fork.test, fork.is_negated)?;
-                self.enter(otherwise, Exit::Otherwise(fork, then));
-            }
-            Exit::Otherwise(mut fork, first) => {
-                let second = self.end_branch(result, &mut fork)?;
-                self.join(*fork, first, second)?;
-            }
-            Exit::Function => self.result = self.residualize(result)?,
-        }
-        Ok(())
-    }
-
-    fn end_branch(&mut self, result: Value, fork: &mut Fork) -> Result<BlockId> {
-        let result = self.residualize(result)?;
-        if self.pass.program.pairs == Pairs::WithIdentity {
-            fork.made_in_a_branch.extend(self.facts.made_since(fork.facts));
-            self.pass.budget.work(fork.made_in_a_branch.len())?;
-        }
-        self.facts.forget_since(fork.facts);
-        Ok(self.out.end_block(result))
-    }
-
-    fn join(&mut self, fork: Fork, first: BlockId, second: BlockId) -> Result<()> {
-        let (then, otherwise) = if fork.is_negated { (second, first) } else { (first, second) };
-        let is_cheap = !matches!(fork.test, Test::Same(Sameness::Structure, ..));
-        if let (Some(then), Some(otherwise), true) = (self.only_atom(then), self.only_atom(otherwise), is_cheap) {
-            self.out.discard_from(first);
-            let choice = self.pass.values.choices.push(Choice { test: fork.test, then, otherwise });
-            self.locals.push(Value::Choice(choice));
-            return Ok(());
-        }
-        for value in fork.made_in_a_branch {
-            self.facts.learn(value, |fact| fact.made = Made::Perhaps);
-        }
-        self.define(Operation::If { test: fork.written, then, otherwise })
-    }
-
-    /// The result of a branch that does nothing but give an atom. A split that came with its test has no form.
-    fn only_atom(&self, branch: BlockId) -> Option<Ref> {
-        let block = self.out.block(branch);
-        match (block.operations.as_slice(), block.result) {
-            ([] | [Operation::Split { form: Ref::NIL, .. }], Operand::Constant(atom)) if atom.is_atom() => Some(atom),
-            _ => None,
-        }
+        values.into_iter().for_each(|value| self.learn(value, |facts| facts.kind = Kind::Atom));
+        self.body.out.emit(check).map(drop)
     }
 
     /// Writes an operation that is sure to fail, and skips what it would never reach.
     fn fail(&mut self, operation: Operation) -> Result<()> {
-        self.emit(operation)?;
-        while self.frames.pop_if(|frame| matches!(frame.exit, Exit::Inline)).is_some() {}
-        self.leave(Value::Static(Ref::NIL))
+        self.body.out.emit(operation)?;
+        self.go_on(Exit::Elsewhere(Operand::NIL))
     }
 
-    /// Leaves this path unwritten. That is for a variant which no run can reach as it now stands.
+    /// Leaves this path unwritten. That is for a copy which will be written again, or which no run can reach.
     pub fn abandon_path(&mut self) -> Result<()> {
         self.fail(Operation::Fail { reason: Reason::new(0), culprit: Operand::NIL, form: Ref::NIL })
     }
-}
-
-/// The parts of a varied value are varied for the same reason.
-fn halves_of(list: Value, head: Variable) -> [Value; 2] {
-    [head, head + 1].map(|half| match list {
-        Value::Varied(_, place) => Value::Varied(half, place),
-        _ => Value::Dynamic(half),
-    })
 }

@@ -1,22 +1,29 @@
 //! Where the values inside one function come from, in terms of its parameters.
+//!
+//! ```text
+//! run(code, x):  op, rest = split code;  if op is dup then run(rest, cons x x) else x
+//! ```
+//!
+//! Here the test compares a part of `code`, and the call passes something inside `code` and something that ends in `x`.
 
-use std::ops::{BitOr, BitOrAssign};
+use std::ops::{BitAnd, BitOr, BitOrAssign};
 
-use super::roles::Traits;
 use crate::engines::lists::form::{BlockId, Function, FunctionId, Operand, Operation, Test};
-use crate::engines::lists::heap::Ref;
 
-/// Some of a function's first 63 parameters, and perhaps the quoted lists. Nothing is known of later parameters.
+/// A set of a function's parameters, and of two other sources of values. Only the first 62 parameters are followed.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Sources(u64);
 
 impl Sources {
     pub const NONE: Self = Self(0);
-    pub const ALL: Self = Self(u64::MAX);
+    /// The lists that the function quotes.
     pub const QUOTED: Self = Self(1 << 63);
+    /// The results of its calls.
+    pub const RESULTS: Self = Self(1 << 62);
+    pub const PARAMETERS: Self = Self(Self::RESULTS.0 - 1);
 
     pub fn parameter(position: usize) -> Self {
-        Self(if position < 63 { 1 << position } else { 0 })
+        Self(if position < Self::PARAMETERS.0.count_ones() as usize { 1 << position } else { 0 })
     }
 
     pub fn has(self, position: usize) -> bool {
@@ -24,16 +31,16 @@ impl Sources {
     }
 
     pub fn meets(self, other: Self) -> bool {
-        self.0 & other.0 != 0
+        self & other != Self::NONE
     }
 
     pub fn without(self, other: Self) -> Self {
         Self(self.0 & !other.0)
     }
 
-    /// Its one parameter.
-    pub fn only(self) -> Option<usize> {
-        self.0.is_power_of_two().then(|| self.0.ilog2() as usize)
+    /// Adds `other`, and tells whether any of it is new.
+    pub fn add(&mut self, other: Self) -> bool {
+        std::mem::replace(self, *self | other) != *self
     }
 }
 
@@ -51,14 +58,24 @@ impl BitOrAssign for Sources {
     }
 }
 
-/// Where one value may come from.
+impl BitAnd for Sources {
+    type Output = Self;
+
+    fn bitand(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+}
+
+/// Where one value comes from.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Provenance {
-    /// It is this parameter itself.
+    /// The value is surely this parameter itself.
     pub is: Sources,
-    /// It is one of these with items put in front or taken off.
+    /// The value is surely a proper part of this parameter.
+    pub is_inside: Sources,
+    /// The value may be one of these parameters, with items put in front or taken off.
     pub ends_in: Sources,
-    /// It has a part of these in it. That is not followed through the result of a call, unless that is a search.
+    /// The value may contain a part of these.
     pub has_part_of: Sources,
 }
 
@@ -66,11 +83,18 @@ pub(super) struct Provenance {
 #[derive(Default)]
 pub(super) struct Flow {
     pub result: Provenance,
-    /// Those that it splits itself.
+    /// The parameters that the function itself splits.
     pub split: Sources,
-    /// Those of which it compares a part with anything but the empty list.
-    pub compared: Sources,
+    /// The tests that compare two values, neither of which is the empty list. Each is known by its first branch.
+    pub comparisons: Vec<(BlockId, [Sources; 2])>,
     pub calls: Vec<(FunctionId, Vec<Provenance>)>,
+}
+
+/// What is followed through a call.
+pub(super) struct Callee {
+    /// Whether the result is taken to contain parts of the arguments.
+    pub passes_parts_on: bool,
+    pub result_ends_in: Sources,
 }
 
 enum Task {
@@ -81,11 +105,10 @@ enum Task {
     Join,
 }
 
-/// `callees` has what is known so far of the other functions.
-pub(super) fn flow_of(function: &Function, callees: impl Fn(FunctionId) -> Traits) -> Flow {
+pub(super) fn flow_of(function: &Function, callees: impl Fn(FunctionId) -> Callee) -> Flow {
     let parameter = |position| {
         let source = Sources::parameter(position);
-        Provenance { is: source, ends_in: source, has_part_of: source }
+        Provenance { is: source, is_inside: Sources::NONE, ends_in: source, has_part_of: source }
     };
     let mut variables: Vec<Provenance> = (0..function.parameters).map(parameter).collect();
     let (mut flow, mut results, mut tasks) = (Flow::default(), Vec::new(), vec![Task::Block(function.body, 0)]);
@@ -106,7 +129,7 @@ pub(super) fn flow_of(function: &Function, callees: impl Fn(FunctionId) -> Trait
             Task::Join => {
                 let [a, b] = [(); 2].map(|()| results.pop().expect("each branch has a result"));
                 let (ends_in, has_part_of) = (a.ends_in | b.ends_in, a.has_part_of | b.has_part_of);
-                variables.push(Provenance { is: Sources::NONE, ends_in, has_part_of });
+                variables.push(Provenance { ends_in, has_part_of, ..Provenance::default() });
             }
         }
     }
@@ -126,35 +149,36 @@ impl Flow {
         &mut self,
         operation: &Operation,
         variables: &mut Vec<Provenance>,
-        callees: impl Fn(FunctionId) -> Traits,
+        callees: impl Fn(FunctionId) -> Callee,
     ) {
         let of = |operand| provenance(operand, variables);
-        let made = |ends_in, has_part_of| Provenance { is: Sources::NONE, ends_in, has_part_of };
         match *operation {
             Operation::Split { list, .. } => {
-                let list = of(list);
-                self.split |= list.is;
-                variables.extend([made(Sources::NONE, list.has_part_of), made(list.ends_in, list.has_part_of)]);
+                let Provenance { is, is_inside, ends_in, has_part_of } = of(list);
+                self.split |= is;
+                let head = Provenance { is_inside: is | is_inside, has_part_of, ..Provenance::default() };
+                variables.extend([head, Provenance { ends_in, ..head }]);
             }
             Operation::Cons(head, tail) => {
-                variables.push(made(of(tail).ends_in, of(head).has_part_of | of(tail).has_part_of));
+                let has_part_of = of(head).has_part_of | of(tail).has_part_of;
+                variables.push(Provenance { ends_in: of(tail).ends_in, has_part_of, ..Provenance::default() });
             }
-            Operation::Call(callee, ref arguments) => {
-                let (traits, mut result) = (callees(callee), Provenance::default());
+            Operation::Call(id, ref arguments, _) => {
+                let (callee, mut result) = (callees(id), Provenance::default());
                 let arguments: Vec<Provenance> = arguments.iter().map(|&argument| of(argument)).collect();
                 for (position, argument) in arguments.iter().enumerate() {
-                    if traits.result_ends_in.has(position) {
+                    if callee.result_ends_in.has(position) {
                         result.ends_in |= argument.ends_in;
                     }
-                    if traits.searched_list() == Some(position) {
-                        result.has_part_of |= argument.has_part_of;
+                    if callee.passes_parts_on {
+                        result.has_part_of |= argument.has_part_of | Sources::RESULTS;
                     }
                 }
-                self.calls.push((callee, arguments));
+                self.calls.push((id, arguments));
                 variables.push(result);
             }
-            Operation::If { test: Test::Same(_, a, b), .. } if ![a, b].contains(&Operand::Constant(Ref::NIL)) => {
-                self.compared |= of(a).has_part_of | of(b).has_part_of;
+            Operation::If { test: Test::Same(_, a, b), then, .. } if ![a, b].contains(&Operand::NIL) => {
+                self.comparisons.push((then, [of(a).has_part_of, of(b).has_part_of]));
             }
             Operation::Primitive { .. } | Operation::Fail { .. } => variables.push(Provenance::default()),
             Operation::If { .. } | Operation::ExpectList { .. } | Operation::ExpectAtoms { .. } => {}

@@ -1,181 +1,332 @@
-//! The static outlines of partly known values, by which variants are told apart and their parameters are laid out.
+//! What several values have in common: their *most specific generalisation*.
 //!
-//! The value `(head v3 . v4)` has the pattern `(head _ . _)`, and its dynamic parts are `v3` and `v4`. Within the
-//! bound `(_ . _)` it has that very pattern instead, with the parts `head` and `(v3 . v4)`: it is *generalised*.
+//! ```text
+//! ((a . v1) (b . nil))  and  ((a . v2) (b . v3))      have the pattern      ((a . _) (b . _))
+//! ```
+//!
+//! A copy has a pattern for each parameter, and is passed only the holes. That is Romanenko's *arity raising*. The results
+//! of a copy, and those of the two arms of a test, have a pattern too.
 
-use super::tables::QuestionId;
-use super::value::{Origin, Value, Values};
+use std::collections::VecDeque;
+
+use index_vec::define_index_type;
+
+use super::demands::FIRST_ROOM;
+use super::tables::SearchId;
+use super::value::{Loss, Origin, PartialId, Value, Values};
 use crate::engines::lists::form::Variable;
-use crate::engines::lists::heap::{Heap, Ref};
+use crate::engines::lists::heap::Ref;
+use crate::error::Result;
 
-/// The most pairs that a pattern takes apart. It also bounds the recursion in this module.
-pub(super) const MAX_PAIRS: usize = 24;
+define_index_type! { pub(super) struct PlaceId = u32; }
 
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum Pattern {
-    Static(Ref),
-    /// A part that is passed as a parameter.
-    Dynamic,
-    /// The same, where some caller knows more.
-    Varied,
-    Pair(Box<[Pattern; 2]>),
+/// Its nodes are in breadth-first order, so that a pattern which lacks room keeps the outer pairs.
+#[derive(Clone, PartialEq)]
+pub(super) struct Pattern(Vec<Node>);
+
+#[derive(Clone, Copy, PartialEq)]
+enum Node {
+    Known(Ref),
+    /// Its tail follows its head.
+    Pair {
+        head: usize,
+        is_always_constant: bool,
+    },
+    /// A hole of which no more was ever known.
+    Unknown,
+    /// A hole where the values differ, and whether a pair is among them.
+    Varied {
+        has_a_pair: bool,
+    },
+    /// A hole where the values are pairs, for which there is no room.
+    Cut,
 }
 
-/// A part of what a variant is given.
-#[derive(Clone, Copy, PartialEq)]
+/// A part of what a copy is given.
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Place {
     pub input: Input,
-    pub path: Path,
+    /// The way in: 0 for a head and 1 for a tail.
+    pub path: Vec<u8>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Input {
     Parameter(u32),
-    /// What a question finds in the table of this parameter.
-    Answer(u32, QuestionId),
+    /// What a search finds in the table of this parameter.
+    Found(u32, SearchId),
 }
 
-/// The way into a value: after a leading 1, a 0 for each head and a 1 for each tail.
+/// A [`Place`] as one step from another.
+#[derive(Clone, Copy)]
+pub(super) struct Link {
+    step: Step,
+    /// Whether it is a pair that every caller has had a constant for.
+    is_always_constant: bool,
+}
+
+#[derive(Clone, Copy)]
+enum Step {
+    Whole(Input),
+    Half(PlaceId, u8),
+}
+
+/// Whose values a pattern stands for.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Path(u32);
+pub(super) enum Givers {
+    /// Those that know a value can be given a copy of their own, whatever the others know.
+    Callers,
+    /// The paths to a result. It is worth telling them apart only if all know something.
+    Paths,
+}
 
-impl Path {
-    pub const WHOLE: Self = Self(1);
+/// A part of the pattern so far, while a new value is compared with it.
+#[derive(Clone, Copy)]
+enum Earlier {
+    Nothing,
+    Node(Node),
+}
 
-    fn then(self, half: usize) -> Self {
-        Self(self.0 << 1 | half as u32)
+impl Place {
+    pub fn whole(position: usize) -> Self {
+        Self { input: Input::Parameter(position as u32), path: Vec::new() }
     }
 
-    fn halves(self) -> impl Iterator<Item = usize> {
-        (0..self.0.ilog2()).rev().map(move |bit| (self.0 >> bit & 1) as usize)
+    /// The position of the parameter that it is in.
+    pub fn parameter(&self) -> usize {
+        let (Input::Parameter(position) | Input::Found(position, _)) = self.input;
+        position as usize
+    }
+
+    pub fn contains(&self, other: &Self) -> bool {
+        self.input == other.input && other.path.starts_with(&self.path)
     }
 }
 
 impl Pattern {
-    /// The total size of the static parts. An interpreter makes this smaller as it descends into a program.
-    pub fn static_size(&self, heap: &Heap) -> u64 {
-        match self {
-            Self::Static(value) => heap.size(*value),
-            Self::Dynamic | Self::Varied => 0,
-            Self::Pair(halves) => halves.iter().map(|half| half.static_size(heap)).sum(),
-        }
+    pub fn unknown() -> Self {
+        Self(vec![Node::Unknown])
     }
 
-    pub fn has_static_list(&self) -> bool {
-        self.has(&|part| matches!(part, Self::Static(value) if !value.is_atom()))
+    /// The pattern of values that might have been known.
+    pub fn lost() -> Self {
+        Self(vec![Node::Varied { has_a_pair: false }])
     }
 
-    pub fn has_dynamic_parts(&self) -> bool {
-        self.has(&|part| matches!(part, Self::Dynamic | Self::Varied))
+    pub fn has_holes(&self) -> bool {
+        self.0.iter().any(|node| !matches!(node, Node::Known(_) | Node::Pair { .. }))
     }
 
-    fn has(&self, is_sought: &impl Fn(&Self) -> bool) -> bool {
-        match self {
-            Self::Pair(halves) => halves.iter().any(|half| half.has(is_sought)),
-            leaf => is_sought(leaf),
-        }
+    pub fn len(&self) -> usize {
+        self.0.len()
     }
 
-    /// Makes this the most specific generalisation of itself and `other`, and tells whether that changed it.
-    pub fn admit(&mut self, other: &Self, heap: &Heap) -> bool {
-        let split;
-        let (halves, others) = match (&mut *self, other) {
-            (Self::Pair(halves), Self::Pair(others)) => (halves, &**others),
-            (Self::Pair(halves), &Self::Static(list)) if !list.is_atom() => {
-                split = heap.split(list).expect("it is a pair").map(Self::Static);
-                (halves, &split)
+    pub fn bytes(&self) -> usize {
+        size_of::<Self>() + size_of_val(self.0.as_slice())
+    }
+
+    /// For each hole, the nearest symbol that heads a list around it. In an association list, that is the hole's key.
+    pub fn keys_of_holes(&self) -> Vec<Option<Ref>> {
+        let (mut keys, mut of_holes) = (vec![None], Vec::new());
+        for (position, &node) in self.0.iter().enumerate() {
+            match (node, keys[position]) {
+                (Node::Pair { head, .. }, outer) => match self.0[head] {
+                    Node::Known(key) if key.is_symbol() => keys.extend([outer, outer.or(Some(key))]),
+                    _ => keys.extend([outer; 2]),
+                },
+                (Node::Known(_), _) => {}
+                (_, key) => of_holes.push(key),
             }
-            (this, _) if this == other => return false,
-            (this, _) => return std::mem::replace(this, Self::Varied) != Self::Varied,
-        };
-        halves[0].admit(&others[0], heap) | halves[1].admit(&others[1], heap)
-    }
-
-    /// Has the part at `path` passed whole, and tells whether that is news.
-    pub fn widen(&mut self, path: Path) -> bool {
-        let mut part = self;
-        for half in path.halves() {
-            let Self::Pair(halves) = part else { return false };
-            part = &mut halves[half];
         }
-        std::mem::replace(part, Self::Varied) != Self::Varied
+        of_holes
     }
-}
 
-/// How much of a value a pattern keeps.
-pub(super) struct Detail {
-    /// Whether it keeps quoted lists, or only atoms.
-    pub lists: bool,
-    pub pairs: usize,
+    /// Makes a hole of the pair at `path`, and tells whether there was one.
+    pub fn widen(&mut self, path: &[u8]) -> bool {
+        let half = |at: usize, &half: &u8| {
+            if let Node::Pair { head, .. } = self.0[at] { Some(head + half as usize) } else { None }
+        };
+        let Some(at) = path.iter().try_fold(0, half).filter(|&at| matches!(self.0[at], Node::Pair { .. })) else {
+            return false;
+        };
+        self.0[at] = Node::Varied { has_a_pair: false };
+        let (mut kept, mut next) = (vec![self.0[0]], 0);
+        while let Some(&node) = kept.get(next) {
+            if let Node::Pair { head, is_always_constant } = node {
+                kept[next] = Node::Pair { head: kept.len(), is_always_constant };
+                kept.extend_from_slice(&self.0[head..head + 2]);
+            }
+            next += 1;
+        }
+        self.0 = kept;
+        true
+    }
 }
 
 impl Values<'_> {
-    /// All that is known of `value`, as far as so many pairs.
-    pub fn outline(&self, value: Value, pairs_left: &mut usize) -> Pattern {
-        match value {
-            Value::Static(value) => Pattern::Static(value),
-            Value::Varied(..) => Pattern::Varied,
-            Value::Pair(pair) if *pairs_left > 0 && !self.ends_in_a_table(value) => {
-                *pairs_left -= 1;
-                Pattern::Pair(Box::new(self.pairs[pair].halves.map(|half| self.outline(half, pairs_left))))
+    /// The pattern of `value` and of all that `earlier` stands for. It has at most `room` pairs.
+    pub fn generalize(&self, earlier: Option<&Pattern>, value: Value, givers: Givers, room: usize) -> Pattern {
+        let first = earlier.map_or(Earlier::Nothing, |pattern| Earlier::Node(pattern.0[0]));
+        let (mut nodes, mut pending, mut pairs, mut next) =
+            (Vec::new(), VecDeque::new(), 0, Some((first, value, false)));
+        while let Some((old, new, is_stored)) = next {
+            let old_halves = match old {
+                _ if !self.is_worth_splitting(old, new) => None,
+                Earlier::Nothing => Some([Earlier::Nothing; 2]),
+                Earlier::Node(Node::Pair { head, .. }) => {
+                    earlier.map(|it| [0, 1].map(|half| Earlier::Node(it.0[head + half])))
+                }
+                Earlier::Node(Node::Known(old)) => {
+                    self.heap.split(old).map(|it| it.map(Node::Known).map(Earlier::Node))
+                }
+                Earlier::Node(_) => None,
+            };
+            let is_an_entry = self.split(new).is_some_and(|[key, _]| key.known().is_some_and(Ref::is_symbol));
+            nodes.push(match old_halves.zip(self.split(new)) {
+                // What a store holds under a key is data. Its own symbols are kept only once more room has been demanded.
+                Some(_) if pairs == room || is_stored && is_an_entry && room <= FIRST_ROOM => Node::Cut,
+                Some(([old_head, old_tail], [head, tail])) => {
+                    pending.extend([(old_head, head, is_stored), (old_tail, tail, is_stored || is_an_entry)]);
+                    pairs += 1;
+                    let was_constant = !matches!(old, Earlier::Node(Node::Pair { is_always_constant: false, .. }));
+                    Node::Pair { head: 2 * pairs - 1, is_always_constant: was_constant && new.known().is_some() }
+                }
+                None => self.leaf(old, new, givers),
+            });
+            next = pending.pop_front();
+        }
+        Pattern(nodes)
+    }
+
+    /// A constant stays whole as long as it can. Two pieces of text are not merged, since a copy may be made for each.
+    fn is_worth_splitting(&self, old: Earlier, new: Value) -> bool {
+        match (old, new) {
+            (Earlier::Nothing, Value::Known(_)) => false,
+            (Earlier::Node(Node::Known(old)), Value::Known(new)) => {
+                old != new && !(self.is_text(old) && self.is_text(new))
             }
-            _ => Pattern::Dynamic,
+            _ => !self.ends_in_a_table(new),
         }
     }
 
-    /// The pattern of `value`, with nothing static that is dynamic in `bound`.
-    ///
-    /// Because a part that was once dynamic stays so, a recursion meets only finitely many patterns.
-    pub fn generalize(&self, value: Value, bound: Option<&Pattern>, detail: &mut Detail) -> Pattern {
-        let split;
-        let bounds_of_halves = match (value, bound) {
-            (_, Some(Pattern::Dynamic)) => None,
-            (Value::Static(value), _) if detail.lists || value.is_atom() => return Pattern::Static(value),
-            (Value::Pair(_), None) => Some([None, None]),
-            (Value::Pair(_), Some(Pattern::Static(bound))) => {
-                split = self.heap.split(*bound).map(|halves| halves.map(Pattern::Static));
-                split.as_ref().map(|halves| halves.each_ref().map(Some))
-            }
-            (_, Some(Pattern::Pair(halves))) => Some(halves.each_ref().map(Some)),
-            _ => None,
-        };
-        let may_split = detail.pairs > 0 && !self.ends_in_a_table(value);
-        let Some((halves, bounds)) = self.split(value).zip(bounds_of_halves).filter(|_| may_split) else {
-            return Pattern::Dynamic;
-        };
-        detail.pairs -= 1;
-        Pattern::Pair(Box::new([0, 1].map(|half| self.generalize(halves[half], bounds[half], detail))))
-    }
-
-    /// Adds the parts of `value` that `pattern`, which fits it, leaves dynamic.
-    pub fn dynamic_parts(&self, value: Value, pattern: &Pattern, parts: &mut Vec<Value>) {
-        match pattern {
-            Pattern::Static(_) => {}
-            Pattern::Dynamic | Pattern::Varied => parts.push(value),
-            Pattern::Pair(patterns) => {
-                let halves = self.split(value).expect("the pattern fits");
-                (0..2).for_each(|half| self.dynamic_parts(halves[half], &patterns[half], parts));
+    fn leaf(&self, old: Earlier, new: Value, givers: Givers) -> Node {
+        let is_pair = self.split(new).is_some() && !self.ends_in_a_table(new);
+        let was_never_known = new.known().is_none() && !is_pair && self.loss(new).is_none();
+        match (old, new) {
+            (Earlier::Nothing, Value::Known(new)) => Node::Known(new),
+            (Earlier::Node(Node::Known(old)), Value::Known(new)) if old == new => Node::Known(old),
+            (Earlier::Node(Node::Cut), _) if is_pair || matches!(self.loss(new), Some(Loss::Room)) => Node::Cut,
+            (Earlier::Nothing, _) if matches!(self.loss(new), Some(Loss::Room)) => Node::Cut,
+            (Earlier::Nothing | Earlier::Node(Node::Unknown), _) if was_never_known => Node::Unknown,
+            (Earlier::Node(Node::Unknown), _) if givers == Givers::Paths => Node::Unknown,
+            _ if givers == Givers::Paths && was_never_known => Node::Unknown,
+            _ => {
+                let had_a_pair = match old {
+                    Earlier::Nothing | Earlier::Node(Node::Unknown) => false,
+                    Earlier::Node(Node::Known(old)) => !old.is_atom(),
+                    Earlier::Node(Node::Varied { has_a_pair }) => has_a_pair,
+                    Earlier::Node(Node::Pair { .. } | Node::Cut) => true,
+                };
+                let may_be_a_pair = matches!(self.loss(new), Some(Loss::Callers { has_a_pair: true, .. } | Loss::Room));
+                Node::Varied { has_a_pair: had_a_pair || is_pair || may_be_a_pair }
             }
         }
     }
 
-    /// The part of `value` at `path`, or the dynamic part that has it inside.
-    pub fn part_at(&self, value: Value, path: Path) -> Value {
-        path.halves().fold(value, |value, half| self.split(value).map_or(value, |halves| halves[half]))
+    /// Adds the parts of `value` that fill the holes of `pattern`, which fits it.
+    pub fn fill_holes(&self, pattern: &Pattern, value: Value, parts: &mut Vec<Value>) {
+        let (mut values, mut next) = (VecDeque::new(), Some(value));
+        for &node in &pattern.0 {
+            let value = next.expect("each node has a value");
+            match node {
+                Node::Known(_) => {}
+                Node::Pair { .. } => values.extend(self.split(value).expect("the pattern fits")),
+                Node::Unknown | Node::Varied { .. } | Node::Cut => parts.push(value),
+            }
+            next = values.pop_front();
+        }
     }
 
-    /// A value of this pattern, whose dynamic parts are the variables from `next` on.
-    pub fn instantiate(&mut self, pattern: &Pattern, place: Place, next: &mut Variable) -> Value {
-        let mut variable = || std::mem::replace(next, *next + 1);
-        match pattern {
-            Pattern::Static(value) => Value::Static(*value),
-            Pattern::Dynamic => Value::Dynamic(variable()),
-            Pattern::Varied => Value::Varied(variable(), self.places.push(place)),
-            Pattern::Pair(halves) => {
-                let half = |n| self.instantiate(&halves[n], Place { path: place.path.then(n), ..place }, next);
-                let halves = [0, 1].map(half);
-                self.cons(halves, Origin::Passed(place))
+    /// The part of `value` at `path`, or else the part at which the way ends.
+    pub fn part_at(&self, value: Value, path: &[u8]) -> Value {
+        path.iter().fold(value, |value, &half| self.split(value).map_or(value, |halves| halves[half as usize]))
+    }
+
+    pub fn place(&self, mut id: PlaceId) -> Place {
+        let mut path = Vec::new();
+        loop {
+            match self.places[id].step {
+                Step::Whole(input) => return Place { input, path: path.into_iter().rev().collect() },
+                Step::Half(outer, half) => (id, _) = (outer, path.push(half)),
             }
         }
+    }
+
+    /// The outermost place around this one at which every caller has had a constant, or else this one.
+    pub fn constant_around(&self, mut id: PlaceId) -> PlaceId {
+        while let Step::Half(outer, _) = self.places[id].step
+            && self.places[outer].is_always_constant
+        {
+            id = outer;
+        }
+        id
+    }
+
+    /// An input of this pattern, whose holes are the parameters from `next` on.
+    pub fn input(&mut self, pattern: &Pattern, input: Input, next: &mut Variable) -> Result<Value> {
+        self.instantiate(pattern, |values, node, outer| {
+            let step = match outer.map(|(pair, half)| (values.partials[pair].origin, half)) {
+                Some((Origin::Passed(place), half)) => Step::Half(place, half),
+                _ => Step::Whole(input),
+            };
+            let place = values
+                .places
+                .push(Link { step, is_always_constant: matches!(node, Node::Pair { is_always_constant: true, .. }) });
+            let loss = Some(Loss::Callers { place, has_a_pair: node == Node::Varied { has_a_pair: true } });
+            match node {
+                Node::Pair { .. } => (Origin::Passed(place), loss),
+                _ => (Origin::Variable(std::mem::replace(next, *next + 1)), loss),
+            }
+        })
+    }
+
+    /// A result of this pattern, which exists whole in `variable`.
+    pub fn result(&mut self, pattern: &Pattern, variable: Variable, loss: Option<Loss>) -> Result<Value> {
+        self.instantiate(pattern, |_, _, outer| {
+            (outer.map_or(Origin::Variable(variable), |(pair, half)| Origin::Half(pair, half)), loss)
+        })
+    }
+
+    /// `describe` is asked about each node that is no constant, with the pair that it is a half of.
+    fn instantiate(
+        &mut self,
+        pattern: &Pattern,
+        mut describe: impl FnMut(&mut Self, Node, Option<(PartialId, u8)>) -> (Origin, Option<Loss>),
+    ) -> Result<Value> {
+        let (mut values, mut pairs) = (Vec::with_capacity(pattern.0.len()), Vec::new());
+        for (position, &node) in pattern.0.iter().enumerate() {
+            if let Node::Known(constant) = node {
+                values.push(Value::Known(constant));
+                continue;
+            }
+            let outer = position.checked_sub(1).map(|halves| (pairs[halves / 2], (halves % 2) as u8));
+            let id = match describe(self, node, outer) {
+                (origin, _) if node == Node::Unknown => self.add(origin, None),
+                (origin, _) if node == Node::Cut => self.add(origin, Some(Loss::Room)),
+                (origin, loss) => self.add(origin, loss),
+            };
+            pairs.extend(matches!(node, Node::Pair { .. }).then_some(id));
+            values.push(Value::Partial(id));
+        }
+        for (position, &node) in pattern.0.iter().enumerate().rev() {
+            let (Node::Pair { head, .. }, Value::Partial(pair)) = (node, values[position]) else { continue };
+            match (values[head], values[head + 1]) {
+                (Value::Known(head), Value::Known(tail)) if self.builds_constants => {
+                    values[position] = Value::Known(self.constant([head, tail], true)?);
+                }
+                (head, tail) => self.partials[pair].halves = Some([head, tail]),
+            }
+        }
+        Ok(values[0])
     }
 }

@@ -1,7 +1,7 @@
 //! Running one turn of a [walk](super::roles::Walk) on one item of a list, without a look at the rest.
 
-use super::value::{Kind, Value, Values};
-use crate::engines::lists::form::{Function, OfNil, Operand, Operation, Test, Variable};
+use super::value::{Kind, Value, Values, decide};
+use crate::engines::lists::form::{Function, OfNil, Operand, Operation, Test};
 use crate::engines::lists::heap::Ref;
 use crate::error::Result;
 
@@ -37,9 +37,9 @@ pub(super) fn probe(walk: &Function, arguments: &[Ref], position: usize, cell: C
     let (list, item) = match cell {
         Cell::Item(item) => (Seen::List, Seen::Value(item)),
         Cell::EntryFor(_) => (Seen::List, Seen::Entry),
-        Cell::End(atom) => (Seen::Value(Value::Static(atom)), Seen::Other),
+        Cell::End(atom) => (Seen::Value(Value::Known(atom)), Seen::Other),
     };
-    let mut given: Vec<Seen> = arguments.iter().map(|&it| Seen::Value(Value::Static(it))).collect();
+    let mut given: Vec<Seen> = arguments.iter().map(|&it| Seen::Value(Value::Known(it))).collect();
     given.insert(position, list);
     let mut turn = Turn { values, cell, item, position, variables: given.clone(), given, has_recursed: false };
 
@@ -83,37 +83,30 @@ impl Turn<'_> {
     fn seen(&self, operand: Operand) -> Seen {
         match operand {
             Operand::Variable(variable) => self.variables[variable.index()],
-            Operand::Constant(constant) => Seen::Value(Value::Static(constant)),
+            Operand::Constant(constant) => Seen::Value(Value::Known(constant)),
         }
     }
 
     fn kind(&self, operand: Operand) -> Kind {
         match self.seen(operand) {
-            Seen::Value(value) => self.values.kind(value),
+            Seen::Value(value) => self.values.kind_by_origin(value),
             Seen::List | Seen::Entry => Kind::Pair,
             _ => Kind::Unknown,
         }
     }
 
-    /// Whatever is not static stands in the test as the variable that holds it.
     fn decide(&self, test: Test) -> Result<Option<bool>> {
-        let test = test.map(|operand| match (self.seen(operand), operand) {
-            (Seen::Value(value @ Value::Static(_)), _) => value,
-            (_, Operand::Variable(variable)) => Value::Dynamic(variable),
-            (_, Operand::Constant(constant)) => Value::Static(constant),
-        });
-        let kind_of = |variable: Variable| self.kind(Operand::Variable(variable));
-        self.values
-            .decide(test, |value| if let Value::Dynamic(it) = value { kind_of(it) } else { self.values.kind(value) })
+        let constant = |operand| if let Seen::Value(value) = self.seen(operand) { value.known() } else { None };
+        decide(test, constant, |operand| self.kind(operand), self.values)
     }
 
     fn perform(&mut self, operation: &Operation) -> Option<()> {
-        const NIL: Seen = Seen::Value(Value::Static(Ref::NIL));
+        const NIL: Seen = Seen::Value(Value::Known(Ref::NIL));
         match *operation {
             Operation::Split { list, of_nil, .. } => {
                 let halves = match (self.seen(list), self.cell) {
                     (Seen::List, _) => [self.item, Seen::Rest],
-                    (Seen::Entry, Cell::EntryFor(key)) => [Seen::Value(Value::Static(key)), Seen::Other],
+                    (Seen::Entry, Cell::EntryFor(key)) => [Seen::Value(Value::Known(key)), Seen::Other],
                     (NIL, _) if of_nil == OfNil::GivesNil => [NIL; 2],
                     (Seen::Value(value), _) => self.values.split(value)?.map(Seen::Value),
                     _ => return None,
@@ -124,7 +117,7 @@ impl Turn<'_> {
             Operation::Cons(head, tail) if (self.seen(head), self.seen(tail)) == (self.item, Seen::WalkOfRest) => {
                 self.variables.push(Seen::ItemAndWalkOfRest);
             }
-            Operation::Call(_, ref arguments) => {
+            Operation::Call(_, ref arguments, _) => {
                 let expected = |n: usize| if n == self.position { Seen::Rest } else { self.given[n] };
                 (0..arguments.len()).all(|n| self.seen(arguments[n]) == expected(n)).then_some(())?;
                 self.has_recursed = true;

@@ -1,34 +1,25 @@
-//! What each parameter is for, as far as the flow of values shows. It is a guess that guides the specialiser: a wrong
-//! one makes the result slower, and never wrong.
+//! What each parameter is for, as far as the flow of values shows. This only guides the specialiser: a wrong role makes
+//! the residual slower, and never wrong.
 //!
 //! ```text
-//! eval(e, a):     … assoc(e, a) … apply(head e, evlis(tail e, a), a) …        e is text, a is a table
-//! apply(f, x, a): … eval(body of f, pairlis(parameters of f, x, a)) …         f is text, x is data
+//! eval(e, a):      if head e is quote … look-up(e, a) … apply(head e, evlis(tail e, a), a) …
+//! apply(f, x, a):  if f is eq … compare the items of x … eval(body of f, bind(parameters of f, x, a)) …
 //! ```
 //!
-//! Parts of quoted lists reach `e` and `f` by being taken apart and passed down, but reach `x` only as results. And `a`
-//! is only extended and searched.
+//! A parameter holds *text* if parts of quoted lists reach it, and *steers* if a part of it is compared with anything but
+//! the empty list. One that does both is *interpreted*, as `e` and `f` are, and such a comparison is a *dispatch*.
+//!
+//! Text is not followed through the result of a recursive call, so `x` holds none. Those results are the values of the
+//! interpreted program, which may be an interpreter too. Leaving them alone makes a pass remove one layer of a tower.
 
 use index_vec::{IndexVec, index_vec};
+use rustc_hash::FxHashMap;
 
-use super::Goal;
-use super::flow::{Flow, Sources, flow_of};
+use super::call_graph::CallGraph;
+use super::flow::{Callee, Flow, Provenance, Sources, flow_of};
 use crate::budget::Budget;
-use crate::engines::lists::form::{Function, FunctionId, Operation, Program};
+use crate::engines::lists::form::{BlockId, Function, FunctionId, Operation, Program};
 use crate::error::Result;
-
-/// A function of at most so many operations, with those that it unfolds, is worth unfolding anywhere.
-const SMALL: u64 = 48;
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Role {
-    /// There is a variant for each thing that is known of it.
-    Text,
-    /// One variant serves all, and knows what they agree on.
-    Data,
-    /// It is passed only if need be. See [`tables`](super::tables).
-    Table,
-}
 
 /// A function that calls nothing but itself, and changes only one argument as it does.
 #[derive(Clone, Copy, PartialEq)]
@@ -38,185 +29,204 @@ pub(super) struct Walk {
     pub is_filter: bool,
 }
 
-#[derive(Clone, Copy, Default, PartialEq)]
+/// The roles of one function's parameters.
+#[derive(Clone, Copy, Default)]
 pub(super) struct Traits {
-    /// Every cycle of calls has a function of which this is true, so unfolding only others comes to an end.
-    pub breaks_a_cycle: bool,
-    /// Its place in the order in which the calls from the entry reach the functions.
-    pub rank: usize,
-    pub is_small: bool,
-    pub walk: Option<Walk>,
-    pub result_ends_in: Sources,
-    /// The parameters whose parts decide which way it goes.
+    pub is_recursive: bool,
+    pub text: Sources,
     pub steering: Sources,
-    /// Those that become the end of a list which is searched.
-    searched: Sources,
-    tables: Sources,
-    text: Sources,
-    /// Whether a pair of its text must be passed whole.
-    pub keeps_pairs_whole: bool,
+    /// The parameters that get parts of an interpreted parameter, here or in a caller.
+    pub program: Sources,
+    /// The parameters of which each recursive call takes a proper part. The recursion ends where one of them does.
+    pub descending: Sources,
+    pub walk: Option<Walk>,
+    /// The parameters that are [tables](super::tables).
+    pub tables: Sources,
 }
 
 impl Traits {
-    pub fn searched_list(self) -> Option<usize> {
-        self.walk.filter(|walk| !walk.is_filter).map(|walk| walk.list)
-    }
-
-    pub fn role(self, position: usize) -> Role {
-        match (self.tables.has(position), self.text.has(position)) {
-            (true, _) => Role::Table,
-            (_, true) => Role::Text,
-            _ => Role::Data,
-        }
-    }
-
-    /// Whether this parameter is to it what a form is to `eval`.
-    pub fn interprets(self, position: usize) -> bool {
-        self.role(position) == Role::Text && self.steering.has(position)
+    pub fn interpreted(self) -> Sources {
+        self.text & self.steering
     }
 }
 
-pub(super) struct Roles(pub IndexVec<FunctionId, Traits>);
+/// A comparison of text, known by its function and its first branch.
+pub(super) type Dispatch = (FunctionId, BlockId);
+
+pub(super) struct Roles {
+    pub traits: IndexVec<FunctionId, Traits>,
+    /// For each dispatch, which of the two operands come from text.
+    pub dispatches: FxHashMap<Dispatch, [bool; 2]>,
+    flows: IndexVec<FunctionId, Flow>,
+    knows_ends_of_results: bool,
+    _memory: Budget,
+}
+
+/// A set of parameters for each function.
+type Marks = IndexVec<FunctionId, Sources>;
 
 impl Roles {
-    pub fn of(program: &Program, goal: Goal, budget: &Budget) -> Result<Self> {
-        let mut roles = Self(index_vec![Traits::default(); program.functions.len()]);
+    /// No parameter has any role.
+    pub fn none(program: &Program, budget: &Budget) -> Self {
+        let (traits, (dispatches, flows)) =
+            (index_vec![Traits::default(); program.functions.len()], Default::default());
+        Self { traits, dispatches, flows, knows_ends_of_results: false, _memory: budget.scope() }
+    }
+
+    /// `given_text` are the parameters that count as text in every function.
+    pub fn of(program: &Program, graph: &CallGraph, given_text: Sources, budget: &Budget) -> Result<Self> {
+        let mut roles = Self::none(program, budget);
+        roles._memory.reserve(program.size() as usize * size_of::<Operation>())?;
         budget.work(program.size() as usize)?;
-        let callees_first = roles.break_cycles(program);
-        match goal {
-            Goal::Shapes { .. } => {
-                roles.0.iter_mut().for_each(|traits| traits.text = Sources::ALL);
-            }
-            Goal::Inlining => roles.find_small(program, &callees_first),
-            Goal::Collapsing { .. } => {
-                roles.find_small(program, &callees_first);
-                let flows = roles.find_uses(program, &callees_first, budget)?;
-                roles.find_text(&flows, budget)?;
+        let flow = |(id, function)| {
+            let passes_parts_on = |callee| !graph.recurse_together(id, callee);
+            flow_of(function, |callee| Callee {
+                passes_parts_on: passes_parts_on(callee),
+                result_ends_in: Sources::NONE,
+            })
+        };
+        roles.flows = program.functions.iter_enumerated().map(flow).collect();
+
+        let compared = |flow: &Flow| flow.comparisons.iter().fold(Sources::NONE, |all, &(_, [a, b])| all | a | b);
+        let steering =
+            roles.spread_up(roles.flows.iter().map(compared).collect(), |it| it.has_part_of, graph, budget)?;
+        let text = roles.spread_down(index_vec![given_text | Sources::QUOTED; roles.flows.len()], graph, budget)?;
+        let interpreted = text.iter().zip(&steering).map(|(&text, &steers)| text & steers & Sources::PARAMETERS);
+        let parts_of_programs = roles.spread_down(interpreted.collect(), graph, budget)?;
+
+        for &id in &graph.callees_first {
+            let (flow, is_recursive) = (&roles.flows[id], graph.is_recursive(id));
+            roles.traits[id] = Traits {
+                is_recursive,
+                text: text[id] & Sources::PARAMETERS,
+                steering: steering[id],
+                program: parts_of_programs[id],
+                descending: if is_recursive { descending(id, flow, graph) } else { Sources::NONE },
+                walk: walk_of(id, &program.functions[id], flow),
+                tables: Sources::NONE,
+            };
+            for &(then, operands) in &flow.comparisons {
+                let are_text = operands.map(|operand| operand.meets(text[id]));
+                roles.dispatches.extend(are_text.contains(&true).then_some(((id, then), are_text)));
             }
         }
         Ok(roles)
     }
 
     pub fn has_an_interpreter(&self) -> bool {
-        self.0.iter().any(|traits| traits.breaks_a_cycle && traits.text.without(traits.tables).meets(traits.steering))
+        self.traits.iter().any(|traits| traits.is_recursive && traits.interpreted() != Sources::NONE)
     }
 
-    pub fn has_tables(&self) -> bool {
-        self.0.iter().any(|traits| traits.tables != Sources::NONE)
-    }
-
-    /// Searches the calls depth first, and gives the functions in the order in which it leaves them.
-    fn break_cycles(&mut self, program: &Program) -> Vec<FunctionId> {
-        #[derive(Clone, Copy, PartialEq)]
-        enum Visit {
-            NotYet,
-            Open,
-            Left,
-        }
-        let mut visits = index_vec![Visit::NotYet; program.functions.len()];
-        let (mut open, mut left) = (vec![(program.entry, program.functions[program.entry].callees())], Vec::new());
-        visits[program.entry] = Visit::Open;
-        while let Some((caller, callees)) = open.last_mut() {
-            match callees.next() {
-                Some(callee) if visits[callee] == Visit::NotYet => {
-                    (visits[callee], self.0[callee].rank) = (Visit::Open, open.len() + left.len());
-                    open.push((callee, program.functions[callee].callees()));
-                }
-                Some(callee) => self.0[callee].breaks_a_cycle |= visits[callee] == Visit::Open,
-                None => {
-                    visits[*caller] = Visit::Left;
-                    left.push(*caller);
-                    open.pop();
-                }
+    /// Marks each parameter that is given a part of a marked one.
+    fn spread_down(&self, mut marks: Marks, graph: &CallGraph, budget: &Budget) -> Result<Marks> {
+        let mut pending = graph.callees_first.clone();
+        while let Some(caller) = pending.pop() {
+            for (callee, arguments) in &self.flows[caller].calls {
+                budget.work(1 + arguments.len())?;
+                let given =
+                    (0..arguments.len()).filter(|&position| arguments[position].has_part_of.meets(marks[caller]));
+                let given = given.map(Sources::parameter).fold(Sources::NONE, |all, one| all | one);
+                pending.extend(marks[*callee].add(given).then_some(callee));
             }
         }
-        left
+        Ok(marks)
     }
 
-    fn find_small(&mut self, program: &Program, callees_first: &[FunctionId]) {
-        let mut unfolded_sizes: IndexVec<FunctionId, u64> = index_vec![0; program.functions.len()];
-        for &id in callees_first {
-            let function = &program.functions[id];
-            let size = function.size + function.callees().map(|callee| unfolded_sizes[callee]).sum::<u64>();
-            self.0[id].is_small = size <= SMALL && !self.0[id].breaks_a_cycle;
-            unfolded_sizes[id] = if self.0[id].is_small { size } else { 0 };
-        }
-    }
-
-    /// What becomes of each parameter, which depends on the callees. It gives the flow of each function.
-    fn find_uses(
-        &mut self,
-        program: &Program,
-        order: &[FunctionId],
+    /// Marks the `sources` of each argument that goes to a marked parameter.
+    fn spread_up(
+        &self,
+        mut marks: Marks,
+        sources: fn(&Provenance) -> Sources,
+        graph: &CallGraph,
         budget: &Budget,
-    ) -> Result<Vec<(FunctionId, Flow)>> {
-        loop {
-            let (mut flows, mut has_changed, mut memory) = (Vec::new(), false, budget.scope());
-            for &id in order {
-                let function = &program.functions[id];
-                budget.work(function.size as usize)?;
-                memory.reserve(function.size as usize * size_of::<Operation>())?;
-                let flow = flow_of(function, |callee| self.0[callee]);
-                let traits = self.with_uses(id, function, &flow);
-                has_changed |= std::mem::replace(&mut self.0[id], traits) != traits;
-                flows.push((id, flow));
+    ) -> Result<Marks> {
+        let mut is_pending: IndexVec<FunctionId, bool> = index_vec![true; marks.len()];
+        let mut pending: std::collections::VecDeque<FunctionId> = graph.callees_first.iter().copied().collect();
+        while let Some(caller) = pending.pop_front() {
+            let mut found = Sources::NONE;
+            for (callee, arguments) in &self.flows[caller].calls {
+                budget.work(1 + arguments.len())?;
+                let marked = arguments.iter().enumerate().filter(|&(position, _)| marks[*callee].has(position));
+                marked.for_each(|(_, argument)| found |= sources(argument));
             }
-            if !has_changed {
-                return Ok(flows);
+            is_pending[caller] = false;
+            if marks[caller].add(found) {
+                pending
+                    .extend(graph.callers[caller].iter().filter(|&&it| !std::mem::replace(&mut is_pending[it], true)));
             }
         }
+        Ok(marks)
     }
 
-    fn with_uses(&self, id: FunctionId, function: &Function, flow: &Flow) -> Traits {
-        let mut traits = Traits { walk: walk_of(id, function, flow), ..self.0[id] };
-        traits.result_ends_in |= flow.result.ends_in;
-        traits.steering |= flow.compared.without(Sources::QUOTED);
-        traits.searched |= traits.searched_list().map_or(Sources::NONE, Sources::parameter);
-        for (callee, arguments) in &flow.calls {
-            for (position, argument) in arguments.iter().enumerate() {
-                if self.0[*callee].searched.has(position) {
-                    traits.searched |= argument.ends_in;
-                } else if self.0[*callee].steering.has(position) {
-                    traits.steering |= argument.has_part_of.without(Sources::QUOTED);
-                }
+    /// If this parameter is a list that is only extended and searched, makes a table of it and of every parameter that
+    /// the same searches look into. It tells whether it did.
+    pub fn make_table(
+        &mut self,
+        function: FunctionId,
+        position: usize,
+        program: &Program,
+        graph: &CallGraph,
+        budget: &Budget,
+    ) -> Result<bool> {
+        if !std::mem::replace(&mut self.knows_ends_of_results, true) {
+            self.follow_ends_of_results(program, graph, budget)?;
+        }
+        if self.flows[function].split.has(position) {
+            return Ok(false);
+        }
+        let mut tables: Marks = index_vec![Sources::NONE; self.flows.len()];
+        for &walker in &graph.callees_first {
+            let Some(walk) = self.traits[walker].walk else { continue };
+            let mut walked: Marks = index_vec![Sources::NONE; self.flows.len()];
+            walked[walker] = Sources::parameter(walk.list);
+            walked = self.spread_up(walked, |it| it.ends_in, graph, budget)?;
+            // A filter that takes a key and a value replaces entries, as a store's `put` does.
+            match (walked[function].has(position), walk.is_filter) {
+                (true, true) if program.functions[walker].parameters > 2 => return Ok(false),
+                (true, false) => tables.iter_mut().zip(walked).for_each(|(tables, walked)| *tables |= walked),
+                _ => {}
             }
         }
-        traits.tables = traits.searched.without(flow.split);
-        traits
+        let callees = graph.callees_first.iter().filter(|&&id| id != program.entry);
+        callees.for_each(|&id| self.traits[id].tables |= tables[id].without(self.flows[id].split));
+        Ok(self.traits[function].tables.has(position))
     }
 
-    /// Follows the quoted lists down the calls.
-    fn find_text(&mut self, flows: &[(FunctionId, Flow)], budget: &Budget) -> Result<()> {
-        loop {
-            let mut has_changed = false;
-            for (caller, flow) in flows.iter().rev() {
-                for (callee, arguments) in &flow.calls {
-                    budget.work(1 + arguments.len())?;
-                    let (text, before) = (self.0[*caller].text | Sources::QUOTED, self.0[*callee].text);
-                    for position in (0..arguments.len()).filter(|&n| arguments[n].has_part_of.meets(text)) {
-                        self.0[*callee].text |= Sources::parameter(position);
-                    }
-                    has_changed |= self.0[*callee].text != before;
-                }
-            }
-            if !has_changed {
-                return Ok(());
+    /// Finds the flows again, this time with the lists that each call's result may end in.
+    fn follow_ends_of_results(&mut self, program: &Program, graph: &CallGraph, budget: &Budget) -> Result<()> {
+        let mut has_changed = true;
+        while std::mem::take(&mut has_changed) {
+            for &id in &graph.callees_first {
+                budget.work(program.functions[id].size as usize)?;
+                let callee =
+                    |it: FunctionId| Callee { passes_parts_on: false, result_ends_in: self.flows[it].result.ends_in };
+                let flow = flow_of(&program.functions[id], callee);
+                has_changed |= flow.result.ends_in != self.flows[id].result.ends_in;
+                self.flows[id] = flow;
             }
         }
+        Ok(())
     }
 }
 
+fn descending(id: FunctionId, flow: &Flow, graph: &CallGraph) -> Sources {
+    let mut descending = Sources::PARAMETERS;
+    for (callee, arguments) in flow.calls.iter().filter(|(callee, _)| graph.recurse_together(id, *callee)) {
+        let smaller =
+            (0..arguments.len()).filter(|&position| *callee == id && arguments[position].is_inside.has(position));
+        descending = descending & smaller.map(Sources::parameter).fold(Sources::NONE, |all, one| all | one);
+    }
+    descending
+}
+
 fn walk_of(id: FunctionId, function: &Function, flow: &Flow) -> Option<Walk> {
-    let mut changed = Sources::NONE;
+    let mut list = None;
     for (callee, arguments) in &flow.calls {
-        if *callee != id {
+        let mut changed = (0..arguments.len()).filter(|&position| !arguments[position].is.has(position));
+        if *callee != id || changed.any(|position| *list.get_or_insert(position) != position) {
             return None;
         }
-        for position in (0..arguments.len()).filter(|&n| !arguments[n].is.has(n)) {
-            changed |= Sources::parameter(position);
-        }
     }
-    let list = changed.only()?;
-    let is_filter = function.operations().any(|operation| matches!(operation, Operation::Cons(..)));
+    let (list, is_filter) = (list?, function.operations().any(|operation| matches!(operation, Operation::Cons(..))));
     (is_filter || !flow.result.ends_in.has(list)).then_some(Walk { list, is_filter })
 }

@@ -1,74 +1,73 @@
 //! Association lists that need not exist.
 //!
-//! An interpreter's environment is another list at each call, so no pattern can hold it. But all that a variant does with
-//! it is to extend it and to search it for static keys. So a variant is not given its *table*. It asks *questions* of
-//! it, such as `assoc(F, _)`, and each caller answers by searching what it has put in front of its own table, or else by
-//! asking the same of that. The dynamic parts of the answers become parameters:
+//! The environment of a language with dynamic scope is another list at each call, so no pattern can hold it. But all that a
+//! copy does with it is to extend it and to search it for known keys. So a copy is not given such a *table*. It makes a
+//! *query*, such as `assoc(F, _)`, which each caller answers by searching what it has put in front of its own table, or else by
+//! making the same query of that. The unknown parts of what is found become parameters:
 //!
 //! ```text
-//! eval((F X), a)  where a caller passes  ((X . v3) (F . λ) . a)       asks for F, which is always λ
-//! f1(v0)          which that caller calls as  f1(v3)                  asks for X, which is v0
+//! eval((F X), a)  where a caller passes  ((X . v3) (F . λ) . a)       looks for F, which is always λ
+//! f1(v0)          which that caller calls as  f1(v3)                  looks for X, which is v0
 //! ```
 //!
-//! A *filter* that takes out the entries of one key is put off too, since searches for other keys cannot tell. Where an
-//! answer cannot be had, or the list is needed as a value, it is passed after all, and the other answers still hold.
+//! A *filter*, which takes out the entries of one key, is put off too, since searches for other keys cannot tell. Where a query
+//! has no answer, or the list is needed as a value, the table is passed after all, and the other answers still hold.
 
 use index_vec::{IndexVec, define_index_type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Pass;
-use super::pattern::{MAX_PAIRS, Path, Pattern};
+use super::body::{FIRST_LATE_PARAMETER, Writer};
+use super::copies::CopyId;
+use super::pattern::{Givers, Input, Pattern};
 use super::probe::{Cell, Seen, probe};
 use super::roles::Walk;
-use super::value::Value;
-use super::variants::{Urgency, VariantId};
-use crate::engines::lists::form::FunctionId;
+use super::value::{Origin, Value};
+use crate::engines::lists::form::{FunctionId, Operand, Variable};
 use crate::engines::lists::heap::Ref;
 use crate::error::Result;
 
-define_index_type! { pub(super) struct QuestionId = u32; }
+define_index_type! { pub(super) struct SearchId = u32; }
 define_index_type! { pub(super) struct QueryId = u32; }
 
-/// A search with all its arguments but the list. Of a filter, it asks whether that only takes out entries of its key.
-pub(super) struct Question {
-    pub function: FunctionId,
-    pub walk: Walk,
+/// A walk with all its arguments but the list. As a query, a filter asks whether it takes out only entries of its key.
+pub(super) struct Search {
+    function: FunctionId,
+    walk: Walk,
     pub arguments: Vec<Ref>,
 }
 
-/// One variant's question to one of its tables.
+/// One copy's search of one of its tables.
 pub(super) struct Query {
-    variant: VariantId,
+    copy: CopyId,
     pub parameter: u32,
-    pub question: QuestionId,
-    pub answer: Answer,
-    /// Whether the variant has been written with that answer.
-    pub is_used: bool,
+    pub search: SearchId,
+    pub finding: Finding,
+    /// Whether the copy has been written with that finding.
+    is_used: bool,
     /// The queries of callees that are answered by this one.
     followers: Vec<QueryId>,
 }
 
+/// What a query finds, over all the callers so far.
 #[derive(Clone, PartialEq)]
-pub(super) enum Answer {
-    /// No caller has given one.
-    Pending,
-    Known(Pattern),
+pub(super) enum Finding {
+    NotYet,
+    Found(Pattern),
     /// It can be had only at run time.
     Unknown,
 }
 
-impl Answer {
-    /// Its pattern, if that adds parameters to the variant.
-    pub fn passed(&self) -> Option<&Pattern> {
-        match self {
-            Self::Known(pattern) if pattern.has_dynamic_parts() => Some(pattern),
-            _ => None,
-        }
-    }
+/// What a search finds in one list.
+pub(super) enum Reply {
+    Found(Value),
+    Unknown,
+    /// The list ends in a table, and no call that can be reached has given that yet.
+    NotYet,
 }
 
-/// Where a question to a list leads.
-pub(super) enum Lookup {
+/// Where a search of a list leads.
+enum Lookup {
     Found(Value),
     /// To the table of this parameter.
     Table(u32),
@@ -76,155 +75,245 @@ pub(super) enum Lookup {
 }
 
 #[derive(Default)]
-pub(super) struct Tables {
-    pub questions: IndexVec<QuestionId, Question>,
-    question_ids: FxHashMap<(FunctionId, Vec<Ref>), QuestionId>,
-    pub queries: IndexVec<QueryId, Query>,
-    query_ids: FxHashMap<(VariantId, u32, QuestionId), QueryId>,
-    links: FxHashSet<(QueryId, QueryId)>,
-    /// Whether a question goes past every entry that has this key.
-    passes_over: FxHashMap<(QuestionId, Ref), bool>,
-    /// Queries that have yet to be put to a list of this caller.
-    unasked: Vec<(QueryId, VariantId, Value)>,
+pub(super) struct Searches {
+    pub all: IndexVec<SearchId, Search>,
+    ids: FxHashMap<(FunctionId, Vec<Ref>), SearchId>,
+    /// Whether a search goes past every entry that has this key.
+    passes_over: FxHashMap<(SearchId, Ref), bool>,
 }
 
-impl Tables {
-    pub fn question(&mut self, function: FunctionId, walk: Walk, arguments: Vec<Ref>) -> QuestionId {
-        let new = |(_, arguments): &(_, Vec<Ref>)| {
-            self.questions.push(Question { function, walk, arguments: arguments.clone() })
+#[derive(Default)]
+pub(super) struct Tables {
+    pub queries: IndexVec<QueryId, Query>,
+    query_ids: FxHashMap<(CopyId, u32, SearchId), QueryId>,
+    links: FxHashSet<(QueryId, QueryId)>,
+    /// Queries that have yet to be put to a list of this caller.
+    unasked: Vec<(QueryId, CopyId, Value)>,
+}
+
+impl Search {
+    fn arguments_with<T>(&self, list: T, constant: fn(Ref) -> T) -> Vec<T> {
+        let mut arguments: Vec<T> = self.arguments.iter().copied().map(constant).collect();
+        arguments.insert(self.walk.list, list);
+        arguments
+    }
+}
+
+impl Query {
+    pub fn input(&self) -> Input {
+        Input::Found(self.parameter, self.search)
+    }
+}
+
+impl Finding {
+    /// Its pattern, if that adds parameters to the copy.
+    pub fn passed(&self) -> Option<&Pattern> {
+        match self {
+            Self::Found(pattern) if pattern.has_holes() => Some(pattern),
+            _ => None,
+        }
+    }
+}
+
+impl Writer<'_, '_> {
+    /// Answers or puts off a call that walks down a table with known arguments, if it can, and tells whether it could.
+    pub fn walk_table(&mut self, function: FunctionId, arguments: &[Value]) -> Result<bool> {
+        let walk = self.pass.roles.traits[function].walk;
+        let Some(walk) = walk.filter(|walk| self.pass.values.ends_in_a_table(arguments[walk.list])) else {
+            return Ok(false);
         };
-        *self.question_ids.entry((function, arguments)).or_insert_with_key(new)
+        let others = arguments.iter().enumerate().filter(|&(position, _)| position != walk.list);
+        let Some(others) = others.map(|(_, other)| other.known()).collect::<Option<Vec<Ref>>>() else {
+            return Ok(false);
+        };
+        if walk.is_filter && others.len() != 1 {
+            return Ok(false);
+        }
+        let Searches { all, ids, .. } = &mut self.pass.searches;
+        let search = *ids
+            .entry((function, others))
+            .or_insert_with_key(|(_, arguments)| all.push(Search { function, walk, arguments: arguments.clone() }));
+        match self.ask(search, arguments[walk.list])? {
+            Reply::Unknown => return Ok(false),
+            Reply::NotYet => self.abandon_path()?,
+            Reply::Found(found) if !walk.is_filter => self.body.locals.push(found),
+            Reply::Found(_) => {
+                let site = self.site();
+                let filtered = self.pass.values.add(Origin::Filtered(search, arguments[walk.list], site), None);
+                self.put_off(Value::Partial(filtered), site)?;
+            }
+        }
+        Ok(true)
+    }
+
+    pub fn ask(&mut self, search: SearchId, list: Value) -> Result<Reply> {
+        let parameter = match self.pass.look_up(search, list)? {
+            Lookup::Found(value) => return Ok(Reply::Found(value)),
+            Lookup::Unknown => return Ok(Reply::Unknown),
+            Lookup::Table(parameter) => parameter,
+        };
+        let id = self.pass.query(self.body.copy, parameter, search)?;
+        self.pass.settle()?;
+        let query = &mut self.pass.tables.queries[id];
+        query.is_used = true;
+        Ok(match (&query.finding, self.body.found.get(&id)) {
+            (Finding::NotYet, _) => Reply::NotYet,
+            (Finding::Unknown, _) => Reply::Unknown,
+            (_, Some(&found)) => Reply::Found(found),
+            (Finding::Found(pattern), None) => {
+                let found = self.pass.values.input(pattern, query.input(), &mut self.body.next_late_parameter)?;
+                self.body.found.insert(id, found);
+                Reply::Found(found)
+            }
+        })
+    }
+
+    /// Writes the call of a filter that had been put off, on a list that exists by now.
+    pub fn write_filter(&mut self, filter: SearchId, list: Value) -> Result<Variable> {
+        let list = match self.materialize(list)? {
+            Operand::Variable(variable) => self.pass.values.variable(variable),
+            Operand::Constant(constant) => Value::Known(constant),
+        };
+        let search = &self.pass.searches.all[filter];
+        let (function, arguments) = (search.function, search.arguments_with(list, Value::Known));
+        let Some(key) = self.key_of(function, &arguments, Ref::NIL)? else { return Ok(FIRST_LATE_PARAMETER) };
+        let callee = self.enter_copy(key, &arguments)?;
+        Ok(self.write_call(callee, &arguments, Ref::NIL)?.unwrap_or(FIRST_LATE_PARAMETER))
     }
 }
 
 impl Pass<'_> {
-    /// Puts a question to as much of `list` as is known.
-    pub fn look_up(&mut self, question: QuestionId, mut list: Value) -> Result<Lookup> {
-        let is_filter = self.tables.questions[question].walk.is_filter;
+    /// Searches as much of `list` as is known.
+    fn look_up(&mut self, id: SearchId, mut list: Value) -> Result<Lookup> {
+        let is_filter = self.searches.all[id].walk.is_filter;
         loop {
-            self.budget.work(1)?;
-            list = match (list, self.values.split(list)) {
-                (Value::Table(parameter), _) => return Ok(Lookup::Table(parameter)),
-                (Value::Filtered(id), _) => {
-                    let filtered = self.values.filtered[id];
-                    let dropped_key = self.tables.questions[filtered.filter].arguments[0];
-                    if !is_filter && !self.passes_over(question, dropped_key)? {
+            self.spend(1)?;
+            list = match (self.values.partial(list).map(|it| it.origin), list, self.values.split(list)) {
+                (Some(Origin::Table(parameter)), ..) => return Ok(Lookup::Table(parameter)),
+                (Some(Origin::Filtered(filter, table, _)), ..) => {
+                    let dropped_key = self.searches.all[filter].arguments[0];
+                    if !is_filter && !self.passes_over(id, dropped_key)? {
                         return Ok(Lookup::Unknown);
                     }
-                    filtered.table
+                    table
                 }
-                (_, Some([item, rest])) => match self.turn_at(question, item)? {
+                (_, Value::Known(constant), _) if !is_filter => {
+                    let search = &self.searches.all[id];
+                    let found = self.evaluate(search.function, search.arguments_with(constant, |it| it), true)?;
+                    return Ok(found.map_or(Lookup::Unknown, |found| Lookup::Found(Value::Known(found))));
+                }
+                (.., Some([item, rest])) => match self.turn_at(id, item)? {
                     Some(lookup) => return Ok(lookup),
                     None => rest,
                 },
-                (Value::Static(end), None) => {
-                    return Ok(match self.probe(question, Cell::End(end))? {
-                        Seen::Value(value) if is_filter && value == list => Lookup::Found(Value::Static(Ref::NIL)),
-                        Seen::Value(value) if !is_filter => Lookup::Found(value),
-                        _ => Lookup::Unknown,
-                    });
+                (_, Value::Known(end), None) if self.probe(id, Cell::End(end))? == Seen::Value(list) => {
+                    return Ok(Lookup::Found(Value::NIL));
                 }
                 _ => return Ok(Lookup::Unknown),
             };
         }
     }
 
-    /// `None` if the question goes on past `item`. That of a filter goes on even where the filter stops, so that its
-    /// answer holds when other entries have been taken out.
-    fn turn_at(&mut self, question: QuestionId, item: Value) -> Result<Option<Lookup>> {
+    /// `None` if the search goes on past `item`. The query of a filter goes on even past the entry at which the filter would
+    /// stop, because another filter may have taken that entry out.
+    fn turn_at(&mut self, id: SearchId, item: Value) -> Result<Option<Lookup>> {
         let key = self.values.split(item).map(|[key, _]| key);
-        if let Some(Value::Static(key)) = key
-            && self.passes_over(question, key)?
+        if let Some(Value::Known(key)) = key
+            && self.passes_over(id, key)?
         {
             return Ok(None);
         }
-        let (turn, Question { walk, arguments, .. }) =
-            (self.probe(question, Cell::Item(item))?, &self.tables.questions[question]);
+        let (turn, Search { walk, arguments, .. }) = (self.probe(id, Cell::Item(item))?, &self.searches.all[id]);
         Ok(match (turn, walk.is_filter) {
             (Seen::WalkOfRest, false) | (Seen::ItemAndWalkOfRest, true) => None,
             (Seen::Value(value), false) => Some(Lookup::Found(value)),
-            (Seen::Rest | Seen::WalkOfRest, true) if key == Some(Value::Static(arguments[0])) => None,
+            (Seen::Rest | Seen::WalkOfRest, true) if key == Some(Value::Known(arguments[0])) => None,
             _ => Some(Lookup::Unknown),
         })
     }
 
-    fn passes_over(&mut self, question: QuestionId, key: Ref) -> Result<bool> {
-        if let Some(&passes) = self.tables.passes_over.get(&(question, key)) {
+    fn passes_over(&mut self, id: SearchId, key: Ref) -> Result<bool> {
+        if let Some(&passes) = self.searches.passes_over.get(&(id, key)) {
             return Ok(passes);
         }
-        let passes = matches!(self.probe(question, Cell::EntryFor(key))?, Seen::WalkOfRest | Seen::ItemAndWalkOfRest);
-        self.budget.reserve(2 * size_of::<(QuestionId, Ref, bool)>())?;
-        self.tables.passes_over.insert((question, key), passes);
+        let passes = matches!(self.probe(id, Cell::EntryFor(key))?, Seen::WalkOfRest | Seen::ItemAndWalkOfRest);
+        self.budget.reserve(2 * size_of::<(SearchId, Ref, bool)>())?;
+        self.searches.passes_over.insert((id, key), passes);
         Ok(passes)
     }
 
-    fn probe(&self, question: QuestionId, cell: Cell) -> Result<Seen> {
-        let Question { function, walk, arguments } = &self.tables.questions[question];
+    fn probe(&self, id: SearchId, cell: Cell) -> Result<Seen> {
+        let Search { function, walk, arguments } = &self.searches.all[id];
         let function = &self.program.functions[*function];
         self.budget.work(function.size as usize)?;
         probe(function, arguments, walk.list, cell, &self.values)
     }
 
-    /// The query of `variant`, with the answer of all its callers so far.
-    pub fn ask_callers(&mut self, variant: VariantId, parameter: u32, question: QuestionId) -> Result<QueryId> {
-        let query = self.query(variant, parameter, question)?;
-        self.settle().map(|()| query)
-    }
-
-    /// Lets a new call answer all that its callee has asked.
-    pub fn answer_callee(&mut self, callee: VariantId, caller: VariantId, arguments: &[Value]) -> Result<()> {
-        for &query in &self.variants.all[callee].queries {
+    /// Lets a new call answer all the queries of its callee.
+    pub fn answer_callee(&mut self, callee: CopyId, caller: CopyId, arguments: &[Value]) -> Result<()> {
+        for &query in &self.copies.all[callee].queries {
             let list = arguments[self.tables.queries[query].parameter as usize];
             self.tables.unasked.push((query, caller, list));
         }
         self.settle()
     }
 
-    fn query(&mut self, variant: VariantId, parameter: u32, question: QuestionId) -> Result<QueryId> {
-        if let Some(&query) = self.tables.query_ids.get(&(variant, parameter, question)) {
+    fn query(&mut self, copy: CopyId, parameter: u32, search: SearchId) -> Result<QueryId> {
+        if let Some(&query) = self.tables.query_ids.get(&(copy, parameter, search)) {
             return Ok(query);
         }
-        self.budget.reserve(2 * size_of::<Query>())?;
-        let answer = if variant == VariantId::ENTRY { Answer::Unknown } else { Answer::Pending };
-        let query = Query { variant, parameter, question, answer, is_used: false, followers: Vec::new() };
+        self.attempt_memory.reserve(2 * size_of::<Query>())?;
+        let query = Query { copy, parameter, search, finding: Finding::NotYet, is_used: false, followers: Vec::new() };
         let query = self.tables.queries.push(query);
-        self.tables.query_ids.insert((variant, parameter, question), query);
-        self.variants.all[variant].queries.push(query);
-        let calls = self.variants.calls_of(variant);
+        self.tables.query_ids.insert((copy, parameter, search), query);
+        self.copies.all[copy].queries.push(query);
+        let calls = self.copies.calls_of(copy);
         self.tables.unasked.extend(calls.iter().map(|call| (query, call.caller, call.arguments[parameter as usize])));
         Ok(query)
     }
 
     fn settle(&mut self) -> Result<()> {
         while let Some((query, caller, list)) = self.tables.unasked.pop() {
-            let question = self.tables.queries[query].question;
-            let answer = match self.look_up(question, list)? {
-                Lookup::Found(value) => Answer::Known(self.values.outline(value, &mut { MAX_PAIRS })),
-                Lookup::Unknown => Answer::Unknown,
+            let search = self.tables.queries[query].search;
+            let reply = match self.look_up(search, list)? {
+                Lookup::Found(value) => Reply::Found(value),
+                Lookup::Unknown => Reply::Unknown,
                 Lookup::Table(parameter) => {
-                    let leader = self.query(caller, parameter, question)?;
+                    let leader = self.query(caller, parameter, search)?;
                     if !self.tables.links.insert((leader, query)) {
                         continue;
                     }
-                    self.budget.reserve(6 * size_of::<QueryId>())?;
+                    self.attempt_memory.reserve(6 * size_of::<QueryId>())?;
                     self.tables.queries[leader].followers.push(query);
-                    self.tables.queries[leader].answer.clone()
+                    self.reply_of(leader)?
                 }
             };
-            if self.admit(query, &answer) {
+            if self.admit(query, &reply)? {
                 self.tell_followers(query)?;
             }
         }
         Ok(())
     }
 
-    /// Has the part at `path` of an answer passed whole.
-    pub fn widen_answer(&mut self, variant: VariantId, parameter: u32, question: QuestionId, path: Path) -> Result<()> {
-        let query = self.query(variant, parameter, question)?;
-        if let Answer::Known(pattern) = &mut self.tables.queries[query].answer
+    /// A value that stands for all that `leader` has found.
+    fn reply_of(&mut self, leader: QueryId) -> Result<Reply> {
+        let query = &self.tables.queries[leader];
+        Ok(match &query.finding {
+            Finding::NotYet => Reply::NotYet,
+            Finding::Unknown => Reply::Unknown,
+            Finding::Found(pattern) => {
+                Reply::Found(self.values.input(pattern, query.input(), &mut { FIRST_LATE_PARAMETER })?)
+            }
+        })
+    }
+
+    /// Has the part at `path` of what a query finds passed whole.
+    pub fn widen_finding(&mut self, copy: CopyId, parameter: u32, search: SearchId, path: &[u8]) -> Result<()> {
+        let query = self.query(copy, parameter, search)?;
+        if let Finding::Found(pattern) = &mut self.tables.queries[query].finding
             && pattern.widen(path)
         {
-            self.variants.revise_parameters(variant, Urgency::Assumptions);
+            self.copies.revise_with_callers(copy);
             self.tell_followers(query)?;
         }
         Ok(())
@@ -233,32 +322,35 @@ impl Pass<'_> {
     fn tell_followers(&mut self, changed: QueryId) -> Result<()> {
         let mut changed = vec![changed];
         while let Some(leader) = changed.pop() {
-            let Query { answer, followers, .. } = &self.tables.queries[leader];
-            let (answer, followers) = (answer.clone(), followers.clone());
-            self.budget.work(1 + followers.len())?;
-            changed.extend(followers.into_iter().filter(|&follower| self.admit(follower, &answer)));
+            let reply = self.reply_of(leader)?;
+            for follower in self.tables.queries[leader].followers.clone() {
+                changed.extend(self.admit(follower, &reply)?.then_some(follower));
+            }
         }
         Ok(())
     }
 
-    /// Makes the answer of `query` cover `other` too, and tells whether that changed it.
-    fn admit(&mut self, query: QueryId, other: &Answer) -> bool {
-        let Query { variant, answer, is_used, .. } = &mut self.tables.queries[query];
-        let was_passed = answer.passed().is_some();
-        let has_changed = match (&mut *answer, other) {
-            (Answer::Unknown, _) | (_, Answer::Pending) => false,
-            (Answer::Known(pattern), Answer::Known(other)) => pattern.admit(other, self.values.heap),
-            (Answer::Pending, _) | (_, Answer::Unknown) => {
-                *answer = other.clone();
-                true
+    /// Makes the finding of a query cover `reply` too, and tells whether that changed it.
+    fn admit(&mut self, id: QueryId, reply: &Reply) -> Result<bool> {
+        let before = self.tables.queries[id].finding.clone();
+        let after = match (&before, reply) {
+            (Finding::Unknown, _) | (_, Reply::NotYet) => return Ok(false),
+            (_, Reply::Unknown) => Finding::Unknown,
+            (Finding::NotYet, &Reply::Found(value)) => Finding::Found(self.generalize(None, value, Givers::Callers)?),
+            (Finding::Found(pattern), &Reply::Found(value)) => {
+                Finding::Found(self.generalize(Some(pattern), value, Givers::Callers)?)
             }
         };
-        if has_changed && *is_used {
-            self.variants.revise(*variant, Urgency::Assumptions);
+        if after == before {
+            return Ok(false);
         }
-        if has_changed && (was_passed || answer.passed().is_some()) {
-            self.variants.revise_parameters(*variant, Urgency::Parameters);
+        let query = &mut self.tables.queries[id];
+        if before.passed().is_some() || after.passed().is_some() {
+            self.copies.revise_with_callers(query.copy);
+        } else if query.is_used {
+            self.copies.revise(query.copy);
         }
-        has_changed
+        query.finding = after;
+        Ok(true)
     }
 }

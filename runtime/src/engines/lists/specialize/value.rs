@@ -1,71 +1,100 @@
 //! What the specialiser knows of a value, and the tests that this decides.
 
 use index_vec::{IndexVec, define_index_type};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::pattern::Place;
-use super::tables::QuestionId;
+use super::keys::KeyId;
+use super::pattern::{Link, PlaceId};
+use super::tables::SearchId;
 use crate::budget::Budget;
-use crate::engines::lists::form::{Sameness, Test, Variable};
+use crate::engines::lists::form::{BlockId, FunctionId, Sameness, Test, Variable};
 use crate::engines::lists::heap::{Heap, Ref};
 use crate::error::Result;
 
-define_index_type! { pub(super) struct PairId = u32; }
-define_index_type! { pub(super) struct ChoiceId = u32; }
-define_index_type! { pub(super) struct FilteredId = u32; }
-define_index_type! { pub(super) struct PlaceId = u32; }
-define_index_type! {
-    /// Which of the pairs and filtered tables that one variant makes this is. It holds from one writing to the next.
-    pub(super) struct Ordinal = u32;
-}
+define_index_type! { pub(super) struct PartialId = u32; }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Value {
-    /// An atom, or part of a quoted list. There are finitely many of those.
-    Static(Ref),
-    Dynamic(Variable),
-    /// Dynamic only because the callers do not agree on the place that it is, or is a part of.
-    Varied(Variable, PlaceId),
-    /// A pair that has not been allocated.
-    Pair(PairId),
-    /// One of two atoms, by a test that has not been made.
-    Choice(ChoiceId),
-    /// The association list that this parameter stands for.
-    Table(u32),
-    /// One with entries left out, by a call that has not been made.
-    Filtered(FilteredId),
+    /// A constant of the heap. Equal constants that the program has built are the same one.
+    Known(Ref),
+    Partial(PartialId),
 }
 
+impl Value {
+    pub const NIL: Self = Self::Known(Ref::NIL);
+
+    pub fn known(self) -> Option<Ref> {
+        if let Self::Known(constant) = self { Some(constant) } else { None }
+    }
+}
+
+/// A value that only the run knows whole.
 #[derive(Clone, Copy)]
-pub(super) struct Pair {
-    pub halves: [Value; 2],
+pub(super) struct Partial {
     pub origin: Origin,
-    /// How many unallocated pairs its tails lead through, with itself.
-    length: u32,
-    ends_in_a_table: bool,
+    /// Its head and its tail, if it is known to be a pair.
+    pub halves: Option<[Value; 2]>,
+    pub loss: Option<Loss>,
+    pub ends_in_a_table: bool,
+    pub facts: Facts,
 }
 
+/// How the residual comes by a partial value. All but a variable are put off until an operation needs them.
 #[derive(Clone, Copy)]
 pub(super) enum Origin {
-    Made(Ordinal),
-    /// The callers have it, and pass its dynamic parts.
-    Passed(Place),
+    Variable(Variable),
+    /// The head (0) or the tail (1) of a pair that exists.
+    Half(PartialId, u8),
+    Cons(Site),
+    /// A pair that the callers have, and of which they pass the unknown parts.
+    Passed(PlaceId),
+    /// One of two atoms, by a test.
+    Choice(Test<Value>, [Ref; 2]),
+    /// The [table](super::tables) that this parameter stands for.
+    Table(u32),
+    /// A table without the entries of one key.
+    Filtered(SearchId, Value, Site),
 }
 
+/// Where more was known of a value. A dispatch on the value [demands](super::demands) that knowledge back.
 #[derive(Clone, Copy)]
-pub(super) struct Choice {
-    pub test: Test<Value>,
-    pub then: Ref,
-    pub otherwise: Ref,
+pub(super) enum Loss {
+    /// The callers of this copy differ at this place, where some may have a pair.
+    Callers { place: PlaceId, has_a_pair: bool },
+    /// The arms of this test differ.
+    Arms(Site),
+    /// The paths through a copy of this function differ.
+    Result { function: FunctionId, is_in_a_loop: bool },
+    /// A pattern had no room for it.
+    Room,
 }
 
-#[derive(Clone, Copy)]
-pub(super) struct Filtered {
-    pub filter: QuestionId,
-    pub table: Value,
-    pub ordinal: Ordinal,
+/// One operation of the original, as it is reached for one piece of text.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Site {
+    pub operation: (FunctionId, BlockId, u32),
+    pub position: KeyId,
 }
 
-/// What kind of thing a value is known to be.
+/// What the operations written on the current path have established of a value, so that none is written twice.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Facts {
+    pub kind: Kind,
+    /// The variable that holds its head. Its tail is the next value.
+    pub head: Option<PartialId>,
+    pub made: Made,
+}
+
+/// Whether a value that has been put off exists at run time.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Made {
+    #[default]
+    No,
+    In(Variable),
+    /// An arm that has ended made it.
+    Perhaps,
+}
+
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum Kind {
     #[default]
@@ -77,84 +106,166 @@ pub(super) enum Kind {
 }
 
 pub(super) struct Values<'a> {
-    pub heap: &'a Heap,
-    pub pairs: IndexVec<PairId, Pair>,
-    pub choices: IndexVec<ChoiceId, Choice>,
-    pub filtered: IndexVec<FilteredId, Filtered>,
-    pub places: IndexVec<PlaceId, Place>,
+    pub heap: &'a mut Heap,
+    pub partials: IndexVec<PartialId, Partial>,
+    pub places: IndexVec<PlaceId, Link>,
+    /// Whether a pair of constants is a constant. It is not where a program can tell equal pairs apart.
+    pub builds_constants: bool,
+    /// The constants that have been built, by their halves. They follow the quoted pairs in the heap.
+    built: FxHashMap<[Ref; 2], Ref>,
+    quoted_pairs: usize,
+    /// The constants that were built outside all loops. There are finitely many, so they count as quoted.
+    built_once: FxHashSet<Ref>,
     memory: Budget,
 }
 
 impl<'a> Values<'a> {
-    pub fn new(heap: &'a Heap, budget: &Budget) -> Self {
-        let (pairs, choices, filtered, places) = Default::default();
-        Self { heap, pairs, choices, filtered, places, memory: budget.scope() }
+    pub fn new(heap: &'a mut Heap, builds_constants: bool, budget: &Budget) -> Self {
+        let ((partials, places, built, built_once), quoted_pairs) = (Default::default(), heap.fixed_pairs());
+        Self { heap, partials, places, builds_constants, built, quoted_pairs, built_once, memory: budget.scope() }
     }
 
-    pub fn clear(&mut self) {
-        *self = Self::new(self.heap, &self.memory);
+    pub fn forget_partials(&mut self) {
+        self.partials.clear();
+        self.places.clear();
     }
 
     /// Holds the memory of what has been added.
     pub fn hold(&mut self) -> Result<()> {
-        let Self { pairs, choices, filtered, places, .. } = self;
-        let bytes = size_of_val(&pairs.raw[..]) + size_of_val(&choices.raw[..]) + size_of_val(&filtered.raw[..]);
-        self.memory.resize(bytes + size_of_val(&places.raw[..]))
+        let constants = 2 * self.built.len() * size_of::<([Ref; 2], Ref)>();
+        self.memory.resize(size_of_val(&self.partials.raw[..]) + size_of_val(&self.places.raw[..]) + constants)
     }
 
-    pub fn cons(&mut self, halves: [Value; 2], origin: Origin) -> Value {
-        let (length, ends_in_a_table) = (1 + self.length(halves[1]), self.ends_in_a_table(halves[1]));
-        Value::Pair(self.pairs.push(Pair { halves, origin, length, ends_in_a_table }))
+    pub fn add(&mut self, origin: Origin, loss: Option<Loss>) -> PartialId {
+        let ends_in_a_table = matches!(origin, Origin::Table(_) | Origin::Filtered(..));
+        self.partials.push(Partial { origin, halves: None, loss, ends_in_a_table, facts: Facts::default() })
+    }
+
+    pub fn variable(&mut self, variable: Variable) -> Value {
+        Value::Partial(self.add(Origin::Variable(variable), None))
+    }
+
+    pub fn cons(&mut self, halves: [Value; 2], site: Site, is_in_a_loop: bool) -> Result<Value> {
+        if let ([Value::Known(head), Value::Known(tail)], true) = (halves, self.builds_constants) {
+            return self.constant([head, tail], is_in_a_loop).map(Value::Known);
+        }
+        let (pair, ends_in_a_table) = (self.add(Origin::Cons(site), None), self.ends_in_a_table(halves[1]));
+        self.partials[pair] = Partial { halves: Some(halves), ends_in_a_table, ..self.partials[pair] };
+        Ok(Value::Partial(pair))
+    }
+
+    /// The one constant that has these halves.
+    pub fn constant(&mut self, halves: [Ref; 2], is_in_a_loop: bool) -> Result<Ref> {
+        let constant = match self.built.get(&halves) {
+            Some(&constant) => constant,
+            None => self.heap.add_constant(halves).inspect(|&constant| _ = self.built.insert(halves, constant))?,
+        };
+        self.built_once.extend((!is_in_a_loop).then_some(constant));
+        Ok(constant)
+    }
+
+    /// Whether `constant` is one of the finitely many that are atoms or parts of quoted lists.
+    pub fn is_text(&self, constant: Ref) -> bool {
+        constant.is_atom() || constant.number() < self.quoted_pairs || self.built_once.contains(&constant)
+    }
+
+    /// Whether `value` is a pair that the program has made.
+    pub fn is_built(&self, value: Value) -> bool {
+        match value {
+            Value::Known(constant) => !self.is_text(constant),
+            Value::Partial(id) => self.partials[id].halves.is_some(),
+        }
+    }
+
+    pub fn partial(&self, value: Value) -> Option<&Partial> {
+        if let Value::Partial(id) = value { Some(&self.partials[id]) } else { None }
     }
 
     pub fn split(&self, value: Value) -> Option<[Value; 2]> {
         match value {
-            Value::Static(value) => Some(self.heap.split(value)?.map(Value::Static)),
-            Value::Pair(pair) => Some(self.pairs[pair].halves),
-            _ => None,
+            Value::Known(constant) => Some(self.heap.split(constant)?.map(Value::Known)),
+            Value::Partial(id) => self.partials[id].halves,
         }
-    }
-
-    pub fn length(&self, value: Value) -> u32 {
-        if let Value::Pair(pair) = value { self.pairs[pair].length } else { 0 }
     }
 
     pub fn ends_in_a_table(&self, value: Value) -> bool {
-        match value {
-            Value::Pair(pair) => self.pairs[pair].ends_in_a_table,
-            _ => matches!(value, Value::Table(_) | Value::Filtered(_)),
+        self.partial(value).is_some_and(|partial| partial.ends_in_a_table)
+    }
+
+    /// Why nothing is known of `value`, if that might be mended.
+    pub fn loss(&self, value: Value) -> Option<Loss> {
+        self.partial(value).filter(|partial| partial.halves.is_none())?.loss
+    }
+
+    /// What `value` is on any path.
+    pub fn kind_by_origin(&self, value: Value) -> Kind {
+        match self.partial(value) {
+            _ if self.split(value).is_some() => Kind::Pair,
+            None | Some(Partial { origin: Origin::Choice(..), .. }) => Kind::Atom,
+            Some(_) => Kind::Unknown,
         }
     }
 
+    /// What `value` is on the current path.
     pub fn kind(&self, value: Value) -> Kind {
-        match value {
-            Value::Static(value) if value.is_atom() => Kind::Atom,
-            Value::Choice(_) => Kind::Atom,
-            Value::Static(_) | Value::Pair(_) => Kind::Pair,
-            _ => Kind::Unknown,
+        match (self.kind_by_origin(value), self.partial(value)) {
+            (Kind::Unknown, Some(partial)) => partial.facts.kind,
+            (kind, _) => kind,
         }
     }
 
-    /// The outcome of a test, if it is static. `kind` may know more than [`kind`](Self::kind) does.
-    pub fn decide(&self, test: Test<Value>, kind: impl Fn(Value) -> Kind) -> Result<Option<bool>> {
-        use Value::Static;
-        let is_list = |value| value == Static(Ref::NIL) || matches!(kind(value), Kind::List | Kind::Pair);
-        let is_symbol = |value| matches!(value, Static(value) if value.is_symbol());
-        let differ = |a, b| kind(a) == Kind::Atom && kind(b) == Kind::Pair || is_symbol(a) && is_list(b);
-        Ok(match test {
-            Test::IsAtom(value) if kind(value) == Kind::Atom => Some(true),
-            Test::IsNilOr(Static(value), atom) => Some(value == Ref::NIL || value == atom),
-            Test::IsAtom(value) | Test::IsNilOr(value, _) => (kind(value) == Kind::Pair).then_some(false),
-            Test::Same(Sameness::Symbol, a, b) if is_list(a) || is_list(b) => Some(false),
-            Test::Same(Sameness::Atom, a, b) if kind(a) == Kind::Pair || kind(b) == Kind::Pair => Some(false),
-            Test::Same(Sameness::Structure, Static(a), Static(b)) => {
-                let comparison = self.heap.compare(a, b);
-                self.memory.work(comparison.pairs)?;
-                Some(comparison.are_equal)
+    /// A test for equal structure without the parts that are known to be equal, if one comparison is enough for the rest.
+    pub fn simplified(&self, test: Test<Value>) -> Test<Value> {
+        /// Enough for a key of several symbols. The two values may share parts, so there must be a bound.
+        const MOST_PARTS: usize = 32;
+        let Test::Same(Sameness::Structure, a, b) = test else { return test };
+        let (mut pending, mut undecided) = (vec![(a, b)], Vec::new());
+        for _ in 0..MOST_PARTS {
+            let Some((a, b)) = pending.pop() else { break };
+            let is_known_in_part = |value: Value| value.known().is_some() || self.split(value).is_some();
+            match self.split(a).zip(self.split(b)) {
+                _ if a == b => {}
+                Some((a, b)) => pending.extend(a.into_iter().zip(b).rev()),
+                None if is_known_in_part(a) && is_known_in_part(b) => return Test::Same(Sameness::Structure, a, b),
+                None => undecided.push((a, b)),
             }
-            Test::Same(_, Static(a), Static(b)) => Some(a == b),
-            Test::Same(Sameness::Identity | Sameness::Structure, a, b) if a == b => Some(true),
-            Test::Same(_, a, b) => (differ(a, b) || differ(b, a)).then_some(false),
-        })
+        }
+        match (pending.is_empty(), undecided.as_slice()) {
+            (true, []) => Test::Same(Sameness::Structure, Value::NIL, Value::NIL),
+            (true, &[(a, b)]) => Test::Same(Sameness::Structure, a, b),
+            _ => test,
+        }
     }
+
+    /// The outcome of a test on the current path, if that is known.
+    pub fn decide(&self, test: Test<Value>) -> Result<Option<bool>> {
+        decide(test, Value::known, |value| self.kind(value), self)
+    }
+}
+
+/// The outcome of a test, if the constants and the kinds of its operands decide it.
+pub(super) fn decide<T: Copy + PartialEq>(
+    test: Test<T>,
+    constant: impl Fn(T) -> Option<Ref>,
+    kind: impl Fn(T) -> Kind,
+    values: &Values,
+) -> Result<Option<bool>> {
+    let is_list = |value| constant(value) == Some(Ref::NIL) || matches!(kind(value), Kind::List | Kind::Pair);
+    let is_symbol = |value| constant(value).is_some_and(Ref::is_symbol);
+    let differ = |a, b| kind(a) == Kind::Atom && kind(b) == Kind::Pair || is_symbol(a) && is_list(b);
+    Ok(match (test, test.try_map(|value| constant(value).ok_or(()))) {
+        (Test::IsAtom(value), _) if kind(value) == Kind::Atom => Some(true),
+        (_, Ok(Test::IsNilOr(value, atom))) => Some(value == Ref::NIL || value == atom),
+        (Test::IsAtom(value) | Test::IsNilOr(value, _), _) => (kind(value) == Kind::Pair).then_some(false),
+        (Test::Same(Sameness::Symbol, a, b), _) if is_list(a) || is_list(b) => Some(false),
+        (Test::Same(Sameness::Atom, a, b), _) if kind(a) == Kind::Pair || kind(b) == Kind::Pair => Some(false),
+        (_, Ok(Test::Same(Sameness::Structure, a, b))) => {
+            let comparison = values.heap.compare(a, b);
+            values.memory.work(comparison.pairs)?;
+            Some(comparison.are_equal)
+        }
+        (_, Ok(Test::Same(_, a, b))) => Some(a == b),
+        (Test::Same(Sameness::Identity | Sameness::Structure, a, b), _) if a == b => Some(true),
+        (Test::Same(_, a, b), _) => (differ(a, b) || differ(b, a)).then_some(false),
+    })
 }

@@ -49,7 +49,7 @@ pub(crate) fn specialize(term: &Term, budget: &Budget) -> Result<Term> {
         let Some(better) = outcome.flatten() else { break };
         term = better;
     }
-    specializer.budget.report(|| specializer.report.lines(met_a_limit));
+    specializer.budget.report(|| specializer.report.in_words(met_a_limit));
     Ok(term)
 }
 

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::budget;
 use crate::text::excerpt::count;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -44,24 +45,25 @@ impl Report {
         report
     }
 
-    pub fn lines(&self, met_a_limit: bool) -> Vec<String> {
-        let line = |(verdict, &(sites, nodes)): (&Verdict, &(usize, u64))| {
-            let left = |reason: &str| format!("left: {} on {nodes} nodes of data; {reason}", count(sites, "call"));
+    pub fn in_words(&self, met_a_limit: bool) -> budget::Report {
+        let mut words = budget::Report::EMPTY;
+        for (verdict, &(sites, nodes)) in &self.0 {
+            let of = |noun: &str| format!("{} on {nodes} nodes of data", count(sites, noun));
+            let mut leave = |reason: &str| words.left.push(format!("{}; {reason}", of("call")));
             match verdict {
-                Verdict::Interpreter => format!("removed: {} on {nodes} nodes of data", count(sites, "interpreter")),
-                Verdict::Computed => format!("removed: {} on {nodes} nodes of data", count(sites, "other call")),
-                Verdict::NoInterpreter => left("no sign of an interpreter"),
-                Verdict::NoGain => left("the residual was no smaller and no quicker"),
-                Verdict::TooMuchWork => left("more work than the data explains, or than the limits allow"),
-                Verdict::NoCredit => left("not tried, since so much else had been in vain"),
+                Verdict::Interpreter => words.removed.push(of("interpreter")),
+                Verdict::Computed => words.removed.push(of("other call")),
+                Verdict::NoInterpreter => leave("no sign of an interpreter"),
+                Verdict::NoGain => leave("the residual was no smaller and no quicker"),
+                Verdict::TooMuchWork => leave("more work than the data explains, or than the limits allow"),
+                Verdict::NoCredit => leave("not tried, since so much else had been in vain"),
             }
-        };
-        let mut lines: Vec<String> = self.0.iter().map(line).collect();
-        if met_a_limit {
-            lines.push("left: the rest; specialising reached a limit".to_owned());
-        } else if lines.is_empty() {
-            lines.push("left: everything; no known function is applied to data".to_owned());
         }
-        lines
+        if met_a_limit {
+            words.left.push("the rest; specialising reached a limit".to_owned());
+        } else if self.is_empty() {
+            words.left.push("everything; no known function is applied to data".to_owned());
+        }
+        words
     }
 }

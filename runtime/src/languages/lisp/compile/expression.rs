@@ -3,13 +3,14 @@
 //! This recurses, as `eval` does, but only to a fixed depth. Since scope is dynamic, a deeper expression can be a
 //! function of its own, without parameters.
 
-use super::Problem;
 use super::instances::{Instance, Job, ROOT, Site, Translator};
 use super::names::{Binding, ContextId};
 use super::operator::{Lambda, Operator};
+use super::{Compiler, Problem};
 use crate::engines::lists::builder::Builder;
 use crate::engines::lists::form::{BlockId, Function, FunctionId, Operand, Operation, Sameness, Test};
 use crate::engines::lists::heap::Ref;
+use crate::engines::lists::label::{Label, Name, Parameter};
 use crate::error::Result;
 use crate::languages::lisp::Dialect;
 use crate::languages::lisp::bindings::UNBOUND;
@@ -49,15 +50,17 @@ struct OpenTest {
 impl<'t, 'a> Writer<'t, 'a> {
     pub fn write(translator: &'t mut Translator<'a>, id: FunctionId) -> Result<Function> {
         let compiler = translator.compiler;
-        let Instance { job, context, ref needs } = translator.instances[id];
+        let Instance { job, context, name, ref needs } = translator.instances[id];
         let lambda = if let Job::Lambda(function) = job { Lambda::of(function, compiler.library) } else { None };
-        let arity = match job {
-            Job::Root(_) | Job::Part(_) => 0,
-            Job::Lambda(_) => lambda.as_ref().map_or(0, |lambda| lambda.parameters.len()),
-            Job::Mapping { .. } => 1,
-            Job::Routine(routine) => routine.arity(),
+        let mut label = match (job, &lambda) {
+            (_, Some(lambda)) => label_of(lambda, name, compiler),
+            (Job::Mapping { .. }, _) => Label::new(Name::Word("MAPLIST"), [Name::Word("ITEMS")]),
+            (Job::Routine(routine), _) => routine.label(),
+            _ => Label::new(Name::Word("PART"), []),
         };
-        let (library, out) = (compiler.library, Builder::new(arity + needs.len(), compiler.stage));
+        let arity = label.parameters.len();
+        label.parameters.extend(needs.iter().map(|&name| Parameter::new(Name::Atom(name))));
+        let (library, out) = (&*compiler.library, Builder::new(arity + needs.len(), compiler.stage));
         let mut writer =
             Self { translator, library, out, id, arity, scope: Vec::new(), context, form: Ref::NIL, depth: 0 };
         let result = match job {
@@ -73,7 +76,7 @@ impl<'t, 'a> Writer<'t, 'a> {
             Job::Mapping { form, function } => writer.mapping(form, function)?,
             Job::Routine(routine) => routine.write(id, &mut writer.out)?,
         };
-        Ok(writer.out.finish(result, compiler.holder))
+        Ok(writer.out.finish(result, compiler.holder).labelled(label))
     }
 
     pub fn is_sectorlisp(&self) -> bool {
@@ -298,6 +301,9 @@ impl<'t, 'a> Writer<'t, 'a> {
             return self.expression(lambda.body);
         }
         let callee = self.translator.instance(Job::Lambda(lambda.function), self.context);
+        // A `LABEL` has its name as its second item.
+        let name = Some(operator).filter(|it| it.is_atom()).or_else(|| self.library.heap.items(operator).nth(1));
+        self.translator.instances[callee].name.get_or_insert(name.filter(|it| it.is_symbol()).unwrap_or(LAMBDA));
         self.context = caller;
         self.call(callee, values.collect())
     }
@@ -344,8 +350,21 @@ impl<'t, 'a> Writer<'t, 'a> {
         self.translator.work(arguments.len() + self.scope.len() / 2)?;
         let bound = self.scope.iter().map(|&(name, _)| name).collect();
         self.translator.round.sites.push(Site { caller: self.id, callee, bound });
-        self.out.value(Operation::Call(callee, arguments))
+        self.out.value(Operation::Call(callee, arguments, self.form))
     }
+}
+
+/// `called_as` is the name that its first call has for it.
+fn label_of(lambda: &Lambda, called_as: Option<Ref>, compiler: &Compiler) -> Label {
+    let heap = &compiler.library.heap;
+    let declaration = compiler.glossary.declaration(lambda.function, heap);
+    let name = declaration.and_then(|it| heap.atom_of(&it.name)).or(called_as).unwrap_or(LAMBDA);
+    let names = lambda.parameters.iter().map(|&it| if it.is_atom() { Name::Atom(it) } else { Name::Word("X") });
+    let mut label = Label::new(Name::Atom(name), names);
+    for known in declaration.iter().flat_map(|it| it.known.iter()).filter_map(|it| heap.atom_of(&it)) {
+        label.declare(known);
+    }
+    label
 }
 
 /// Tracking a name that is bound to such a thing saves the rounds that would find it out.

@@ -38,6 +38,8 @@ pub(super) enum Job {
 pub(super) struct Instance {
     pub job: Job,
     pub context: ContextId,
+    /// What its first call calls it.
+    pub name: Option<Ref>,
     /// The variables of its callers that it takes after its own parameters.
     pub needs: Vec<Ref>,
 }
@@ -140,7 +142,7 @@ impl<'a> Translator<'a> {
     }
 
     pub fn instance(&mut self, job: Job, context: ContextId) -> FunctionId {
-        let new = || self.instances.push(Instance { job, context, needs: Vec::new() });
+        let new = || self.instances.push(Instance { job, context, name: None, needs: Vec::new() });
         *self.ids.entry((job, context)).or_insert_with(new)
     }
 

@@ -11,6 +11,7 @@ use super::operator::Operator;
 use crate::engines::lists::builder::Builder;
 use crate::engines::lists::form::{FunctionId, OfNil, Operand, Operation, Sameness, Test};
 use crate::engines::lists::heap::Ref;
+use crate::engines::lists::label::{Label, Name};
 use crate::error::Result;
 use crate::languages::lisp::symbols::{
     AMONG, APPEND, APPLY, ASSOC, ATOM, CAR, CDR, CONS, EQ, EQUAL, EVAL, HOST, LIST, MAPLIST, MEMBER, NOT, NULL, PAIR,
@@ -112,10 +113,10 @@ impl Writer<'_, '_> {
 
     fn routine(&mut self, routine: Routine, arguments: Vec<Operand>) -> Result<Operand> {
         let function = self.translator.instance(Job::Routine(routine), ContextId::EMPTY);
-        self.out.value(Operation::Call(function, arguments))
+        self.out.value(Operation::Call(function, arguments, Ref::NIL))
     }
 
-    /// What `write` gives if all the checks hold, and otherwise what the library gives.
+    /// What `write` gives if all the checks hold.
     fn checked(
         &mut self,
         name: Ref,
@@ -126,10 +127,21 @@ impl Writer<'_, '_> {
         let mut all_hold = Operand::Constant(T);
         for (check, arguments) in checks {
             let function = self.translator.instance(Job::Routine(check), ContextId::EMPTY);
-            let ask = |out: &mut Builder| out.value(Operation::Call(function, arguments));
+            let ask = |out: &mut Builder| out.value(Operation::Call(function, arguments, Ref::NIL));
             all_hold = self.out.branch(is_nil(all_hold), |_| Ok(Operand::NIL), ask)?;
         }
-        self.either(is_nil(all_hold), |this| this.primitive(name, arguments), write)
+        self.either(is_nil(all_hold), |this| this.refusal(name, arguments), write)
+    }
+
+    /// A call of the library on arguments that are not fit for it. Since it fails, no unknown value comes of it. Only the
+    /// `ASSOC` of `modern` may go on, with `NIL` for a missing key.
+    fn refusal(&mut self, name: Ref, arguments: &[Operand]) -> Result<Operand> {
+        self.primitive(name, arguments)?;
+        if name == ASSOC && self.library.is_modern() {
+            Ok(Operand::NIL)
+        } else {
+            self.fail(Problem::NoClauseHolds, Operand::NIL)
+        }
     }
 
     fn either(
@@ -156,7 +168,7 @@ impl Writer<'_, '_> {
         let (tail, falsehood) = (self.routine(Routine::TailFrom, vec![x, list])?, self.library.falsehood);
         let found = if name == MEMBER && self.library.is_modern() { tail } else { Operand::Constant(T) };
         let at_the_end = |this: &mut Self| {
-            this.either(is_nil(tail), |_| Ok(Operand::Constant(falsehood)), |this| this.primitive(name, &[x, list]))
+            this.either(is_nil(tail), |_| Ok(Operand::Constant(falsehood)), |this| this.refusal(name, &[x, list]))
         };
         self.either(Test::IsAtom(tail), at_the_end, |_| Ok(found))
     }
@@ -203,14 +215,24 @@ fn is_nil(value: Operand) -> Test {
 }
 
 impl Routine {
-    pub fn arity(self) -> usize {
-        if self == Self::IsAList { 1 } else { 2 }
+    pub fn label(self) -> Label {
+        let (name, parameters): (&str, &[&str]) = match self {
+            Self::IsAList => ("LIST?", &["ITEMS"]),
+            Self::HasAnEntry => ("HAS-ENTRY?", &["KEY", "ENTRIES"]),
+            Self::AreListsOfOneLength => ("SAME-LENGTH?", &["KEYS", "VALUES"]),
+            Self::Append => ("APPEND", &["ITEMS", "TAIL"]),
+            Self::Assoc => ("ASSOC", &["KEY", "ENTRIES"]),
+            Self::Pair => ("PAIR", &["KEYS", "VALUES"]),
+            Self::TailFrom => ("MEMBER", &["ITEM", "ITEMS"]),
+        };
+        Label::new(Name::Word(name), parameters.iter().copied().map(Name::Word))
     }
 
     /// Its body, where it is the function `id`.
     pub fn write(self, id: FunctionId, out: &mut Builder) -> Result<Operand> {
         let [first, second] = [0, 1].map(Operand::parameter);
-        let again = |out: &mut Builder, arguments: &[Operand]| out.value(Operation::Call(id, arguments.to_vec()));
+        let again =
+            |out: &mut Builder, arguments: &[Operand]| out.value(Operation::Call(id, arguments.to_vec(), Ref::NIL));
         let no = |_: &mut Builder| Ok(Operand::NIL);
         let ends = |out: &mut Builder, list| out.choose(is_nil(list), T, Ref::NIL).map(Operand::Variable);
         let is_equal = |item| Test::Same(Sameness::Structure, item, first);

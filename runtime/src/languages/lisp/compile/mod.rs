@@ -20,12 +20,15 @@ mod library;
 mod names;
 mod operator;
 
+use super::Dialect;
 use super::bindings::Bindings;
+use super::declarations::Glossary;
 use super::library::Library;
 use crate::budget::{Budget, unless_at_a_limit};
 use crate::engines::lists::form::{Program, Reason};
-use crate::engines::lists::heap::Ref;
-use crate::engines::lists::passes::{Ending, Passes};
+use crate::engines::lists::heap::{Heap, Ref};
+use crate::engines::lists::passes::Passes;
+use crate::engines::lists::report::{Collapse, Obstacle};
 use crate::error::Result;
 use crate::languages::settings::Shared;
 use instances::Translator;
@@ -53,6 +56,17 @@ impl Problem {
     /// By their reasons.
     pub const ALL: [Self; 5] =
         [Self::Unbound, Self::Undefined, Self::NoClauseHolds, Self::WrongArguments, Self::MaplistOfAnAtom];
+
+    /// What a listing says for this reason.
+    pub fn word_for(reason: Reason) -> &'static str {
+        match Self::ALL[reason.index()] {
+            Self::Unbound => "A-VARIABLE-IS-UNBOUND",
+            Self::Undefined => "A-FUNCTION-IS-UNDEFINED",
+            Self::NoClauseHolds => "NO-CLAUSE-HOLDS",
+            Self::WrongArguments => "WRONG-NUMBER-OF-ARGUMENTS",
+            Self::MaplistOfAnAtom => "MAPLIST-NEEDS-A-LIST",
+        }
+    }
 
     fn reason(self) -> Reason {
         Reason::new(self as usize)
@@ -82,8 +96,9 @@ pub(super) enum Outcome {
 }
 
 pub(super) struct Compiler<'a> {
-    pub library: &'a Library,
+    pub library: &'a mut Library,
     pub bindings: &'a Bindings,
+    pub glossary: &'a Glossary,
     /// It pays for the work.
     pub stage: &'a Budget,
     /// It holds the result.
@@ -91,12 +106,12 @@ pub(super) struct Compiler<'a> {
 }
 
 impl Compiler<'_> {
-    fn passes(&self) -> Passes<'_> {
-        Passes { heap: &self.library.heap, stage: self.stage, holder: self.holder }
+    fn passes(&mut self) -> Passes<'_> {
+        Passes { heap: &mut self.library.heap, stage: self.stage, holder: self.holder }
     }
 
     /// Takes what it does out of `work`, of which a form is one unit.
-    pub fn translate(&self, root: Root, work: &mut u64) -> Result<Outcome> {
+    pub fn translate(&mut self, root: Root, work: &mut u64) -> Result<Outcome> {
         let mut outcome = unless_at_a_limit(Translator::translate(self, root, work))?.unwrap_or(Outcome::Refused);
         if let Outcome::Translated(translation) = &mut outcome {
             self.passes().inline(&mut translation.program)?;
@@ -105,19 +120,40 @@ impl Compiler<'_> {
     }
 
     /// The translation of a whole program, in which only definitions are bound. It is collapsed if `options` say so.
-    pub fn whole(&self, root: Root, options: &Shared) -> Result<Option<Program>> {
+    pub fn whole(&mut self, root: Root, options: &Shared) -> Result<Option<Program>> {
         let mut work = 10_000 + 64 * self.library.heap.fixed_pairs() as u64;
-        let Outcome::Translated(Translation { mut program, .. }) = self.translate(root, &mut work)? else {
-            if options.collapse {
-                self.passes().report(0, Ending::Untranslatable);
-            }
-            return Ok(None);
+        let program = match self.translate(root, &mut work)? {
+            Outcome::Translated(translation) => Some(translation.program),
+            Outcome::Refused | Outcome::TooLarge => None,
         };
-        if options.collapse {
-            let passes = self.passes();
-            let (layers, ending) = passes.collapse(&mut program, options.tower, |program| passes.inline(program))?;
-            passes.report(layers, ending);
+        match program {
+            Some(mut program) if options.collapse => self.collapse(&mut program, options.tower).map(|()| Some(program)),
+            None if options.collapse => self.report_untranslatable().map(|()| None),
+            program => Ok(program),
         }
-        Ok(Some(program))
+    }
+
+    fn collapse(&mut self, program: &mut Program, tower: usize) -> Result<()> {
+        let (glossary, may_declare) = (self.glossary, self.library.dialect != Dialect::Sectorlisp);
+        let (mut passes, mut so_far) = (self.passes(), Collapse { may_declare, ..Collapse::default() });
+        for levels_left in (0..tower).rev() {
+            let relabel = |program: &mut Program, heap: &Heap| {
+                if levels_left == 0 {
+                    glossary.relabel(program, heap);
+                }
+            };
+            if so_far.is_stuck() || !passes.collapse_once(program, &mut so_far, relabel)? {
+                break;
+            }
+        }
+        passes.collapse(program, &mut so_far)?;
+        passes.report(&so_far, Some(program))?;
+        so_far.check_declarations(program, passes.heap)
+    }
+
+    fn report_untranslatable(&mut self) -> Result<()> {
+        let obstacle = Obstacle::Untranslatable;
+        self.passes().report(&Collapse { obstacle: Some(obstacle), ..Collapse::default() }, None)?;
+        self.glossary.any_declaration().map_or(Ok(()), |declaration| Err(declaration.broken_by(obstacle)))
     }
 }

@@ -14,6 +14,7 @@ use crate::engines::lists::heap::Ref;
 use crate::engines::lists::machine::{self as registers, Executable, Failure, Fault, Stop};
 use crate::error::{Error, Result};
 use crate::languages::lisp::compile::{Compiler, Linkage, Outcome, Problem, Root, Translation};
+use crate::languages::lisp::declarations::Glossary;
 
 /// With a tiny heap, tests are meant to reach everything soon.
 const IS_EAGER: bool = cfg!(feature = "tiny-heap");
@@ -96,7 +97,9 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
         let Hotspots { calls, next_try, profiles, stage, .. } = &mut self.hotspots;
         let (stage, allowed) =
             (stage.get_or_insert_with(|| self.budget.stage()), if IS_EAGER { 10_000 } else { 2 * *calls });
-        let compiler = Compiler { library: self.library, bindings: self.bindings, stage, holder: &self.budget };
+        let glossary = &Glossary::default();
+        let mut compiler =
+            Compiler { library: self.library, bindings: self.bindings, glossary, stage, holder: &self.budget };
         let mut work_left = allowed;
         let outcome = compiler.translate(Root::Expression(body), &mut work_left)?;
         *next_try = *calls + if IS_EAGER { 0 } else { allowed - work_left };

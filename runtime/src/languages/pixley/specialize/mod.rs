@@ -1,5 +1,6 @@
-//! Collapsing Pixley. The list engine's specialiser cannot, since it is first-order: it would have to keep a closure's text
-//! known after the closure has been passed around as data. So interpreters are removed before translating.
+//! Removing interpreters that stand for a procedure with a closure. The list engine's specialiser is first-order, and would have
+//! to keep a closure's text known while the closure is passed around as data. So such layers are removed before translating, and
+//! whatever is first-order by then goes to that specialiser.
 //!
 //! | step | module | of `(eval '(lambda (x) (cons x x)))` |
 //! | --- | --- | --- |
@@ -16,11 +17,12 @@ mod trial;
 
 use index_vec::index_vec;
 
-use super::anf::{Operand, Program};
+use super::anf::{Operand, Operation, Program, Statement};
 use super::closures::free_variables;
-use super::flow::Flow;
+use super::flow::{Flow, Kind};
 use crate::budget::unless_at_a_limit;
-use crate::engines::lists::passes::{Ending, MAX_INNER_TOWER, Passes};
+use crate::engines::lists::passes::{MAX_INNER_TOWER, Passes};
+use crate::engines::lists::report::{Collapse, Obstacle};
 use crate::error::Result;
 use trial::{Outcome, Pass, Trial};
 
@@ -31,40 +33,49 @@ const SPARE_STEPS: u64 = 100_000;
 const VARIABLES_A_PAIR: u64 = 8;
 const SPARE_VARIABLES: u64 = 5_000;
 
-/// Removes the interpreters that `program` applies to quoted text. `tower` of them do not count towards the limit.
-pub(super) fn collapse(program: &mut Program, tower: usize, passes: &Passes) -> Result<()> {
-    let (mut layers, mut text) = (0, quoted_pairs(program, passes)?);
-    let ending = loop {
-        if text == 0 {
-            break Ending::NoTextLeft;
+/// Removes interpreters for as long as `program` calls closures that are data. `tower` of them do not count towards the limit.
+pub(super) fn remove_closures(program: &mut Program, tower: usize, passes: &Passes) -> Result<Collapse> {
+    let (mut so_far, mut text) = (Collapse::default(), quoted_pairs(program, passes)?);
+    while text > 0 {
+        if so_far.layers == tower + MAX_INNER_TOWER {
+            return Ok(Collapse { obstacle: Some(Obstacle::TooManyLayers), ..so_far });
         }
-        if layers == tower + MAX_INNER_TOWER {
-            break Ending::TooManyLayers;
-        }
-        let Some(residual) = unless_at_a_limit(specialize(program, text, passes))? else { break Ending::TooMuchWork };
+        let Some(residual) = unless_at_a_limit(specialize(program, text, passes))? else {
+            return Ok(Collapse { obstacle: Some(Obstacle::TooMuchWork), ..so_far });
+        };
+        let Some(residual) = residual else { break };
         let text_left = quoted_pairs(&residual, passes)?;
         if text_left >= text {
-            break Ending::NoTextUsedUp;
+            break;
         }
-        (*program, text, layers) = (residual, text_left, layers + 1);
-    };
-    passes.report(layers, ending);
-    Ok(())
+        (*program, text) = (residual, text_left);
+        so_far.layers += 1;
+    }
+    Ok(so_far)
 }
 
 fn quoted_pairs(program: &Program, passes: &Passes) -> Result<u64> {
     let constant = |operand| if let Operand::Constant(constant) = operand { Some(constant) } else { None };
-    passes.heap.count_pairs(program.blocks.iter().flat_map(|block| block.operands()).filter_map(constant), passes.stage)
+    passes.heap.count_pairs(
+        program.blocks.iter().flat_map(|block| block.operands()).filter_map(constant),
+        usize::MAX,
+        passes.stage,
+    )
 }
 
-/// Tries again and again, each time with one more lambda whose calls are left for the run.
-fn specialize(program: &Program, text: u64, &Passes { heap, stage, .. }: &Passes) -> Result<Program> {
-    let mut memory = stage.scope();
+/// Tries again and again, each time with one more lambda whose calls are left for the run. `None` if the program is first-order.
+fn specialize(program: &Program, text: u64, Passes { heap, stage, .. }: &Passes) -> Result<Option<Program>> {
+    let (mut memory, flow) = (stage.scope(), Flow::of(program, false, stage)?);
+    let calls_data =
+        |it: &Statement| matches!(it.operation, Operation::Call(operator, _) if flow.kind(operator) == Kind::Any);
+    if !program.statements().any(calls_data) {
+        return Ok(None);
+    }
     let mut pass = Pass {
         program,
         heap,
         free_variables: free_variables(program, &mut memory)?,
-        escapes: Flow::of(program, false, stage)?.escapes,
+        escapes: flow.escapes,
         is_dynamic: index_vec![false; program.lambdas.len()],
         steps_left: SPARE_STEPS + STEPS_A_PAIR * text,
         most_variables: 2 * program.owners.len() as u64 + SPARE_VARIABLES + VARIABLES_A_PAIR * text,
@@ -72,7 +83,7 @@ fn specialize(program: &Program, text: u64, &Passes { heap, stage, .. }: &Passes
     loop {
         match Trial::run(&mut pass, stage)? {
             Outcome::Dynamic(lambda) => pass.is_dynamic[lambda] = true,
-            Outcome::Residual(mut residual) => return arguments::tidy(&mut residual, stage).map(|()| residual),
+            Outcome::Residual(mut residual) => return arguments::tidy(&mut residual, stage).map(|()| Some(residual)),
         }
     }
 }

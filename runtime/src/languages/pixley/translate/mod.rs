@@ -21,6 +21,7 @@ use crate::engines::lists::builder::Builder;
 use crate::engines::lists::code::Purpose;
 use crate::engines::lists::form::{BlockId, FunctionId, OfNil, Operand, Operation, Pairs, Program, Sameness, Test};
 use crate::engines::lists::heap::Ref;
+use crate::engines::lists::label::{Label, Name};
 use crate::error::Result;
 
 /// The primitives by which a traced program reports. The first two are given the arguments, and the last the result.
@@ -63,6 +64,8 @@ struct Translator<'a> {
     purpose: Purpose,
     /// What each variable is in the function that is being written.
     operands: IndexVec<anf::Variable, Operand>,
+    /// The name that each lambda is bound to.
+    names: FxHashMap<LambdaId, Ref>,
     jobs: IndexVec<FunctionId, Job>,
     functions: FxHashMap<Job, FunctionId>,
 }
@@ -72,7 +75,12 @@ pub(super) fn translate(program: &anf::Program, purpose: Purpose, stage: &Budget
     let mut memory = stage.scope();
     let closures = &Closures::of(program, Flow::of(program, purpose == Purpose::Tracing, stage)?, &mut memory)?;
     let (operands, (jobs, functions)) = (index_vec![Operand::NIL; program.owners.len()], Default::default());
-    let mut translator = Translator { program, closures, purpose, operands, jobs, functions };
+    let name = |statement: &Statement| match statement.operation {
+        anf::Operation::Lambda(lambda) => Some((lambda, program.names[statement.variable]?)),
+        _ => None,
+    };
+    let names = program.statements().filter_map(name).collect();
+    let mut translator = Translator { program, closures, purpose, operands, names, jobs, functions };
     let (entry, mut functions) = (translator.function(Job::Lambda(anf::Program::MAIN)), IndexVec::new());
     while let Some(&job) = translator.jobs.get(functions.next_idx()) {
         let mut out = Builder::new(translator.parameters(job), stage);
@@ -82,7 +90,7 @@ pub(super) fn translate(program: &anf::Program, purpose: Purpose, stage: &Budget
             Job::IsList { may_meet_procedure } => translator.is_list(may_meet_procedure, &mut out)?,
             Job::IsEqual => translator.is_equal(&mut out)?,
         };
-        functions.push(out.finish(result, holder));
+        functions.push(out.finish(result, holder).labelled(translator.label(job)));
     }
     // A procedure is equal to itself alone.
     let pairs = if translator.functions.contains_key(&Job::IsEqual) { Pairs::WithIdentity } else { Pairs::Dotted };
@@ -95,7 +103,7 @@ impl Translator<'_> {
     }
 
     fn call_of(&mut self, job: Job, arguments: Vec<Operand>, out: &mut Builder) -> Result<Operand> {
-        out.value(Operation::Call(self.function(job), arguments))
+        out.value(Operation::Call(self.function(job), arguments, Ref::NIL))
     }
 
     fn parameters(&self, job: Job) -> usize {
@@ -104,6 +112,19 @@ impl Translator<'_> {
             Job::Apply(arguments) => arguments + 2,
             Job::IsList { .. } => 1,
             Job::IsEqual => 2,
+        }
+    }
+
+    fn label(&self, job: Job) -> Label {
+        let named = |name: Option<Ref>, otherwise| name.map_or(Name::Word(otherwise), Name::Atom);
+        match job {
+            Job::Lambda(id) => {
+                let parameters = self.passed(id).map(|parameter| named(self.program.names[parameter], "X"));
+                Label::new(named(self.names.get(&id).copied(), "PROCEDURE"), parameters.chain([Name::Word("CAPTURED")]))
+            }
+            Job::Apply(_) => Label::new(Name::Word("CALL"), []),
+            Job::IsList { .. } => Label::new(Name::Word("LIST?"), []),
+            Job::IsEqual => Label::new(Name::Word("EQUAL?"), []),
         }
     }
 

@@ -1,0 +1,61 @@
+//! What a pass has achieved: whether it has removed an interpreter, and which functions are left with quoted text.
+
+use rustc_hash::FxHashSet;
+
+use super::Pass;
+use super::call_graph::CallGraph;
+use super::copies::CopyId;
+use super::flow::Sources;
+use super::roles::Roles;
+use crate::budget::Budget;
+use crate::engines::lists::form::Program;
+use crate::engines::lists::label::{Generalization, Name};
+use crate::error::Result;
+
+/// A parameter of a recursive function that quoted text still reaches at run time.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Remainder {
+    pub function: Name,
+    pub parameter: Name,
+    pub why: Why,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Why {
+    Generalized(Generalization),
+    /// The function dispatches on it, but some caller does not know it.
+    UnknownToACaller,
+    NothingComparesIt,
+}
+
+/// Each function and parameter of the source comes once, however many copies there are.
+pub(crate) fn remains(program: &Program, budget: &Budget) -> Result<Vec<Remainder>> {
+    let graph = CallGraph::of(program);
+    let roles = Roles::of(program, &graph, Sources::NONE, budget)?;
+    let mut remains = Vec::new();
+    for &id in graph.callees_first.iter().rev().filter(|&&id| roles.traits[id].is_recursive) {
+        let (function, traits) = (&program.functions[id], roles.traits[id]);
+        for position in (0..function.parameters).filter(|&position| traits.text.has(position)) {
+            let parameter = function.label.parameter(position);
+            let why = match parameter.generalization {
+                Some(generalization) => Why::Generalized(generalization),
+                None if traits.steering.has(position) => Why::UnknownToACaller,
+                None => Why::NothingComparesIt,
+            };
+            remains.push(Remainder { function: function.label.name, parameter: parameter.name, why });
+        }
+    }
+    remains.sort_by_key(|remainder| remainder.why == Why::NothingComparesIt);
+    let mut seen = FxHashSet::default();
+    remains.retain(|remainder| seen.insert((remainder.function, remainder.parameter)));
+    Ok(remains)
+}
+
+impl Pass<'_> {
+    /// Whether the text of some dispatch of the original was known wherever `copies` met it.
+    pub fn has_removed_a_dispatch(&self, copies: &[CopyId]) -> bool {
+        let dispatches = || copies.iter().flat_map(|&copy| &self.copies.all[copy].dispatches);
+        let left: FxHashSet<_> = dispatches().filter(|(_, is_known)| !is_known).map(|(dispatch, _)| dispatch).collect();
+        dispatches().any(|(dispatch, _)| !left.contains(dispatch))
+    }
+}

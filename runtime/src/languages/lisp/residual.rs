@@ -1,0 +1,102 @@
+//! What collapsing leaves of a program, as Lisp.
+
+use super::declarations::{Glossary, carried_by, carrying};
+use super::definitions::{as_binding, with_definitions};
+use super::function::{Closure, Translated, is_written_as_a_function};
+use super::{Dialect, Evaluator, compile, symbols};
+use crate::budget::Budget;
+use crate::engines::lists::form::{Function, Program};
+use crate::engines::lists::heap::Heap;
+use crate::engines::lists::listing::{Listing, Style};
+use crate::error::Result;
+use crate::values::sexp::Sexp;
+
+impl Evaluator {
+    /// The expression that would be run for `expression`: with its tower around it, or, if this evaluator collapses, what
+    /// specialising leaves of that. It is ordinary Lisp for the same dialect, and has the same value or fails too.
+    ///
+    /// If `expression` ends in a `LAMBDA` or in the name of a defined function, that function is specialised, with its
+    /// arguments unknown. An expression that only the general evaluator can run stays as it is.
+    ///
+    /// ```
+    /// use metacircular::lisp;
+    ///
+    /// let program = lisp!(
+    ///     "(defun follow (path x)
+    ///        (cond ((null path) x)
+    ///              ((eq (car path) 'left) (follow (cdr path) (car x)))
+    ///              (t (follow (cdr path) (cdr x)))))
+    ///      (lambda (tree) (follow '(right left) tree))"
+    /// );
+    /// let residual = lisp::Evaluator::new().collapse(true).prepare(&program)?;
+    /// assert_eq!(residual, lisp! { (lambda (tree) (cadr tree)) });
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
+    pub fn prepare(&self, expression: &Sexp) -> Result<Sexp> {
+        self.listing(expression).map(as_one_expression)
+    }
+
+    /// What [`prepare`](Self::prepare) gives, as the top-level forms of a source.
+    pub(super) fn prepared_forms(&self, expression: &Sexp) -> Result<Vec<Sexp>> {
+        let listing = self.listing(expression)?;
+        Ok(if self.dialect == Dialect::Sectorlisp { vec![as_one_expression(listing)] } else { listing.into_forms() })
+    }
+
+    fn listing(&self, expression: &Sexp) -> Result<Listing> {
+        let (mut budget, (declarations, program)) = (Budget::new(self.shared.limits), carried_by(expression));
+        let as_it_is = |expression| Listing { definitions: Vec::new(), expression };
+        if !self.shared.collapse {
+            let is_bare = self.shared.tower == 0;
+            return self.tower_over(program).map(|it| as_it_is(if is_bare { carrying(&declarations, it) } else { it }));
+        }
+        let closure = ends_in_a_function(&program).then(|| Closure::of(self, expression)).transpose()?;
+        let Translated { library, root, program: residual } = match &closure {
+            Some(closure) => closure.translate(self, &budget)?,
+            None => {
+                let (this, glossary) = (self.for_declarations(&declarations)?, Glossary::new(declarations, &program));
+                this.translate(&this.for_running().tower_over(program)?, compile::Root::Expression, &glossary, &budget)?
+            }
+        };
+        let Some(residual) =
+            residual.filter(|it| self.dialect != Dialect::Sectorlisp || quotes_no_pair_twice(it, &library.heap))
+        else {
+            return Ok(as_it_is(library.heap.constant(root).unwrap_or_default()));
+        };
+        let style = Style {
+            has_library: self.dialect != Dialect::Sectorlisp,
+            truth_values: Some([symbols::T, library.falsehood]),
+            is_reserved: symbols::is_reserved,
+            failure: compile::Problem::word_for,
+        };
+        Listing::of(&residual, closure.is_some(), &style, &library.heap, &mut budget)
+    }
+}
+
+fn as_one_expression(listing: Listing) -> Sexp {
+    with_definitions(listing.definitions.into_iter(), listing.expression)
+}
+
+/// Whether `program` is definitions around a function as it is written, or around the name of one.
+fn ends_in_a_function(program: &Sexp) -> bool {
+    let (mut expression, mut definitions) = (program.clone(), Vec::new());
+    while let Some((names, operands, body)) = as_binding(&expression) {
+        definitions.extend(names.into_iter().zip(operands).rev());
+        expression = body;
+    }
+    let quoted = definitions.iter().rfind(|(name, _)| *name == expression).and_then(|(_, operand)| operand.as_pair());
+    let named = quoted.filter(|(keyword, _)| keyword.as_symbol() == Some("QUOTE")).and_then(|(_, it)| it.iter().next());
+    is_written_as_a_function(&named.unwrap_or(expression))
+}
+
+/// In sectorlisp a pair is `EQ` to itself, so a listing that wrote one in two places would mean something else.
+fn quotes_no_pair_twice(program: &Program, heap: &Heap) -> bool {
+    let (mut seen, mut pending) =
+        (rustc_hash::FxHashSet::default(), Vec::from_iter(program.functions.iter().flat_map(Function::constants)));
+    while let Some(value) = pending.pop() {
+        if !value.is_atom() && !seen.insert(value) {
+            return false;
+        }
+        pending.extend(heap.split(value).into_iter().flatten());
+    }
+    true
+}
