@@ -40,6 +40,9 @@ macro_rules! yolk {
 /// Rust values go in as in [`sexp!`], but a boolean is `T` or `NIL`. A string keeps its case, and
 /// [`lisp::symbol`](crate::lisp::symbol) folds one.
 ///
+/// With the options `tower`, `interpreter`, `dialect` and `collapse`, it is what
+/// [`Evaluator::prepare`](crate::lisp::Evaluator::prepare) gives.
+///
 /// ```
 /// use metacircular::lisp;
 ///
@@ -195,7 +198,7 @@ macro_rules! yolk_eval {
 
 /// The value of a Lisp program, computed while compiling.
 ///
-/// Options: `tower`, `dialect`, `collapse`, `decode`, `fuel`, `memory`.
+/// Options: `tower`, `interpreter`, `dialect`, `collapse`, `decode`, `fuel`, `memory`.
 ///
 /// ```
 /// use metacircular::lisp_eval;
@@ -275,7 +278,7 @@ macro_rules! yolk_fn {
 /// Lisp definitions and then a function, as a [`lisp::Function`](crate::lisp::Function), which is compiled to native code
 /// with the crate.
 ///
-/// Options: `tower`, `dialect`, `collapse`, and the `fuel` and `memory` of each call.
+/// Options: `tower`, `interpreter`, `dialect`, `collapse`, and the `fuel` and `memory` of each call.
 ///
 /// ```
 /// use metacircular::{lisp, lisp_fn};

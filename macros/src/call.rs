@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use proc_macro2::{Span, TokenStream, TokenTree};
-use quote::{quote, quote_spanned};
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
+use quote::quote;
 
 use crate::diagnostic::Result;
 use crate::emit::Emitter;
@@ -20,6 +20,8 @@ pub struct Call {
     pub result_type: TokenStream,
     /// A token whose meaning rustfmt would change.
     pub fragile_token: Option<Span>,
+    /// A `#![collapse]` that has removed nothing, with the report that says why.
+    pub vain_collapse: Option<(Span, String)>,
 }
 
 impl Call {
@@ -31,6 +33,7 @@ impl Call {
             has_guessed: false,
             result_type: quote!(_),
             fragile_token: None,
+            vain_collapse: None,
         }
     }
 
@@ -41,8 +44,17 @@ impl Call {
             Err(_) if self.has_guessed => return self.emitter.placeholder(&self.result_type),
             Err(diagnostic) => return diagnostic.into_tokens(),
         };
-        let items: TokenStream = self.dependencies().chain(self.fragile_token.map(rustfmt_warning)).collect();
+        let items: TokenStream = self.dependencies().chain(self.warnings()).collect();
         if items.is_empty() { expression } else { quote!({ #items #expression }) }
+    }
+
+    fn warnings(&self) -> impl Iterator<Item = TokenStream> {
+        let note = "`cargo fmt` would change the meaning of this call; write it with braces, as in `sexp! { .. }`";
+        let of_rustfmt = self.fragile_token.map(|span| warning(Ident::new("MacroCallWithoutBraces", span), note));
+        let of_collapse = self.vain_collapse.as_ref().map(|(span, report)| {
+            warning(Ident::new("NothingCollapsed", *span), &format!("`#![collapse]` has removed nothing\n{report}"))
+        });
+        of_rustfmt.into_iter().chain(of_collapse)
     }
 
     /// Items that make the compiler expand the call again when a file or a variable changes.
@@ -63,15 +75,13 @@ impl Call {
 
 /// A macro cannot warn on stable Rust, but it can use something deprecated. The call compiled before there was a
 /// warning, so the levels are set such that `deny(warnings)` does not make it an error.
-fn rustfmt_warning(span: Span) -> TokenStream {
-    let note = "`cargo fmt` would change the meaning of this call; write it with braces, as in `sexp! { .. }`";
-    let use_of_it = quote_spanned!(span=> MacroCallWithoutBraces);
+fn warning(name: Ident, note: &str) -> TokenStream {
     quote! {
         #[warn(warnings, deprecated)]
         const _: () = {
             #[deprecated(note = #note)]
-            struct MacroCallWithoutBraces;
-            let _ = #use_of_it;
+            struct #name;
+            let _ = #name;
         };
     }
 }

@@ -28,7 +28,7 @@ pub fn program(notation: Notation, tokens: &[TokenTree], call: &mut Call) -> Res
     let (program, argument) = if has_argument { program_and_argument(tokens)? } else { (tokens, None) };
     let (program, transcript) = constant(notation, program, &options, call)?;
     let argument = argument.map(|argument| value(notation, argument, &options, call)).transpose()?;
-    let result = compile_time::evaluate(&program, &options.for_running(notation)?, argument);
+    let result = options.run(notation, call, |running| compile_time::evaluate(&program, running, argument))?;
     let result = result.map_err(|error| transcript.report(&error))?;
     match &result {
         Value::Sexp(value) => decoded(value, &options).unwrap_or_else(|| Ok(call.emitter.value(&result))),

@@ -25,7 +25,7 @@ pub fn program(notation: Notation, tokens: &[TokenTree], call: &mut Call) -> Res
     let mut transcript = Transcript::new(grammar, tokens, options.limits, call)?;
     transcript.expect_constant("this program becomes a function")?;
     let program = read::program(notation, &mut transcript, &options, call)?;
-    let prepared = compile_time::prepare_function(&program, &options.for_running(notation)?);
+    let prepared = options.run(notation, call, |running| compile_time::prepare_function(&program, running))?;
     let PreparedFunction { source, native } = prepared.map_err(|error| transcript.report(&error))?;
 
     // A term has its tower already.
@@ -50,7 +50,8 @@ pub fn program(notation: Notation, tokens: &[TokenTree], call: &mut Call) -> Res
 }
 
 fn kept_options(options: &Options, limits: Limits) -> TokenStream {
-    let (Options { tower, collapse, .. }, (fuel, memory)) = (options, compile_time::fuel_and_memory(limits));
+    let (tower, collapse) = (options.tower, options.collapse.is_some());
+    let (fuel, memory) = compile_time::fuel_and_memory(limits);
     let [dialect, interpreter] = ["dialect", "interpreter"].map(|option| match options.get(option) {
         Some((name, _)) => {
             let name = name.to_string();

@@ -1,9 +1,10 @@
 //! The inner attributes in front of a macro's input, such as `#![tower(2)]`.
 
 use metacircular_runtime::text::excerpt::suggestion;
-use metacircular_runtime::{Limits, Notation, Options as Running};
+use metacircular_runtime::{Limits, Notation, Options as Running, compile_time};
 use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 
+use crate::call::Call;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::host;
 use crate::token::is_punct;
@@ -22,14 +23,15 @@ pub struct Options {
     fuel: Option<u64>,
     memory: Option<usize>,
     pub tower: usize,
-    pub collapse: bool,
+    /// Where `#![collapse]` is written, if it is.
+    pub collapse: Option<Span>,
     /// The options that are read later, each with its argument.
     others: Vec<(String, TokenStream, Span)>,
 }
 
 impl Options {
     pub const NONE: Self =
-        Self { limits: DEFAULT_LIMITS, fuel: None, memory: None, tower: 0, collapse: false, others: Vec::new() };
+        Self { limits: DEFAULT_LIMITS, fuel: None, memory: None, tower: 0, collapse: None, others: Vec::new() };
 
     /// Splits the options from the rest of `input`. `fuel` and `memory` are allowed beside those named.
     pub fn parse<'a>(mut input: &'a [TokenTree], allowed: &[&str]) -> Result<(Self, &'a [TokenTree])> {
@@ -64,7 +66,7 @@ impl Options {
                 "fuel" => options.fuel = Some(number()?),
                 "memory" => options.memory = Some(number()?.try_into().unwrap_or(usize::MAX)),
                 "tower" => options.tower = number()?.try_into().unwrap_or(usize::MAX),
-                "collapse" if argument.is_empty() => options.collapse = true,
+                "collapse" if argument.is_empty() => options.collapse = Some(attribute.span()),
                 "collapse" => return Err(needs("no argument")),
                 _ if argument.is_empty() => return Err(needs("an argument")),
                 _ => options.others.push((name, argument, attribute.span())),
@@ -93,7 +95,7 @@ impl Options {
 
     /// The runtime's options for a program in `notation`.
     pub fn for_running(&self, notation: Notation) -> Result<Running> {
-        let mut running = Running::new().tower(self.tower).collapse(self.collapse).limits(self.limits);
+        let mut running = Running::new().tower(self.tower).collapse(self.collapse.is_some()).limits(self.limits);
         let choices: [(&str, Choice); 2] = [("dialect", Running::dialect), ("interpreter", Running::interpreter)];
         for (name, choose) in choices {
             let Some((argument, span)) = self.get(name) else { continue };
@@ -101,5 +103,14 @@ impl Options {
             running.check(notation).map_err(|error| Diagnostic::new(span, error.message()))?;
         }
         Ok(running)
+    }
+
+    /// Gives those options to `run`, and has `call` warn if they ask for a collapsing that removes nothing.
+    pub fn run<T>(&self, notation: Notation, call: &mut Call, run: impl FnOnce(&Running) -> T) -> Result<T> {
+        let running = self.for_running(notation)?;
+        let Some(span) = self.collapse else { return Ok(run(&running)) };
+        let (outcome, report) = compile_time::watch_collapsing(running, run);
+        call.vain_collapse = report.map(|report| (span, report));
+        Ok(outcome)
     }
 }

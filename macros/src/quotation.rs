@@ -36,18 +36,20 @@ pub fn program(notation: Notation, level: Level, input: &[TokenTree], call: &mut
         return Ok(call.emitter.value(&Value::Bytes(program)));
     }
     call.fragile_token = rustfmt::fragile_token(grammar, Commas::AreText, input, call);
-    // Only a term can have its tower built into it.
-    let option_names = if grammar.is_lambda() { compile_time::option_names(notation) } else { Vec::new() };
+    // A residual is a term or Lisp. It cannot be written in Yolk or Pixley.
+    let can_hold_a_residual = grammar.is_lambda() || matches!(notation, Notation::Lisp | Notation::Mexpr);
+    let option_names = if can_hold_a_residual { compile_time::option_names(notation) } else { Vec::new() };
     let (options, input) = Options::parse(input, &option_names)?;
     let mut transcript = Transcript::new(grammar, input, options.limits, call)?;
     if let Some(hole) = transcript.holes.first().filter(|_| grammar == Grammar::Bits) {
         return Err(Diagnostic::new(hole.span, format!("`{notation}!` takes only bits")));
     }
     let program = read::program(notation, &mut transcript, &options, call)?;
-    if options.collapse || options.tower > 0 {
+    if options.collapse.is_some() || options.tower > 0 {
         transcript.expect_constant("a tower is built and collapsed")?;
     }
-    let template = compile_time::to_value(&program, &options.for_running(notation)?).and_then(|value| match value {
+    let value = options.run(notation, call, |running| compile_time::to_value(&program, running))?;
+    let template = value.and_then(|value| match value {
         Value::Term(term) if level == Level::Quoted => compile_time::quote(&term, options.limits).map(Value::Term),
         value => Ok(value),
     });

@@ -16,12 +16,12 @@ use metacircular::{Sexp, lisp, sexp};
 /// Of each language. `CASES_TIMES` multiplies it.
 const PROGRAMS: u32 = 48;
 
-/// The options of the `n`th program. Collapsing a tower takes a macro some time, so few have one.
+/// The options of the `n`th program. Collapsing a tower takes a macro some time, so few have one. Without a tower
+/// it would warn that it has removed nothing.
 fn options(n: u32, dialect: &str) -> String {
     let tower = match n % 16 {
-        1 | 6 | 11 => "#![collapse]",
         2 => "#![tower(1)]",
-        3 | 12 => "#![tower(1)] #![collapse]",
+        1 | 3 | 6 | 12 => "#![tower(1)] #![collapse]",
         _ => "",
     };
     let dialect = if dialect.is_empty() { String::new() } else { format!("#![dialect({dialect})]") };
