@@ -8,8 +8,8 @@ mod stages;
 mod workloads;
 
 use interpreters::{
-    higher_order, lambda_written_out, lisp_interpreters, mogensen, plain_cons, universal_machine, with_open_input,
-    yolk_written_out,
+    BRAINFUCK_SHAPES, brainfuck, higher_order, lambda_written_out, lisp_interpreters, mogensen, plain_cons,
+    universal_machine, with_open_input, yolk_written_out,
 };
 use measure::in_turn;
 use metacircular::lambda::Interpreter;
@@ -157,10 +157,21 @@ fn growth() {
     );
 }
 
+fn growth_of_brainfuck() {
+    for (shape, commands) in BRAINFUCK_SHAPES {
+        let programs = [1_000, 10_000].map(|size| brainfuck(&commands(size)));
+        let prepare =
+            |program: &Sexp| drop(lisp::Evaluator::new().collapse(true).limits(WATCHED).prepare(program).unwrap());
+        let [[small, _], [large, _]] = least(5, [&programs[0], &programs[1]], prepare);
+        println!("Brainfuck, {shape}: 10,000 commands take {large:.2} s, {:.1} times as long as 1,000", large / small);
+    }
+}
+
 fn main() {
     yolk_table();
     lisp_table();
     lambda_table();
     other_lambda_interpreters();
     growth();
+    growth_of_brainfuck();
 }

@@ -9,5 +9,6 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     laws::translated_lisp_agrees(&mut Choices(bytes));
     laws::translated_sectorlisp_agrees(&mut Choices(bytes));
     laws::users_interpreters_collapse(&mut Choices(bytes));
+    laws::machines_collapse(&mut Choices(bytes));
     laws::sectorlisp_agrees(&mut Choices(bytes));
 });

@@ -139,3 +139,38 @@ pub fn with_open_input(machine: &Term, program: &Term, cons: Option<&Term>) -> T
     });
     Term::abs(Term::app(machine.clone(), list))
 }
+
+/// A function of the first cell, which runs Brainfuck `commands` without input or output. A number is a list.
+///
+/// Brackets are matched before the run: `LINK` makes `(LOOP command ...)` of each pair, and gives that with the rest.
+pub fn brainfuck(commands: &str) -> Sexp {
+    let source = format!(
+        "(defun link (text)
+           (cond ((null text) (cons nil nil))
+                 ((eq (car text) ']) (cons nil (cdr text)))
+                 ((eq (car text) '[) ((lambda (inner) (push (cons 'loop (car inner)) (link (cdr inner)))) (link (cdr text))))
+                 (t (push (car text) (link (cdr text))))))
+         (defun push (command linked) (cons (cons command (car linked)) (cdr linked)))
+         (defun first (x) (cond (x (car x)) (t nil)))
+         (defun rest (x) (cond (x (cdr x)) (t nil)))
+         (defun run (code loops left cell right)
+           (declare (known code loops))
+           (cond ((null code) (cond (loops (run (car loops) (cdr loops) left cell right)) (t cell)))
+                 ((eq (car code) '+) (run (cdr code) loops left (cons 'i cell) right))
+                 ((eq (car code) '-) (run (cdr code) loops left (rest cell) right))
+                 ((eq (car code) '<) (run (cdr code) loops (rest left) (first left) (cons cell right)))
+                 ((eq (car code) '>) (run (cdr code) loops (cons cell left) (first right) (rest right)))
+                 (cell (run (cdar code) (cons code loops) left cell right))
+                 (t (run (cdr code) loops left cell right))))
+         (lambda (cell) (run (car (link '({commands}))) nil nil cell nil))"
+    );
+    lisp::read(&source).unwrap().remove(0)
+}
+
+/// A program of about so many commands.
+type Commands = fn(usize) -> String;
+
+pub const BRAINFUCK_SHAPES: [(&str, Commands); 2] = [
+    ("long", |size| "+ + [ > + < - ] > ".repeat(size / 9)),
+    ("deep", |size| "+ + [ > ".repeat(size / 7) + &"< - ] ".repeat(size / 7)),
+];

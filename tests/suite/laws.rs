@@ -12,7 +12,7 @@ use crate::arbitrary::{Choices, Extras};
 use crate::interpreters::{
     higher_order, lambda_written_out, lisp_interpreters, mogensen, universal_machine, with_open_input,
 };
-use crate::oracle::{self, Judgement, Stop, stream, verdict};
+use crate::oracle::{self, Judgement, Patience, Stop, stream, verdict};
 
 const AMPLE: Limits = Limits::new().fuel(200_000_000).memory(256 << 20);
 const SCANT: Limits = Limits::new().fuel(2_000).memory(4 << 20);
@@ -149,7 +149,37 @@ pub fn lisp_agrees(choices: &mut Choices) -> Reach {
     trace_agrees(&expected, lisp::display, |limits| {
         lisp::Evaluator::new().dialect(dialect).limits(limits).trace(&program)
     });
-    agree(expected, &[&run(0, false), &run(depth, false), &run(0, true), &run(depth, true)], (&program, dialect))
+    // A program that ended in a `LAMBDA` would be specialised as a function.
+    let value = lisp! { (car (cons #program nil)) };
+    let listed = |limits| run_residual(lisp::Evaluator::new().dialect(dialect).limits(limits), &value);
+    agree(
+        expected,
+        &[&run(0, false), &run(depth, false), &run(0, true), &run(depth, true), &listed],
+        (&program, dialect),
+    )
+}
+
+/// Writes the residual of `program` as Lisp, and runs that.
+fn run_residual(evaluator: lisp::Evaluator, program: &Sexp) -> Result<Sexp, Error> {
+    evaluator.eval(&evaluator.collapse(true).prepare(program)?)
+}
+
+/// With a declaration or without, no instruction is left in the residual.
+pub fn machines_collapse(choices: &mut Choices) -> Reach {
+    let sources = choices.machine();
+    let [plain, declared] = sources.each_ref().map(|source| lisp::read(source).unwrap().remove(0));
+    let collapsing = lisp::Evaluator::new().collapse(true);
+    for (program, source) in [&plain, &declared].into_iter().zip(&sources) {
+        let residual = collapsing.limits(AMPLE).prepare(program).unwrap_or_else(|error| panic!("{source}: {error}"));
+        assert!(!residual.to_string().contains("HALT"), "{source} leaves {residual:#}");
+    }
+    let runs: [&dyn Fn(Limits) -> _; 4] = [
+        &|limits| collapsing.limits(limits).eval(&plain),
+        &|limits| collapsing.limits(limits).eval(&declared),
+        &|limits| run_residual(lisp::Evaluator::new().limits(limits), &plain),
+        &|limits| run_residual(lisp::Evaluator::new().limits(limits), &declared),
+    ];
+    agree(oracle::lisp::eval_with(&plain, lisp::Dialect::McCarthy, Patience(8_000)), &runs, &sources[1])
 }
 
 /// How often a program is repeated for its functions to be translated.
@@ -178,10 +208,11 @@ fn failing_late(program: &Sexp, dialect: lisp::Dialect) -> Option<Sexp> {
 pub fn translated_lisp_agrees(choices: &mut Choices) -> Reach {
     let dialect = [lisp::Dialect::McCarthy, lisp::Dialect::Modern][choices.below(2)];
     let (evaluator, program) = (lisp::Evaluator::new().dialect(dialect), choices.lisp_functions(Extras::Library));
-    let runs: [&dyn Fn(Limits) -> _; 3] = [
+    let runs: [&dyn Fn(Limits) -> _; 4] = [
         &|limits| evaluator.limits(limits).eval(&warmed_up(&program)),
         &|limits| evaluator.limits(limits).collapse(true).eval(&program),
         &|limits| evaluator.limits(limits).collapse(true).tower(1).eval(&program),
+        &|limits| run_residual(evaluator.limits(limits), &program),
     ];
     let expected = oracle::lisp::eval(&program, dialect);
     trace_agrees(&expected, lisp::display, |limits| evaluator.limits(limits).trace(&program));

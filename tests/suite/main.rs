@@ -21,6 +21,7 @@ mod lisp;
 mod lisp_collapse;
 mod lisp_compiled;
 mod lisp_environment;
+mod machines;
 mod macros;
 mod notations;
 mod oracle;

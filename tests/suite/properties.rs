@@ -51,6 +51,7 @@ properties! {
     translated_lisp_agrees: 500 cases, 70% recursive, 5% unjudged;
     translated_sectorlisp_agrees: 400 cases, 90% recursive, 5% unjudged;
     users_interpreters_collapse: 300 cases, 80% recursive, 5% unjudged;
+    machines_collapse: 200 cases, 60% recursive, 5% unjudged;
     pixley_agrees: 300 cases, 65% recursive, 5% unjudged;
     open_terms_agree: 1500 cases, 35% recursive, 35% unjudged;
     lambda_functions_agree: 500 cases, 40% recursive, 49% unjudged;

@@ -49,6 +49,22 @@ fn convert_goes_round_every_notation() {
 }
 
 #[test]
+fn a_residual_is_written_as_lisp_that_runs() {
+    let machine = "(defun run (pc regs)
+      (cond ((eq (car pc) 'move) (run (cdr pc) (list (list 'n (cdr (assoc 'n regs))) (list 'a (cons 'i (assoc 'a regs))))))
+            ((null (assoc 'n regs)) (assoc 'a regs))
+            (t (run '(move again) regs))))
+      (run '(again) (list (list 'n (subst 'i 'j '(j j j))) (list 'a nil)))";
+    let folder = Folder::with(&[("p.lisp", machine), ("p.yolk", "(tail arg)"), ("p.pix", "(lambda (x) (car x))")]);
+    let residual = folder.output("convert p.lisp --collapse --to lisp", "");
+    assert!(residual.contains("(DEFUN RUN") && residual.contains("REGS-A") && !residual.contains("MOVE"), "{residual}");
+    assert_eq!(folder.output("run - --lang lisp", &residual), "(I I I)\n");
+    assert_eq!(folder.output("convert p.yolk --tower 2 --collapse --to lisp", ""), "(LAMBDA (ARG) (CDR ARG))\n");
+    assert_eq!(folder.output("convert p.pix --tower 2 --collapse --to lisp", ""), "(LAMBDA (x) (CAR x))\n");
+    assert_eq!(folder.output("repl lisp", ":collapse (lambda (x) (car (cons x x)))\n"), "(LAMBDA (X) X)\n");
+}
+
+#[test]
 fn a_failed_output_leaves_the_old_file_whole() {
     let huge = format!("a [0]\n{}main a", "a a a\n".repeat(100));
     let folder = Folder::with(&[("huge.bruijn", &huge), ("broken.bruijn", "main [0"), ("old", "precious")]);

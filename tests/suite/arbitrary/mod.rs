@@ -1,6 +1,7 @@
 //! Programs made from a string of choices, which the property tests and the fuzzers both supply.
 
 mod functions;
+mod machines;
 mod pixley;
 mod recursive;
 pub mod seed;

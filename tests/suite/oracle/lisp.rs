@@ -4,8 +4,12 @@ use metacircular::{Sexp, sexp};
 use super::{Judgement, Patience, Stop};
 
 pub fn eval(expression: &Sexp, dialect: Dialect) -> Judgement<Sexp> {
+    eval_with(expression, dialect, Patience(600))
+}
+
+pub fn eval_with(expression: &Sexp, dialect: Dialect, patience: Patience) -> Judgement<Sexp> {
     let is_modern = dialect == Dialect::Modern;
-    let mut lisp = Lisp { is_modern, patience: Patience(600), under_way: Vec::new(), has_recursed: false };
+    let mut lisp = Lisp { is_modern, patience, under_way: Vec::new(), has_recursed: false };
     Judgement { outcome: lisp.eval(&tidy(expression), &[]), has_recursed: lisp.has_recursed }
 }
 
@@ -131,7 +135,7 @@ impl Lisp {
             ("EQUAL", [x, y]) => Ok(self.truth(x == y)),
             ("EQ", [x, y]) if is_atom(x) && is_atom(y) => Ok(self.truth(x == y)),
             ("EQ", [_, _]) => self.undefined(),
-            ("CAR" | "CDR" | "CADR" | "CDAR", [x]) => {
+            ("CAR" | "CDR" | "CAAR" | "CADR" | "CDAR" | "CADAR" | "CADDAR", [x]) => {
                 name[1..name.len() - 1].chars().try_rfold(x.clone(), |x, half| match x.as_pair() {
                     Some((head, tail)) => Ok(if half == 'A' { head } else { tail }),
                     None if x.is_nil() => self.undefined(),

@@ -1,0 +1,8 @@
+(defun gcd (a b) (race a b a b))
+(defun race (a b x y)
+  (cond ((null x) (cond ((null y) a) (t (gcd a y))))
+        ((null y) (gcd x b))
+        (t (race a b (cdr x) (cdr y)))))
+(defun double (n x) (cond ((null n) x) (t (double (cdr n) (append x x)))))
+(gcd (double '(i i i i i i i i i) '(i i i i i i i i i i i i i i i i i i i i i))
+     (double '(i) '(i i i i i i i i i i i i i i i i i i i i i i i i i i i i i i i i i i i)))

@@ -1,0 +1,6 @@
+(defun add (k sum) (cond ((null k) sum) (t (add (cdr k) (cons 'i sum)))))
+(defun triangle (n sum) (cond ((null n) sum) (t (triangle (cdr n) (add n sum)))))
+(defun bump (b) (cond ((null b) '(1)) ((eq (car b) '0) (cons '1 (cdr b))) (t (cons '0 (bump (cdr b))))))
+(defun binary (n b) (cond ((null n) b) (t (binary (cdr n) (bump b)))))
+(defun double (n x) (cond ((null n) x) (t (double (cdr n) (append x x)))))
+(binary (triangle (double '(i i i i i i) '(i i i i i i i)) nil) nil)

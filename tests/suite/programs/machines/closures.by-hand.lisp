@@ -1,0 +1,8 @@
+(defun extend (x sets acc) (cond (sets (extend x (cdr sets) (cons (cons x (car sets)) acc))) (t acc)))
+(defun subsets (l sets) (cond (l (subsets (cdr l) (extend (car l) sets sets))) (t sets)))
+(defun tally (s n) (cond (s (tally (cdr s) (cons 'i n))) (t n)))
+(defun total (sets n) (cond (sets (total (cdr sets) (tally (car sets) n))) (t n)))
+(defun bump (b) (cond ((null b) '(1)) ((eq (car b) '0) (cons '1 (cdr b))) (t (cons '0 (bump (cdr b))))))
+(defun binary (n b) (cond ((null n) b) (t (binary (cdr n) (bump b)))))
+(defun double (n x) (cond ((null n) x) (t (double (cdr n) (append x x)))))
+(binary (total (subsets (double '(i) '(a b c d e)) '(())) nil) nil)

@@ -1,0 +1,6 @@
+(defun plus (a b) (cond ((null b) a) (t (plus (cons 'i a) (cdr b)))))
+(defun fib (n) (cond ((null n) n) ((null (cdr n)) n) (t (plus (fib (cdr n)) (fib (cddr n))))))
+(defun bump (b) (cond ((null b) '(1)) ((eq (car b) '0) (cons '1 (cdr b))) (t (cons '0 (bump (cdr b))))))
+(defun binary (n b) (cond ((null n) b) (t (binary (cdr n) (bump b)))))
+(defun double (n x) (cond ((null n) x) (t (double (cdr n) (append x x)))))
+(binary (fib (double '(i) '(i i i i i i i i i))) nil)

@@ -1,0 +1,23 @@
+; A Mealy machine. A rule is ((state input) (next output)). The table divides a binary number by five, high bit first.
+; The number is divided again and again, and the remainders are its last digits in base five, the lowest first.
+(defun transition (table key)
+  (cond ((equal (caar table) key) (cadar table))
+        (t (transition (cdr table) key))))
+(defun rev (l acc) (cond ((null l) acc) (t (rev (cdr l) (cons (car l) acc)))))
+(defun transduce (table state input output)
+  (cond ((null input) (cons state (rev output nil)))
+        (t ((lambda (entry) (transduce table (car entry) (cdr input) (cons (cadr entry) output)))
+            (transition table (list state (car input)))))))
+(defun passes (table start n input)
+  (cond ((null n) nil)
+        (t ((lambda (result) (cons (car result) (passes table start (cdr n) (cdr result))))
+            (transduce table start input nil)))))
+(defun double (n x) (cond ((null n) x) (t (double (cdr n) (append x x)))))
+(passes '(((r0 0) (r0 0)) ((r0 1) (r1 0))
+          ((r1 0) (r2 0)) ((r1 1) (r3 0))
+          ((r2 0) (r4 0)) ((r2 1) (r0 1))
+          ((r3 0) (r1 1)) ((r3 1) (r2 1))
+          ((r4 0) (r3 1)) ((r4 1) (r4 1)))
+        'r0
+        (double '(i i i i) '(i))
+        (double '(i i i i i i i i i) '(1 0 1 1 0 0 1 0)))

@@ -1,0 +1,23 @@
+; An interpreter of parsing expression grammars. A parse gives the tokens that are left, or FAIL.
+; The grammar is that of arithmetic, and the long text has a mistake near its end.
+(defun failed (r) (equal r 'fail))
+(defun parse (grammar e tokens)
+  (cond ((atom e) (parse grammar (assoc e grammar) tokens))
+        ((eq (car e) 'one-of) (cond ((and tokens (member (car tokens) (cdr e))) (cdr tokens)) (t 'fail)))
+        ((eq (car e) 'seq) (parse-seq grammar (cdr e) tokens))
+        ((eq (car e) 'choice) (parse-choice grammar (cdr e) tokens))
+        ((eq (car e) 'many)
+         ((lambda (r) (cond ((failed r) tokens) (t (parse grammar e r)))) (parse grammar (cadr e) tokens)))))
+(defun parse-seq (grammar es tokens)
+  (cond ((or (null es) (failed tokens)) tokens)
+        (t (parse-seq grammar (cdr es) (parse grammar (car es) tokens)))))
+(defun parse-choice (grammar es tokens)
+  (cond ((null es) 'fail)
+        (t ((lambda (r) (cond ((failed r) (parse-choice grammar (cdr es) tokens)) (t r)))
+            (parse grammar (car es) tokens)))))
+(defun double (n x) (cond ((null n) x) (t (double (cdr n) (append x x)))))
+(parse '((sum (seq product (many (seq (one-of + -) product))))
+         (product (seq factor (many (seq (one-of * /) factor))))
+         (factor (choice (one-of x y z) (one-of 0 1 2) (seq (one-of [) sum (one-of ])))))
+       'sum
+       (append (double '(i i i i i i i i i i i) '([ x + y * [ z - 1 ] ] * 2 - y / [ [ x ] ] +)) '(z * [ x + ] y)))

@@ -1,0 +1,8 @@
+(defun turn (back front) (cond (back (turn (cdr back) (cons (car back) front))) (t front)))
+(defun ring (front back doomed result)
+  (cond ((null front) (cond (back (ring (turn back nil) nil doomed result)) (t result)))
+        (doomed (ring (cdr front) back nil (cons (car front) result)))
+        (t (ring (cdr front) (cons (car front) back) 'yes result))))
+(defun four (l) (list (car l) (cadr l) (caddr l) (cadddr l)))
+(defun double (n x) (cond ((null n) x) (t (double (cdr n) (append x x)))))
+(four (ring (double '(i i i i i) '(ann bob cy di ed flo gus)) nil nil nil))
