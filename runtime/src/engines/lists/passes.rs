@@ -51,9 +51,9 @@ impl Passes<'_> {
         Ok(())
     }
 
-    /// Passes the parts of consed arguments separately, in a program that may come to be about three times as large.
+    /// Passes the parts of consed arguments separately. A large program may come to be about three times as large.
     pub fn separate_arguments(&mut self, program: &mut Program) -> Result<()> {
-        self.improve(program, Goal::Shapes { operations: 2 * program.size().min(20_000) + 2_000 })
+        self.improve(program, Goal::Shapes { operations: 2 * program.size().min(20_000) + 8_000 })
     }
 
     /// Unfolds the functions that are small or have one call, and drops the tests and the splits that are then repeated.
