@@ -156,12 +156,12 @@ pub fn brainfuck(commands: &str) -> Sexp {
          (defun run (code loops left cell right)
            (declare (known code loops))
            (cond ((null code) (cond (loops (run (car loops) (cdr loops) left cell right)) (t cell)))
+                 ((not (atom (car code)))
+                  (cond (cell (run (cdar code) (cons code loops) left cell right)) (t (run (cdr code) loops left cell right))))
                  ((eq (car code) '+) (run (cdr code) loops left (cons 'i cell) right))
                  ((eq (car code) '-) (run (cdr code) loops left (rest cell) right))
                  ((eq (car code) '<) (run (cdr code) loops (rest left) (first left) (cons cell right)))
-                 ((eq (car code) '>) (run (cdr code) loops (cons cell left) (first right) (rest right)))
-                 (cell (run (cdar code) (cons code loops) left cell right))
-                 (t (run (cdr code) loops left cell right))))
+                 ((eq (car code) '>) (run (cdr code) loops (cons cell left) (first right) (rest right)))))
          (lambda (cell) (run (car (link '({commands}))) nil nil cell nil))"
     );
     lisp::read(&source).unwrap().remove(0)

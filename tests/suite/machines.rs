@@ -59,7 +59,8 @@ fn specialising_grows_with_the_residual() {
         let [small, large] = [200, 2000].map(|size| {
             let monitor = monitor();
             let evaluator = Evaluator::new().collapse(true).limits(Limits::new().monitor(monitor));
-            assert!(!evaluator.prepare(&brainfuck(&commands(size))).unwrap().to_string().contains('['));
+            let residual = evaluator.prepare(&brainfuck(&commands(size))).unwrap().to_string();
+            assert!(!residual.contains("LOOP") && residual.matches("RUN-").count() > size / 10, "{residual:.2000}");
             monitor.specializing_steps()
         });
         assert!(large <= 15 * small, "{shape}: {small} steps, then {large}");
