@@ -56,7 +56,7 @@ fn machines_take_the_steps_of_their_translations() {
 #[test]
 fn specialising_grows_with_the_residual() {
     for (shape, commands) in BRAINFUCK_SHAPES {
-        let [small, large] = [200, 2000].map(|size| {
+        let [small, large] = [1_000, 10_000].map(|size| {
             let monitor = monitor();
             let evaluator = Evaluator::new().collapse(true).limits(Limits::new().monitor(monitor));
             let residual = evaluator.prepare(&brainfuck(&commands(size))).unwrap().to_string();
