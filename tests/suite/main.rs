@@ -27,6 +27,7 @@ mod notations;
 mod oracle;
 mod pixley;
 mod printing;
+mod progn;
 mod programs;
 mod properties;
 mod released_traces;

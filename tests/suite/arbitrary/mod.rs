@@ -86,7 +86,7 @@ impl Choices<'_> {
             }
             27..33 => sexp! { (#{ self.symbol("ATOM NULL NOT CAR CDR CADR G") } #{ self.lisp(depth - 1) }) },
             33..37 => {
-                sexp! { (#{ self.symbol("EQ EQUAL AND OR LIST APPEND ASSOC PAIR SUBLIS AMONG MEMBER") } #{ self.lisp(depth - 1) } #{ self.lisp(depth - 1) }) }
+                sexp! { (#{ self.symbol("EQ EQUAL AND OR PROGN LIST APPEND ASSOC PAIR SUBLIS AMONG MEMBER") } #{ self.lisp(depth - 1) } #{ self.lisp(depth - 1) }) }
             }
             37 => Sexp::cons(self.operator(), self.sexp(2)),
             38 => {
@@ -130,7 +130,7 @@ impl Choices<'_> {
     }
 
     fn operator(&mut self) -> Sexp {
-        self.symbol("CAR CDR ATOM EQ CONS QUOTE COND LAMBDA LIST AND OR NULL NOT EQUAL APPEND ASSOC EVAL APPLY CDAR G FUNCTION MAPLIST SUBST PAIR")
+        self.symbol("CAR CDR ATOM EQ CONS QUOTE COND LAMBDA LIST AND OR PROGN NULL NOT EQUAL APPEND ASSOC EVAL APPLY CDAR G FUNCTION MAPLIST SUBST PAIR")
     }
 
     /// A term whose free indices are below `binders`, rich in the shapes for which the machine has short cuts.

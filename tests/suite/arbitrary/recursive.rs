@@ -98,7 +98,7 @@ impl Choices<'_> {
             5 if may_recurse => sexp! { (#{ self.symbol("CAR CDR") } X) },
             3..7 => lisp! { (quote #{ self.sexp(2) }) },
             7..10 => Sexp::cons(
-                self.symbol("CONS EQUAL AND OR LIST"),
+                self.symbol("CONS EQUAL AND OR PROGN LIST"),
                 Sexp::list([(); 2].map(|()| self.lisp_value(depth - 1, may_recurse))),
             ),
             10 => lisp! { (append (list #{ value() } #{ value() }) nil #{ value() }) },

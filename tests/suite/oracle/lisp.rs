@@ -104,6 +104,7 @@ impl Lisp {
         let values = self.evlis(m, a)?;
         match (name, values.as_slice()) {
             ("LIST", _) => Ok(Sexp::list(values)),
+            ("PROGN", _) => Ok(values.last().cloned().unwrap_or_default()),
             ("APPEND", [lists @ .., tail]) => {
                 let items = lists.iter().map(items).collect::<Result<Vec<_>, _>>()?.concat();
                 Ok(items.into_iter().rfold(tail.clone(), |tail, item| Sexp::cons(item, tail)))

@@ -7,11 +7,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::bindings::Bindings;
 use super::compile::{Compiler, Root};
 use super::declarations::{Declaration, Glossary, carried_by, carrying};
+use super::host::Hosts;
+use super::interpreters::Vocabulary;
 use super::library::Library;
 use super::machine::{Machine, Start};
 use super::sector::{self, Ports};
-use super::{Dialect, Evaluator, display, form, quote, symbols};
-use crate::budget::{Budget, unless_at_a_limit};
+use super::{Dialect, Evaluator, Interpreter, display, form, quote, symbols};
+use crate::budget::{Budget, Limits, unless_at_a_limit};
 use crate::engines::lists::code::{Code, Purpose};
 use crate::engines::lists::heap::Ref;
 use crate::engines::lists::machine::Executable;
@@ -121,7 +123,7 @@ impl Definitions {
         let evaluator = evaluator.for_declarations(&declarations)?;
         let program = if has_tower { self.around(&needed, expression) } else { expression };
         let glossary = if collapses { Glossary::new(declarations, &program) } else { Glossary::default() };
-        self.with_import(&evaluator.for_running().tower_over(program)?, &budget.scope(), |this, expression| {
+        self.with_import(&evaluator.running_tower_over(program)?, &budget.scope(), |this, expression| {
             let mut memory = budget.scope();
             let collapsed =
                 if collapses { this.collapse(expression, &glossary, &evaluator, &mut memory)? } else { None };
@@ -180,12 +182,47 @@ impl Definitions {
         places.locate(error).at(places.source(), span.clone())
     }
 
+    /// Whether the built-in `PROGN` is called when `expression` is run directly. `None` if a limit comes first.
+    pub fn calls_progn(&self, expression: &Sexp, hosts: Hosts) -> Option<bool> {
+        /// A fraction of a second in a macro, and more than a program can do in a trace under a tower.
+        const TRIAL_FUEL: u64 = 1_000_000;
+        let limits = Limits::new().fuel(TRIAL_FUEL).memory(self.evaluator.shared.limits.memory);
+        let mut ports = Ports::none();
+        ports.hosts = hosts;
+        // Outside all the definitions, `PROGN` is made another name for a function that does not exist.
+        let (all, missing) = (Vec::from_iter(0..self.definitions.len()), Sexp::symbol("%PROGN"));
+        let program = self.around(&all, carried_by(expression).1);
+        let trial = with_definitions([(Sexp::symbol("PROGN"), missing.clone())].into_iter(), program);
+        match Self::new(self.evaluator.tower(0).collapse(false).limits(limits)).run(&trial, &mut ports) {
+            Ok(_) => Some(false),
+            Err(error) => is_the_programs_fault(&error).then(|| error.message().starts_with(&quoted(missing))),
+        }
+    }
+
+    /// A trace shows the interpreters, so they get their extension only after the program has failed for want of it. A host
+    /// function is still called once for each call in the program.
     pub fn trace(&mut self, expression: &Sexp, ports: &mut Ports) -> Trace {
+        let Evaluator { shared, dialect, interpreter } = self.evaluator;
+        if shared.tower == 0 || dialect == Dialect::Sectorlisp || interpreter == Interpreter::First {
+            return self.trace_with(Vocabulary::Released, expression, ports);
+        }
+        ports.hosts.keep_answers();
+        let mut trace = self.trace_with(Vocabulary::Released, expression, ports);
+        let has_failed = trace.error().is_some_and(is_the_programs_fault);
+        if has_failed && self.calls_progn(expression, ports.hosts.only_answers()) == Some(true) {
+            ports.hosts.repeat_answers();
+            trace = self.trace_with(Vocabulary::Extended(&[]), expression, ports);
+        }
+        ports.hosts.forget_answers();
+        trace
+    }
+
+    fn trace_with(&mut self, vocabulary: Vocabulary, expression: &Sexp, ports: &mut Ports) -> Trace {
         Recorder::record(self.evaluator.shared.limits, |recorder, budget| {
             // The trace of a tower shows the definitions, so it has them all.
             let shown =
                 if self.evaluator.shared.tower > 0 { (0..self.definitions.len()).collect() } else { Vec::new() };
-            let expression = self.evaluator.tower_over(self.around(&shown, carried_by(expression).1))?;
+            let expression = self.evaluator.tower_over(self.around(&shown, carried_by(expression).1), vocabulary)?;
             let budget = self.budget.stage_within(budget.limits());
             self.with_import(&expression, &budget, |this, expression| {
                 let machine =

@@ -13,11 +13,12 @@ use super::compile::{Compiler, Root};
 use super::declarations::{Declaration, Glossary, carried_by, carrying};
 use super::definitions::{Definition, Definitions, as_binding, with_definitions};
 use super::host::{built_list, parameter};
+use super::interpreters::Vocabulary;
 use super::library::Library;
 use super::machine::{Machine, Start};
 use super::sector::Ports;
 use super::{Dialect, Evaluator, display, form, quote, symbols};
-use crate::budget::{Budget, Limits, check_tower};
+use crate::budget::{Budget, Limits};
 use crate::engines::lists::code::{Code, Purpose};
 use crate::engines::lists::form::Program;
 use crate::engines::lists::heap::{Heap, Ref, Store};
@@ -111,10 +112,11 @@ impl Closure {
     fn to_lambda(&self, arity: usize, evaluator: &Evaluator) -> Result<Sexp> {
         let parameters: Sexp = (0..arity).map(parameter).collect();
         let mut lambda = form("LAMBDA", [parameters.clone(), self.call_on(parameters.clone())]);
-        for _ in 0..check_tower(evaluator.shared.tower)? {
+        // An argument may have `PROGN` in it.
+        for level in evaluator.for_running().levels(Vocabulary::Extended(&[]))? {
             let operands = parameters.iter().map(|name| built_list([quote(Sexp::symbol("QUOTE")), name]));
             let call = built_list([quote(lambda)].into_iter().chain(operands));
-            lambda = form("LAMBDA", [parameters.clone(), Sexp::list([evaluator.for_running().level()?, call])]);
+            lambda = form("LAMBDA", [parameters.clone(), Sexp::list([level?, call])]);
         }
         Ok(lambda)
     }

@@ -20,7 +20,13 @@ use crate::values::sexp::Sexp;
 type Host<'a> = Box<dyn FnMut(&Sexp) -> Result<Sexp> + 'a>;
 
 #[derive(Default)]
-pub(super) struct Hosts<'a>(FxHashMap<Sexp, Host<'a>>);
+pub(super) struct Hosts<'a> {
+    functions: FxHashMap<Sexp, Host<'a>>,
+    /// What the functions have given, while a program may have to be run again.
+    answers: Option<Vec<Result<Sexp>>>,
+    /// How many of the answers the current run has had.
+    answered: usize,
+}
 
 /// The name of a parameter that no program is likely to have.
 pub(super) fn parameter(position: usize) -> Sexp {
@@ -36,7 +42,7 @@ pub(super) fn built_list(operands: impl IntoIterator<Item = Sexp>) -> Sexp {
 impl<'a> Hosts<'a> {
     /// Gives the `LAMBDA` that calls it.
     pub fn add(&mut self, name: &Sexp, arity: usize, host: Host<'a>) -> Sexp {
-        self.0.insert(name.clone(), host);
+        self.functions.insert(name.clone(), host);
         let call = form("%HOST", [quote(name.clone()), built_list((0..arity).map(parameter))]);
         form("LAMBDA", [(0..arity).map(parameter).collect(), call])
     }
@@ -44,8 +50,36 @@ impl<'a> Hosts<'a> {
     pub fn call(&mut self, name: Ref, arguments: Ref, heap: &mut Heap, budget: &Budget) -> Result<Ref> {
         let mut memory = budget.scope();
         let (name, arguments) = (heap.copy_out(name, &mut memory)?, heap.copy_out(arguments, &mut memory)?);
-        let host =
-            self.0.get_mut(&name).ok_or_else(|| Error::eval(format!("{} is not a host function", quoted(&name))))?;
-        heap.copy_in(&host(&arguments)?, &mut memory)
+        let answer = self.answer(&name, &arguments)?;
+        heap.copy_in(&answer, &mut memory)
+    }
+
+    fn answer(&mut self, name: &Sexp, arguments: &Sexp) -> Result<Sexp> {
+        let unknown = || Error::eval(format!("{} is not a host function", quoted(name)));
+        let mut ask = || self.functions.get_mut(name).ok_or_else(unknown)?(arguments);
+        let Some(answers) = &mut self.answers else { return ask() };
+        if self.answered == answers.len() {
+            answers.push(ask());
+        }
+        self.answered += 1;
+        answers[self.answered - 1].clone()
+    }
+
+    pub fn keep_answers(&mut self) {
+        (self.answers, self.answered) = (Some(Vec::new()), 0);
+    }
+
+    /// The next run gets the answers that have been kept, in their order, before any function is called.
+    pub fn repeat_answers(&mut self) {
+        self.answered = 0;
+    }
+
+    /// Hosts that give the answers that have been kept, and call no function.
+    pub fn only_answers(&self) -> Hosts<'static> {
+        Hosts { answers: self.answers.clone(), ..Hosts::default() }
+    }
+
+    pub fn forget_answers(&mut self) {
+        self.answers = None;
     }
 }

@@ -1,16 +1,21 @@
 //! The self-interpreters that a tower can be made of.
 //!
 //! A trace under a tower shows an interpreter's text, and users keep traces in snapshots. So these texts never change: a
-//! better interpreter is a new member of [`Interpreter`].
+//! better interpreter is a new member of [`Interpreter`]. What the texts lack is in an *extension*, which the innermost level
+//! gets only for a program that may need it.
 
 use std::sync::LazyLock;
 
 use super::declarations::Declaration;
-use super::{Dialect, Evaluator, form, quote, read};
+use super::{Dialect, Evaluator, display, form, quote, read};
 use crate::budget::check_tower;
 use crate::error::{Error, ErrorKind, Result};
 use crate::text::excerpt::choose;
+use crate::values::dag::Shape;
 use crate::values::sexp::Sexp;
+
+const EVAL: &str = include_str!("interpreter.lisp");
+const SECTORLISP: &str = include_str!("sector/interpreter.lisp");
 
 /// The self-interpreters that a tower can be made of. They give the same values, and differ in their traces.
 ///
@@ -51,29 +56,67 @@ impl std::str::FromStr for Interpreter {
 /// # Ok::<(), metacircular::Error>(())
 /// ```
 pub fn self_interpreter() -> Sexp {
-    static EVAL: LazyLock<Sexp> = LazyLock::new(|| function_of_a_program(include_str!("interpreter.lisp")));
-    EVAL.clone()
+    static FUNCTION: LazyLock<Sexp> = LazyLock::new(|| function_of_a_program(EVAL));
+    FUNCTION.clone()
+}
+
+/// What the innermost interpreter of a tower knows.
+#[derive(Clone, Copy)]
+pub(super) enum Vocabulary<'a> {
+    Released,
+    /// `PROGN` too, and the methods of these names.
+    Extended(&'a [Sexp]),
+}
+
+impl Vocabulary<'_> {
+    /// The vocabulary that is sure to do for `program`, which can come by `PROGN` only from its own text or from a host.
+    pub fn enough_for(program: &Sexp) -> Result<Self> {
+        let may_meet_progn = |_: &_, shape: Shape<bool>| {
+            Ok(matches!(shape, Shape::Name("PROGN" | "%HOST") | Shape::Binary(true, _) | Shape::Binary(_, true)))
+        };
+        Ok(if program.0.fold(|_| None, may_meet_progn)? { Self::Extended(&[]) } else { Self::Released })
+    }
 }
 
 impl Evaluator {
-    /// The function that each level of the tower is.
-    pub(super) fn level(&self) -> Result<Sexp> {
+    /// The function that each level of the tower is, from the innermost on.
+    pub(super) fn levels(&self, vocabulary: Vocabulary) -> Result<impl Iterator<Item = Result<Sexp>>> {
+        let vocabularies = [vocabulary].into_iter().chain(std::iter::repeat(Vocabulary::Released));
+        Ok(vocabularies.take(check_tower(self.shared.tower)?).map(|vocabulary| self.level(vocabulary)))
+    }
+
+    fn level(&self, vocabulary: Vocabulary) -> Result<Sexp> {
         static FIRST: LazyLock<Sexp> = LazyLock::new(|| function_of_a_program(include_str!("first.lisp")));
-        static SECTORLISP: LazyLock<Sexp> =
-            LazyLock::new(|| function_of_a_program(include_str!("sector/interpreter.lisp")));
-        match (self.interpreter, self.dialect) {
-            (Interpreter::Eval, Dialect::Sectorlisp) => Ok(SECTORLISP.clone()),
-            (Interpreter::First, Dialect::Sectorlisp) => {
-                Err(Error::unsupported("the dialect `sectorlisp` has no interpreter `first`; leave the choice out"))
+        static OF_SECTORLISP: LazyLock<Sexp> = LazyLock::new(|| function_of_a_program(SECTORLISP));
+        static WITH_PROGN: LazyLock<Sexp> = LazyLock::new(|| extended(EVAL, include_str!("extension.lisp"), &[]));
+        Ok(match (self.interpreter, self.dialect, vocabulary) {
+            (Interpreter::First, Dialect::Sectorlisp, _) => {
+                return Err(Error::unsupported(
+                    "the dialect `sectorlisp` has no interpreter `first`; leave the choice out",
+                ));
             }
-            (Interpreter::Eval, _) => Ok(self_interpreter()),
-            (Interpreter::First, _) => Ok(FIRST.clone()),
-        }
+            (_, Dialect::Sectorlisp, Vocabulary::Released | Vocabulary::Extended([])) => OF_SECTORLISP.clone(),
+            (_, Dialect::Sectorlisp, Vocabulary::Extended(methods)) => {
+                extended(SECTORLISP, include_str!("sector/extension.lisp"), methods)
+            }
+            (Interpreter::First, ..) => FIRST.clone(),
+            (Interpreter::Eval, _, Vocabulary::Released) => self_interpreter(),
+            (Interpreter::Eval, _, Vocabulary::Extended([])) => WITH_PROGN.clone(),
+            (Interpreter::Eval, _, Vocabulary::Extended(methods)) => {
+                extended(EVAL, include_str!("extension.lisp"), methods)
+            }
+        })
     }
 
     /// `program` under the tower.
-    pub(super) fn tower_over(&self, program: Sexp) -> Result<Sexp> {
-        (0..check_tower(self.shared.tower)?).try_fold(program, |inner, _| Ok(Sexp::list([self.level()?, quote(inner)])))
+    pub(super) fn tower_over(&self, program: Sexp, vocabulary: Vocabulary) -> Result<Sexp> {
+        self.levels(vocabulary)?.try_fold(program, |inner, level| Ok(Sexp::list([level?, quote(inner)])))
+    }
+
+    /// The same, for a run whose interpreters nobody sees.
+    pub(super) fn running_tower_over(&self, program: Sexp) -> Result<Sexp> {
+        let vocabulary = if self.shared.tower == 0 { Vocabulary::Released } else { Vocabulary::enough_for(&program)? };
+        self.for_running().tower_over(program, vocabulary)
     }
 
     /// What is left of a collapsed tower is the same for both interpreters, and only `eval` can be translated. The other
@@ -103,4 +146,11 @@ impl Evaluator {
 fn function_of_a_program(source: &str) -> Sexp {
     let body = read(source).expect("the self-interpreter is valid Lisp").remove(0);
     form("LAMBDA", [Sexp::list([Sexp::symbol("PROGRAM")]), body])
+}
+
+/// The interpreter of `source`, with the definitions of `extension` before the call that is its last line.
+fn extended(source: &str, extension: &str, methods: &[Sexp]) -> Sexp {
+    let (definitions, call) = source.trim_end().rsplit_once('\n').expect("an interpreter has definitions");
+    let extension = extension.replace("#methods", &display(&methods.iter().cloned().collect()).to_string());
+    function_of_a_program(&[definitions, &extension, call].join("\n"))
 }

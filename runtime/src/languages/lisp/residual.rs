@@ -1,8 +1,10 @@
 //! What collapsing leaves of a program, as Lisp.
 
 use super::declarations::{Glossary, carried_by, carrying};
-use super::definitions::{as_binding, with_definitions};
+use super::definitions::{Definitions, as_binding, with_definitions};
 use super::function::{Closure, Translated, is_written_as_a_function};
+use super::host::Hosts;
+use super::interpreters::Vocabulary;
 use super::{Dialect, Evaluator, compile, symbols};
 use crate::budget::Budget;
 use crate::engines::lists::form::{Function, Program};
@@ -42,19 +44,28 @@ impl Evaluator {
         Ok(if self.dialect == Dialect::Sectorlisp { vec![as_one_expression(listing)] } else { listing.into_forms() })
     }
 
+    /// A tower that is given to the user has the extension only if a trial does not show that `program` runs without.
+    fn vocabulary_to_show(&self, program: &Sexp) -> Result<Vocabulary<'static>> {
+        let enough = Vocabulary::enough_for(program)?;
+        let runs_without = || Definitions::new(*self).calls_progn(program, Hosts::default()) == Some(false);
+        Ok(if matches!(enough, Vocabulary::Released) || runs_without() { Vocabulary::Released } else { enough })
+    }
+
     fn listing(&self, expression: &Sexp) -> Result<Listing> {
         let (mut budget, (declarations, program)) = (Budget::new(self.shared.limits), carried_by(expression));
         let as_it_is = |expression| Listing { definitions: Vec::new(), expression };
         if !self.shared.collapse {
-            let is_bare = self.shared.tower == 0;
-            return self.tower_over(program).map(|it| as_it_is(if is_bare { carrying(&declarations, it) } else { it }));
+            return Ok(as_it_is(match self.shared.tower {
+                0 => carrying(&declarations, program),
+                _ => self.tower_over(program.clone(), self.vocabulary_to_show(&program)?)?,
+            }));
         }
         let closure = ends_in_a_function(&program).then(|| Closure::of(self, expression)).transpose()?;
         let Translated { library, root, program: residual } = match &closure {
             Some(closure) => closure.translate(self, &budget)?,
             None => {
                 let (this, glossary) = (self.for_declarations(&declarations)?, Glossary::new(declarations, &program));
-                this.translate(&this.for_running().tower_over(program)?, compile::Root::Expression, &glossary, &budget)?
+                this.translate(&this.running_tower_over(program)?, compile::Root::Expression, &glossary, &budget)?
             }
         };
         let Some(residual) =

@@ -52,36 +52,39 @@ pub(super) const AMONG: Ref = Ref::atom(27);
 pub(super) const MEMBER: Ref = Ref::atom(28);
 
 /// Numbered after [`ACCESSORS`]. They are not of the library.
-const OTHERS: [&str; 4] = ["FUNARG", "READ", "PRINT", "%HOST"];
+const OTHERS: [&str; 5] = ["FUNARG", "READ", "PRINT", "%HOST", "PROGN"];
 const LAST_OF_THE_LIBRARY: u32 = (NAMES.len() + ACCESSORS.len()) as u32;
 
 pub(super) const FUNARG: Ref = Ref::atom(LAST_OF_THE_LIBRARY + 1);
 pub(super) const READ: Ref = Ref::atom(LAST_OF_THE_LIBRARY + 2);
 pub(super) const PRINT: Ref = Ref::atom(LAST_OF_THE_LIBRARY + 3);
 pub(super) const HOST: Ref = Ref::atom(LAST_OF_THE_LIBRARY + 4);
+/// Programs may have a `PROGN` of their own that their closures call, so a closure does not hide it as it hides the library.
+pub(super) const PROGN: Ref = Ref::atom(LAST_OF_THE_LIBRARY + 5);
 
 /// All that the dialect `sectorlisp` has.
 pub(super) const OF_SECTORLISP: [&str; 9] = ["QUOTE", "COND", "CAR", "CDR", "ATOM", "EQ", "CONS", "READ", "PRINT"];
 
-/// `NIL`, and the symbols of [`built_in_names`].
+/// `NIL`, the paper's forms, and the library.
 pub(super) fn built_in() -> impl Iterator<Item = Ref> {
     (0..=LAST_OF_THE_LIBRARY).map(Ref::atom)
 }
 
 /// The names that have a meaning before a program binds any.
 pub(super) fn built_in_names() -> impl Iterator<Item = &'static str> {
-    NAMES.into_iter().chain(ACCESSORS)
+    NAMES.into_iter().chain(ACCESSORS).chain(["PROGN"])
 }
 
 pub(super) fn heap(budget: &Budget) -> Heap {
-    static ATOMS: LazyLock<Store> =
-        LazyLock::new(|| Heap::new(Spelling::Lisp, built_in_names().chain(OTHERS), &Budget::unlimited()).put_away());
+    static ATOMS: LazyLock<Store> = LazyLock::new(|| {
+        Heap::new(Spelling::Lisp, NAMES.into_iter().chain(ACCESSORS).chain(OTHERS), &Budget::unlimited()).put_away()
+    });
     Heap::holding(ATOMS.clone(), budget)
 }
 
 /// Whether `name` can be called on values before a program binds it.
 pub(super) fn names_a_function(name: &str, dialect: Dialect) -> bool {
-    let is_special = ["QUOTE", "COND", "LAMBDA", "LABEL", "T", "F", "FUNCTION"].contains(&name);
+    let is_special = ["QUOTE", "COND", "LAMBDA", "LABEL", "T", "F", "FUNCTION", "PROGN"].contains(&name);
     match dialect {
         Dialect::Sectorlisp => OF_SECTORLISP.contains(&name) && !is_special,
         Dialect::McCarthy | Dialect::Modern => built_in_names().any(|other| other == name) && !is_special,

@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::languages::lisp::Dialect;
 use crate::languages::lisp::bindings::UNBOUND;
 use crate::languages::lisp::library::Library;
-use crate::languages::lisp::symbols::{AND, CAR, COND, LABEL, LAMBDA, OR, QUOTE};
+use crate::languages::lisp::symbols::{AND, CAR, COND, LABEL, LAMBDA, OR, PROGN, QUOTE};
 
 const MAX_DEPTH: usize = 20;
 
@@ -117,6 +117,7 @@ impl<'t, 'a> Writer<'t, 'a> {
             Operator::Special(QUOTE) => self.quotation(operands),
             Operator::Special(COND) => self.conditional(operands),
             Operator::Special(connective @ (AND | OR)) => self.connective(connective, operands),
+            Operator::Special(PROGN) => self.sequence(operands),
             Operator::Special(_) if matches!(operator, LAMBDA | LABEL) => Ok(Operand::Constant(self.form)),
             Operator::Special(_) | Operator::Unknown => self.unknown(),
             Operator::Undefined(name) if !self.is_sectorlisp() => {
@@ -261,6 +262,11 @@ impl<'t, 'a> Writer<'t, 'a> {
             value = self.out.value(Operation::If { test: is_false, then: if_false, otherwise: if_true })?;
         }
         Ok(value)
+    }
+
+    fn sequence(&mut self, forms: Ref) -> Result<Operand> {
+        let Some(forms) = self.items(forms)? else { return self.unknown() };
+        forms.into_iter().try_fold(Operand::NIL, |_, form| self.expression(form))
     }
 
     fn connective(&mut self, connective: Ref, operands: Ref) -> Result<Operand> {

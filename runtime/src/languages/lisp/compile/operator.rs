@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::languages::lisp::Dialect;
 use crate::languages::lisp::library::Library;
 use crate::languages::lisp::symbols::{
-    self, AND, ATOM, CAR, CDR, COND, CONS, EQ, FUNCTION, HOST, LABEL, LAMBDA, OR, PRINT, QUOTE, READ, T,
+    self, AND, ATOM, CAR, CDR, COND, CONS, EQ, FUNCTION, HOST, LABEL, LAMBDA, OR, PRINT, PROGN, QUOTE, READ, T,
 };
 
 /// A longer chain of names for one function may be a circle.
@@ -80,7 +80,9 @@ impl Writer<'_, '_> {
             operator = match self.value_of_operator(operator)? {
                 Value::Known(Ref::NIL) | Value::Unbound if is_sectorlisp => return Ok(Operator::Undefined(operator)),
                 Value::Known(value) => value,
-                Value::Unbound if matches!(operator, AND | OR | FUNCTION) => return Ok(Operator::Special(operator)),
+                Value::Unbound if matches!(operator, AND | OR | PROGN | FUNCTION) => {
+                    return Ok(Operator::Special(operator));
+                }
                 Value::Unbound if symbols::in_library(operator) || operator == HOST => {
                     return Ok(Operator::BuiltIn(operator));
                 }

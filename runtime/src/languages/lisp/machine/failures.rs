@@ -8,7 +8,7 @@ use crate::languages::lisp::{Dialect, symbols};
 use crate::text::excerpt::suggestion;
 
 /// Names that other Lisps have, and what to write here.
-const ADVICE: [(&str, &str); 14] = [
+const ADVICE: [(&str, &str); 15] = [
     ("DEFUN DEFINE", "a definition stands only at the top level of a source"),
     ("DEFVAR DEFPARAMETER DEFCONSTANT CSET CSETQ", "write `(DEFINE name value)` at the top level"),
     ("SETQ SETF SET SET!", "there is no assignment; pass the new value to a function, or `DEFINE` it at the top level"),
@@ -17,10 +17,8 @@ const ADVICE: [(&str, &str); 14] = [
     ("LABELS FLET", "write `(LABEL name (LAMBDA (parameters) body))`"),
     ("IF WHEN UNLESS CASE", "write `(COND (test value) (T otherwise))`"),
     ("ELSE OTHERWISE #T", "write `T`"),
-    (
-        "PROG PROGN BEGIN GO RETURN DO LOOP DOLIST",
-        "a body is one expression; for a loop, write a function that calls itself",
-    ),
+    ("BEGIN PROG1 PROG2", "`(PROGN form ...)` evaluates forms in order, and gives the value of the last"),
+    ("PROG GO RETURN DO LOOP DOLIST", "for a loop, write a function that calls itself"),
     ("DEFMACRO MACRO DEFINE-SYNTAX", "there are no macros; build a form with a backquote, and `EVAL` it"),
     ("FUNCALL", "write `(f x)`, since functions and variables share their names"),
     ("MAPCAR MAP", "write `(MAPLIST list (LAMBDA (rest) (f (CAR rest))))`"),
@@ -48,7 +46,9 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
         let parts: Vec<Ref> = self.library.heap.items(list).take(4).collect();
         let error = self.misshapen(list, "is not a function");
         match parts[..] {
-            [symbols::LAMBDA, _, _, _] => error.with_advice("a `LAMBDA` has one body").diagnosed(Diagnosis::Final),
+            [symbols::LAMBDA, _, _, _] => {
+                error.with_advice("a `LAMBDA` has one body; join several with `PROGN`").diagnosed(Diagnosis::Final)
+            }
             [Ref::NIL, _, _] => error.with_advice("in the dialect `sectorlisp` it is").diagnosed(Diagnosis::Final),
             _ => error,
         }

@@ -32,7 +32,7 @@ enum Frame {
     Operands { form: Ref, function: Ref, rest: Ref, first: u32 },
     /// A `COND` in `form`, one of whose tests is being evaluated.
     Clause { form: Ref, consequent: Ref, rest: Ref },
-    /// An `AND` or an `OR`.
+    /// An `AND`, an `OR` or a `PROGN`.
     Connective { form: Ref, operator: Ref, rest: Ref },
     /// A `MAPLIST`, whose results so far are on the value stack from `first`.
     Mapping { form: Ref, function: Ref, rest: Ref, first: u32 },

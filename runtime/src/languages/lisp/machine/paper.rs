@@ -7,7 +7,8 @@ use crate::engines::lists::heap::Ref;
 use crate::error::Result;
 use crate::languages::lisp::bindings::Mark;
 use crate::languages::lisp::symbols::{
-    self, AND, APPLY, ATOM, CAR, CDR, COND, CONS, EQ, EVAL, FUNARG, FUNCTION, HOST, LABEL, LAMBDA, MAPLIST, OR, QUOTE,
+    self, AND, APPLY, ATOM, CAR, CDR, COND, CONS, EQ, EVAL, FUNARG, FUNCTION, HOST, LABEL, LAMBDA, MAPLIST, OR, PROGN,
+    QUOTE,
 };
 
 /// In place of the consequent of a clause that has only a test. No symbol has this number.
@@ -76,7 +77,7 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
                         operator = function;
                         continue;
                     }
-                    None if matches!(operator, AND | OR) => self.connective(operator, operands),
+                    None if matches!(operator, AND | OR | PROGN) => self.connective(operator, operands),
                     None if operator == FUNCTION => self.close_over(operands),
                     None if symbols::in_library(operator) || operator == HOST => {
                         self.operands(operator, operands, self.values.len())
@@ -182,7 +183,7 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
             Some([operand, rest]) => self.wait(Frame::Connective { form: self.form, operator, rest }, operand),
             None => {
                 self.end_of_list(operands)?;
-                Next::Return(self.library.truth(operator == AND))
+                Next::Return(if operator == PROGN { Ref::NIL } else { self.library.truth(operator == AND) })
             }
         })
     }
