@@ -3,14 +3,30 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use proc_macro2::{Ident, Span, TokenStream, TokenTree};
+use metacircular_runtime::compile_time::Value;
+use proc_macro2::{Ident, Literal, Span, TokenStream, TokenTree};
 use quote::quote;
 
 use crate::diagnostic::Result;
 use crate::emit::Emitter;
 
+/// What a macro makes of its input.
+pub enum Expansion {
+    /// A constant program or result.
+    Value(Value),
+    /// What an Emmental program has written.
+    Output(Vec<u8>),
+    Code(TokenStream),
+}
+
+/// Expands the macro of this name, if there is one.
+pub type Dispatch = fn(&str, &[TokenTree], &mut Call) -> Option<Result<Expansion>>;
+
 pub struct Call {
     pub emitter: Emitter,
+    /// It expands our macros where they stand inside this one, and `depth` of them are being expanded.
+    pub dispatch: Dispatch,
+    pub depth: usize,
     /// The files and the environment variables that have been read.
     pub files: BTreeSet<PathBuf>,
     pub variables: BTreeSet<String>,
@@ -25,9 +41,11 @@ pub struct Call {
 }
 
 impl Call {
-    pub fn new(facade: TokenTree) -> Self {
+    pub fn new(facade: TokenTree, dispatch: Dispatch) -> Self {
         Self {
             emitter: Emitter::new(facade),
+            dispatch,
+            depth: 0,
             files: BTreeSet::new(),
             variables: BTreeSet::new(),
             has_guessed: false,
@@ -38,9 +56,14 @@ impl Call {
     }
 
     /// The whole expansion, given what the macro made of its input.
-    pub fn finish(self, outcome: Result<TokenStream>) -> TokenStream {
+    pub fn finish(self, outcome: Result<Expansion>) -> TokenStream {
         let expression = match outcome {
-            Ok(expression) => expression,
+            Ok(Expansion::Value(value)) => self.emitter.value(&value),
+            Ok(Expansion::Output(bytes)) => {
+                let bytes = Literal::byte_string(&bytes);
+                quote!(#bytes.as_slice())
+            }
+            Ok(Expansion::Code(expression)) => expression,
             Err(_) if self.has_guessed => return self.emitter.placeholder(&self.result_type),
             Err(diagnostic) => return diagnostic.into_tokens(),
         };

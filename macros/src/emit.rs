@@ -51,7 +51,6 @@ impl Emitter {
     pub fn template(&self, grammar: Grammar, template: &Value, holes: &[Interpolation]) -> TokenStream {
         let template = self.value(template);
         let (fill, spelling) = match grammar {
-            _ if holes.is_empty() => return template,
             Grammar::Lists | Grammar::Bytes => ("fill_sexp", "sexp"),
             Grammar::Scheme => ("fill_sexp", "scheme"),
             Grammar::Lisp | Grammar::Mexpr => ("fill_sexp", "lisp"),

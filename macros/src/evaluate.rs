@@ -2,10 +2,10 @@
 
 use metacircular_runtime::compile_time::{self, Grammar, Value};
 use metacircular_runtime::{Notation, Program};
-use proc_macro2::{Literal, TokenStream, TokenTree};
+use proc_macro2::TokenTree;
 use quote::quote;
 
-use crate::call::Call;
+use crate::call::{Call, Expansion};
 use crate::decode::decoded;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::options::Options;
@@ -14,7 +14,7 @@ use crate::token::is_punct;
 use crate::transcript::Transcript;
 use crate::{literal, read};
 
-pub fn program(notation: Notation, tokens: &[TokenTree], call: &mut Call) -> Result<TokenStream> {
+pub fn program(notation: Notation, tokens: &[TokenTree], call: &mut Call) -> Result<Expansion> {
     let (grammar, has_argument) = (compile_time::grammar(notation), compile_time::has_argument(notation));
     let commas = if has_argument { Commas::Separate } else { Commas::AreText };
     call.fragile_token = rustfmt::fragile_token(grammar, commas, tokens, call);
@@ -30,14 +30,16 @@ pub fn program(notation: Notation, tokens: &[TokenTree], call: &mut Call) -> Res
     let argument = argument.map(|argument| value(notation, argument, &options, call)).transpose()?;
     let result = options.run(notation, call, |running| compile_time::evaluate(&program, running, argument))?;
     let result = result.map_err(|error| transcript.report(&error))?;
-    match &result {
-        Value::Sexp(value) => decoded(value, &options).unwrap_or_else(|| Ok(call.emitter.value(&result))),
-        Value::Term(term) => decoded(term, &options).unwrap_or_else(|| Ok(call.emitter.value(&result))),
-        Value::Bytes(output) => decoded(output, &options).unwrap_or_else(|| {
-            let bytes = Literal::byte_string(output);
-            Ok(quote!(#bytes.as_slice()))
-        }),
-    }
+    let literal = match &result {
+        Value::Sexp(value) => decoded(value, &options),
+        Value::Term(term) => decoded(term, &options),
+        Value::Bytes(output) => decoded(output, &options),
+    };
+    Ok(match (literal, result) {
+        (Some(literal), _) => Expansion::Code(literal?),
+        (None, Value::Bytes(output)) => Expansion::Output(output),
+        (None, value) => Expansion::Value(value),
+    })
 }
 
 /// Splits `program, input` at its comma.
@@ -50,23 +52,24 @@ fn program_and_argument(tokens: &[TokenTree]) -> Result<(&[TokenTree], Option<&[
     }
 }
 
-/// A program that interpolates nothing, with the way back to its tokens.
+/// A program that interpolates only constants, with the way back to its tokens.
 fn constant(
     notation: Notation,
     tokens: &[TokenTree],
     options: &Options,
     call: &mut Call,
 ) -> Result<(Program, Transcript)> {
-    let mut transcript = match compile_time::grammar(notation) {
+    let grammar = compile_time::grammar(notation);
+    let mut transcript = match grammar {
         Grammar::Bytes => {
             let misuse = "expected a program, and perhaps its input, as strings or byte strings";
             let bytes = literal::bytes(tokens, options.limits, call)
                 .unwrap_or_else(|| Err(Diagnostic::about(tokens, misuse)))?;
             Transcript::of_text(bytes, &tokens[0])
         }
-        grammar => Transcript::new(grammar, tokens, options.limits, call)?,
+        _ => Transcript::new(grammar, tokens, options.limits, call)?,
     };
-    transcript.expect_constant("this program runs")?;
+    transcript.find_constants(grammar, "this program runs", options.limits, call)?;
     Ok((read::program(notation, &mut transcript, options, call)?, transcript))
 }
 

@@ -23,7 +23,7 @@ pub fn program(notation: Notation, tokens: &[TokenTree], call: &mut Call) -> Res
     let limits_of_a_call = options.take_limits_of_a_call();
 
     let mut transcript = Transcript::new(grammar, tokens, options.limits, call)?;
-    transcript.expect_constant("this program becomes a function")?;
+    transcript.find_constants(grammar, "this program becomes a function", options.limits, call)?;
     let program = read::program(notation, &mut transcript, &options, call)?;
     let prepared = options.run(notation, call, |running| compile_time::prepare_function(&program, running))?;
     let PreparedFunction { source, native } = prepared.map_err(|error| transcript.report(&error))?;

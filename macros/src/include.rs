@@ -1,8 +1,8 @@
 //! `include_program!`: the program in a file, by its extension.
 
-use metacircular_runtime::compile_time::{self, Holes};
+use metacircular_runtime::compile_time::{self, Holes, Value};
 use metacircular_runtime::{Error, Notation};
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::TokenTree;
 
 use crate::call::Call;
 use crate::diagnostic::{Diagnostic, Result, illustrate};
@@ -11,7 +11,7 @@ use crate::loader::BesideCaller;
 use crate::options::Options;
 use crate::token::is_punct;
 
-pub fn program(input: &[TokenTree], call: &mut Call) -> Result<TokenStream> {
+pub fn program(input: &[TokenTree], call: &mut Call) -> Result<Value> {
     let (options, input) = Options::parse(input, &[])?;
     let path = input.split_last().filter(|(last, _)| is_punct(last, ',')).map_or(input, |(_, path)| path);
     let misuse = || Err(Diagnostic::about(input, "`include_program!` takes the path of a file, as one string"));
@@ -28,5 +28,5 @@ pub fn program(input: &[TokenTree], call: &mut Call) -> Result<TokenStream> {
     let text = compile_time::Text { name: Some(&name), bytes: &bytes, is_file: true };
     let (loader, options) = (&mut BesideCaller::new(Vec::new(), options.limits, call), options.for_running(notation)?);
     let program = compile_time::read(notation, text, &options, &mut Holes::default(), loader).map_err(report)?;
-    Ok(call.emitter.value(&compile_time::to_value(&program, &options).map_err(report)?))
+    compile_time::to_value(&program, &options).map_err(report)
 }

@@ -4,6 +4,7 @@
 //! that text, and the result becomes Rust tokens again (`emit`).
 
 mod call;
+mod constant;
 mod decode;
 mod derive;
 mod diagnostic;
@@ -29,7 +30,7 @@ use metacircular_runtime::Notation;
 use metacircular_runtime::compile_time::Grammar;
 use proc_macro2::{Span, TokenStream, TokenTree};
 
-use call::Call;
+use call::{Call, Expansion};
 use diagnostic::{Diagnostic, Result};
 use quotation::Level;
 
@@ -106,30 +107,27 @@ pub fn from_term(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
 fn expand_call(input: TokenStream) -> TokenStream {
     let tokens = host::tokens(input);
     let [facade, name, input @ ..] = tokens.as_slice() else { return misuse().into_tokens() };
-    let mut call = Call::new(facade.clone());
-    let outcome = dispatch(&name.to_string(), input, &mut call);
+    let mut call = Call::new(facade.clone(), dispatch);
+    let outcome = dispatch(&name.to_string(), input, &mut call).unwrap_or_else(|| Err(misuse()));
     call.finish(outcome)
 }
 
-fn dispatch(name: &str, input: &[TokenTree], call: &mut Call) -> Result<TokenStream> {
-    match name {
-        "sexp" => return quotation::datum(input, call),
-        "include_program" => return include::program(input, call),
-        "sexp_match" => return matching::expand(Grammar::Lists, input, call),
-        "lisp_match" => return matching::expand(Grammar::Lisp, input, call),
-        "term_match" => return matching::expand(Grammar::Indices, input, call),
-        _ => {}
-    }
-    // The others are named after a notation.
+/// `None` if we have no macro of this name.
+fn dispatch(name: &str, input: &[TokenTree], call: &mut Call) -> Option<Result<Expansion>> {
+    // Most are named after a notation.
     let (notation, purpose) = name.split_once('_').unwrap_or((name, ""));
-    let notation: Notation = notation.parse().map_err(|_| misuse())?;
-    match purpose {
-        "" => quotation::program(notation, Level::Itself, input, call),
-        "quote" => quotation::program(notation, Level::Quoted, input, call),
-        "eval" => evaluate::program(notation, input, call),
-        "fn" => function::program(notation, input, call),
-        _ => Err(misuse()),
-    }
+    Some(match (name, notation.parse::<Notation>(), purpose) {
+        ("sexp", ..) => quotation::datum(input, call),
+        ("include_program", ..) => include::program(input, call).map(Expansion::Value),
+        ("sexp_match", ..) => matching::expand(Grammar::Lists, input, call).map(Expansion::Code),
+        ("lisp_match", ..) => matching::expand(Grammar::Lisp, input, call).map(Expansion::Code),
+        ("term_match", ..) => matching::expand(Grammar::Indices, input, call).map(Expansion::Code),
+        (_, Ok(notation), "") => quotation::program(notation, Level::Itself, input, call),
+        (_, Ok(notation), "quote") => quotation::program(notation, Level::Quoted, input, call),
+        (_, Ok(notation), "eval") => evaluate::program(notation, input, call),
+        (_, Ok(notation), "fn") => function::program(notation, input, call).map(Expansion::Code),
+        _ => return None,
+    })
 }
 
 fn misuse() -> Diagnostic {

@@ -47,9 +47,14 @@ impl Text {
     }
 }
 
-/// The bytes of a string or a byte string. `None` if `tokens` are neither.
+/// The bytes of a string, of a byte string or of `include_bytes!`. `None` if `tokens` are none of those.
 pub fn bytes(tokens: &[TokenTree], limits: Limits, call: &mut Call) -> Option<Result<Vec<u8>>> {
-    match literal(&without_fragments(tokens.iter().cloned())) {
+    let plain = without_fragments(tokens.iter().cloned());
+    if let Some((name, input)) = standard_call(&plain, &["include_bytes"]) {
+        let file = Strings { limits, call, depth: 1 }.file(&name, &without_fragments(input.stream()));
+        return Some(file.map(|(bytes, _)| bytes));
+    }
+    match literal(&plain) {
         Some(syn::Lit::ByteStr(bytes)) => Some(Ok(bytes.value())),
         _ => Some(Text::parse(tokens, limits, call)?.map(|text| text.value.into_bytes())),
     }
@@ -77,16 +82,23 @@ impl Spelling {
         if let Some(syn::Lit::Str(text)) = literal(&tokens) {
             return Some(Self::Literal(Text { value: text.value(), origin: tokens[0].clone() }));
         }
-        let [path @ .., name, bang, TokenTree::Group(input)] = tokens.as_slice() else { return None };
-        let is_known = ["concat", "env", "include_str", "stringify"].iter().any(|known| is_word(name, known));
-        // In an M-expression, `env![x]` calls a function of that name.
-        if !is_known || !is_punct(bang, '!') || input.delimiter() == Delimiter::Bracket {
-            return None;
-        }
-        let path: String = path.iter().map(TokenTree::to_string).collect();
-        matches!(path.trim_start_matches("::"), "" | "std::" | "core::")
-            .then(|| Self::Call { name: name.clone(), input: input.clone() })
+        let (name, input) = standard_call(&tokens, &["concat", "env", "include_str", "stringify"])?;
+        Some(Self::Call { name, input })
     }
+}
+
+/// The name and the input, if `tokens` call one of these macros of the standard library.
+fn standard_call(tokens: &[TokenTree], names: &[&str]) -> Option<(TokenTree, Group)> {
+    let [path @ .., name, bang, TokenTree::Group(input)] = tokens else { return None };
+    // In an M-expression, `env![x]` calls a function of that name.
+    if !names.iter().any(|known| is_word(name, known))
+        || !is_punct(bang, '!')
+        || input.delimiter() == Delimiter::Bracket
+    {
+        return None;
+    }
+    let path: String = path.iter().map(TokenTree::to_string).collect();
+    matches!(path.trim_start_matches("::"), "" | "std::" | "core::").then(|| (name.clone(), input.clone()))
 }
 
 struct Strings<'a> {
@@ -157,10 +169,15 @@ impl Strings<'_> {
         Ok(Text { value, origin: variable.origin })
     }
 
-    fn include_str(&mut self, name: &TokenTree, input: &[TokenTree]) -> Result<Text> {
+    /// The bytes of the file that the macro `name` includes, and its path.
+    fn file(&mut self, name: &TokenTree, input: &[TokenTree]) -> Result<(Vec<u8>, Text)> {
         let path = self.argument(name, arguments(input).next().unwrap_or_default())?;
         let bytes = read_file(&path.file(self.call)?, self.limits);
-        let bytes = bytes.map_err(|error| Diagnostic::new(path.span(), explain(&error)))?;
+        Ok((bytes.map_err(|error| Diagnostic::new(path.span(), explain(&error)))?, path))
+    }
+
+    fn include_str(&mut self, name: &TokenTree, input: &[TokenTree]) -> Result<Text> {
+        let (bytes, path) = self.file(name, input)?;
         let not_text = |_| Diagnostic::new(path.span(), "this file is not UTF-8; `include_program!` takes any");
         Ok(Text { value: String::from_utf8(bytes).map_err(not_text)?, origin: path.origin })
     }

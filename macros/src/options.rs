@@ -25,13 +25,22 @@ pub struct Options {
     pub tower: usize,
     /// Where `#![collapse]` is written, if it is.
     pub collapse: Option<Span>,
+    /// The argument of each `#![import]`.
+    pub imports: Vec<(Vec<TokenTree>, Span)>,
     /// The options that are read later, each with its argument.
     others: Vec<(String, TokenStream, Span)>,
 }
 
 impl Options {
-    pub const NONE: Self =
-        Self { limits: DEFAULT_LIMITS, fuel: None, memory: None, tower: 0, collapse: None, others: Vec::new() };
+    pub const NONE: Self = Self {
+        limits: DEFAULT_LIMITS,
+        fuel: None,
+        memory: None,
+        tower: 0,
+        collapse: None,
+        imports: Vec::new(),
+        others: Vec::new(),
+    };
 
     /// Splits the options from the rest of `input`. `fuel` and `memory` are allowed beside those named.
     pub fn parse<'a>(mut input: &'a [TokenTree], allowed: &[&str]) -> Result<(Self, &'a [TokenTree])> {
@@ -69,6 +78,7 @@ impl Options {
                 "collapse" if argument.is_empty() => options.collapse = Some(attribute.span()),
                 "collapse" => return Err(needs("no argument")),
                 _ if argument.is_empty() => return Err(needs("an argument")),
+                "import" => options.imports.push((argument.into_iter().collect(), attribute.span())),
                 _ => options.others.push((name, argument, attribute.span())),
             }
         }

@@ -2,9 +2,9 @@
 
 use metacircular_runtime::Notation;
 use metacircular_runtime::compile_time::{self, Grammar, Value};
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::TokenTree;
 
-use crate::call::Call;
+use crate::call::{Call, Expansion};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::options::{self, Options};
 use crate::rustfmt::{self, Commas};
@@ -18,22 +18,22 @@ pub enum Level {
     Quoted,
 }
 
-pub fn datum(input: &[TokenTree], call: &mut Call) -> Result<TokenStream> {
+pub fn datum(input: &[TokenTree], call: &mut Call) -> Result<Expansion> {
     call.result_type = call.emitter.type_of(Grammar::Lists);
     call.fragile_token = rustfmt::fragile_token(Grammar::Lists, Commas::AreText, input, call);
     let (options, input) = Options::parse(input, &[])?;
     let mut transcript = Transcript::new(Grammar::Lists, input, options.limits, call)?;
     let template = read::datum(Grammar::Lists, &mut transcript, options.limits)?;
-    Ok(call.emitter.template(Grammar::Lists, &Value::Sexp(template), &transcript.holes))
+    Ok(filled(Grammar::Lists, Value::Sexp(template), &transcript, call))
 }
 
-pub fn program(notation: Notation, level: Level, input: &[TokenTree], call: &mut Call) -> Result<TokenStream> {
+pub fn program(notation: Notation, level: Level, input: &[TokenTree], call: &mut Call) -> Result<Expansion> {
     let grammar = compile_time::grammar(notation);
     call.result_type = call.emitter.type_of(grammar);
     if grammar == Grammar::Bytes {
         let misuse = || Err(Diagnostic::about(input, format!("`{notation}!` takes one string or byte string")));
         let program = literal::bytes(input, options::DEFAULT_LIMITS, call).unwrap_or_else(misuse)?;
-        return Ok(call.emitter.value(&Value::Bytes(program)));
+        return Ok(Expansion::Value(Value::Bytes(program)));
     }
     call.fragile_token = rustfmt::fragile_token(grammar, Commas::AreText, input, call);
     // A residual is a term or Lisp. It cannot be written in Yolk or Pixley.
@@ -44,14 +44,21 @@ pub fn program(notation: Notation, level: Level, input: &[TokenTree], call: &mut
     if let Some(hole) = transcript.holes.first().filter(|_| grammar == Grammar::Bits) {
         return Err(Diagnostic::new(hole.span, format!("`{notation}!` takes only bits")));
     }
-    let program = read::program(notation, &mut transcript, &options, call)?;
     if options.collapse.is_some() || options.tower > 0 {
-        transcript.expect_constant("a tower is built and collapsed")?;
+        transcript.find_constants(grammar, "a tower is built and collapsed", options.limits, call)?;
     }
+    let program = read::program(notation, &mut transcript, &options, call)?;
     let value = options.run(notation, call, |running| compile_time::to_value(&program, running))?;
     let template = value.and_then(|value| match value {
         Value::Term(term) if level == Level::Quoted => compile_time::quote(&term, options.limits).map(Value::Term),
         value => Ok(value),
     });
-    Ok(call.emitter.template(grammar, &template.map_err(|error| transcript.report(&error))?, &transcript.holes))
+    Ok(filled(grammar, template.map_err(|error| transcript.report(&error))?, &transcript, call))
+}
+
+fn filled(grammar: Grammar, template: Value, transcript: &Transcript, call: &Call) -> Expansion {
+    match transcript.holes.as_slice() {
+        [] => Expansion::Value(template),
+        holes => Expansion::Code(call.emitter.template(grammar, &template, holes)),
+    }
 }

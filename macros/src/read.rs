@@ -4,7 +4,8 @@ use metacircular_runtime::compile_time::{self, Grammar};
 use metacircular_runtime::{Limits, Notation, Program, Sexp};
 
 use crate::call::Call;
-use crate::diagnostic::Result;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::literal::Text;
 use crate::loader::BesideCaller;
 use crate::options::Options;
 use crate::transcript::Transcript;
@@ -15,7 +16,19 @@ pub fn datum(grammar: Grammar, transcript: &mut Transcript, limits: Limits) -> R
 }
 
 pub fn program(notation: Notation, transcript: &mut Transcript, options: &Options, call: &mut Call) -> Result<Program> {
+    let mut running = options.for_running(notation)?;
+    for (argument, span) in &options.imports {
+        let misuse =
+            || Err(Diagnostic::new(*span, "`import` takes the path of one file, as in `#![import(\"mine.lisp\")]`"));
+        let path = Text::parse(argument, options.limits, call).unwrap_or_else(misuse)?;
+        // bruijn imports modules, which the loader finds and which may be built in.
+        let name = match notation {
+            Notation::Bruijn => path.value.strip_suffix(".bruijn").unwrap_or(&path.value).to_owned(),
+            _ => path.file(call)?.to_string_lossy().into_owned(),
+        };
+        running = running.import(&name);
+        transcript.add_import(name, path.origin);
+    }
     let mut loader = BesideCaller::new(transcript.origins.clone(), options.limits, call);
-    let options = options.for_running(notation)?;
-    transcript.read(|text, holes| compile_time::read(notation, text, &options, holes, &mut loader))
+    transcript.read(|text, holes| compile_time::read(notation, text, &running, holes, &mut loader))
 }

@@ -154,6 +154,12 @@ impl Error {
         self
     }
 
+    /// For an error that may be in a text which we have made up, and the user has never seen.
+    pub(crate) fn without_unnamed_place(mut self) -> Self {
+        self.0.place.take_if(|place| place.file.is_none());
+        self
+    }
+
     /// A message says what has happened and then, after a semicolon, what to do about it.
     fn end_of_problem(&self) -> usize {
         let message = self.message();

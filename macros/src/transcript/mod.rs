@@ -11,6 +11,7 @@ use proc_macro2::{Span, TokenStream, TokenTree};
 pub use string::expression;
 
 use crate::call::Call;
+use crate::constant::Constant;
 use crate::diagnostic::{Diagnostic, Result, explain, illustrate};
 
 /// A hole in the text: a Rust expression to put in, or in a pattern a name to bind.
@@ -32,6 +33,10 @@ pub struct Transcript {
     extent: (Span, Span),
     /// The tokens beside whose files imports are looked for: the name in each `use`, then the start of the text.
     pub origins: Vec<TokenTree>,
+    /// The file or the module that each `#![import]` names.
+    imports: Vec<(String, Span)>,
+    /// The value of each hole, if the macro needs those while compiling.
+    constants: Vec<Constant>,
 }
 
 impl Transcript {
@@ -51,7 +56,14 @@ impl Transcript {
     /// Text from elsewhere, whose errors are reported at `origin`.
     pub fn of_text(text: Vec<u8>, origin: &TokenTree) -> Self {
         let extent = (origin.span(), origin.span());
-        Self { text, holes: Vec::new(), spans: Vec::new(), extent, origins: vec![origin.clone()] }
+        let (holes, spans, imports, constants) = Default::default();
+        Self { text, holes, spans, extent, origins: vec![origin.clone()], imports, constants }
+    }
+
+    /// Notes that the token `origin` imports the file or the module `name`.
+    pub fn add_import(&mut self, name: String, origin: TokenTree) {
+        self.imports.push((name, origin.span()));
+        self.origins.insert(0, origin);
     }
 
     /// Runs a reader on the text.
@@ -62,6 +74,7 @@ impl Transcript {
                 word.iter().for_each(|word| words.declare(word.clone(), kind));
             }
         }
+        self.constants.iter().for_each(|constant| constant.add_to(&mut words));
         let text = Text { name: None, bytes: &self.text, is_file: false };
         let value = reader(text, &mut words).map_err(|error| self.report(&error))?;
         for hole in &mut self.holes {
@@ -74,20 +87,36 @@ impl Transcript {
                     [_, is_splice] => is_splice,
                 };
         }
+        for (hole, constant) in self.holes.iter().zip(&self.constants) {
+            if hole.is_splice && !constant.has_items() {
+                return Err(Diagnostic::new(
+                    hole.span,
+                    "this value has no items for `#..` to splice; put it in with `#`",
+                ));
+            }
+        }
+        // Constants are part of the program now.
+        self.holes.drain(..self.constants.len());
         Ok(value)
     }
 
-    /// Fails if the text interpolates, which `what` cannot allow.
-    pub fn expect_constant(&self, what: &str) -> Result<()> {
-        self.holes.first().map_or(Ok(()), |hole| {
-            let message = format!("{what} while compiling, before this value exists; use an `Evaluator` at run time");
-            Err(Diagnostic::new(hole.span, message))
-        })
+    /// Finds the value of each hole, for a macro that does `what` while compiling.
+    pub fn find_constants(&mut self, grammar: Grammar, what: &str, limits: Limits, call: &mut Call) -> Result<()> {
+        let constant = |hole: &Interpolation| Constant::of(&hole.tokens, hole.span, grammar, what, limits, call);
+        self.constants = self.holes.iter().map(constant).collect::<Result<_>>()?;
+        Ok(())
     }
 
     /// A compile error on the tokens that `error` is about.
     pub fn report(&self, error: &Error) -> Diagnostic {
         let token = |offset: usize| self.spans[self.spans.partition_point(|&(start, _)| start <= offset).max(1) - 1].1;
+        let is_about = |name: &str| match compile_time::file_of(error) {
+            Some(file) => file.strip_suffix(".bruijn").unwrap_or(file).ends_with(name),
+            None => error.position().is_none() && error.message().contains(name),
+        };
+        if let Some((_, import)) = self.imports.iter().find(|(name, _)| is_about(name)) {
+            return Diagnostic::new(*import, illustrate(error));
+        }
         match compile_time::span_in_unnamed_text(error) {
             Some(span) if !self.spans.is_empty() => {
                 Diagnostic::between(token(span.start), token(span.end.max(span.start + 1) - 1), explain(error))

@@ -22,7 +22,8 @@ pub(super) fn transcribe(
     writer.tokens(expression)?;
     writer.origins.extend(expression.first().cloned());
     let Writer { text, spans, holes, origins, .. } = writer;
-    Ok(Transcript { text: text.into_bytes(), holes, spans, extent: extent(expression), origins })
+    let (imports, constants) = Default::default();
+    Ok(Transcript { text: text.into_bytes(), holes, spans, extent: extent(expression), origins, imports, constants })
 }
 
 /// What the text ends with, as far as spacing goes.

@@ -39,8 +39,9 @@ pub fn has_argument(notation: Notation) -> bool {
 
 /// The names of the options that say how a program in `notation` is run.
 pub fn option_names(notation: Notation) -> Vec<&'static str> {
-    let is_for_macros =
-        |it: &&Setting| matches!(it, Setting::Tower | Setting::Dialect | Setting::Interpreter | Setting::Collapse);
+    let is_for_macros = |it: &&Setting| {
+        matches!(it, Setting::Tower | Setting::Dialect | Setting::Interpreter | Setting::Collapse | Setting::Import)
+    };
     notation.syntax().settings.iter().filter(is_for_macros).map(|setting| setting.name()).collect()
 }
 
@@ -117,6 +118,11 @@ pub fn read_file(path: &Path, limits: Limits) -> Result<Vec<u8>> {
 /// The bytes that an error is about, if it is in a text that has no name.
 pub fn span_in_unnamed_text(error: &Error) -> Option<Range<usize>> {
     error.place().filter(|place| place.file.is_none()).map(|place| place.span.clone())
+}
+
+/// The file that an error is in, if it has one.
+pub fn file_of(error: &Error) -> Option<&str> {
+    error.place()?.file.as_deref()
 }
 
 /// The file that an error is in, if it has one, and its line with a caret.

@@ -3,6 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::dag::{Dag, Hole};
+use super::sexp::Sexp;
+use super::term::Term;
+use super::term::template::fill_term;
 use crate::budget::{Budget, Limits};
 use crate::error::{Error, Result};
 use crate::text::excerpt::{quoted, suggestion};
@@ -10,7 +13,11 @@ use crate::text::source::{Source, Span};
 
 /// The words that stand for values from outside the text.
 #[derive(Default)]
-pub struct Holes(FxHashMap<String, Declared>);
+pub struct Holes {
+    words: FxHashMap<String, Declared>,
+    /// The value of each hole, by its number, if the values exist already. A program is then read with them in place.
+    constants: Vec<Dag>,
+}
 
 struct Declared {
     hole: Hole,
@@ -20,27 +27,61 @@ struct Declared {
 impl Holes {
     /// Makes `word` stand for `hole`.
     pub fn declare(&mut self, word: String, hole: Hole) {
-        self.0.insert(word, Declared { hole, is_met: false });
+        self.words.insert(word, Declared { hole, is_met: false });
+    }
+
+    /// Gives the next hole its value. A splice has the list of its items.
+    pub fn add_sexp(&mut self, value: Sexp) {
+        self.constants.push(value.0);
+    }
+
+    /// Gives the next hole its value.
+    pub fn add_term(&mut self, term: Term) {
+        self.constants.push(term.0);
+    }
+
+    /// The constant of `hole`, or the hole itself. A splice waits for [`spliced`](Self::spliced).
+    pub(crate) fn sexp(&self, hole: Hole) -> Sexp {
+        let constant = if let Hole::Value(n) = hole { self.constants.get(n as usize).cloned() } else { None };
+        Sexp(constant.unwrap_or(Dag::Hole(hole)))
+    }
+
+    /// The list of `items` before `tail`, with the items of each constant splice in its place.
+    pub(crate) fn spliced(&self, items: impl DoubleEndedIterator<Item = Sexp>, tail: Sexp) -> Sexp {
+        if self.constants.is_empty() {
+            return Sexp::prepend(items, tail);
+        }
+        let items_for = |item: Sexp| match item.0.hole() {
+            Some(Hole::Splice(n)) => Sexp(self.constants[n as usize].clone()).iter().collect(),
+            _ => vec![item],
+        };
+        Sexp::prepend(items.flat_map(items_for).collect::<Vec<_>>(), tail)
+    }
+
+    /// `template` with the constants, if there are any. What it unquotes goes through `reduce`.
+    pub(crate) fn filled(&self, template: Term, reduce: fn(Term) -> Term) -> Term {
+        let values: Vec<Vec<Term>> = self.constants.iter().map(|term| vec![Term(term.clone())]).collect();
+        if values.is_empty() { template } else { fill_term(&template, &values, reduce) }
     }
 
     /// Whether a text has used `word` as a hole.
     pub fn has_met(&self, word: &str) -> bool {
-        self.0.get(word).is_some_and(|declared| declared.is_met)
+        self.words.get(word).is_some_and(|declared| declared.is_met)
     }
 
     pub(crate) fn has(&self, word: &str) -> bool {
-        self.0.contains_key(word)
+        self.words.contains_key(word)
     }
 
     pub(crate) fn words(&self) -> impl Iterator<Item = &str> {
-        self.0.keys().map(String::as_str)
+        self.words.keys().map(String::as_str)
     }
 
     pub(crate) fn meet(&mut self, word: &str) -> Option<Hole> {
-        if self.0.is_empty() {
+        if self.words.is_empty() {
             return None;
         }
-        let declared = self.0.get_mut(word)?;
+        let declared = self.words.get_mut(word)?;
         declared.is_met = true;
         Some(declared.hole)
     }
@@ -68,6 +109,14 @@ pub(crate) struct Reading {
 impl Reading {
     pub fn new(limits: Limits) -> Self {
         Self { budget: Budget::new(limits), holes: Holes::default(), spans: None }
+    }
+
+    /// Runs a reader of another text than the template, in which no word is a hole.
+    pub fn without_holes<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> T {
+        let holes = std::mem::take(&mut self.holes);
+        let value = read(self);
+        self.holes = holes;
+        value
     }
 
     /// Runs a reader of `source`, and tells where the forms that it read stand.

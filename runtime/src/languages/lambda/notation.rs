@@ -93,12 +93,13 @@ fn read_script(script: Script, text: Text, context: &mut Context) -> Result<Box<
         let mut definitions = Definitions::new(script);
         definitions.keeps_free |= is_free;
         definitions.keeps_labels = keeps_labels;
-        imports.iter().try_for_each(|file| import(&mut definitions, file, reading))?;
+        reading.without_holes(|reading| imports.iter().try_for_each(|file| import(&mut definitions, file, reading)))?;
         Ok((definitions.term(&source, reading)?, definitions))
     };
     let (term, definitions) = read(false, &mut context.reading)?;
     let labeller = move |_: &Term, limits: Limits| Ok(read(true, &mut Reading::new(limits))?.0.labelled);
-    Ok(Box::new(Program { labeller: Box::new(labeller), ..definitions.program(term.plain) }))
+    let term = context.reading.holes.filled(term.plain, super::reduce_unquoted);
+    Ok(Box::new(Program { labeller: Box::new(labeller), ..definitions.program(term) }))
 }
 
 pub(super) fn load(path: &str, settings: &Settings) -> Result<Source> {
@@ -152,7 +153,7 @@ fn read_bruijn(text: Text, context: &mut Context) -> Result<Box<dyn Code>> {
         true => module.main_with(&source, &mut context.reading)?,
         false => module.expression_with(&source, &mut context.reading)?,
     };
-    Ok(Box::new(module.program(term, &source)))
+    Ok(Box::new(module.program(context.reading.holes.filled(term, super::reduce_unquoted), &source)))
 }
 
 impl<L: Loader> Module<L> {

@@ -195,33 +195,9 @@ impl Forms {
         self.iter().zip(self.meanings(source)).map(printable).collect()
     }
 
-    /// Each form that is not a definition, as `((LAMBDA (names) form) 'values...)` if definitions precede it.
+    /// Each form that is not a definition, among the definitions before it.
     pub fn expressions(&self, source: &Source, budget: &mut Budget) -> Result<Vec<Sexp>> {
-        let (mut scopes, mut expressions) = (vec![Scope::default()], Vec::new());
-        let mut declarations = Vec::new();
-        for meaning in self.meanings(source) {
-            match meaning? {
-                (_, Meaning::Constants(constants)) => {
-                    let scope = scopes.last_mut().expect("there is always a scope");
-                    constants.into_iter().for_each(|(name, value)| scope.bind(name, quote(value)));
-                }
-                (_, Meaning::Declared(declaration)) => {
-                    let scope = scopes.last_mut().expect("there is always a scope");
-                    scope.bind(declaration.name.clone(), quote(declaration.function.clone()));
-                    declarations.push(declaration);
-                }
-                // Its expression must see the earlier names, so it starts a scope inside theirs.
-                (_, Meaning::Computed(name, expression)) => {
-                    scopes.push(Scope { names: Sexp::list([name]), operands: Sexp::list([expression]) });
-                }
-                (form, Meaning::Expression) => {
-                    budget.reserve_nodes(4 * (scopes.len() - 1 + declarations.len()))?;
-                    let expression = scopes.iter().rfold(form.datum.clone(), |body, scope| scope.around(body));
-                    expressions.push(carrying(&declarations, expression));
-                }
-            }
-        }
-        Ok(expressions)
+        Preamble::default().read(self, source, budget)
     }
 
     /// How many definitions the source starts with.
@@ -246,6 +222,49 @@ impl Forms {
             [] => ("expected an expression to evaluate", self.forms.last().map_or(end..end, |form| form.span.clone())),
         };
         Err(Error::syntax(problem).at(source, span))
+    }
+}
+
+/// The definitions so far, as calls that can be put around an expression.
+pub(super) struct Preamble {
+    /// From the outermost on.
+    scopes: Vec<Scope>,
+    declarations: Vec<Declaration>,
+}
+
+impl Default for Preamble {
+    fn default() -> Self {
+        Self { scopes: vec![Scope::default()], declarations: Vec::new() }
+    }
+}
+
+impl Preamble {
+    /// Adds the definitions of `forms`. It gives each other form, as `((LAMBDA (names) form) 'values...)` if definitions
+    /// precede it.
+    pub fn read(&mut self, forms: &Forms, source: &Source, budget: &mut Budget) -> Result<Vec<Sexp>> {
+        let mut expressions = Vec::new();
+        for meaning in forms.meanings(source) {
+            let scope = self.scopes.last_mut().expect("there is always a scope");
+            match meaning? {
+                (_, Meaning::Constants(constants)) => {
+                    constants.into_iter().for_each(|(name, value)| scope.bind(name, quote(value)));
+                }
+                (_, Meaning::Declared(declaration)) => {
+                    scope.bind(declaration.name.clone(), quote(declaration.function.clone()));
+                    self.declarations.push(declaration);
+                }
+                // Its expression must see the earlier names, so it starts a scope inside theirs.
+                (_, Meaning::Computed(name, expression)) => {
+                    self.scopes.push(Scope { names: Sexp::list([name]), operands: Sexp::list([expression]) });
+                }
+                (form, Meaning::Expression) => {
+                    budget.reserve_nodes(4 * (self.scopes.len() - 1 + self.declarations.len()))?;
+                    let expression = self.scopes.iter().rfold(form.datum.clone(), |body, scope| scope.around(body));
+                    expressions.push(carrying(&self.declarations, expression));
+                }
+            }
+        }
+        Ok(expressions)
     }
 }
 

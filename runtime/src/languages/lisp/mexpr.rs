@@ -8,7 +8,7 @@ use super::{form, quote, symbol};
 use crate::error::Result;
 use crate::text::scanner::Scanner;
 use crate::text::source::Source;
-use crate::values::dag::{Dag, Hole};
+use crate::values::dag::Hole;
 use crate::values::reading::Reading;
 use crate::values::sexp::Sexp;
 use crate::values::sexp::read::Reader;
@@ -172,7 +172,7 @@ impl<'a> Parser<'a> {
             {
                 Err(self.blank().error(span, "`#..` splices arguments or the items of a constant list"))
             }
-            Some(hole) => Ok(Sexp(Dag::Hole(hole))),
+            Some(hole) => Ok(self.reader.reading.holes.sexp(hole)),
             None if word.starts_with('#') => Err(self.blank().error(span, "a comment starts with `#` and a space")),
             None if word.contains(char::is_lowercase) => Ok(symbol(word)),
             None => Ok(quote(symbol(word))),
@@ -254,7 +254,7 @@ impl<'a> Parser<'a> {
                 if self.blank().eat(";") || self.blank().eat(",") {
                     return Ok(self.wait(Open::Call(items), start));
                 }
-                Sexp::list(items)
+                self.reader.reading.holes.spliced(items.into_iter(), Sexp::NIL)
             }
             Open::Conditional(clauses, None) if self.eat_arrow() => {
                 return Ok(self.wait(Open::Conditional(clauses, Some(value)), start));

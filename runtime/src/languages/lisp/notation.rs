@@ -4,6 +4,7 @@ use std::io::{self, Read, Write};
 
 use super::definitions::{Definition, Definitions};
 use super::file::{File, Style};
+use super::forms::Preamble;
 use super::function::{Closure, Translated};
 use super::sector::Ports;
 use super::{Dialect, Evaluator, display, second_opinion, symbols};
@@ -49,15 +50,26 @@ struct Program {
 
 fn read_imports(settings: &Settings, reading: &mut Reading) -> Result<Vec<File>> {
     let dialect = Evaluator::of(settings)?.dialect;
-    settings.imports.iter().map(|name| File::load(name, dialect, reading)).collect()
+    reading.without_holes(|reading| settings.imports.iter().map(|name| File::load(name, dialect, reading)).collect())
 }
 
 impl Program {
-    /// Its one expression, among its definitions.
+    fn files(&self) -> impl Iterator<Item = &File> {
+        self.imports.iter().chain([&self.file])
+    }
+
+    /// Its one expression, among its definitions and those of its imports.
     fn expression(&self, settings: &Settings) -> Result<Sexp> {
-        let (forms, source) = (&self.file.forms, self.file.source());
-        forms.expect_one_expression(source)?;
-        Ok(forms.expressions(source, &mut Budget::new(settings.shared.limits))?.remove(0))
+        self.file.forms.expect_one_expression(self.file.source())?;
+        let (mut preamble, mut budget) = (Preamble::default(), Budget::new(settings.shared.limits));
+        for import in &self.imports {
+            preamble.read(&import.forms, import.source(), &mut budget)?;
+        }
+        Ok(preamble.read(&self.file.forms, self.file.source(), &mut budget)?.remove(0))
+    }
+
+    fn locate(&self, error: Error) -> Error {
+        self.files().fold(error, |error, file| file.places.locate(error))
     }
 
     fn boxed(style: Style, text: Text, context: &mut Context) -> Result<Box<dyn Code>> {
@@ -144,14 +156,14 @@ impl Code for Program {
 
     fn to_value(&self, settings: &Settings) -> Result<Value> {
         let prepared = Evaluator::of(settings)?.prepare(&self.expression(settings)?);
-        prepared.map(Value::Sexp).map_err(|error| self.file.places.locate(error))
+        prepared.map(Value::Sexp).map_err(|error| self.locate(error))
     }
 
     fn to_function(&self, settings: &Settings, budget: &Budget) -> Result<AsFunction> {
         let evaluator = Evaluator::of(settings)?;
-        let closure = Closure::of(&evaluator, &self.expression(settings)?)?;
+        let closure = Closure::of(&evaluator, &self.expression(settings)?).map_err(|error| self.locate(error))?;
         let Translated { library, program, .. } =
-            closure.translate(&evaluator, budget).map_err(|error| self.file.places.locate(error))?;
+            closure.translate(&evaluator, budget).map_err(|error| self.locate(error))?;
         let translation = program.map(|program| (program, library.heap.put_away()));
         Ok(AsFunction { source: Value::Sexp(closure.to_expression()), translation })
     }

@@ -216,7 +216,7 @@ impl<'a> Reader<'a> {
             return Ok(Some(atom.clone()));
         }
         let atom = match self.reading.holes.meet_marked(word)? {
-            Some(hole) => Sexp(Dag::Hole(hole)),
+            Some(hole) => self.reading.holes.sexp(hole),
             None => (self.lexicon.atom)(word)?,
         };
         self.reading.budget.reserve(word.len() + 2 * crate::values::dag::NODE_BYTES)?;
@@ -236,7 +236,7 @@ impl<'a> Reader<'a> {
         self.scanner.advance();
         self.last_dot = dot.filter(|_| self.open.is_empty()).map(|dot| dot - first);
         let tail = dot.and_then(|_| self.items.pop()).unwrap_or_default();
-        let list = Sexp::prepend(self.items.drain(first..), tail);
+        let list = self.reading.holes.spliced(self.items.drain(first..), tail);
         let span = opening.start..self.scanner.offset;
         self.reading.note_place(&list.0, span.clone());
         Ok((list, span))

@@ -154,7 +154,7 @@ impl<L: Loader> Module<L> {
 
     /// Does what the line `:import path .` does.
     pub fn import(&mut self, path: &str) -> Result<()> {
-        self.read(&format!(":import {path} ."))
+        self.read(&format!(":import {path} .")).map_err(Error::without_unnamed_place)
     }
 
     /// The term of the last line of `source`. The lines before it are [`read`](Self::read) first.

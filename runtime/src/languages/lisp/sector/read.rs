@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::languages::lisp::forms::Forms;
 use crate::text::scanner::Scanner;
 use crate::text::source::Source;
+use crate::values::dag::Hole;
 use crate::values::reading::Reading;
 use crate::values::sexp::Sexp;
 
@@ -30,13 +31,17 @@ pub(in crate::languages::lisp) fn read_forms(source: &Source, reading: &mut Read
             (Some(')'), Some(&(opening, first))) => {
                 open.pop();
                 start = opening;
-                let list = Sexp::prepend(items.drain(first..), Sexp::NIL);
+                let list = reading.holes.spliced(items.drain(first..), Sexp::NIL);
                 reading.note_place(&list.0, start..scanner.offset);
                 list
             }
             (Some(c), _) => {
                 scanner.take_while(|next| is_letter(c) && is_letter(next));
-                symbols.entry(scanner.since(start)).or_insert_with_key(|name| Sexp::symbol(name)).clone()
+                let word = scanner.since(start);
+                match reading.holes.meet(word).filter(|hole| matches!(hole, Hole::Value(_)) || !open.is_empty()) {
+                    Some(hole) => reading.holes.sexp(hole),
+                    None => symbols.entry(word).or_insert_with(|| Sexp::symbol(word)).clone(),
+                }
             }
         };
         if open.is_empty() {
