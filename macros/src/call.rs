@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use metacircular_runtime::compile_time::Value;
-use proc_macro2::{Ident, Literal, Span, TokenStream, TokenTree};
+use proc_macro2::{Literal, Span, TokenStream, TokenTree};
 use quote::quote;
 
-use crate::diagnostic::Result;
+use crate::diagnostic::{Diagnostic, Result};
 use crate::emit::Emitter;
 
 /// What a macro makes of its input.
@@ -36,8 +36,8 @@ pub struct Call {
     pub result_type: TokenStream,
     /// A token whose meaning rustfmt would change.
     pub fragile_token: Option<Span>,
-    /// A `#![collapse]` that has removed nothing, with the report that says why.
-    pub vain_collapse: Option<(Span, String)>,
+    /// The items that make the compiler warn of anything else.
+    pub warnings: TokenStream,
 }
 
 impl Call {
@@ -51,7 +51,7 @@ impl Call {
             has_guessed: false,
             result_type: quote!(_),
             fragile_token: None,
-            vain_collapse: None,
+            warnings: TokenStream::new(),
         }
     }
 
@@ -67,17 +67,19 @@ impl Call {
             Err(_) if self.has_guessed => return self.emitter.placeholder(&self.result_type),
             Err(diagnostic) => return diagnostic.into_tokens(),
         };
-        let items: TokenStream = self.dependencies().chain(self.warnings()).collect();
+        let items: TokenStream =
+            self.dependencies().chain(self.warning_of_rustfmt()).chain([self.warnings.clone()]).collect();
         if items.is_empty() { expression } else { quote!({ #items #expression }) }
     }
 
-    fn warnings(&self) -> impl Iterator<Item = TokenStream> {
+    /// `name` says in a word what is wrong. The compiler shows it beside the message.
+    pub fn warn(&mut self, name: &str, warning: Diagnostic) {
+        self.warnings.extend(warning.into_warning(name));
+    }
+
+    fn warning_of_rustfmt(&self) -> Option<TokenStream> {
         let note = "`cargo fmt` would change the meaning of this call; write it with braces, as in `sexp! { .. }`";
-        let of_rustfmt = self.fragile_token.map(|span| warning(Ident::new("MacroCallWithoutBraces", span), note));
-        let of_collapse = self.vain_collapse.as_ref().map(|(span, report)| {
-            warning(Ident::new("NothingCollapsed", *span), &format!("`#![collapse]` has removed nothing\n{report}"))
-        });
-        of_rustfmt.into_iter().chain(of_collapse)
+        Some(Diagnostic::new(self.fragile_token?, note).into_warning("MacroCallWithoutBraces"))
     }
 
     /// Items that make the compiler expand the call again when a file or a variable changes.
@@ -93,18 +95,5 @@ impl Call {
                 const _: &::core::primitive::str = ::core::env!(#name);
             )
         }))
-    }
-}
-
-/// A macro cannot warn on stable Rust, but it can use something deprecated. The call compiled before there was a
-/// warning, so the levels are set such that `deny(warnings)` does not make it an error.
-fn warning(name: Ident, note: &str) -> TokenStream {
-    quote! {
-        #[warn(warnings, deprecated)]
-        const _: () = {
-            #[deprecated(note = #note)]
-            struct #name;
-            let _ = #name;
-        };
     }
 }

@@ -1,8 +1,8 @@
-//! Compile errors.
+//! Compile errors and warnings.
 
 use metacircular_runtime::{Error, Remedy, compile_time};
-use proc_macro2::{Delimiter, Group, Literal, Span, TokenStream, TokenTree};
-use quote::quote_spanned;
+use proc_macro2::{Delimiter, Group, Ident, Literal, Span, TokenStream, TokenTree};
+use quote::{quote, quote_spanned};
 
 pub type Result<T> = std::result::Result<T, Diagnostic>;
 
@@ -26,6 +26,20 @@ impl Diagnostic {
     pub fn about(tokens: &[TokenTree], message: impl Into<String>) -> Self {
         let (first, last) = extent(tokens);
         Self::between(first, last, message)
+    }
+
+    /// A macro cannot warn on stable Rust, but it can use a deprecated struct, of this `name`. The call compiled before there was
+    /// a warning, so the levels are set such that `deny(warnings)` does not make it an error.
+    pub fn into_warning(self, name: &str) -> TokenStream {
+        let (name, note) = (Ident::new(name, self.first), self.message);
+        quote! {
+            #[warn(warnings, deprecated)]
+            const _: () = {
+                #[deprecated(note = #note)]
+                struct #name;
+                let _ = #name;
+            };
+        }
     }
 
     /// Spans cannot be joined on stable Rust, but an error covers its `compile_error!` from end to end.

@@ -16,6 +16,7 @@ mod include;
 mod literal;
 mod loader;
 mod matching;
+mod methods;
 mod options;
 mod quotation;
 mod read;

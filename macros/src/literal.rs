@@ -23,6 +23,8 @@ pub struct Text {
     pub value: String,
     /// The token that a path in it is relative to.
     pub origin: TokenTree,
+    /// The file that `include_str!` has taken all of it from.
+    pub file: Option<PathBuf>,
 }
 
 impl Text {
@@ -80,7 +82,7 @@ impl Spelling {
         const LONGEST: usize = 8;
         let tokens = without_fragments(tokens.iter().take(LONGEST + 1).cloned());
         if let Some(syn::Lit::Str(text)) = literal(&tokens) {
-            return Some(Self::Literal(Text { value: text.value(), origin: tokens[0].clone() }));
+            return Some(Self::Literal(Text { value: text.value(), origin: tokens[0].clone(), file: None }));
         }
         let (name, input) = standard_call(&tokens, &["concat", "env", "include_str", "stringify"])?;
         Some(Self::Call { name, input })
@@ -152,7 +154,7 @@ impl Strings<'_> {
             }
         }
         let passed_in = origins.iter().find(|origin| host::file(origin.span()) != host::file(name.span()));
-        Ok(Text { value, origin: passed_in.or(origins.first()).unwrap_or(name).clone() })
+        Ok(Text { value, origin: passed_in.or(origins.first()).unwrap_or(name).clone(), file: None })
     }
 
     fn env(&mut self, name: &TokenTree, input: &[TokenTree]) -> Result<Text> {
@@ -166,7 +168,7 @@ impl Strings<'_> {
             return Err(Diagnostic::new(variable.span(), message));
         };
         self.call.variables.insert(variable.value);
-        Ok(Text { value, origin: variable.origin })
+        Ok(Text { value, origin: variable.origin, file: None })
     }
 
     /// The bytes of the file that the macro `name` includes, and its path.
@@ -179,7 +181,8 @@ impl Strings<'_> {
     fn include_str(&mut self, name: &TokenTree, input: &[TokenTree]) -> Result<Text> {
         let (bytes, path) = self.file(name, input)?;
         let not_text = |_| Diagnostic::new(path.span(), "this file is not UTF-8; `include_program!` takes any");
-        Ok(Text { value: String::from_utf8(bytes).map_err(not_text)?, origin: path.origin })
+        let (value, file) = (String::from_utf8(bytes).map_err(not_text)?, Some(path.file(self.call)?));
+        Ok(Text { value, origin: path.origin, file })
     }
 
     /// On one line, with a space wherever two tokens do not touch.
@@ -217,7 +220,7 @@ impl Strings<'_> {
             }
             previous = Some(piece).filter(|_| !matches!(token, TokenTree::Group(_)) && !is_punct(&token, '\''));
         }
-        Ok(Text { value, origin: input.first().unwrap_or(name).clone() })
+        Ok(Text { value, origin: input.first().unwrap_or(name).clone(), file: None })
     }
 }
 

@@ -10,8 +10,8 @@ use crate::call::Call;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::options::{DEFAULT_LIMITS, Options};
 use crate::read;
-use crate::token::{is_punct, is_word};
-use crate::transcript::{Transcript, expression};
+use crate::token::{consumed_by, is_punct, is_word};
+use crate::transcript::Transcript;
 
 struct Arm {
     pattern: Vec<TokenTree>,
@@ -29,7 +29,7 @@ impl Arm {
         input.parse::<syn::Token![=>]>()?;
         let guard_at = pattern.iter().skip(1).position(|token| is_word(token, "if")).map_or(pattern.len(), |at| at + 1);
         let guard = pattern.split_off(guard_at).into_iter().collect();
-        let body = expression(input, syn::Expr::parse_with_earlier_boundary_rule)?;
+        let body = consumed_by(input, syn::Expr::parse_with_earlier_boundary_rule)?;
         input.parse::<Option<syn::Token![,]>>()?;
         Ok(Self { pattern, guard, body })
     }

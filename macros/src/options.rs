@@ -78,6 +78,8 @@ impl Options {
                 "collapse" if argument.is_empty() => options.collapse = Some(attribute.span()),
                 "collapse" => return Err(needs("no argument")),
                 _ if argument.is_empty() => return Err(needs("an argument")),
+                "allow" if argument.to_string() != "warnings" => return Err(needs("the word `warnings`")),
+                "host" if options.get("host").is_some() => return Err(needs("one type, and stands once")),
                 "import" => options.imports.push((argument.into_iter().collect(), attribute.span())),
                 _ => options.others.push((name, argument, attribute.span())),
             }
@@ -120,7 +122,12 @@ impl Options {
         let running = self.for_running(notation)?;
         let Some(span) = self.collapse else { return Ok(run(&running)) };
         let (outcome, report) = compile_time::watch_collapsing(running, run);
-        call.vain_collapse = report.map(|report| (span, report));
+        if let Some(report) = report {
+            call.warn(
+                "NothingCollapsed",
+                Diagnostic::new(span, format!("`#![collapse]` has removed nothing\n{report}")),
+            );
+        }
         Ok(outcome)
     }
 }

@@ -1,6 +1,7 @@
 //! Questions about single tokens.
 
-use proc_macro2::{Delimiter, TokenTree};
+use proc_macro2::{Delimiter, TokenStream, TokenTree};
+use syn::parse::ParseStream;
 
 pub fn is_punct(token: &TokenTree, c: char) -> bool {
     matches!(token, TokenTree::Punct(punct) if punct.as_char() == c)
@@ -38,4 +39,16 @@ pub fn unwrapped(token: &TokenTree) -> TokenTree {
         }
         _ => token.clone(),
     }
+}
+
+/// The tokens of the Rust syntax that comes next. syn only finds where it ends.
+pub fn consumed_by<T>(input: ParseStream, parse: fn(ParseStream) -> syn::Result<T>) -> syn::Result<TokenStream> {
+    let mut cursor = input.cursor();
+    parse(input)?;
+    let tokens = std::iter::from_fn(|| {
+        let token;
+        (token, cursor) = cursor.token_tree().filter(|_| cursor < input.cursor())?;
+        Some(token)
+    });
+    Ok(tokens.collect())
 }

@@ -174,6 +174,12 @@ impl Error {
         self
     }
 
+    /// Completes a message that starts with its verb.
+    pub(crate) fn with_subject(mut self, subject: impl Display) -> Self {
+        self.0.message.insert_str(0, &printable(&format!("{subject} ")));
+        self
+    }
+
     /// Replaces any advice.
     pub(crate) fn with_advice(mut self, advice: impl Display) -> Self {
         let end = self.end_of_problem();

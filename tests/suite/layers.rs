@@ -10,7 +10,7 @@ const LAYERS: &[&[&str]] = &[
     &["text"],
     &["values"],
     &["engines::lists", "engines::terms"],
-    &["languages::settings"],
+    &["languages::settings", "languages::origins"],
     &["languages::function", "languages::named_values"],
     &["languages::interface"],
     &["languages::yolk", "languages::lisp", "languages::pixley", "languages::lambda", "languages::emmental"],

@@ -63,6 +63,12 @@ pub fn file(span: Span) -> Option<PathBuf> {
     if *IS_COMPILER { span.unwrap().local_file() } else { None }
 }
 
+/// The file, the line and the column of `span`, as `file!`, `line!` and `column!` would give them. Only the compiler's matter.
+pub fn written_at(span: Span) -> (String, [usize; 2]) {
+    let compiler = IS_COMPILER.then(|| span.unwrap());
+    compiler.map(|span| (span.file(), [span.line(), span.column()])).unwrap_or_default()
+}
+
 /// The Rust file from which `token` names the file `wanted`. `None` if that is not certain.
 pub fn file_naming(token: &TokenTree, wanted: &Path) -> Option<PathBuf> {
     let package = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());

@@ -4,11 +4,11 @@ mod items;
 mod string;
 mod tokens;
 
-use metacircular_runtime::compile_time::{self, Grammar, Hole, Holes, Text};
-use metacircular_runtime::{Error, Limits};
-use proc_macro2::{Span, TokenStream, TokenTree};
+use std::path::PathBuf;
 
-pub use string::expression;
+use metacircular_runtime::compile_time::{self, Grammar, Hole, Holes, Text};
+use metacircular_runtime::{Error, Limits, Position};
+use proc_macro2::{Span, TokenStream, TokenTree};
 
 use crate::call::Call;
 use crate::constant::Constant;
@@ -29,6 +29,8 @@ pub struct Transcript {
     pub holes: Vec<Interpolation>,
     /// The offset at which each token starts. A string has none.
     spans: Vec<(usize, Span)>,
+    /// The file that the whole text is, if it has come from `include_str!`.
+    file: Option<PathBuf>,
     /// The first and the last token.
     extent: (Span, Span),
     /// The tokens beside whose files imports are looked for: the name in each `use`, then the start of the text.
@@ -56,8 +58,8 @@ impl Transcript {
     /// Text from elsewhere, whose errors are reported at `origin`.
     pub fn of_text(text: Vec<u8>, origin: &TokenTree) -> Self {
         let extent = (origin.span(), origin.span());
-        let (holes, spans, imports, constants) = Default::default();
-        Self { text, holes, spans, extent, origins: vec![origin.clone()], imports, constants }
+        let (holes, spans, file, imports, constants) = Default::default();
+        Self { text, holes, spans, file, extent, origins: vec![origin.clone()], imports, constants }
     }
 
     /// Notes that the token `origin` imports the file or the module `name`.
@@ -107,9 +109,31 @@ impl Transcript {
         Ok(())
     }
 
+    /// The token that has the text at `offset`. There must be tokens.
+    fn token(&self, offset: usize) -> Span {
+        self.spans[self.spans.partition_point(|&(start, _)| start <= offset).max(1) - 1].1
+    }
+
+    /// What gives the file, the line and the column at which a part of the text was written, from its offset and its position
+    /// in the text. All of a string with escapes is at the string's start.
+    pub fn locator(&self) -> impl Fn(usize, Position) -> (String, [usize; 2]) {
+        let (string, text) = (self.origins.last().map(ToString::to_string), String::from_utf8_lossy(&self.text));
+        let opening = string.and_then(|it| it.find('"').map(|at| at + 1).filter(|&at| it[at..].starts_with(&*text)));
+        move |offset, within| {
+            let token = if self.spans.is_empty() { self.extent.0 } else { self.token(offset) };
+            let (file, [line, column]) = crate::host::written_at(token);
+            match (&self.file, opening.filter(|_| self.spans.is_empty())) {
+                (Some(file), _) => (file.to_string_lossy().into_owned(), [within.line, within.column]),
+                (None, Some(opening)) if within.line == 1 => (file, [line, column + opening + within.column - 1]),
+                (None, Some(_)) => (file, [line + within.line - 1, within.column]),
+                (None, None) => (file, [line, column]),
+            }
+        }
+    }
+
     /// A compile error on the tokens that `error` is about.
     pub fn report(&self, error: &Error) -> Diagnostic {
-        let token = |offset: usize| self.spans[self.spans.partition_point(|&(start, _)| start <= offset).max(1) - 1].1;
+        let token = |offset| self.token(offset);
         let is_about = |name: &str| match compile_time::file_of(error) {
             Some(file) => file.strip_suffix(".bruijn").unwrap_or(file).ends_with(name),
             None => error.position().is_none() && error.message().contains(name),

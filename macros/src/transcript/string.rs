@@ -2,14 +2,14 @@
 
 use metacircular_runtime::Limits;
 use metacircular_runtime::compile_time::Grammar;
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::TokenTree;
 use syn::parse::{ParseStream, Parser};
 
 use super::{Interpolation, Transcript};
 use crate::call::Call;
 use crate::diagnostic::Result;
 use crate::literal::Text;
-use crate::token::is_punct;
+use crate::token::{consumed_by, is_punct};
 
 /// `None` if the input is not in this form.
 pub(super) fn transcribe(
@@ -22,7 +22,7 @@ pub(super) fn transcribe(
     Some(Text::parse(string, limits, call)?.and_then(|text| {
         let parse = |input: ParseStream| named_arguments(input, grammar);
         let holes = parse.parse2(arguments.iter().cloned().collect())?;
-        Ok(Transcript { holes, ..Transcript::of_text(text.value.into_bytes(), &text.origin) })
+        Ok(Transcript { holes, file: text.file, ..Transcript::of_text(text.value.into_bytes(), &text.origin) })
     }))
 }
 
@@ -32,7 +32,7 @@ fn named_arguments(input: ParseStream, grammar: Grammar) -> syn::Result<Vec<Inte
         let name: syn::Ident =
             input.parse().map_err(|error| syn::Error::new(error.span(), "expected `name = expression`"))?;
         let tokens = match input.parse::<Option<syn::Token![=]>>()? {
-            Some(_) => expression(input, |input| input.parse())?,
+            Some(_) => consumed_by(input, |input| input.parse::<syn::Expr>())?,
             None => TokenTree::from(name.clone()).into(),
         };
         let word = name.to_string().trim_start_matches("r#").to_owned();
@@ -48,16 +48,4 @@ fn named_arguments(input: ParseStream, grammar: Grammar) -> syn::Result<Vec<Inte
         holes.push(Interpolation { words, tokens, span, is_splice: false });
     }
     Ok(holes)
-}
-
-/// The tokens of the Rust expression that comes next. syn only finds where it ends.
-pub fn expression(input: ParseStream, parse: fn(ParseStream) -> syn::Result<syn::Expr>) -> syn::Result<TokenStream> {
-    let mut cursor = input.cursor();
-    parse(input)?;
-    let tokens = std::iter::from_fn(|| {
-        let token;
-        (token, cursor) = cursor.token_tree().filter(|_| cursor < input.cursor())?;
-        Some(token)
-    });
-    Ok(tokens.collect())
 }

@@ -23,7 +23,16 @@ pub(super) fn transcribe(
     writer.origins.extend(expression.first().cloned());
     let Writer { text, spans, holes, origins, .. } = writer;
     let (imports, constants) = Default::default();
-    Ok(Transcript { text: text.into_bytes(), holes, spans, extent: extent(expression), origins, imports, constants })
+    Ok(Transcript {
+        text: text.into_bytes(),
+        holes,
+        spans,
+        file: None,
+        extent: extent(expression),
+        origins,
+        imports,
+        constants,
+    })
 }
 
 /// What the text ends with, as far as spacing goes.

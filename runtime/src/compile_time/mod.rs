@@ -10,13 +10,16 @@ mod native;
 use std::ops::Range;
 use std::path::Path;
 
-pub use function::{NativeCode, PreparedFunction, prepare_function};
+pub use function::{NotNative, PreparedFunction, prepare_function};
+pub use native::{CallShape, IntegerLiteral, NativeCode};
 
 use crate::budget::{Budget, Limits, Monitor};
+pub use crate::engines::lists::native::segments::Usage;
 use crate::error::{Error, Result};
 use crate::languages::interface::Loader;
 pub use crate::languages::interface::{Grammar, Text, Value};
 use crate::languages::lisp;
+pub use crate::languages::origins::OriginTable;
 use crate::languages::settings::Setting;
 use crate::program::{Notation, Options, Program};
 pub use crate::values::dag::{Hole, ImageData};

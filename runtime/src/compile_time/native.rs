@@ -1,54 +1,84 @@
 //! A first-order program as the text of Rust functions, in the terms of [`Run`](crate::engines::lists::native::Run).
 //!
-//! The text has only numbers and names of our own in it. A program's symbols are in its heap, which is written apart.
+//! The text has only numbers and names of our own in it. A program's symbols are in its heap, which is written apart, and
+//! the macro writes the trait `Host`, with a function for each [`CallShape`].
 
 use std::fmt::{self, Display, Write};
 
-use rustc_hash::FxHashMap;
-
-use crate::engines::lists::form::{OfNil, Operand, Operation, Program, Sameness, Test, Variable};
+use crate::engines::lists::form::{OfNil, Operand, Operation, Sameness, Test, Variable};
 use crate::engines::lists::heap::Ref;
-use crate::engines::lists::native::SEGMENTS_A_PART;
-use crate::engines::lists::native::segments::{End, NodeId, Segments, Start, Step};
+use crate::engines::lists::native::MAX_VALUES;
+use crate::engines::lists::native::layout::{Layout, Placement, Rank};
+use crate::engines::lists::native::segments::{End, MethodCall, NodeId, Segments, Start, Step, Usage};
+use crate::languages::interface::Translation;
 
-/// A larger program would hold up a build for many seconds.
-const MAX_OPERATIONS: u64 = 10_000;
-/// A part is ended once it has so many steps.
-const STEPS_A_PART: usize = 200;
+/// A larger program would hold up a release build for minutes.
+const MAX_OPERATIONS: u64 = 200_000;
 
-pub(super) struct Parts {
-    /// The functions `part0`, `part1` and so on.
+/// A program as Rust.
+pub struct NativeCode {
+    /// The Rust function `resume`, and the parts that it calls.
     pub text: String,
-    pub count: usize,
+    /// The label at which it starts.
     pub entry: u32,
+    /// The pairs of its heap.
+    pub pairs: Vec<u8>,
+    /// The atoms of its heap.
+    pub names: Vec<String>,
+    /// The text calls the first of these as `Host::__call0`, and so on.
+    pub shapes: Vec<CallShape>,
 }
 
-/// `None` if the program is too large, or has too many variables at once.
-pub(super) fn parts(program: &Program) -> Option<Parts> {
-    let segments = Segments::of(Some(program).filter(|program| program.size() <= MAX_OPERATIONS)?)?;
-    let (mut parts, mut labels, mut size) = (vec![Vec::new()], FxHashMap::default(), 0);
-    for (id, _) in segments.nodes.iter_enumerated().filter(|(id, node)| node.segment == *id) {
-        if size >= STEPS_A_PART {
-            parts.push(Vec::new());
-            size = 0;
-        }
-        let number = parts.len() - 1;
-        labels.insert(id, number as u32 * SEGMENTS_A_PART + parts[number].len() as u32);
-        parts[number].push(id);
-        size += segments.sizes[id];
+/// What some calls of a method have in common. rustc optimises one function for all of them, and then inlines that.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct CallShape {
+    /// The method's name in Rust.
+    pub method: String,
+    /// Those that are `None` are the parameters of the shape's function.
+    pub arguments: Vec<Option<IntegerLiteral>>,
+    /// What is done with the result.
+    pub usage: Usage,
+}
+
+/// A constant that spells an integer.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct IntegerLiteral {
+    /// For a parameter of an integer type.
+    pub integer: i128,
+    /// The bits of its atom, for a parameter of any other type.
+    pub atom: u32,
+}
+
+/// The error says why the program cannot be native.
+pub(super) fn native_code(translation: &Translation) -> Result<NativeCode, String> {
+    let (program, size) = (&translation.program, translation.program.size());
+    if size > MAX_OPERATIONS {
+        return Err(format!("it has {size} operations, and native code ends at {MAX_OPERATIONS}"));
     }
-    let mut writer = Writer { segments: &segments, labels, current: NodeId::new(0), text: String::new() };
-    for (number, part) in parts.iter().enumerate() {
-        writer.part(number, part).expect("a string takes anything");
-    }
-    Some(Parts { entry: writer.labels[&segments.functions[program.entry]], text: writer.text, count: parts.len() })
+    let methods: Vec<Ref> = translation.methods.iter().map(|&(atom, _)| atom).collect();
+    let segments = Segments::of(program, &methods)
+        .ok_or_else(|| format!("it needs {MAX_VALUES} or more values at once, as parameters or across a call"))?;
+    let layout = Layout::of(&segments, segments.functions[program.entry]);
+    let (current, shapes, text) = (Rank::new(0), Default::default(), String::new());
+    let mut writer = Writer { translation, segments: &segments, layout: &layout, current, shapes, text };
+    writer.program().expect("a string takes anything");
+
+    let (pairs, names) = translation.constants.to_snapshot(|constant| writer.in_the_snapshot(constant));
+    let mut shapes = Vec::from_iter(std::mem::take(&mut writer.shapes));
+    shapes.sort_unstable_by_key(|&(_, number)| number);
+    let (entry, shapes) =
+        (writer.label(segments.functions[program.entry]), shapes.into_iter().map(|it| it.0).collect());
+    Ok(NativeCode { text: writer.text, entry, pairs, names, shapes })
 }
 
 struct Writer<'a> {
+    translation: &'a Translation,
     segments: &'a Segments<'a>,
-    labels: FxHashMap<NodeId, u32>,
+    layout: &'a Layout,
     /// The segment that is being written.
-    current: NodeId,
+    current: Rank,
+    /// Each with its number.
+    shapes: rustc_hash::FxHashMap<CallShape, usize>,
     text: String,
 }
 
@@ -69,6 +99,7 @@ fn variable(variable: Variable) -> Rust {
     Rust(Operand::Variable(variable))
 }
 
+/// For a constant that is no integer.
 fn constant(constant: Ref) -> Rust {
     Rust(Operand::Constant(constant))
 }
@@ -78,9 +109,9 @@ fn list<T: Display>(items: impl IntoIterator<Item = T>) -> String {
     items.into_iter().map(|item| item.to_string() + ", ").collect()
 }
 
-fn condition(test: Test) -> String {
+fn condition(test: Test<Rust>) -> String {
     let is_a_symbol = |Rust(operand)| matches!(operand, Operand::Constant(atom) if atom.is_symbol());
-    match test.map(Rust) {
+    match test {
         Test::Same(Sameness::Identity, a, b) => format!("{a}.is({b})"),
         Test::Same(_, a, b) if is_a_symbol(a) || is_a_symbol(b) => format!("{a}.is({b})"),
         Test::Same(Sameness::Symbol, a, b) => format!("{a}.is({b}) && {a}.is_symbol()"),
@@ -92,6 +123,27 @@ fn condition(test: Test) -> String {
 }
 
 impl Writer<'_> {
+    /// A program that calls methods keeps its small integers in their references.
+    fn in_the_snapshot(&self, constant: Ref) -> Ref {
+        let Translation { constants, methods, .. } = self.translation;
+        constants.spelled_integer(constant).filter(|_| !methods.is_empty()).and_then(Ref::small).unwrap_or(constant)
+    }
+
+    fn operand(&self, operand: Operand) -> Rust {
+        match operand {
+            Operand::Constant(value) => constant(self.in_the_snapshot(value)),
+            Operand::Variable(_) => Rust(operand),
+        }
+    }
+
+    fn operands(&self, operands: &[Operand]) -> Vec<Rust> {
+        operands.iter().map(|&operand| self.operand(operand)).collect()
+    }
+
+    fn label(&self, arm: NodeId) -> u32 {
+        self.layout.placements[self.layout.rank(arm)].label.expect("only an arm is named by its label")
+    }
+
     /// The variables that a segment is given in the registers.
     fn registers(&self, segment: NodeId) -> Vec<Variable> {
         let node = &self.segments.nodes[segment];
@@ -103,39 +155,78 @@ impl Writer<'_> {
         }
     }
 
-    fn part(&mut self, number: usize, segments: &[NodeId]) -> fmt::Result {
-        let count = segments.iter().map(|&segment| self.registers(segment).len()).fold(1, usize::max);
-        writeln!(self.text, "fn part{number}(run: &mut Run<'_>) -> Exit {{")?;
-        writeln!(self.text, "let (mut at, [{}]) = run.enter();", list((0..count).map(|n| format!("mut r{n}"))))?;
-        writeln!(self.text, "'next: loop {{ match at {{")?;
-        segments.iter().try_for_each(|&segment| self.segment(segment))?;
-        writeln!(self.text, "_ => return run.leave(at, &[r0]), }} }} }}")
+    fn program(&mut self) -> fmt::Result {
+        let Layout { placements, parts, .. } = self.layout;
+        let mut registers = vec![1; parts.len()];
+        for Placement { segment, part, .. } in placements {
+            registers[*part] = self.registers(*segment).len().max(registers[*part]);
+        }
+        writeln!(self.text, "pub(super) fn resume<H: Host>(run: &mut Run<'_>, host: &mut H) -> Exit {{")?;
+        writeln!(self.text, "match run.part() {{")?;
+        (1..parts.len()).try_for_each(|part| writeln!(self.text, "{part} => part{part}(run, host),"))?;
+        writeln!(self.text, "_ => part0(run, host), }} }}")?;
+        for (part, (arms, count)) in parts.iter().zip(registers).enumerate() {
+            writeln!(self.text, "#[inline(never)] fn part{part}<H: Host>(run: &mut Run<'_>, host: &mut H) -> Exit {{")?;
+            writeln!(self.text, "let (mut at, [{}]) = run.enter();", list((0..count).map(|n| format!("mut r{n}"))))?;
+            writeln!(self.text, "'next: loop {{ match at {{")?;
+            for &arm in arms {
+                writeln!(self.text, "{} => {{", self.label(placements[arm].segment))?;
+                self.tree(arm)?;
+                writeln!(self.text, "}}")?;
+            }
+            writeln!(self.text, "_ => return run.leave(at, &[r0]), }} }} }}")?;
+        }
+        Ok(())
     }
 
-    /// It is a loop, so that a function can call itself without the `match`.
-    fn segment(&mut self, id: NodeId) -> fmt::Result {
-        let (node, label, variables) = (&self.segments.nodes[id], self.labels[&id], self.registers(id));
+    /// A segment and those that it dominates. This recurses, but a part has only so many segments.
+    fn tree(&mut self, rank: Rank) -> fmt::Result {
+        let placement = &self.layout.placements[rank];
+        self.before(&placement.after, |this| {
+            if placement.is_a_loop {
+                writeln!(this.text, "'loop{}: loop {{", rank.raw())?;
+            }
+            this.before(&placement.inside, |this| this.segment(rank))?;
+            writeln!(this.text, "{}", if placement.is_a_loop { "}" } else { "" })
+        })
+    }
+
+    /// What `write` writes, and then `followers`. Each of those comes after a block, which is left to reach it.
+    fn before(&mut self, followers: &[Rank], write: impl FnOnce(&mut Self) -> fmt::Result) -> fmt::Result {
+        followers.iter().rev().try_for_each(|rank| writeln!(self.text, "'before{}: {{", rank.raw()))?;
+        write(self)?;
+        followers.iter().try_for_each(|&rank| writeln!(self.text, "}}").and_then(|()| self.tree(rank)))
+    }
+
+    fn segment(&mut self, rank: Rank) -> fmt::Result {
+        let Placement { segment, label, may_pause, is_a_loop, .. } = self.layout.placements[rank];
+        let (node, variables) = (&self.segments.nodes[segment], self.registers(segment));
         let registers = list((0..variables.len()).map(|n| format!("r{n}")));
-        let (pairs, check) = match node.start {
-            Start::Function(_) | Start::Jump(None) => (self.pairs(id), "may_step"),
-            _ => (self.pairs(id), "has_room"),
-        };
-        self.current = id;
-        writeln!(self.text, "{label} => loop {{")?;
-        writeln!(self.text, "if !run.{check}({pairs}) {{ return run.pause({label}, {pairs}, &[{registers}]); }}")?;
-        writeln!(self.text, "let ({}) = ({registers});", list(variables.into_iter().map(variable)))?;
-        if matches!(node.start, Start::Return(_)) && !node.needs.is_empty() {
+        let is_returned_to = matches!(node.start, Start::Return(_));
+        // Every cycle of a run goes through a loop, or through an arm that is not returned to.
+        let costs_a_step = !is_returned_to && (is_a_loop || label.is_some());
+        if may_pause {
+            let (check, pairs) = (if costs_a_step { "may_step" } else { "has_room" }, self.pairs(segment));
+            let label = self.label(segment);
+            writeln!(self.text, "if !run.{check}({pairs}) {{ return run.pause({label}, {pairs}, &[{registers}]); }}")?;
+        } else if costs_a_step {
+            writeln!(self.text, "if !run.step() {{ return Exit::out_of_fuel(); }}")?;
+        }
+        if !variables.is_empty() {
+            writeln!(self.text, "let ({}) = ({registers});", list(variables.into_iter().map(variable)))?;
+        }
+        if is_returned_to && !node.needs.is_empty() {
             writeln!(self.text, "let [{}] = run.pop();", list(node.needs.iter().copied().map(variable)))?;
         }
-        self.node(id)?;
-        writeln!(self.text, "}},")
+        self.current = rank;
+        self.node(segment)
     }
 
     /// The most that a path makes, from this node to the end of its segment.
     fn pairs(&self, id: NodeId) -> usize {
         let node = &self.segments.nodes[id];
         let later = if let End::Branch(_, a, b) = node.end { self.pairs(a).max(self.pairs(b)) } else { 0 };
-        node.steps.iter().filter(|step| !matches!(step, Step::Perform(..))).count() + later
+        node.steps.iter().map(Step::pairs).sum::<usize>() + later
     }
 
     /// This recurses, but a segment is only so deep.
@@ -145,7 +236,7 @@ impl Writer<'_> {
         let saved = |then: NodeId| list(nodes[then].needs.iter().copied().map(variable));
         match nodes[id].end {
             End::Branch(test, then, otherwise) => {
-                writeln!(self.text, "if {} {{", condition(test))?;
+                writeln!(self.text, "if {} {{", condition(test.map(|operand| self.operand(operand))))?;
                 self.node(then)?;
                 writeln!(self.text, "}}")?;
                 self.node(otherwise)
@@ -156,17 +247,16 @@ impl Writer<'_> {
             }
             End::Call(function, arguments, then) => {
                 if let Some(then) = then {
-                    writeln!(self.text, "run.push([{}label({})]);", saved(then), self.labels[&then])?;
+                    writeln!(self.text, "run.push([{}label({})]);", saved(then), self.label(then))?;
                 }
                 self.jump(functions[function], arguments)
             }
             End::Primitive { name, arguments, form, then } => {
-                let (name, form, arguments) =
-                    (constant(name), constant(form), list(arguments.iter().copied().map(Rust)));
+                let (name, form, arguments) = (constant(name), constant(form), list(self.operands(arguments)));
                 writeln!(self.text, "run.push([{}]);", saved(then))?;
-                writeln!(self.text, "return run.primitive({name}, {form}, {}, &[{arguments}]);", self.labels[&then])
+                writeln!(self.text, "return run.primitive({name}, {form}, {}, &[{arguments}]);", self.label(then))
             }
-            End::Return(value) => self.give(Rust(value)),
+            End::Return(value) => self.give(self.operand(value)),
             End::Close(tail, form) => {
                 form.map_or(Ok(()), |form| self.expect_list(variable(tail), form))?;
                 self.give(format_args!("run.close({})", variable(tail)))
@@ -180,42 +270,64 @@ impl Writer<'_> {
     }
 
     fn jump(&mut self, to: NodeId, values: &[Operand]) -> fmt::Result {
-        let (label, values) = (self.labels[&to], values.iter().copied().map(Rust));
-        if label / SEGMENTS_A_PART != self.labels[&self.current] / SEGMENTS_A_PART {
-            return writeln!(self.text, "return run.leave({label}, &[{}]);", list(values));
+        let (layout, values) = (self.layout, self.operands(values));
+        let rank = layout.rank(to);
+        if layout.placements[rank].part != layout.placements[self.current].part {
+            return writeln!(self.text, "return run.leave({}, &[{}]);", self.label(to), list(values));
         }
-        values.enumerate().try_for_each(|(n, value)| write!(self.text, "r{n} = {value}; "))?;
-        match to == self.current {
-            true => writeln!(self.text, "continue;"),
-            false => writeln!(self.text, "at = {label}; continue 'next;"),
+        values.iter().enumerate().try_for_each(|(n, value)| write!(self.text, "r{n} = {value}; "))?;
+        match layout.placements[rank].label {
+            _ if layout.dominates(rank, self.current) => writeln!(self.text, "continue 'loop{};", rank.raw()),
+            Some(label) => writeln!(self.text, "at = {label}; continue 'next;"),
+            None => writeln!(self.text, "break 'before{};", rank.raw()),
         }
     }
 
     fn step(&mut self, step: Step) -> fmt::Result {
         match step {
-            Step::Cons([head, tail], pair) => {
-                writeln!(self.text, "let {} = run.cons({}, {});", variable(pair), Rust(head), Rust(tail))
+            Step::Cons(halves, pair) => {
+                writeln!(self.text, "let {} = run.cons({});", variable(pair), list(self.operands(&halves)))
             }
-            Step::Extend(head, close) => writeln!(self.text, "run.extend({}, {});", Rust(head), self.labels[&close]),
+            Step::Extend(head, close) => {
+                writeln!(self.text, "run.extend({}, {});", self.operand(head), self.label(close))
+            }
+            Step::Method(call) => self.method_call(call),
             Step::Perform(&Operation::Split { list, of_nil, form }, head) => {
-                let (halves, list, form) = (self::list([head, head + 1].map(variable)), Rust(list), constant(form));
+                let (halves, list) = (self::list([head, head + 1].map(variable)), self.operand(list));
                 let split = if of_nil == OfNil::Fails { "split" } else { "split_list" };
                 write!(self.text, "let Some([{halves}]) = run.{split}({list}) ")?;
-                writeln!(self.text, "else {{ return Exit::not_a_pair({list}, {form}) }};")
+                writeln!(self.text, "else {{ return Exit::not_a_pair({list}, {}) }};", constant(form))
             }
-            Step::Perform(&Operation::ExpectList { value, form }, _) => self.expect_list(Rust(value), form),
+            Step::Perform(&Operation::ExpectList { value, form }, _) => self.expect_list(self.operand(value), form),
             Step::Perform(&Operation::ExpectAtoms { values, form }, _) => {
-                let ([a, b], form) = (values.map(Rust), constant(form));
+                let ([a, b], form) = (values.map(|value| self.operand(value)), constant(form));
                 writeln!(
                     self.text,
                     "if !{a}.is_atom() || !{b}.is_atom() {{ return Exit::not_atoms({a}, {b}, {form}); }}"
                 )
             }
             Step::Perform(&Operation::Fail { reason, culprit, form }, _) => {
-                writeln!(self.text, "return Exit::failed({}, {}, {});", reason.raw(), Rust(culprit), constant(form))
+                let (culprit, form) = (self.operand(culprit), constant(form));
+                writeln!(self.text, "return Exit::failed({}, {culprit}, {form});", reason.raw())
             }
             Step::Perform(..) => unreachable!("the others end their nodes"),
         }
+    }
+
+    fn method_call(&mut self, MethodCall { name, arguments, form, result, usage }: MethodCall) -> fmt::Result {
+        let Translation { constants, methods, .. } = self.translation;
+        let literal = |&argument: &Operand| {
+            let Operand::Constant(atom) = argument else { return None };
+            let integer = constants.spelled_integer(atom)?;
+            Some(IntegerLiteral { integer, atom: self.in_the_snapshot(atom).to_bits() })
+        };
+        let passed = list(arguments.iter().filter(|it| literal(it).is_none()).map(|&it| self.operand(it)));
+        let (_, method) = methods.iter().find(|&&(atom, _)| atom == name).expect("it is a method");
+        let shape = CallShape { method: method.clone(), arguments: arguments.iter().map(literal).collect(), usage };
+        let next_number = self.shapes.len();
+        let number = *self.shapes.entry(shape).or_insert(next_number);
+        write!(self.text, "let Some({}) = H::__call{number}(host, run, {passed}) ", variable(result))?;
+        writeln!(self.text, "else {{ return Exit::in_method({}, {}) }};", constant(name), constant(form))
     }
 
     fn expect_list(&mut self, value: Rust, form: Ref) -> fmt::Result {

@@ -2,13 +2,16 @@
 //!
 //! Each has a `static` that is filled at the first call, from the program and its native code if it has that.
 
-pub use core::option::Option::{None, Some};
+pub use core::option::Option::{self, None, Some};
+pub use core::result::Result::{Err, Ok};
 pub use std::sync::OnceLock;
 
+pub use super::methods::*;
 use crate::budget::Limits;
-pub use crate::engines::lists::heap::Snapshot;
+pub use crate::engines::lists::heap::{Ref, Snapshot};
 pub use crate::engines::lists::native::{Exit, Native, Run, constant, label};
 use crate::languages::function::{Load, Loading};
+pub use crate::languages::origins::Origins;
 use crate::languages::settings::{Settings, Shared};
 
 /// The options that were given to the macro.
@@ -30,12 +33,17 @@ pub struct Options {
 /// What the `static` of a function `F` holds.
 pub type Loaded<F> = crate::error::Result<<F as Load>::Compiled>;
 
-/// Compiles the program, unless that has been done.
-pub fn load<F: Load>(source: &F::Source, options: &Options, native: Option<&'static Native>) -> Loaded<F> {
+/// Compiles the program, unless that has been done. The error of `native` says why it has not.
+pub fn load<F: Load>(
+    source: &F::Source,
+    options: &Options,
+    native: Result<&'static Native, &'static str>,
+    origins: Origins,
+) -> Loaded<F> {
     let &Options { tower, collapse, dialect, interpreter, fuel, memory } = options;
     let limits = Limits::new().fuel(fuel).memory(memory.try_into().unwrap_or(usize::MAX));
     let shared = Shared { tower, collapse, limits: Limits::new().memory(Limits::new().memory.max(limits.memory)) };
     let (dialect, interpreter) = (dialect.map(str::to_owned), interpreter.map(str::to_owned));
     let settings = Settings { shared, dialect, interpreter, ..Settings::default() };
-    F::load(source, &Loading { settings, limits, native })
+    F::load(source, &Loading { settings, limits, native, origins })
 }

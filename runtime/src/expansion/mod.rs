@@ -15,6 +15,7 @@ use crate::values::term::encode::ToTerm;
 pub use crate::values::term::template::match_term;
 
 pub mod function;
+mod methods;
 #[cfg(feature = "quote")]
 mod to_tokens;
 

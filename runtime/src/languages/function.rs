@@ -1,8 +1,10 @@
 //! What the `Function`s of all languages have in common.
 
+use std::fmt;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::origins::{Locator, Origins};
 use super::settings::Settings;
 use crate::budget::{Budget, Limits};
 use crate::engines::lists::code::{Code, Purpose};
@@ -10,7 +12,7 @@ use crate::engines::lists::form::Program;
 use crate::engines::lists::heap::{Heap, Ref, Store};
 use crate::engines::lists::machine::{Executable, Machine};
 use crate::engines::lists::native::Native;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::values::sexp::Sexp;
 use crate::values::sexp::print::Spelling;
 
@@ -30,7 +32,33 @@ pub struct Loading {
     /// For compiling, which is not held to the limits of a call.
     pub(crate) settings: Settings,
     pub(crate) limits: Limits,
-    pub(crate) native: Option<&'static Native>,
+    /// The error says why there is no native code.
+    pub(crate) native: Result<&'static Native, &'static str>,
+    pub(crate) origins: Origins,
+}
+
+impl Loading {
+    pub(crate) fn provenance(&self, source: &Sexp) -> Provenance {
+        let locator = Locator { origins: self.origins, source: source.clone() };
+        Provenance { locator: Some(locator), why_not_native: self.native.err() }
+    }
+}
+
+/// What a macro has told of its function. One that was compiled at run time has none of it.
+#[derive(Default)]
+pub(crate) struct Provenance {
+    locator: Option<Locator>,
+    pub why_not_native: Option<&'static str>,
+}
+
+impl Provenance {
+    /// Gives a failure its place. `constants` are those of the function.
+    pub fn locate(&self, error: Error, constants: &Store) -> Error {
+        match &self.locator {
+            Some(locator) => locator.locate(error, constants),
+            None => error,
+        }
+    }
 }
 
 /// A function's compiled form, a `T`.
@@ -84,6 +112,7 @@ pub struct ListFunction {
     code: Executable,
     constants: Store,
     pub(crate) limits: Limits,
+    provenance: Provenance,
     idle: Pool<(Store, Vec<Ref>)>,
 }
 
@@ -97,20 +126,25 @@ impl ListFunction {
         let mut budget = Budget::new(compiling);
         let (program, constants) = translate(&budget)?;
         let code = Executable::Instructions(Code::new(&program, Purpose::Running, &mut budget)?);
-        Ok(Self { code, constants, limits, idle: Pool::new() })
+        Ok(Self { code, constants, limits, provenance: Provenance::default(), idle: Pool::new() })
     }
 
-    /// That of a macro: its native code, or else what `translate` gives.
-    pub(crate) fn load(loading: &Loading, translate: impl FnOnce(&Budget) -> Result<(Program, Store)>) -> Result<Self> {
-        let Some(native) = loading.native else {
-            return Self::new(translate, loading.settings.shared.limits, loading.limits);
+    /// That of a macro: its native code, or else what `translate` gives of `source`.
+    pub(crate) fn load(
+        source: &Sexp,
+        loading: &Loading,
+        translate: impl FnOnce(&Budget) -> Result<(Program, Store)>,
+    ) -> Result<Self> {
+        let provenance = loading.provenance(source);
+        let Ok(native) = loading.native else {
+            return Ok(Self { provenance, ..Self::new(translate, loading.settings.shared.limits, loading.limits)? });
         };
-        let constants = Store::from_snapshot(&native.heap, Spelling::Plain);
-        Ok(Self { code: Executable::Native(native), constants, limits: loading.limits, idle: Pool::new() })
+        let (code, constants) = (Executable::Native(native), Store::from_snapshot(&native.heap, Spelling::Plain));
+        Ok(Self { code, constants, limits: loading.limits, provenance, idle: Pool::new() })
     }
 
-    pub(crate) fn runs_as(&self) -> &'static str {
-        self.code.kind()
+    pub(crate) fn runs_as(&self) -> RunsAs {
+        RunsAs { kind: self.code.kind(), why_not_native: self.provenance.why_not_native }
     }
 
     /// Lends `run` a machine and a heap with the constants. Whatever it adds to the heap is forgotten afterwards.
@@ -125,7 +159,21 @@ impl ListFunction {
         let outcome = run(&self.code, &mut machine, &mut heap, &mut budget);
         heap.rewind(mark);
         self.idle.put((heap.put_away(), machine.into_stack()));
-        outcome
+        outcome.map_err(|error| self.provenance.locate(error, &self.constants))
+    }
+}
+
+/// What a function's `Debug` shows.
+pub(crate) struct RunsAs {
+    pub kind: &'static str,
+    pub why_not_native: Option<&'static str>,
+}
+
+pub(crate) fn describe(runs_as: Result<RunsAs>, f: &mut fmt::Formatter) -> fmt::Result {
+    match runs_as {
+        Ok(RunsAs { kind, why_not_native: Some(reason) }) if f.alternate() => write!(f, "Function({kind}: {reason})"),
+        Ok(RunsAs { kind, .. }) => write!(f, "Function({kind})"),
+        Err(error) => write!(f, "Function({error:?})"),
     }
 }
 
@@ -146,10 +194,7 @@ macro_rules! function_type {
 
         impl std::fmt::Debug for Function {
             fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-                match self.0.get() {
-                    Ok(compiled) => write!(f, "Function({})", compiled.runs_as()),
-                    Err(error) => write!(f, "Function({error:?})"),
-                }
+                $crate::languages::function::describe(self.0.get().map(<$compiled>::runs_as), f)
             }
         }
     };

@@ -2,10 +2,11 @@
 
 use std::io::{self, Read, Write};
 
+use super::origins::Origin;
 use super::settings::{Setting, Settings};
 use crate::budget::Budget;
 use crate::engines::lists::form;
-use crate::engines::lists::heap::Store;
+use crate::engines::lists::heap::{Ref, Store};
 use crate::error::{Error, Result};
 use crate::text::source::Source;
 use crate::values::reading::Reading;
@@ -154,15 +155,40 @@ pub(crate) trait Code: Send + Sync + std::panic::RefUnwindSafe {
 
     /// All that its `*_fn!` macro can do for it.
     fn to_function(&self, settings: &Settings, _budget: &Budget) -> Result<AsFunction> {
-        Ok(AsFunction { source: self.to_value(settings)?, translation: None })
+        Ok(AsFunction::new(self.to_value(settings)?, Err("it is a term, and terms run on a machine of their own")))
     }
 }
 
 pub(crate) struct AsFunction {
     /// What is [loaded](super::function::Load) at the first call.
     pub source: Value,
-    /// What can be written as native code, and its constants.
-    pub translation: Option<(form::Program, Store)>,
+    /// What can be written as native code, or why there is nothing.
+    pub translation: Result<Translation, &'static str>,
+    pub origins: Vec<Origin>,
+    /// What is sure to fail if it is ever evaluated.
+    pub warnings: Vec<Error>,
+    /// Each method that the source calls by its name, with the number of the arguments.
+    pub written_calls: Vec<(String, usize)>,
+}
+
+impl AsFunction {
+    pub fn new(source: Value, translation: Result<Translation, &'static str>) -> Self {
+        Self { source, translation, origins: Vec::new(), warnings: Vec::new(), written_calls: Vec::new() }
+    }
+}
+
+/// A program in the first-order form of the list engine.
+pub(crate) struct Translation {
+    pub program: form::Program,
+    pub constants: Store,
+    /// The primitives that are methods of a host, with their names in Rust.
+    pub methods: Vec<(Ref, String)>,
+}
+
+impl From<(form::Program, Store)> for Translation {
+    fn from((program, constants): (form::Program, Store)) -> Self {
+        Self { program, constants, methods: Vec::new() }
+    }
 }
 
 /// What a program is made of, for measuring, drawing and converting.

@@ -10,4 +10,5 @@ pub mod yolk;
 pub(crate) mod function;
 pub(crate) mod interface;
 pub(crate) mod named_values;
+pub(crate) mod origins;
 pub(crate) mod settings;

@@ -44,6 +44,8 @@ pub(crate) struct Settings {
     pub interpreter: Option<String>,
     pub folders: Vec<PathBuf>,
     pub imports: Vec<String>,
+    /// The methods of the host that a `lisp_fn!` names, as Rust spells them.
+    pub methods: Vec<String>,
     pub free: bool,
     pub bits: bool,
     pub apply: Option<bool>,

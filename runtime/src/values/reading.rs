@@ -159,6 +159,10 @@ impl Places {
         &self.source
     }
 
+    pub fn all(&self) -> impl Iterator<Item = (&Dag, &Span)> {
+        self.spans.iter().map(|(form, span)| (form, span))
+    }
+
     /// Gives a failure the place of the form that failed, if that form is from here.
     pub fn locate(&self, error: Error) -> Error {
         let Some(culprit) = error.culprit() else { return error };

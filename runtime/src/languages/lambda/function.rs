@@ -4,7 +4,7 @@ use super::Evaluator;
 use crate::budget::{Budget, Limits};
 use crate::engines::terms::machine::prepared::{Prepared, Scratch};
 use crate::error::Result;
-use crate::languages::function::{Handle, Load, Loading, Pool, function_type};
+use crate::languages::function::{Handle, Load, Loading, Pool, RunsAs, function_type};
 use crate::values::arguments::Arguments;
 use crate::values::term::Term;
 use crate::values::term::decode::FromTerm;
@@ -68,7 +68,7 @@ impl Compiled {
         Ok(Self { prepared: Prepared::new(term, &budget)?, limits, idle: Pool::new() })
     }
 
-    fn runs_as(&self) -> &'static str {
-        "compiled"
+    fn runs_as(&self) -> RunsAs {
+        RunsAs { kind: "compiled", why_not_native: None }
     }
 }

@@ -211,7 +211,7 @@ impl Definitions {
         let has_failed = trace.error().is_some_and(is_the_programs_fault);
         if has_failed && self.calls_progn(expression, ports.hosts.only_answers()) == Some(true) {
             ports.hosts.repeat_answers();
-            trace = self.trace_with(Vocabulary::Extended(&[]), expression, ports);
+            trace = self.trace_with(Vocabulary::Extended, expression, ports);
         }
         ports.hosts.forget_answers();
         trace

@@ -1,7 +1,7 @@
 ; What interpreter.lisp lacks: PROGN, and the methods of a host. These definitions
 ; follow that file's, so this EVAL-BOUND hides the one there.
 ;
-; The list of the methods' names is filled in before this file is read.
+; The reader puts the list of the program's methods in the place of #methods.
 
 (defun eval-bound (fn entry m a)
   (cond ((not (atom entry)) (eval-call (cadr entry) m a))

@@ -10,6 +10,7 @@ use super::forms::{Forms, Meaning, read_forms};
 use super::mexpr::read_mexpr_forms;
 use super::sector::{self, Ports};
 use crate::error::{ErrorKind, Result};
+use crate::languages::origins::{Origin, origins_of};
 use crate::text::source::Source;
 use crate::values::reading::{Places, Reading};
 use crate::values::sexp::Sexp;
@@ -64,6 +65,17 @@ impl File {
 
     pub fn source(&self) -> &Source {
         self.places.source()
+    }
+
+    pub fn origins(&self) -> Vec<Origin> {
+        let definitions = self.forms.definitions(self.source()).into_iter();
+        origins_of(&self.places, definitions.map(|(name, value, form)| (name, value, form.span.clone())).collect())
+    }
+
+    /// The names of the functions that it defines with `DEFUN`.
+    pub fn defuns(&self) -> Vec<Sexp> {
+        let definitions = self.forms.definitions(self.source()).into_iter();
+        definitions.filter(|(.., form)| form.is_a_defun()).map(|(name, ..)| name).collect()
     }
 
     /// Makes each definition, and hands each other form to `evaluate`. It stops quietly where the input ends.

@@ -32,6 +32,12 @@ pub(super) struct Form {
     is_dotted: bool,
 }
 
+impl Form {
+    pub fn is_a_defun(&self) -> bool {
+        keyword(&self.datum).as_deref() == Some("DEFUN")
+    }
+}
+
 pub(super) enum Meaning {
     /// Names, with their values as they stand.
     Constants(Vec<(Sexp, Sexp)>),
@@ -195,6 +201,22 @@ impl Forms {
         self.iter().zip(self.meanings(source)).map(printable).collect()
     }
 
+    /// Each definition, with its value or the expression for that, and the form that makes it.
+    pub fn definitions(&self, source: &Source) -> Vec<(Sexp, Sexp, &Form)> {
+        let mut definitions = Vec::new();
+        for (form, meaning) in self.meanings(source).flatten() {
+            let named = match meaning {
+                Meaning::Constants(constants) => constants,
+                Meaning::Declared(Declaration { name, function: value, .. }) | Meaning::Computed(name, value) => {
+                    vec![(name, value)]
+                }
+                Meaning::Expression => Vec::new(),
+            };
+            definitions.extend(named.into_iter().map(|(name, value)| (name, value, form)));
+        }
+        definitions
+    }
+
     /// Each form that is not a definition, among the definitions before it.
     pub fn expressions(&self, source: &Source, budget: &mut Budget) -> Result<Vec<Sexp>> {
         Preamble::default().read(self, source, budget)
@@ -239,18 +261,21 @@ impl Default for Preamble {
 }
 
 impl Preamble {
+    pub fn define(&mut self, name: Sexp, value: Sexp) {
+        self.scopes.last_mut().expect("there is always a scope").bind(name, quote(value));
+    }
+
     /// Adds the definitions of `forms`. It gives each other form, as `((LAMBDA (names) form) 'values...)` if definitions
     /// precede it.
     pub fn read(&mut self, forms: &Forms, source: &Source, budget: &mut Budget) -> Result<Vec<Sexp>> {
         let mut expressions = Vec::new();
         for meaning in forms.meanings(source) {
-            let scope = self.scopes.last_mut().expect("there is always a scope");
             match meaning? {
                 (_, Meaning::Constants(constants)) => {
-                    constants.into_iter().for_each(|(name, value)| scope.bind(name, quote(value)));
+                    constants.into_iter().for_each(|(name, value)| self.define(name, value));
                 }
                 (_, Meaning::Declared(declaration)) => {
-                    scope.bind(declaration.name.clone(), quote(declaration.function.clone()));
+                    self.define(declaration.name.clone(), declaration.function.clone());
                     self.declarations.push(declaration);
                 }
                 // Its expression must see the earlier names, so it starts a scope inside theirs.

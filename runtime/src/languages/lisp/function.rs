@@ -1,53 +1,42 @@
 //! A Lisp function that is compiled once, with its definitions, and called often.
-//!
-//! All that a call needs is made into one `LAMBDA`, which names nothing outside itself:
-//!
-//! ```text
-//! (LAMBDA (%0) ((LAMBDA (ONTO) ((LAMBDA (ITEMS) (ONTO ITEMS NIL)) %0)) '(LAMBDA (ITEMS DONE) …)))
-//! ```
-//!
-//! Each level of a tower is another such, which hands the interpreter a call of the last one on quoted arguments.
+
+use std::fmt;
 
 use super::bindings::Bindings;
-use super::compile::{Compiler, Root};
-use super::declarations::{Declaration, Glossary, carried_by, carrying};
-use super::definitions::{Definition, Definitions, as_binding, with_definitions};
-use super::host::{built_list, parameter};
-use super::interpreters::Vocabulary;
+use super::closure::{Closure, Translated};
+use super::definitions::Definitions;
 use super::library::Library;
 use super::machine::{Machine, Start};
+use super::methods::{Methods, Receiver};
 use super::sector::Ports;
-use super::{Dialect, Evaluator, display, form, quote, symbols};
+use super::{Evaluator, quote};
 use crate::budget::{Budget, Limits};
 use crate::engines::lists::code::{Code, Purpose};
-use crate::engines::lists::form::Program;
 use crate::engines::lists::heap::{Heap, Ref, Store};
-use crate::engines::lists::label::{Name, Parameter};
 use crate::engines::lists::machine::Executable;
 use crate::engines::lists::native::Native;
-use crate::error::{Error, ErrorKind, Result};
-use crate::languages::function::{Handle, Load, Loading, Pool, function_type};
-use crate::text::excerpt::quoted;
+use crate::error::{ErrorKind, Result};
+use crate::languages::function::{Handle, Load, Loading, Pool, Provenance, RunsAs, describe};
 use crate::values::arguments::Arguments;
 use crate::values::sexp::Sexp;
 use crate::values::sexp::decode::FromSexp;
 use crate::values::sexp::print::Spelling;
 
-/// A longer chain of names for one function may be a circle.
-const MAX_ALIASES: usize = 64;
-
-function_type! {
-    /// A compiled function, from [`Evaluator::compile`] or `lisp_fn!`. It is cheap to clone, and threads may share it.
-    ///
-    /// ```
-    /// use metacircular::lisp;
-    ///
-    /// let program = lisp!("(defun twin (x) (cons x (list x))) (lambda (a b) (list (twin a) b))");
-    /// let function = lisp::Evaluator::new().compile(&program)?;
-    /// assert_eq!(function.call::<([u8; 2], bool)>((7, true))?, ([7, 7], true));
-    /// # Ok::<(), metacircular::Error>(())
-    /// ```
-    Compiled
+/// A compiled function, from [`Evaluator::compile`] or `lisp_fn!`. It is cheap to clone, and threads may share it.
+///
+/// ```
+/// use metacircular::lisp;
+///
+/// let program = lisp!("(defun twin (x) (cons x (list x))) (lambda (a b) (list (twin a) b))");
+/// let function = lisp::Evaluator::new().compile(&program)?;
+/// assert_eq!(function.call::<([u8; 2], bool)>((7, true))?, ([7, 7], true));
+/// # Ok::<(), metacircular::Error>(())
+/// ```
+///
+/// With `#![host(Type: method, ...)]`, `lisp_fn!` gives a `Function<Type>`, which is [called on](Self::call_on) such a value.
+pub struct Function<Host = ()> {
+    compiled: Handle<Compiled>,
+    methods: Option<Methods<Host>>,
 }
 
 impl Evaluator {
@@ -56,7 +45,8 @@ impl Evaluator {
     /// It keeps the definitions that `lisp!` and [`read`](super::read) have put around it, which are evaluated now. So does
     /// a function that is the body of any other call of a `LAMBDA`. The limits are then those of each call.
     pub fn compile(&self, expression: &Sexp) -> Result<Function> {
-        Ok(Function(Handle::Shared(Compiled::new(self, expression, self.shared.limits)?.into())))
+        let compiled = Handle::Shared(Compiled::new(self, expression, self.shared.limits)?.into());
+        Ok(Function { compiled, methods: None })
     }
 }
 
@@ -65,144 +55,57 @@ impl Function {
     ///
     /// `READ` has no input here, and what `PRINT` writes is dropped.
     pub fn call<R: FromSexp>(&self, arguments: impl Arguments<Sexp>) -> Result<R> {
-        let compiled = self.0.get()?;
-        compiled.call(arguments.to_values())?.decode_within(compiled.evaluator.shared.limits)
+        self.call_on(&mut (), arguments)
+    }
+
+    /// The function that `get` gives the inside of.
+    #[doc(hidden)]
+    pub const fn __constant(get: fn() -> &'static Result<Compiled>) -> Self {
+        Self { compiled: Handle::Static(get), methods: None }
     }
 }
 
-/// A function, and the names that are bound around it.
-pub(super) struct Closure {
-    /// From the earliest to the latest.
-    definitions: Vec<(Sexp, Sexp)>,
-    declarations: Vec<Declaration>,
-    function: Sexp,
-    /// That of a `LAMBDA`. A built-in function has none.
-    arity: Option<usize>,
-}
-
-impl Closure {
-    pub fn of(evaluator: &Evaluator, expression: &Sexp) -> Result<Self> {
-        // The values are the same under any tower.
-        let (mut scope, ports) = (Definitions::new(evaluator.tower(0).collapse(false)), &mut Ports::none());
-        let (mut definitions, (declarations, mut expression)) = (Vec::new(), carried_by(expression));
-        while let Some((names, operands, body)) = as_binding(&expression) {
-            let values = operands.iter().map(|operand| scope.eval(operand, ports)).collect::<Result<Vec<_>>>()?;
-            for (name, value) in names.into_iter().zip(values).rev() {
-                scope.define(Definition { name: name.clone(), value: value.clone(), known: Sexp::NIL, origin: None });
-                definitions.push((name, value));
-            }
-            expression = body;
-        }
-        let stands_for_itself = is_written_as_a_function(&expression) || expression.as_pair().is_none();
-        let function = if stands_for_itself { expression } else { scope.eval(&expression, ports)? };
-        let arity = arity_of(&function, &definitions, evaluator.dialect)?;
-        Ok(Self { definitions, declarations, function, arity })
+impl<Host> Function<Host> {
+    /// Its value on a tuple of `arguments`, with the methods of `host` for it to call. If it fails, what the methods have done
+    /// stays done.
+    ///
+    /// ```
+    /// use metacircular::{lisp, lisp_fn};
+    ///
+    /// static PUSH_ALL: lisp::Function<Vec<u8>> = lisp_fn! {
+    ///     #![host(Vec<u8>: push, len)]
+    ///     (defun push-all (items) (cond ((null items) (len)) (t (progn (push (car items)) (push-all (cdr items))))))
+    ///     push-all
+    /// };
+    ///
+    /// let mut bytes = vec![1];
+    /// assert_eq!(PUSH_ALL.call_on::<usize>(&mut bytes, ([2, 3],))?, 3);
+    /// assert_eq!(bytes, [1, 2, 3]);
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
+    pub fn call_on<R: FromSexp>(&self, host: &mut Host, arguments: impl Arguments<Sexp>) -> Result<R> {
+        let (compiled, mut receiver) = (self.compiled.get()?, self.methods.map(|methods| (methods, host)));
+        let value = compiled.call(arguments.to_values(), receiver.as_mut().map(|it| it as &mut dyn Receiver))?;
+        value.decode_within(compiled.evaluator.shared.limits)
     }
 
-    /// An expression of which it is the closure.
-    pub fn to_expression(&self) -> Sexp {
-        carrying(&self.declarations, with_definitions(self.definitions.iter().cloned(), quote(self.function.clone())))
-    }
-
-    fn call_on(&self, operands: Sexp) -> Sexp {
-        with_definitions(self.definitions.iter().cloned(), Sexp::cons(self.function.clone(), operands))
-    }
-
-    /// It as one `LAMBDA` of so many parameters, under the tower of `evaluator`.
-    fn to_lambda(&self, arity: usize, evaluator: &Evaluator) -> Result<Sexp> {
-        let parameters: Sexp = (0..arity).map(parameter).collect();
-        let mut lambda = form("LAMBDA", [parameters.clone(), self.call_on(parameters.clone())]);
-        // An argument may have `PROGN` in it.
-        for level in evaluator.for_running().levels(Vocabulary::Extended(&[]))? {
-            let operands = parameters.iter().map(|name| built_list([quote(Sexp::symbol("QUOTE")), name]));
-            let call = built_list([quote(lambda)].into_iter().chain(operands));
-            lambda = form("LAMBDA", [parameters.clone(), Sexp::list([level?, call])]);
-        }
-        Ok(lambda)
-    }
-
-    pub fn translate(&self, evaluator: &Evaluator, budget: &Budget) -> Result<Translated> {
-        let evaluator = &evaluator.for_declarations(&self.declarations)?;
-        let glossary = Glossary::new(self.declarations.iter().cloned(), &self.call_on(Sexp::NIL));
-        let lambda = self.to_lambda(self.arity.unwrap_or(0), evaluator)?;
-        if self.arity.is_none() {
-            return evaluator.import(&lambda, budget);
-        }
-        let mut translated = evaluator.translate(&lambda, Root::Function, &glossary, budget)?;
-        if let Some(program) = &mut translated.program {
-            let (heap, names) = (&translated.library.heap, self.function.iter().nth(1).unwrap_or_default());
-            let name = |position| {
-                names.iter().nth(position).and_then(|it| heap.atom_of(&it)).map_or(Name::Word("X"), Name::Atom)
-            };
-            let entry = &mut program.functions[program.entry];
-            entry.label.parameters = (0..entry.parameters).map(name).map(Parameter::new).collect();
-        }
-        Ok(translated)
+    /// The function that `get` gives the inside of, and that calls `methods`.
+    #[doc(hidden)]
+    pub const fn __with_host(get: fn() -> &'static Result<Compiled>, methods: Methods<Host>) -> Self {
+        Self { compiled: Handle::Static(get), methods: Some(methods) }
     }
 }
 
-/// An expression that names nothing outside itself, in a heap of its own, and its translation if it has one.
-pub(super) struct Translated {
-    pub library: Library,
-    pub root: Ref,
-    pub program: Option<Program>,
-}
-
-impl Evaluator {
-    fn import(&self, expression: &Sexp, budget: &Budget) -> Result<Translated> {
-        let mut library = Library::new(symbols::heap(budget));
-        library.set_dialect(self.dialect);
-        let root = library.heap.import(expression, &budget.stage(), |_, _| Ok(()))?;
-        Ok(Translated { library, root, program: None })
-    }
-
-    /// `expression` has its tower already, and `as_root` says what it is.
-    pub(super) fn translate(
-        &self,
-        expression: &Sexp,
-        as_root: fn(Ref) -> Root,
-        glossary: &Glossary,
-        budget: &Budget,
-    ) -> Result<Translated> {
-        let (Translated { mut library, root, .. }, mut bindings) =
-            (self.import(expression, budget)?, Bindings::default());
-        bindings.resize(library.heap.atoms().len());
-        let stage = &if self.shared.collapse { budget.specializing_stage() } else { budget.stage() };
-        let mut compiler = Compiler { library: &mut library, bindings: &bindings, glossary, stage, holder: budget };
-        let program = compiler.whole(as_root(root), &self.shared)?;
-        Ok(Translated { library, root, program })
+impl<Host> Clone for Function<Host> {
+    fn clone(&self) -> Self {
+        Self { compiled: self.compiled.clone(), methods: self.methods }
     }
 }
 
-pub(super) fn is_written_as_a_function(expression: &Sexp) -> bool {
-    matches!(keyword(expression).as_symbol(), Some("LAMBDA" | "LABEL"))
-}
-
-fn keyword(form: &Sexp) -> Sexp {
-    form.as_pair().unwrap_or_default().0
-}
-
-fn arity_of(function: &Sexp, definitions: &[(Sexp, Sexp)], dialect: Dialect) -> Result<Option<usize>> {
-    let mut meaning = function.clone();
-    for _ in 0..MAX_ALIASES {
-        let parts = meaning.items().unwrap_or_default();
-        meaning = match (parts.as_slice(), keyword(&meaning).as_symbol()) {
-            ([_, parameters, ..], _) if dialect == Dialect::Sectorlisp => return Ok(Some(parameters.iter().count())),
-            ([_, parameters, _], Some("LAMBDA")) => return Ok(Some(parameters.iter().count())),
-            ([_, _, function], Some("LABEL")) | ([_, function, _], Some("FUNARG")) => function.clone(),
-            _ => match definitions.iter().rfind(|(name, _)| *name == meaning) {
-                Some((_, value)) => value.clone(),
-                None if meaning.as_symbol().is_some_and(|name| symbols::names_a_function(name, dialect)) => {
-                    return Ok(None);
-                }
-                None => break,
-            },
-        };
+impl<Host> fmt::Debug for Function<Host> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        describe(self.compiled.get().map(Compiled::runs_as), f)
     }
-    Err(Error::eval(format!(
-        "{} is not a function; end with a `LAMBDA`, or with the name of one",
-        quoted(display(function))
-    )))
 }
 
 #[doc(hidden)]
@@ -212,10 +115,11 @@ impl Load for Function {
 
     fn load(expression: &Sexp, loading: &Loading) -> Result<Compiled> {
         let evaluator = Evaluator::of(&loading.settings)?;
-        match loading.native {
-            Some(native) => Compiled::of_native(&evaluator, expression, native, loading.limits),
-            None => Compiled::new(&evaluator, expression, loading.limits),
-        }
+        let compiled = match loading.native {
+            Ok(native) => Compiled::of_native(&evaluator, expression, native, loading.limits),
+            Err(_) => Compiled::new(&evaluator, expression, loading.limits),
+        };
+        Ok(Compiled { provenance: loading.provenance(expression), ..compiled? })
     }
 }
 
@@ -226,6 +130,7 @@ pub struct Compiled {
     closure: Closure,
     constants: Store,
     body: Body,
+    provenance: Provenance,
     idle: Pool<Workspace>,
 }
 
@@ -253,47 +158,59 @@ impl Compiled {
             }
             None => Body::Lambda(lambda),
         };
-        Ok(Self { evaluator: evaluator.limits(limits), closure, constants, body, idle: Pool::new() })
+        Ok(Self::of(evaluator.limits(limits), closure, constants, body))
     }
 
     fn of_native(evaluator: &Evaluator, expression: &Sexp, native: &'static Native, limits: Limits) -> Result<Self> {
         let (closure, constants) =
             (Closure::of(evaluator, expression)?, Store::from_snapshot(&native.heap, Spelling::Lisp));
-        let body = Body::Translated(Executable::Native(native));
-        Ok(Self { evaluator: evaluator.limits(limits), closure, constants, body, idle: Pool::new() })
+        Ok(Self::of(evaluator.limits(limits), closure, constants, Body::Translated(Executable::Native(native))))
     }
 
-    fn runs_as(&self) -> &'static str {
-        match &self.body {
+    fn of(evaluator: Evaluator, closure: Closure, constants: Store, body: Body) -> Self {
+        Self { evaluator, closure, constants, body, provenance: Provenance::default(), idle: Pool::new() }
+    }
+
+    fn runs_as(&self) -> RunsAs {
+        let kind = match &self.body {
             Body::Translated(code) => code.kind(),
             Body::Lambda(_) => "interpreted",
-        }
+        };
+        RunsAs { kind, why_not_native: self.provenance.why_not_native }
     }
 
-    /// What it has not been compiled for is evaluated as any expression is. So is a failure under a tower, for its words.
-    fn call(&self, arguments: Vec<Sexp>) -> Result<Sexp> {
-        let as_an_expression = || self.closure.call_on(arguments.iter().cloned().map(quote).collect());
-        if self.closure.arity != Some(arguments.len()) {
-            return self.evaluator.eval(&as_an_expression());
-        }
-        self.run(&arguments).or_else(|error| {
-            if let Some(successor) = self.evaluator.successor_after(&error) {
-                return successor.eval(&as_an_expression());
-            }
-            let may_lack_words = error.kind() == ErrorKind::Eval && self.evaluator.shared.tower > 0;
-            let direct = may_lack_words.then(|| self.evaluator.tower(0).eval(&as_an_expression()).err()).flatten();
-            Err(direct.filter(|direct| direct.kind() == ErrorKind::Eval).unwrap_or(error))
-        })
+    /// What it has not been compiled for is evaluated as any expression is. So is a failure under a tower, for its words, but
+    /// without the receiver: no method is called twice.
+    fn call(&self, arguments: Vec<Sexp>, receiver: Option<&mut dyn Receiver>) -> Result<Sexp> {
+        let evaluated_by = |evaluator: Evaluator, ports: &mut Ports| {
+            let expression = self.closure.call_on(arguments.iter().cloned().map(quote).collect());
+            Definitions::new(evaluator).eval(&expression, ports)
+        };
+        let mut ports = Ports::none();
+        ports.receiver = receiver.map(|receiver| receiver as &mut dyn Receiver);
+        let outcome = if self.closure.arity != Some(arguments.len()) {
+            evaluated_by(self.evaluator, &mut ports)
+        } else {
+            self.run(&arguments, &mut ports).or_else(|error| {
+                if let Some(successor) = self.evaluator.successor_after(&error) {
+                    return evaluated_by(successor, &mut ports);
+                }
+                let may_lack_words = error.kind() == ErrorKind::Eval && self.evaluator.shared.tower > 0;
+                let direct = may_lack_words.then(|| evaluated_by(self.evaluator.tower(0), &mut Ports::none()).err());
+                Err(direct.flatten().filter(|direct| direct.kind() == ErrorKind::Eval).unwrap_or(error))
+            })
+        };
+        outcome.map_err(|error| self.provenance.locate(error, &self.constants))
     }
 
-    fn run(&self, arguments: &[Sexp]) -> Result<Sexp> {
+    fn run(&self, arguments: &[Sexp], ports: &mut Ports) -> Result<Sexp> {
         let new = || Workspace { store: self.constants.clone(), bindings: Bindings::default(), stack: Vec::new() };
         let Workspace { store, mut bindings, stack } = self.idle.take().unwrap_or_else(new);
         let mut budget = Budget::new(self.evaluator.shared.limits);
         let mut library = Library { stack, ..Library::new(Heap::of(store, &budget)?) };
         library.set_dialect(self.evaluator.dialect);
         let mark = library.heap.mark();
-        let outcome = self.run_in(arguments, &mut library, &mut bindings, &mut budget);
+        let outcome = self.run_in(arguments, &mut library, &mut bindings, ports, &mut budget);
         library.heap.rewind(mark);
         self.idle.put(Workspace { store: library.heap.put_away(), bindings, stack: library.stack });
         outcome
@@ -304,6 +221,7 @@ impl Compiled {
         arguments: &[Sexp],
         library: &mut Library,
         bindings: &mut Bindings,
+        ports: &mut Ports,
         budget: &mut Budget,
     ) -> Result<Sexp> {
         let import = |argument| library.heap.import(argument, budget, |_, _| Ok(()));
@@ -313,7 +231,7 @@ impl Compiled {
             Body::Translated(ref code) => Start::Code(code, &arguments),
             Body::Lambda(lambda) => Start::Expression(library.call_on_values(lambda, arguments)),
         };
-        let value = Machine::<false>::new(library, bindings, &mut Ports::none(), budget, None).run(start)?;
+        let value = Machine::<false>::new(library, bindings, ports, budget, None).run(start)?;
         library.heap.export(value, budget)
     }
 }

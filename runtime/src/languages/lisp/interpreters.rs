@@ -7,11 +7,15 @@
 use std::sync::LazyLock;
 
 use super::declarations::Declaration;
-use super::{Dialect, Evaluator, display, form, quote, read};
+use super::forms::read_forms;
+use super::methods::{method_of, methods_in};
+use super::{Dialect, Evaluator, form, quote};
 use crate::budget::check_tower;
 use crate::error::{Error, ErrorKind, Result};
 use crate::text::excerpt::choose;
-use crate::values::dag::Shape;
+use crate::text::source::Source;
+use crate::values::dag::{Dag, Hole, Shape};
+use crate::values::reading::Reading;
 use crate::values::sexp::Sexp;
 
 const EVAL: &str = include_str!("interpreter.lisp");
@@ -62,55 +66,62 @@ pub fn self_interpreter() -> Sexp {
 
 /// What the innermost interpreter of a tower knows.
 #[derive(Clone, Copy)]
-pub(super) enum Vocabulary<'a> {
+pub(super) enum Vocabulary {
     Released,
-    /// `PROGN` too, and the methods of these names.
-    Extended(&'a [Sexp]),
+    /// `PROGN` too, and the methods that the program has.
+    Extended,
 }
 
-impl Vocabulary<'_> {
+impl Vocabulary {
     /// The vocabulary that is sure to do for `program`, which can come by `PROGN` only from its own text or from a host.
     pub fn enough_for(program: &Sexp) -> Result<Self> {
-        let may_meet_progn = |_: &_, shape: Shape<bool>| {
-            Ok(matches!(shape, Shape::Name("PROGN" | "%HOST") | Shape::Binary(true, _) | Shape::Binary(_, true)))
+        let needs_more = |node: &Dag, shape: Shape<bool>| {
+            let is_a_method = matches!(shape, Shape::Name(_)) && method_of(&Sexp(node.clone())).is_some();
+            Ok(is_a_method
+                || matches!(shape, Shape::Name("PROGN" | "%HOST") | Shape::Binary(true, _) | Shape::Binary(_, true)))
         };
-        Ok(if program.0.fold(|_| None, may_meet_progn)? { Self::Extended(&[]) } else { Self::Released })
+        Ok(if program.0.fold(|_| None, needs_more)? { Self::Extended } else { Self::Released })
     }
 }
 
 impl Evaluator {
-    /// The function that each level of the tower is, from the innermost on.
-    pub(super) fn levels(&self, vocabulary: Vocabulary) -> Result<impl Iterator<Item = Result<Sexp>>> {
-        let vocabularies = [vocabulary].into_iter().chain(std::iter::repeat(Vocabulary::Released));
-        Ok(vocabularies.take(check_tower(self.shared.tower)?).map(|vocabulary| self.level(vocabulary)))
+    /// The function that each level of the tower over `program` is, from the innermost on.
+    pub(super) fn levels(&self, program: &Sexp, vocabulary: Vocabulary) -> Result<Vec<Sexp>> {
+        let level = |depth| match vocabulary {
+            Vocabulary::Extended if depth == 0 => self.level(Some(methods_in(program)?)),
+            _ => self.level(None),
+        };
+        (0..check_tower(self.shared.tower)?).map(level).collect()
     }
 
-    fn level(&self, vocabulary: Vocabulary) -> Result<Sexp> {
+    /// It has the extension if there is a list of `methods`, even an empty one.
+    fn level(&self, methods: Option<Sexp>) -> Result<Sexp> {
         static FIRST: LazyLock<Sexp> = LazyLock::new(|| function_of_a_program(include_str!("first.lisp")));
         static OF_SECTORLISP: LazyLock<Sexp> = LazyLock::new(|| function_of_a_program(SECTORLISP));
-        static WITH_PROGN: LazyLock<Sexp> = LazyLock::new(|| extended(EVAL, include_str!("extension.lisp"), &[]));
-        Ok(match (self.interpreter, self.dialect, vocabulary) {
+        static WITH_PROGN: LazyLock<Sexp> = LazyLock::new(|| extended(EVAL, include_str!("extension.lisp"), Sexp::NIL));
+        Ok(match (self.interpreter, self.dialect, methods) {
             (Interpreter::First, Dialect::Sectorlisp, _) => {
                 return Err(Error::unsupported(
                     "the dialect `sectorlisp` has no interpreter `first`; leave the choice out",
                 ));
             }
-            (_, Dialect::Sectorlisp, Vocabulary::Released | Vocabulary::Extended([])) => OF_SECTORLISP.clone(),
-            (_, Dialect::Sectorlisp, Vocabulary::Extended(methods)) => {
+            (_, Dialect::Sectorlisp, Some(methods)) if !methods.is_nil() => {
                 extended(SECTORLISP, include_str!("sector/extension.lisp"), methods)
             }
+            (_, Dialect::Sectorlisp, _) => OF_SECTORLISP.clone(),
             (Interpreter::First, ..) => FIRST.clone(),
-            (Interpreter::Eval, _, Vocabulary::Released) => self_interpreter(),
-            (Interpreter::Eval, _, Vocabulary::Extended([])) => WITH_PROGN.clone(),
-            (Interpreter::Eval, _, Vocabulary::Extended(methods)) => {
-                extended(EVAL, include_str!("extension.lisp"), methods)
-            }
+            (Interpreter::Eval, _, None) => self_interpreter(),
+            (Interpreter::Eval, _, Some(methods)) if methods.is_nil() => WITH_PROGN.clone(),
+            (Interpreter::Eval, _, Some(methods)) => extended(EVAL, include_str!("extension.lisp"), methods),
         })
     }
 
     /// `program` under the tower.
     pub(super) fn tower_over(&self, program: Sexp, vocabulary: Vocabulary) -> Result<Sexp> {
-        self.levels(vocabulary)?.try_fold(program, |inner, level| Ok(Sexp::list([level?, quote(inner)])))
+        Ok(self
+            .levels(&program, vocabulary)?
+            .into_iter()
+            .fold(program, |inner, level| Sexp::list([level, quote(inner)])))
     }
 
     /// The same, for a run whose interpreters nobody sees.
@@ -144,13 +155,20 @@ impl Evaluator {
 
 /// The `LAMBDA` of one parameter, `PROGRAM`, whose body is the file of a self-interpreter.
 fn function_of_a_program(source: &str) -> Sexp {
-    let body = read(source).expect("the self-interpreter is valid Lisp").remove(0);
-    form("LAMBDA", [Sexp::list([Sexp::symbol("PROGRAM")]), body])
+    function_read_with(source, Reading::default())
+}
+
+fn function_read_with(source: &str, mut reading: Reading) -> Sexp {
+    let source = Source::from(source);
+    let body = read_forms(&source, &mut reading).and_then(|forms| forms.expressions(&source, &mut reading.budget));
+    form("LAMBDA", [Sexp::list([Sexp::symbol("PROGRAM")]), body.expect("the self-interpreter is valid Lisp").remove(0)])
 }
 
 /// The interpreter of `source`, with the definitions of `extension` before the call that is its last line.
-fn extended(source: &str, extension: &str, methods: &[Sexp]) -> Sexp {
+fn extended(source: &str, extension: &str, methods: Sexp) -> Sexp {
     let (definitions, call) = source.trim_end().rsplit_once('\n').expect("an interpreter has definitions");
-    let extension = extension.replace("#methods", &display(&methods.iter().cloned().collect()).to_string());
-    function_of_a_program(&[definitions, &extension, call].join("\n"))
+    let mut reading = Reading::default();
+    reading.holes.declare("#methods".into(), Hole::Value(0));
+    reading.holes.add_sexp(methods);
+    function_read_with(&[definitions, extension, call].join("\n"), reading)
 }

@@ -1,6 +1,9 @@
 //! The Lisp of John McCarthy's paper of 1960, in S-expressions and in M-expressions.
 
+mod advice;
 mod bindings;
+mod checks;
+mod closure;
 mod compile;
 mod declarations;
 mod definitions;
@@ -13,6 +16,7 @@ mod host;
 mod interpreters;
 mod library;
 mod machine;
+pub(crate) mod methods;
 mod mexpr;
 pub(crate) mod notation;
 mod quasiquote;

@@ -2,17 +2,21 @@
 
 use std::io::{self, Read, Write};
 
+use super::checks::{Findings, check};
+use super::closure::{Closure, Translated};
 use super::definitions::{Definition, Definitions};
 use super::file::{File, Style};
 use super::forms::Preamble;
-use super::function::{Closure, Translated};
+use super::methods::{self, method_of};
 use super::sector::Ports;
 use super::{Dialect, Evaluator, display, second_opinion, symbols};
 use crate::budget::Budget;
+use crate::engines::lists::heap::Ref;
 use crate::error::{Error, Result};
 use crate::languages::interface::{
-    AsFunction, Code, Context, Entry, Grammar, Lines, Structure, Syntax, Text, Value, Workspace, Writer,
+    AsFunction, Code, Context, Entry, Grammar, Lines, Structure, Syntax, Text, Translation, Value, Workspace, Writer,
 };
+use crate::languages::origins::{Origin, warnings};
 use crate::languages::settings::{Setting, Settings};
 use crate::values::reading::Reading;
 use crate::values::sexp::Sexp;
@@ -58,14 +62,28 @@ impl Program {
         self.imports.iter().chain([&self.file])
     }
 
-    /// Its one expression, among its definitions and those of its imports.
+    /// Its one expression, among the methods of its host, the definitions of its imports, and its own.
     fn expression(&self, settings: &Settings) -> Result<Sexp> {
         self.file.forms.expect_one_expression(self.file.source())?;
         let (mut preamble, mut budget) = (Preamble::default(), Budget::new(settings.shared.limits));
+        for method in &settings.methods {
+            let (name, value) = methods::definition(method, Evaluator::of(settings)?.dialect)?;
+            preamble.define(name, value);
+        }
         for import in &self.imports {
             preamble.read(&import.forms, import.source(), &mut budget)?;
         }
         Ok(preamble.read(&self.file.forms, self.file.source(), &mut budget)?.remove(0))
+    }
+
+    /// A method is checked wherever it is called. A name is checked again with more doubt if the program turns out open.
+    fn check(&self, closure: &Closure, evaluator: Evaluator, budget: &Budget) -> Result<Findings> {
+        let findings = check(closure, &self.file.defuns(), false, evaluator.dialect)?;
+        let direct = evaluator.tower(0).collapse(false);
+        if findings.mistakes.is_empty() || closure.translate(&direct, budget)?.program.is_some() {
+            return Ok(findings);
+        }
+        Ok(Findings { mistakes: check(closure, &[], true, evaluator.dialect)?.mistakes, ..findings })
     }
 
     fn locate(&self, error: Error) -> Error {
@@ -164,8 +182,18 @@ impl Code for Program {
         let closure = Closure::of(&evaluator, &self.expression(settings)?).map_err(|error| self.locate(error))?;
         let Translated { library, program, .. } =
             closure.translate(&evaluator, budget).map_err(|error| self.locate(error))?;
-        let translation = program.map(|program| (program, library.heap.put_away()));
-        Ok(AsFunction { source: Value::Sexp(closure.to_expression()), translation })
+        let atoms = library.heap.atoms().iter().zip(0..);
+        let methods = atoms.filter_map(|(atom, n)| Some((Ref::atom(n), method_of(atom)?.to_owned())));
+        let methods = methods.filter(|(_, method)| settings.methods.contains(method)).collect();
+        let translation = match program {
+            Some(program) => Ok(Translation { program, constants: library.heap.put_away(), methods }),
+            None if closure.arity.is_none() => Err("it is a built-in function or a method, and no `LAMBDA`"),
+            None => Err("it calls or evaluates something that is known only at run time, or has a malformed form"),
+        };
+        let Findings { mistakes, method_calls } = self.check(&closure, evaluator, budget)?;
+        let origins: Vec<Origin> = self.files().flat_map(File::origins).collect();
+        let (source, warnings) = (Value::Sexp(closure.to_expression()), warnings(mistakes, &origins));
+        Ok(AsFunction { source, translation, origins, warnings, written_calls: method_calls.into_iter().collect() })
     }
 
     fn evaluate(&self, settings: &Settings, _: Option<Value>) -> Result<Value> {

@@ -1,8 +1,8 @@
 //! What collapsing leaves of a program, as Lisp.
 
+use super::closure::{Closure, Translated, is_written_as_a_function};
 use super::declarations::{Glossary, carried_by, carrying};
 use super::definitions::{Definitions, as_binding, with_definitions};
-use super::function::{Closure, Translated, is_written_as_a_function};
 use super::host::Hosts;
 use super::interpreters::Vocabulary;
 use super::{Dialect, Evaluator, compile, symbols};
@@ -45,7 +45,7 @@ impl Evaluator {
     }
 
     /// A tower that is given to the user has the extension only if a trial does not show that `program` runs without.
-    fn vocabulary_to_show(&self, program: &Sexp) -> Result<Vocabulary<'static>> {
+    fn vocabulary_to_show(&self, program: &Sexp) -> Result<Vocabulary> {
         let enough = Vocabulary::enough_for(program)?;
         let runs_without = || Definitions::new(*self).calls_progn(program, Hosts::default()) == Some(false);
         Ok(if matches!(enough, Vocabulary::Released) || runs_without() { Vocabulary::Released } else { enough })

@@ -100,6 +100,11 @@ pub(super) fn is_elementary(name: &str) -> bool {
     NAMES[..LABEL.number()].contains(&name)
 }
 
+/// Whether `symbol` is one of those that every heap starts with.
+pub(super) fn is_built_in(symbol: Ref) -> bool {
+    symbol.number() <= LAST_OF_THE_LIBRARY as usize + OTHERS.len()
+}
+
 /// Whether `symbol` names a function of the library, unless the program binds it.
 pub(super) fn in_library(symbol: Ref) -> bool {
     (LIST.number()..=LAST_OF_THE_LIBRARY as usize).contains(&symbol.number())

@@ -33,13 +33,13 @@ pub(super) fn explain(failure: &Failure, heap: &Heap) -> Error {
     let (problem, culprit) = match failure.fault {
         Fault::NotAPair(value) => (Problem::NotAPair, value),
         Fault::Other(reason, culprit) => (Problem::of(reason), culprit),
-        Fault::NotAList(_) | Fault::NotAtoms(_) => unreachable!("Pixley expects neither"),
+        Fault::NotAList(_) | Fault::NotAtoms(_) | Fault::Method(..) => unreachable!("Pixley has no such operation"),
     };
     let [form, culprit] = heap.split(culprit).filter(|_| failure.form == Ref::NIL).unwrap_or([failure.form, culprit]);
     let (shown_form, shown) = (quoted(display(form, heap)), quoted(display(culprit, heap)));
     let message = match problem {
-        Problem::Unbound if form == culprit => format!("{shown} is not bound{}", hint(culprit, heap)),
-        Problem::Unbound => format!("{shown} is not bound, in {shown_form}{}", hint(culprit, heap)),
+        Problem::Unbound if form == culprit => format!("{shown} is not bound{}", hint(culprit, heap, [])),
+        Problem::Unbound => format!("{shown} is not bound, in {shown_form}{}", hint(culprit, heap, [])),
         Problem::NoTestHolds => format!("no test holds in {shown_form}; add a clause `(else value)`"),
         Problem::NotAPair => match heap.items(form).next() {
             Some(operator @ (CAR | CDR)) => {
@@ -48,23 +48,23 @@ pub(super) fn explain(failure: &Failure, heap: &Heap) -> Error {
             _ => format!("`car` or `cdr` of {shown}, which is not a pair; it is passed on in {shown_form}"),
         },
         Problem::NotAProcedure => format!("{shown} is not a procedure, in {shown_form}"),
-        Problem::WrongArguments(arity) => {
-            let (least, arguments) =
-                (if arity.has_rest() { "at least " } else { "" }, count(arity.required(), "argument"));
-            format!("{shown_form} calls a procedure that takes {least}{arguments}")
-        }
+        Problem::WrongArguments(arity) => format!("{shown_form} calls a procedure that takes {}", parameters(arity)),
     };
     Error::eval(message).blame(heap.origin(form))
 }
 
-/// What whoever wrote an unbound name may have had in mind.
-fn hint(name: Ref, heap: &Heap) -> String {
+pub(super) fn parameters(arity: Arity) -> String {
+    format!("{}{}", if arity.has_rest() { "at least " } else { "" }, count(arity.required(), "argument"))
+}
+
+/// What whoever wrote an unbound name may have had in mind. `bound` are names that the program binds somewhere.
+pub(super) fn hint<'a>(name: Ref, heap: &Heap, bound: impl IntoIterator<Item = &'a str>) -> String {
     let name = clip(heap.display(name), 60);
     match name.as_str() {
         "if" | "and" | "or" | "not" => "; Pixley has `cond`".into(),
         "define" | "let" | "letrec" => "; Pixley has `let*`, and a procedure recurses by being given itself".into(),
         "null?" | "eq?" | "eqv?" => "; Pixley has `equal?`".into(),
         _ if WORDS.contains(&name.as_str()) => "; it is a keyword, and has no value".into(),
-        _ => suggestion(&name, WORDS.into_iter().filter(|word| word.len() > 2)),
+        _ => suggestion(&name, bound.into_iter().chain(WORDS).filter(|&word| word.len() > 2 && word != name)),
     }
 }

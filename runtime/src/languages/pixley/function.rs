@@ -135,6 +135,6 @@ impl Load for Function {
     type Compiled = ListFunction;
 
     fn load(program: &Sexp, loading: &Loading) -> Result<ListFunction> {
-        ListFunction::load(loading, |budget| Evaluator::of(&loading.settings).prepare(program, budget))
+        ListFunction::load(program, loading, |budget| Evaluator::of(&loading.settings).prepare(program, budget))
     }
 }

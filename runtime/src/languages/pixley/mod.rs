@@ -6,6 +6,7 @@
 //! ```
 
 mod anf;
+mod checks;
 mod closures;
 mod evaluator;
 mod failures;

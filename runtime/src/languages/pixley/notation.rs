@@ -2,12 +2,14 @@
 
 use std::io::{Read, Write};
 
+use super::checks::mistakes;
 use super::values::was_procedure;
 use super::workspace::Definitions;
 use super::{Evaluator, LEXICON, binding, form, read_with};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::languages::interface::{AsFunction, Code, Context, Grammar, Structure, Syntax, Text, Value};
+use crate::languages::origins::{Named, origins_of, warnings};
 use crate::languages::settings::{Setting, Settings};
 use crate::text::source::Source;
 use crate::values::reading::{Places, Reading};
@@ -35,6 +37,21 @@ impl Program {
     pub fn read(source: &Source, reading: &mut Reading) -> Result<Self> {
         let (body, places) = reading.with_places(source, |reading| read_with(source, reading))?;
         Ok(Self { body, places })
+    }
+
+    /// The bindings of the `let*`s that it starts with, where their values are lists.
+    fn definitions(&self) -> Vec<Named> {
+        let (mut definitions, mut body) = (Vec::new(), self.body.clone());
+        while let Some([keyword, bindings, .., last]) = body.items().as_deref()
+            && keyword.as_symbol() == Some("let*")
+        {
+            for binding in bindings {
+                let [name, value] = [0, 1].map(|position| binding.iter().nth(position).unwrap_or_default());
+                definitions.extend(value.as_pair().map(|_| (name, value, 0..0)));
+            }
+            body = last.clone();
+        }
+        definitions
     }
 }
 
@@ -91,6 +108,8 @@ impl Code for Program {
     fn to_function(&self, settings: &Settings, budget: &Budget) -> Result<AsFunction> {
         let translation =
             Evaluator::of(settings).prepare(&self.body, budget).map_err(|error| self.places.locate(error))?;
-        Ok(AsFunction { source: Value::Sexp(self.body.clone()), translation: Some(translation) })
+        let origins = origins_of(&self.places, self.definitions());
+        let warnings = warnings(mistakes(&self.body, budget)?, &origins);
+        Ok(AsFunction { origins, warnings, ..AsFunction::new(Value::Sexp(self.body.clone()), Ok(translation.into())) })
     }
 }

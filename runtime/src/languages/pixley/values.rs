@@ -95,9 +95,9 @@ impl Datum for Shown<'_> {
     fn parts(&self) -> Parts<'_, Self> {
         let &Self(value, heap) = self;
         match heap.split(value) {
-            Some([PROCEDURE, _]) => Parts::Symbol(PROCEDURE_NAME),
+            Some([PROCEDURE, _]) => Parts::Symbol(PROCEDURE_NAME.into()),
             Some([head, tail]) => Parts::Pair(Self(head, heap), Self(tail, heap)),
-            None => heap.atoms()[value.number()].as_symbol().map_or(Parts::Nil, Parts::Symbol),
+            None => heap.name(value).map_or(Parts::Nil, Parts::Symbol),
         }
     }
 }

@@ -10,6 +10,7 @@ use crate::languages::interface::{
     AsFunction, Code, Context, Entry, Grammar, Structure, Syntax, Text, Value, Workspace,
 };
 use crate::languages::named_values::{NamedValues, definition, name_of_file};
+use crate::languages::origins::origins_of;
 use crate::languages::settings::{Setting, Settings};
 use crate::text::source::Source;
 use crate::values::reading::Places;
@@ -103,8 +104,9 @@ impl Code for Program {
     }
 
     fn to_function(&self, settings: &Settings, budget: &Budget) -> Result<AsFunction> {
-        let translation = Some(Evaluator::of(settings)?.prepare(&self.body, budget)?);
-        Ok(AsFunction { source: Value::Sexp(self.body.clone()), translation })
+        let translation = Evaluator::of(settings)?.prepare(&self.body, budget)?.into();
+        let origins = origins_of(&self.places, Vec::new());
+        Ok(AsFunction { origins, ..AsFunction::new(Value::Sexp(self.body.clone()), Ok(translation)) })
     }
 }
 

@@ -129,6 +129,7 @@ pub(super) fn explain(failure: &Failure, heap: &Heap) -> Error {
             format!("`{operator}` of {value}, in {}", show(form))
         }
         Fault::NotAList(value) => format!("`cons` onto the atom {}, in {}", show(value), show(form)),
+        Fault::Method(..) => unreachable!("Yolk has no host"),
         Fault::NotAtoms(_) | Fault::Other(..) => {
             let problem = match heap.items(form).next() {
                 Some(QUOTE | HEAD | TAIL | SELF) => "lacks its operand",

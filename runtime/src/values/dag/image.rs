@@ -84,13 +84,22 @@ pub struct ImageData {
 
 impl ImageData {
     pub(crate) fn of(value: &Dag) -> Self {
+        Self::numbering(value, |_, _| ())
+    }
+
+    /// `note` is told the record of each node that is no leaf.
+    pub(crate) fn numbering(value: &Dag, mut note: impl FnMut(&Dag, u32)) -> Self {
         let mut image = Self::default();
         let mut leaves = rustc_hash::FxHashMap::<Dag, u32>::default();
         let written = value.fold(
             |_| None,
             |node, shape| {
                 Ok(match shape {
-                    Shape::Unary(_) | Shape::Binary(..) => image.write(node, shape),
+                    Shape::Unary(_) | Shape::Binary(..) => {
+                        let record = image.write(node, shape);
+                        note(node, record);
+                        record
+                    }
                     _ => *leaves.entry(node.clone()).or_insert_with(|| image.write(node, shape)),
                 })
             },

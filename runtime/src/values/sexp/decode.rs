@@ -1,7 +1,7 @@
 //! S-expressions as Rust values.
 
 use super::Sexp;
-use super::encode::{Variant, variants};
+use super::encode::{Scalar, Variant, variants};
 use crate::budget::Limits;
 use crate::error::{Error, Result};
 use crate::text::excerpt::quoted;
@@ -40,6 +40,13 @@ pub trait FromSexp: Sized {
         Self: 'a,
     {
         Self::from_sexp(value).map(Pending::ready).ok_or_else(|| mismatch::<Self>(quoted(value)))
+    }
+
+    /// `None` leaves it to [`from_sexp`](Self::from_sexp).
+    #[doc(hidden)]
+    #[inline]
+    fn from_scalar(_: Scalar) -> Option<Self> {
+        None
     }
 }
 
@@ -112,17 +119,26 @@ pub fn sexp_part<'a, T: FromSexp + 'a>(decoder: &mut Decoder<'a>, step: Step, pa
 }
 
 macro_rules! from_symbols {
-    ($($type:ty)*) => {$(
+    (@one $type:ty { $($others:tt)* }) => {
         #[diagnostic::do_not_recommend]
         impl FromSexp for $type {
             fn from_sexp(value: &Sexp) -> Option<Self> {
                 value.name()?.parse().ok()
             }
+
+            $($others)*
         }
-    )*};
+    };
+    ($($type:ty)*, $others:tt) => {$(from_symbols!(@one $type $others);)*};
 }
 
-from_symbols!(String char u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize f32 f64);
+from_symbols!(String char f32 f64, {});
+from_symbols!(u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize, {
+    #[inline]
+    fn from_scalar(scalar: Scalar) -> Option<Self> {
+        if let Scalar::Integer(integer) = scalar { Self::try_from(integer).ok() } else { None }
+    }
+});
 
 impl FromSexp for Sexp {
     fn from_sexp(value: &Sexp) -> Option<Self> {
@@ -138,6 +154,11 @@ impl FromSexp for bool {
             "false" | "NIL" | "F" | "#f" => Some(false),
             _ => None,
         }
+    }
+
+    #[inline]
+    fn from_scalar(scalar: Scalar) -> Option<Self> {
+        if let Scalar::Truth(truth) = scalar { Some(truth) } else { None }
     }
 }
 

@@ -56,6 +56,21 @@ pub trait ToSexp {
     fn sexp_outline(&self, style: Style) -> SexpOutline<'_> {
         Outline::Whole(if style == Style::Lisp { self.to_lisp() } else { self.to_sexp() })
     }
+
+    #[doc(hidden)]
+    #[inline]
+    fn to_scalar(&self) -> Option<Scalar> {
+        None
+    }
+}
+
+/// A Lisp value that goes between native code and a method without being spelled out.
+#[derive(Clone, Copy)]
+pub enum Scalar {
+    /// The symbol of these digits.
+    Integer(i128),
+    /// `T` or `NIL`.
+    Truth(bool),
 }
 
 /// How a language spells Rust's values.
@@ -142,20 +157,34 @@ impl ToSexp for bool {
             Style::Scheme => Sexp::symbol(if *self { "#t" } else { "#f" }),
         })
     }
+
+    #[inline]
+    fn to_scalar(&self) -> Option<Scalar> {
+        Some(Scalar::Truth(*self))
+    }
 }
 
 macro_rules! symbols {
-    ($($type:ty)*) => {$(
+    (@one $type:ty { $($others:tt)* }) => {
         #[diagnostic::do_not_recommend]
         impl ToSexp for $type {
             fn to_sexp(&self) -> Sexp {
                 Sexp::symbol(&self.to_string())
             }
+
+            $($others)*
         }
-    )*};
+    };
+    ($($type:ty)*, $others:tt) => {$(symbols!(@one $type $others);)*};
 }
 
-symbols!(str String char u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize f32 f64);
+symbols!(str String char f32 f64, {});
+symbols!(u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize, {
+    #[inline]
+    fn to_scalar(&self) -> Option<Scalar> {
+        TryInto::<i128>::try_into(*self).ok().map(Scalar::Integer)
+    }
+});
 
 macro_rules! outlines {
     ($([$($generics:tt)*] $type:ty => |$value:pat_param, $style:pat_param| $outline:expr;)*) => {$(

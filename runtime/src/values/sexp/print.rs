@@ -37,9 +37,9 @@ impl Spelling {
     }
 
     /// `name`, between bars if it is not one word.
-    fn symbol(self, name: &str) -> Cow<'_, str> {
-        if self.is_word(name) {
-            return name.into();
+    fn symbol(self, name: Cow<'_, str>) -> Cow<'_, str> {
+        if self.is_word(&name) {
+            return name;
         }
         format!("|{}|", printable(&name.replace('\\', r"\\").replace('|', r"\|"))).into()
     }
@@ -52,7 +52,7 @@ pub(crate) trait Datum: Clone {
 
 pub(crate) enum Parts<'a, T> {
     Nil,
-    Symbol(&'a str),
+    Symbol(Cow<'a, str>),
     Pair(T, T),
 }
 
@@ -60,9 +60,9 @@ impl Datum for Sexp {
     fn parts(&self) -> Parts<'_, Self> {
         match self.0.shape() {
             Shape::Nil => Parts::Nil,
-            Shape::Name(name) => Parts::Symbol(name),
+            Shape::Name(name) => Parts::Symbol(name.into()),
             Shape::Binary(head, tail) => Parts::Pair(Self(head), Self(tail)),
-            _ => Parts::Symbol("#"),
+            _ => Parts::Symbol("#".into()),
         }
     }
 }
@@ -92,9 +92,9 @@ impl<T: Datum> Iterator for Elements<T> {
                 self.rest = Some(tail);
                 Some(Printed::Datum(head, self.spelling))
             }
-            Parts::Symbol(_) if self.is_after_dot => Some(Printed::Datum(rest, self.spelling)),
+            Parts::Symbol(_) if self.is_after_dot => Some(Printed::Datum(rest.clone(), self.spelling)),
             Parts::Symbol(_) => {
-                (self.rest, self.is_after_dot) = (Some(rest), true);
+                (self.rest, self.is_after_dot) = (Some(rest.clone()), true);
                 Some(Printed::Dot)
             }
         }

@@ -11,13 +11,19 @@ pub(crate) struct Comparison {
 }
 
 impl Heap {
-    /// Lends the pairs to a machine, with room for `wanted` more even if the heap is full, and else for at least one.
+    /// Where new pairs must end: after `wanted` more even if the heap is full, and else after at least one.
     #[inline(always)]
-    pub fn lend(&mut self, wanted: usize) -> Cells<'_> {
+    pub(super) fn end_of_room(&mut self, wanted: usize) -> usize {
         while self.pairs.len() <= self.top + wanted {
             self.lengthen();
         }
-        let end = self.threshold.clamp(self.top + wanted, self.pairs.len());
+        self.threshold.clamp(self.top + wanted, self.pairs.len())
+    }
+
+    /// Lends the pairs to the register machine.
+    #[inline(always)]
+    pub fn lend(&mut self) -> Cells<'_> {
+        let end = self.end_of_room(0);
         Cells { all: &mut self.pairs[..end], top: self.top, top_of_the_heap: &mut self.top }
     }
 
@@ -46,11 +52,6 @@ impl Cells<'_> {
         self.all.get(value.0 as usize).copied()
     }
 
-    #[inline(always)]
-    pub fn has_room(&self, pairs: usize) -> bool {
-        self.top + pairs <= self.all.len()
-    }
-
     /// `None` if there is no room.
     #[inline(always)]
     pub fn cons(&mut self, head: Ref, tail: Ref) -> Option<Ref> {
@@ -72,7 +73,7 @@ impl Cells<'_> {
 }
 
 /// Compares by structure, in time about linear in the pairs of the two, whatever they share.
-fn compare(all: &[[Ref; 2]], a: Ref, b: Ref) -> Comparison {
+pub(super) fn compare(all: &[[Ref; 2]], a: Ref, b: Ref) -> Comparison {
     /// Small comparisons are quicker without a record of what has been compared.
     const UNRECORDED: usize = 1 << 12;
     let (mut classes, mut pending, mut pairs) = (Classes::default(), Vec::new(), 0);

@@ -4,16 +4,20 @@
 //! cannot refer to later ones, and the collector need not look at them.
 
 mod cells;
+mod integers;
+mod loan;
 mod store;
 mod transfer;
 
-use std::borrow::Borrow;
+use std::borrow::{Borrow, Cow};
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use cells::Cells;
+use integers::{WideIntegers, spelled_by};
+pub(crate) use loan::Loan;
 pub use store::Snapshot;
 pub(crate) use store::Store;
 
@@ -133,6 +137,8 @@ pub(crate) struct Heap {
     threshold: usize,
     atoms: Vec<Sexp>,
     numbers: FxHashMap<Name, Ref>,
+    /// A heap without them takes every symbol for a name.
+    wide_integers: Option<Box<WideIntegers>>,
     spelling: Spelling,
     /// They hold the fixed pairs, the survivors of the last collection, and the names that a run has added.
     fixed_memory: Budget,
@@ -151,17 +157,29 @@ impl Heap {
     }
 
     fn intern(&mut self, name: &str, symbol: impl FnOnce() -> Sexp) -> Ref {
-        if let Some(&atom) = self.numbers.get(name) {
+        let integer = self.integer_in(name);
+        if let Some(atom) = integer.and_then(Ref::small).or_else(|| self.numbers.get(name).copied()) {
             return atom;
         }
         let (atom, symbol) = (Ref::atom(self.atoms.len() as u32), symbol());
+        if let (Some(integer), Some(wide)) = (integer, &mut self.wide_integers) {
+            wide.add_name(integer, atom);
+        }
         self.numbers.insert(Name(symbol.clone()), atom);
         self.atoms.push(symbol);
         atom
     }
 
-    /// The atom of a name that comes while a program runs. It stays until the heap is rewound.
+    /// The integer that `name` spells, if this heap keeps integers.
+    fn integer_in(&self, name: &str) -> Option<i128> {
+        self.wide_integers.as_ref().and_then(|_| spelled_by(name))
+    }
+
+    /// The atom of a symbol that comes while a program runs. A name stays until the heap is rewound.
     pub fn symbol(&mut self, name: &str) -> Result<Ref> {
+        if let Some(integer) = self.integer_in(name) {
+            return self.integer(integer);
+        }
         if !self.numbers.contains_key(name) {
             self.name_memory.hold(2 * (name.len() + NODE_BYTES))?;
         }
@@ -170,6 +188,14 @@ impl Heap {
 
     pub fn atoms(&self) -> &[Sexp] {
         &self.atoms
+    }
+
+    /// How an atom other than the empty list is spelled.
+    pub fn name(&self, atom: Ref) -> Option<Cow<'_, str>> {
+        match self.as_integer(atom) {
+            Some(integer) => Some(integer.to_string().into()),
+            None => self.atoms[atom.number()].as_symbol().map(Cow::from),
+        }
     }
 
     /// How much has been imported.
@@ -189,6 +215,7 @@ impl Heap {
         for atom in self.atoms.drain(mark.atoms..) {
             self.numbers.remove(atom.as_symbol().unwrap_or_default());
         }
+        self.wide_integers.iter_mut().for_each(|wide| wide.rewind(mark.atoms));
         self.name_memory.shrink_to(0);
         self.fixed_memory.shrink_to(mark.pairs * FIXED_PAIR_BYTES);
         self.moving_memory.shrink_to(0);
@@ -215,7 +242,8 @@ impl Heap {
 
     fn fixed_value(&self, value: Ref) -> Sexp {
         let values = if value.is_atom() { &self.atoms } else { &self.originals };
-        values[value.number()].clone()
+        let integer = || Sexp::symbol(&self.as_integer(value).expect("any other atom has a name").to_string());
+        values.get(value.number()).cloned().unwrap_or_else(integer)
     }
 
     #[inline]
@@ -286,6 +314,7 @@ impl Heap {
         // Room in proportion to the work just done keeps the cost of collecting constant for each allocation. A small
         // heap can afford a larger proportion.
         let (live, work) = (self.survivors.len(), self.survivors.len() + root_bytes / PAIR_BYTES);
+        self.wide_integers.iter_mut().for_each(|wide| wide.sweep(work));
         let usual = (8 * work).clamp(NURSERY, 8 * NURSERY).max(3 * work);
         let wanted = if cfg!(feature = "tiny-heap") { NURSERY + work / 8 } else { usual };
         let room = wanted.min((self.moving_memory.capacity() / PAIR_BYTES).saturating_sub(live));
@@ -300,6 +329,7 @@ impl Heap {
 
     fn evacuate(&mut self, value: Ref) -> Ref {
         if self.is_fixed(value) {
+            self.wide_integers.iter_mut().for_each(|wide| wide.keep(value));
             return value;
         }
         let pair = &mut self.pairs[value.number()];
@@ -342,7 +372,7 @@ impl Datum for (&Heap, Ref) {
         let &(heap, value) = self;
         match heap.split(value) {
             Some([head, tail]) => Parts::Pair((heap, head), (heap, tail)),
-            None => heap.atoms[value.number()].as_symbol().map_or(Parts::Nil, Parts::Symbol),
+            None => heap.name(value).map_or(Parts::Nil, Parts::Symbol),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{FIXED_PAIR_BYTES, Heap, Name, Ref};
+use super::{FIXED_PAIR_BYTES, Heap, Name, Ref, WideIntegers, spelled_by};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::values::sexp::Sexp;
@@ -16,6 +16,7 @@ pub(crate) struct Store {
     originals: Vec<Sexp>,
     atoms: Vec<Sexp>,
     numbers: FxHashMap<Name, Ref>,
+    wide_integers: Option<Box<WideIntegers>>,
     spelling: Spelling,
 }
 
@@ -25,13 +26,15 @@ pub struct Snapshot {
     pub pairs: &'static [u8],
     /// Those of the atoms after the empty list.
     pub names: &'static [&'static str],
+    /// Whether the heap keeps integers as such. The pairs then refer to no name of a small one.
+    pub keeps_integers: bool,
 }
 
 impl Heap {
     /// Only what has been imported is kept.
     pub fn put_away(self) -> Store {
-        let Self { pairs, originals, atoms, numbers, spelling, .. } = self;
-        Store { pairs, originals, atoms, numbers, spelling }
+        let Self { pairs, originals, atoms, numbers, wide_integers, spelling, .. } = self;
+        Store { pairs, originals, atoms, numbers, wide_integers, spelling }
     }
 
     pub fn of(store: Store, budget: &Budget) -> Result<Self> {
@@ -41,7 +44,8 @@ impl Heap {
     }
 
     /// The same, of a store that has only atoms.
-    pub fn holding(Store { pairs, originals, atoms, numbers, spelling }: Store, budget: &Budget) -> Self {
+    pub fn holding(store: Store, budget: &Budget) -> Self {
+        let Store { pairs, originals, atoms, numbers, wide_integers, spelling } = store;
         let [fixed_memory, moving_memory, name_memory] = [(); 3].map(|()| budget.scope());
         let (top, survivors, threshold) = (originals.len(), Vec::new(), 0);
         Self {
@@ -52,6 +56,7 @@ impl Heap {
             threshold,
             atoms,
             numbers,
+            wide_integers,
             spelling,
             fixed_memory,
             moving_memory,
@@ -63,11 +68,25 @@ impl Heap {
 impl Store {
     pub(super) fn empty(spelling: Spelling) -> Self {
         let numbers = FxHashMap::from_iter([(Name(Sexp::symbol(spelling.nil())), Ref::NIL)]);
-        Self { pairs: Vec::new(), originals: Vec::new(), atoms: vec![Sexp::NIL], numbers, spelling }
+        Self {
+            pairs: Vec::new(),
+            originals: Vec::new(),
+            atoms: vec![Sexp::NIL],
+            numbers,
+            wide_integers: None,
+            spelling,
+        }
     }
 
     pub fn from_snapshot(snapshot: &Snapshot, spelling: Spelling) -> Self {
         let mut heap = Heap::new(spelling, snapshot.names.iter().copied(), &Budget::unlimited());
+        if snapshot.keeps_integers {
+            let wide = heap.wide_integers.insert(Box::default());
+            for (name, &atom) in &heap.numbers {
+                let integer = name.0.as_symbol().and_then(spelled_by).filter(|&it| Ref::small(it).is_none());
+                integer.into_iter().for_each(|integer| wide.add_name(integer, atom));
+            }
+        }
         for halves in snapshot.pairs.as_chunks().0.as_chunks::<2>().0 {
             let [head, tail] = halves.map(|half| Ref::from_bits(u32::from_le_bytes(half)));
             heap.originals.push(Sexp::cons(heap.fixed_value(head), heap.fixed_value(tail)));
@@ -76,10 +95,20 @@ impl Store {
         heap.put_away()
     }
 
-    /// The fields of its [`Snapshot`].
-    pub fn to_snapshot(&self) -> (Vec<u8>, Vec<String>) {
+    /// The fixed pairs, each at its place.
+    pub fn originals(&self) -> &[Sexp] {
+        &self.originals
+    }
+
+    /// The integer that `value` spells.
+    pub fn spelled_integer(&self, value: Ref) -> Option<i128> {
+        spelled_by(self.atoms.get(value.rank())?.as_symbol()?)
+    }
+
+    /// The pairs and the names of its [`Snapshot`], with `renumber` applied to each half.
+    pub fn to_snapshot(&self, renumber: impl Fn(Ref) -> Ref) -> (Vec<u8>, Vec<String>) {
         let fixed = &self.pairs[..self.originals.len()];
-        let pairs = fixed.as_flattened().iter().flat_map(|half| half.to_bits().to_le_bytes()).collect();
+        let pairs = fixed.as_flattened().iter().flat_map(|&half| renumber(half).to_bits().to_le_bytes()).collect();
         (pairs, self.atoms.iter().filter_map(Sexp::as_symbol).map(str::to_owned).collect())
     }
 }

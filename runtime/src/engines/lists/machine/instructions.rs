@@ -48,7 +48,7 @@ impl Machine {
         heap: &mut Heap,
         fuel_left: &mut Fuel,
     ) -> Option<Stop> {
-        let heap = &mut heap.lend(0);
+        let heap = &mut heap.lend();
         let (instructions, tables) = (code.instructions.as_slice(), code.tables.as_slice());
         let stack = Cell::from_mut(self.stack.as_mut_slice()).as_slice_of_cells();
         let window = if IS_NARROW { NARROW_FRAME } else { code.frame_size } + HEADROOM;

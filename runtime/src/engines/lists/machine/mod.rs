@@ -12,7 +12,7 @@ use super::form::Reason;
 use super::heap::{Heap, Ref, Roots};
 use super::native::Native;
 use crate::budget::{Budget, Fuel};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// A stack that has grown beyond so many slots is not kept for another run.
 const KEPT_STACK: usize = 1 << 12;
@@ -42,6 +42,8 @@ pub(crate) enum Fault {
     NotAList(Ref),
     NotAtoms([Ref; 2]),
     Other(Reason, Ref),
+    /// This method of the host has failed, or could not be called.
+    Method(Ref, Error),
 }
 
 /// Why the machine has stopped. After any but the first two it can go on.
@@ -110,7 +112,10 @@ impl Machine {
     pub fn run(&mut self, code: &Executable, heap: &mut Heap, fuel: &mut Fuel) -> Result<Stop> {
         match code {
             Executable::Instructions(code) => self.run_instructions(code, heap, fuel),
-            Executable::Native(code) => self.run_native(code, heap, fuel),
+            Executable::Native(code) => {
+                let resume = code.resume.expect("code that has a host is run with it");
+                self.run_native(|run| resume(run, &mut ()), heap, fuel)
+            }
         }
     }
 

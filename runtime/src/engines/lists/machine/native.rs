@@ -1,22 +1,34 @@
 //! Running [native code](crate::engines::lists::native), one part after another.
 
-use super::{Machine, Stop};
+use super::{Failure, Fault, Machine, Stop};
 use crate::budget::Fuel;
-use crate::engines::lists::heap::{Heap, Ref};
-use crate::engines::lists::native::{Cause, Exit, HALT, HEADROOM, Native, Run, SEGMENTS_A_PART, label};
-use crate::error::Result;
+use crate::engines::lists::heap::{Heap, Loan, Ref};
+use crate::engines::lists::native::{Cause, Exit, HALT, HEADROOM, Native, Run, label};
+use crate::error::{Error, Result};
 
 impl Machine {
     pub(super) fn start_native(&mut self, code: &Native, arguments: &[Ref]) {
         self.begin(2 * HEADROOM, &[label(HALT)], arguments, code.entry);
     }
 
-    pub(super) fn run_native(&mut self, code: &Native, heap: &mut Heap, fuel: &mut Fuel) -> Result<Stop> {
+    /// `resume` runs the part that the run is at.
+    pub fn run_native(
+        &mut self,
+        mut resume: impl FnMut(&mut Run) -> Exit,
+        heap: &mut Heap,
+        fuel: &mut Fuel,
+    ) -> Result<Stop> {
         loop {
             self.need_slots(self.live_slots + HEADROOM, heap)?;
-            match self.run_parts(code, heap, fuel) {
+            let (cause, error) = self.run_parts(&mut resume, heap, fuel);
+            match cause {
                 Cause::Elsewhere => return Ok(Stop::Done(self.stack[0])),
                 Cause::Failed(failure) => return Ok(Stop::Failed(failure)),
+                Cause::Stopped { method, form } => {
+                    let error = error.expect("a run that stops has kept its error");
+                    let failure = |error| Stop::Failed(Failure { fault: Fault::Method(method, error), form });
+                    return if method == Ref::NIL { Err(error) } else { Ok(failure(error)) };
+                }
                 Cause::Primitive { name, form } => return Ok(Stop::Primitive { name, form }),
                 Cause::Lacks { .. } if fuel.is_overdrawn() => return Ok(Stop::OutOfFuel),
                 Cause::Lacks { pairs } => {
@@ -30,17 +42,29 @@ impl Machine {
     }
 
     /// It is elsewhere only once the entry has returned.
-    fn run_parts(&mut self, code: &Native, heap: &mut Heap, fuel: &mut Fuel) -> Cause {
-        let (cells, stack) = (heap.lend(std::mem::take(&mut self.wanted_pairs)), self.stack.as_mut_slice());
-        let mut run =
-            Run { cells, stack, height: self.live_slots, fuel: *fuel, at: self.next as u32, spilled: self.arguments };
+    fn run_parts(
+        &mut self,
+        resume: &mut impl FnMut(&mut Run) -> Exit,
+        heap: &mut Heap,
+        fuel: &mut Fuel,
+    ) -> (Cause, Option<Error>) {
+        let mut run = Run {
+            cells: Loan::of(heap, std::mem::take(&mut self.wanted_pairs)),
+            stack: &mut self.stack,
+            height: self.live_slots,
+            fuel: *fuel,
+            at: self.next as u32,
+            spilled: self.arguments,
+            budget: &self.memory,
+            error: None,
+        };
         let cause = loop {
-            let Exit(cause) = code.parts[(run.at / SEGMENTS_A_PART) as usize](&mut run);
+            let Exit(cause) = resume(&mut run);
             if !matches!(cause, Cause::Elsewhere) || run.at == HALT {
                 break cause;
             }
         };
         (self.live_slots, *fuel, self.next, self.arguments) = (run.height, run.fuel, run.at as usize, run.spilled);
-        cause
+        (cause, run.error)
     }
 }

@@ -11,22 +11,25 @@
 //! 1 => { let [v2] = run.pop(); r0 = run.cons(r0, v2); at = run.pop_label() }
 //! ```
 //!
-//! A segment starts by seeing that it has fuel and room. If not, it puts its registers on the stack and returns, and the
-//! [`Machine`](super::machine::Machine) deals with that as it does for instructions.
+//! A segment that makes pairs or pushes values starts by seeing that it has fuel and room. If not, it *pauses*: it puts its
+//! registers on the stack and returns, and the [`Machine`](super::machine::Machine) deals with that as it does for
+//! instructions. Any other segment may stand inside the arm that leads to it, as a Rust loop or block: see [`layout`].
 
+pub(crate) mod layout;
 pub(crate) mod segments;
 
 use super::form::Reason;
-use super::heap::{Cells, Ref, Snapshot};
+use super::heap::{Heap, Loan, Ref, Snapshot};
 use super::machine::{Failure, Fault};
-use crate::budget::Fuel;
+use crate::budget::{Budget, Fuel};
+use crate::error::{Error, Result};
 
 /// No segment takes or saves more values than this.
 pub(crate) const MAX_VALUES: usize = 64;
 /// The stack has room for so many more at the start of a segment: for what that pushes, and for the registers of the next.
 pub(super) const HEADROOM: usize = 4 * MAX_VALUES;
 /// A label is the number of a part times this, and that of a segment in it.
-pub(crate) const SEGMENTS_A_PART: u32 = 256;
+pub(crate) const SEGMENTS_A_PART: u32 = 1 << 10;
 /// Marks the label of a segment that closes an open list.
 const CLOSES: u32 = 1 << 29;
 /// What the entry returns to.
@@ -36,8 +39,8 @@ pub(super) const HALT: u32 = CLOSES - 1;
 pub struct Native {
     /// Its constants.
     pub heap: Snapshot,
-    /// It is in several functions, since an unoptimised one takes stack in proportion to its size.
-    pub parts: &'static [fn(&mut Run) -> Exit],
+    /// Runs the part that the run is at. Code that calls the methods of a host has none: its host does that.
+    pub resume: Option<fn(&mut Run, &mut ()) -> Exit>,
     /// The label at which it starts.
     pub entry: u32,
 }
@@ -57,17 +60,26 @@ pub(super) enum Cause {
         form: Ref,
     },
     Failed(Failure),
+    /// A limit or a method has ended the run, with the error that the [`Run`] has.
+    Stopped {
+        method: Ref,
+        form: Ref,
+    },
 }
 
 /// The state of a run, as native code sees it.
+///
+/// PERF: No method that returns to the segment gives the run's address away, so its fields can stay in registers.
 pub struct Run<'a> {
-    pub(super) cells: Cells<'a>,
+    pub(super) cells: Loan<'a>,
     pub(super) stack: &'a mut [Ref],
     pub(super) height: usize,
     pub(super) fuel: Fuel,
     /// The next segment, and how many of the values on the stack are its registers.
     pub(super) at: u32,
     pub(super) spilled: usize,
+    pub(super) budget: &'a Budget,
+    pub(super) error: Option<Error>,
 }
 
 /// The value that a constant of the program has in the heap.
@@ -83,6 +95,12 @@ pub const fn label(label: u32) -> Ref {
 }
 
 impl Run<'_> {
+    /// The part that has the next segment.
+    #[inline(always)]
+    pub fn part(&self) -> u32 {
+        self.at / SEGMENTS_A_PART
+    }
+
     /// The label to start at, and the registers.
     #[inline]
     pub fn enter<const N: usize>(&mut self) -> (u32, [Ref; N]) {
@@ -106,6 +124,37 @@ impl Run<'_> {
             self.fuel.spend(1);
         }
         may
+    }
+
+    /// Pays for a step in a segment that cannot pause. If there is no more fuel, the part must return [`Exit::out_of_fuel`].
+    #[inline(always)]
+    pub fn step(&mut self) -> bool {
+        #[cold]
+        fn refuelled(mut fuel: Fuel, budget: &Budget) -> Result<Fuel> {
+            budget.refuel(&mut fuel).map(|()| fuel)
+        }
+
+        self.fuel.spend(1);
+        if self.fuel.is_overdrawn() {
+            let outcome = refuelled(std::mem::take(&mut self.fuel), self.budget);
+            let Some(fuel) = self.unless_failed(outcome) else { return false };
+            self.fuel = fuel;
+        }
+        true
+    }
+
+    /// Keeps the error of `outcome`, for the [`Exit`] that follows.
+    #[inline(always)]
+    pub(crate) fn unless_failed<T>(&mut self, outcome: Result<T>) -> Option<T> {
+        outcome.map_err(|error| self.error = Some(error)).ok()
+    }
+
+    /// Lets `work` add to the heap, and read all of it.
+    #[inline(always)]
+    pub(crate) fn with_heap<T>(&mut self, work: impl FnOnce(&mut Heap, &Budget) -> Result<T>) -> Option<T> {
+        let budget = self.budget;
+        let outcome = self.cells.with_heap(segments::MOST_PAIRS, |heap| work(heap, budget));
+        self.unless_failed(outcome)
     }
 
     /// Returns for what the segment `at` lacks.
@@ -167,7 +216,7 @@ impl Run<'_> {
     /// A new pair.
     #[inline(always)]
     pub fn cons(&mut self, head: Ref, tail: Ref) -> Ref {
-        self.cells.cons(head, tail).expect("the segment has seen to its room")
+        self.cells.cons(head, tail)
     }
 
     /// Adds `head` to the list that the current call will return. The ends of that list wait on the stack, for the
@@ -201,6 +250,18 @@ impl Run<'_> {
 }
 
 impl Exit {
+    /// [`Run::step`] has failed.
+    #[cold]
+    pub fn out_of_fuel() -> Self {
+        Self::in_method(Ref::NIL, Ref::NIL)
+    }
+
+    /// The call `form` of a host's method has failed.
+    #[cold]
+    pub fn in_method(method: Ref, form: Ref) -> Self {
+        Self(Cause::Stopped { method, form })
+    }
+
     /// `value` cannot be split.
     #[cold]
     pub fn not_a_pair(value: Ref, form: Ref) -> Self {

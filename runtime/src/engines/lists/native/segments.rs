@@ -14,6 +14,8 @@ use crate::engines::lists::heap::Ref;
 
 const MAX_STEPS: usize = 48;
 const MAX_NESTING: usize = 12;
+/// No segment makes more pairs: it has so many steps, and may end with as many for a call under `cons`.
+pub(super) const MOST_PAIRS: usize = 2 * (MAX_STEPS + 1);
 
 define_index_type! { pub(crate) struct NodeId = u32; }
 
@@ -47,6 +49,38 @@ pub(crate) enum Step<'a> {
     Cons([Operand; 2], Variable),
     /// With the segment that closes the list.
     Extend(Operand, NodeId),
+    Method(MethodCall<'a>),
+}
+
+/// A call of a method of the host. Unlike another primitive, it is made without leaving the segment.
+#[derive(Clone, Copy)]
+pub(crate) struct MethodCall<'a> {
+    pub name: Ref,
+    pub arguments: &'a [Operand],
+    pub form: Ref,
+    pub result: Variable,
+    pub usage: Usage,
+}
+
+/// What a program does with the result of a method.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Usage {
+    /// Nothing.
+    Dropped,
+    /// It is only compared with atoms of the program, so it need not be put into the heap.
+    Compared,
+    /// Anything else.
+    Kept,
+}
+
+impl Step<'_> {
+    /// How much room it needs, in pairs. A kept result makes its own room, but some segment must see that the heap is full.
+    pub fn pairs(&self) -> usize {
+        usize::from(matches!(
+            self,
+            Self::Cons(..) | Self::Extend(..) | Self::Method(MethodCall { usage: Usage::Kept, .. })
+        ))
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -68,6 +102,19 @@ pub(crate) enum End<'a> {
     Failed,
 }
 
+impl End<'_> {
+    /// The variable of a test whose other operands are constant atoms.
+    fn compared_with_atoms(&self) -> Option<Variable> {
+        let Self::Branch(test, ..) = *self else { return None };
+        match test {
+            Test::IsNilOr(Operand::Variable(variable), _) => Some(variable),
+            Test::Same(_, Operand::Variable(variable), Operand::Constant(atom))
+            | Test::Same(_, Operand::Constant(atom), Operand::Variable(variable)) => atom.is_atom().then_some(variable),
+            _ => None,
+        }
+    }
+}
+
 pub(crate) struct Segments<'a> {
     pub nodes: IndexVec<NodeId, Node<'a>>,
     pub functions: IndexVec<FunctionId, NodeId>,
@@ -75,6 +122,8 @@ pub(crate) struct Segments<'a> {
     pub sizes: IndexVec<NodeId, usize>,
     /// The nodes in the order in which they were filled, so each before all that it leads to in its function.
     filled: Vec<NodeId>,
+    /// The primitives that are methods of the host.
+    methods: &'a [Ref],
 }
 
 /// A node that is to be filled with a block, from one of its operations on.
@@ -91,9 +140,9 @@ struct Task {
 
 impl<'a> Segments<'a> {
     /// `None` if a segment would have more values than there are registers.
-    pub fn of(program: &'a Program) -> Option<Self> {
+    pub fn of(program: &'a Program, methods: &'a [Ref]) -> Option<Self> {
         let (nodes, functions, sizes, filled) = Default::default();
-        let mut segments = Self { nodes, functions, sizes, filled };
+        let mut segments = Self { nodes, functions, sizes, filled, methods };
         for function in &program.functions {
             let node = segments.add(Start::Function(function.parameters), None);
             segments.functions.push(node);
@@ -148,6 +197,10 @@ impl<'a> Segments<'a> {
                         _ => End::Call(callee, arguments, Some(go_on(self, Start::Return(defined)))),
                     });
                 }
+                Operation::Primitive { name, ref arguments, form } if self.methods.contains(&name) => {
+                    let call = MethodCall { name, arguments, form, result: defined, usage: Usage::Kept };
+                    self.add_step(task.node, Step::Method(call));
+                }
                 Operation::Primitive { name, ref arguments, form } => {
                     let then = go_on(self, Start::Return(defined));
                     return (arguments.len() < MAX_VALUES).then_some(End::Primitive { name, arguments, form, then });
@@ -194,17 +247,30 @@ impl<'a> Segments<'a> {
             };
             let mut needs: BTreeSet<Variable> =
                 next.iter().flat_map(|&next| &self.nodes[next].needs).copied().collect();
-            needs.extend(variables(operands));
-            for step in node.steps.iter().rev() {
+            // What the test at the end reads is needed too, but perhaps only for comparing.
+            let mut compared = node.end.compared_with_atoms();
+            needs.extend(variables(operands).filter(|&variable| Some(variable) != compared));
+            let node = &mut self.nodes[id];
+            for step in node.steps.iter_mut().rev() {
                 let (operands, first_defined) = match *step {
+                    Step::Method(MethodCall { arguments, result, ref mut usage, .. }) => {
+                        *usage = match (needs.contains(&result), compared == Some(result)) {
+                            (true, _) => Usage::Kept,
+                            (false, true) => Usage::Compared,
+                            (false, false) => Usage::Dropped,
+                        };
+                        (arguments.to_vec(), Some(result))
+                    }
                     Step::Perform(operation, defined) => (operation.operands().collect(), Some(defined)),
                     Step::Cons(halves, defined) => (halves.to_vec(), Some(defined)),
                     Step::Extend(head, _) => (vec![head], None),
                 };
                 // Variables are numbered along the path, so none from this one on can be from before.
                 first_defined.map(|defined| needs.split_off(&defined));
+                compared = compared.filter(|&variable| first_defined.is_none_or(|defined| variable < defined));
                 needs.extend(variables(operands));
             }
+            needs.extend(compared);
             if let Start::Jump(Some(defined)) | Start::Return(defined) = node.start {
                 needs.remove(&defined);
             }

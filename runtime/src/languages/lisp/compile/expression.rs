@@ -375,8 +375,10 @@ fn label_of(lambda: &Lambda, called_as: Option<Ref>, compiler: &Compiler) -> Lab
 
 /// Tracking a name that is bound to such a thing saves the rounds that would find it out.
 fn looks_like_a_function(value: Ref, library: &Library) -> bool {
-    library.heap.split(value).is_some_and(|[kind, rest]| {
-        let is_keyword = matches!(kind, LAMBDA | LABEL) || kind == Ref::NIL && library.dialect == Dialect::Sectorlisp;
-        is_keyword && library.two(rest).is_some()
-    })
+    library.is_method(value)
+        || library.heap.split(value).is_some_and(|[kind, rest]| {
+            let is_keyword =
+                matches!(kind, LAMBDA | LABEL) || kind == Ref::NIL && library.dialect == Dialect::Sectorlisp;
+            is_keyword && library.two(rest).is_some()
+        })
 }

@@ -35,7 +35,7 @@ pub(super) enum Routine {
 impl Writer<'_, '_> {
     pub fn built_in(&mut self, name: Ref, arguments: &[Argument]) -> Result<Operand> {
         let mut values: Vec<Operand> = arguments.iter().map(|argument| argument.value).collect();
-        if self.is_sectorlisp() {
+        if self.is_sectorlisp() && !self.library.is_method(name) {
             let count = match name {
                 READ => 0,
                 PRINT => values.len().min(1),

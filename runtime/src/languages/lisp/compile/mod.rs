@@ -14,6 +14,7 @@
 //! What the expression does not bind itself is taken from the bindings in force, as *assumptions* and *inputs*. A
 //! translation has no way back into the general evaluator. Where it would need one, there is none.
 
+mod direct_calls;
 mod expression;
 mod instances;
 mod library;
@@ -31,6 +32,7 @@ use crate::engines::lists::passes::Passes;
 use crate::engines::lists::report::{Collapse, Obstacle};
 use crate::error::Result;
 use crate::languages::settings::Shared;
+use direct_calls::call_methods_directly;
 use instances::Translator;
 
 /// What is to be translated.
@@ -145,6 +147,11 @@ impl Compiler<'_> {
             if so_far.is_stuck() || !passes.collapse_once(program, &mut so_far, relabel)? {
                 break;
             }
+        }
+        let changed =
+            program.functions.iter_mut().filter_map(|it| call_methods_directly(it, passes.heap).then_some(()));
+        if changed.count() > 0 {
+            passes.inline(program)?;
         }
         passes.collapse(program, &mut so_far)?;
         passes.report(&so_far, Some(program))?;

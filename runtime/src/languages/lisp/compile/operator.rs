@@ -78,6 +78,7 @@ impl Writer<'_, '_> {
                 _ => {}
             }
             operator = match self.value_of_operator(operator)? {
+                Value::Unbound if self.library.is_method(operator) => return Ok(Operator::BuiltIn(operator)),
                 Value::Known(Ref::NIL) | Value::Unbound if is_sectorlisp => return Ok(Operator::Undefined(operator)),
                 Value::Known(value) => value,
                 Value::Unbound if matches!(operator, AND | OR | PROGN | FUNCTION) => {

@@ -37,6 +37,11 @@ impl Library {
         self.falsehood == Ref::NIL
     }
 
+    /// Whether `symbol` is a method of the host.
+    pub fn is_method(&self, symbol: Ref) -> bool {
+        super::methods::is_method(symbol, &self.heap)
+    }
+
     pub fn holds(&self, value: Ref) -> bool {
         value != Ref::NIL && value != self.falsehood
     }

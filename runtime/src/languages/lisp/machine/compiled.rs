@@ -15,6 +15,7 @@ use crate::engines::lists::machine::{self as registers, Executable, Failure, Fau
 use crate::error::{Error, Result};
 use crate::languages::lisp::compile::{Compiler, Linkage, Outcome, Problem, Root, Translation};
 use crate::languages::lisp::declarations::Glossary;
+use crate::languages::lisp::methods::in_method;
 
 /// With a tiny heap, tests are meant to reach everything soon.
 const IS_EAGER: bool = cfg!(feature = "tiny-heap");
@@ -119,12 +120,17 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
         machine.start(code, &self.values[first..], &mut self.library.fuel);
         loop {
             self.values.truncate(first);
-            match machine.run(code, &mut self.library.heap, &mut self.library.fuel)? {
+            let (heap, fuel) = (&mut self.library.heap, &mut self.library.fuel);
+            let stop = match (code, &mut self.ports.receiver) {
+                (Executable::Native(_), Some(receiver)) => machine.run_native(|run| receiver.resume(run), heap, fuel),
+                _ => machine.run(code, heap, fuel),
+            };
+            match stop? {
                 Stop::Done(value) => {
                     self.library.stack = machine.into_stack();
                     return Ok(value);
                 }
-                Stop::Failed(failure) => return Err(self.explain(&failure)),
+                Stop::Failed(failure) => return Err(self.explain(failure)),
                 Stop::OutOfFuel => self.refuel()?,
                 Stop::HeapIsFull => self.collect_with(|roots| machine.show_roots(roots))?,
                 Stop::Report(..) => unreachable!("a trace is made by the general evaluator"),
@@ -143,11 +149,13 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
 
     /// The error that the general evaluator would have given.
     #[cold]
-    fn explain(&mut self, failure: &Failure) -> Error {
+    fn explain(&mut self, failure: Failure) -> Error {
         self.form = failure.form;
+        self.bindings.resize(self.library.heap.atoms().len());
         let (problem, culprit) = match failure.fault {
             Fault::NotAPair(atom) | Fault::NotAList(atom) => return self.library.needs_a_pair(self.operator(), atom),
             Fault::NotAtoms([x, y]) => return self.library.eq_of_a_pair(x, y),
+            Fault::Method(method, error) => return in_method(&self.library.heap.atoms()[method.number()], error),
             Fault::Other(reason, culprit) => (Problem::ALL[reason.index()], culprit),
         };
         match problem {

@@ -1,39 +1,11 @@
-//! The messages of the machine, with advice for those who know another Lisp.
+//! The messages of the machine.
 
 use super::Machine;
 use crate::engines::lists::heap::Ref;
 use crate::error::{Diagnosis, Error};
+use crate::languages::lisp::advice::advise;
 use crate::languages::lisp::library::undefined;
 use crate::languages::lisp::{Dialect, symbols};
-use crate::text::excerpt::suggestion;
-
-/// Names that other Lisps have, and what to write here.
-const ADVICE: [(&str, &str); 15] = [
-    ("DEFUN DEFINE", "a definition stands only at the top level of a source"),
-    ("DEFVAR DEFPARAMETER DEFCONSTANT CSET CSETQ", "write `(DEFINE name value)` at the top level"),
-    ("SETQ SETF SET SET!", "there is no assignment; pass the new value to a function, or `DEFINE` it at the top level"),
-    ("RPLACA RPLACD NCONC SET-CAR! SET-CDR!", "a pair never changes; make a new one with `CONS`"),
-    ("LET LET* LETREC", "write `((LAMBDA (name) body) value)`"),
-    ("LABELS FLET", "write `(LABEL name (LAMBDA (parameters) body))`"),
-    ("IF WHEN UNLESS CASE", "write `(COND (test value) (T otherwise))`"),
-    ("ELSE OTHERWISE #T", "write `T`"),
-    ("BEGIN PROG1 PROG2", "`(PROGN form ...)` evaluates forms in order, and gives the value of the last"),
-    ("PROG GO RETURN DO LOOP DOLIST", "for a loop, write a function that calls itself"),
-    ("DEFMACRO MACRO DEFINE-SYNTAX", "there are no macros; build a form with a backquote, and `EVAL` it"),
-    ("FUNCALL", "write `(f x)`, since functions and variables share their names"),
-    ("MAPCAR MAP", "write `(MAPLIST list (LAMBDA (rest) (f (CAR rest))))`"),
-    (
-        "READ PRINT PRINC DISPLAY FORMAT",
-        "the value of each form is printed, and the dialect `sectorlisp` has `READ` and `PRINT`",
-    ),
-    ("+ - * / = < > 1+ 1- PLUS TIMES DIFFERENCE ADD1 SUB1 ZEROP", NO_NUMBERS),
-];
-
-const NO_NUMBERS: &str = "there are no numbers; quote one to use it as a symbol, or count with the length of a list";
-
-fn is_number(name: &str) -> bool {
-    name.contains(|c: char| c.is_ascii_digit()) && name.parse::<f64>().is_ok()
-}
 
 impl<const TRACED: bool> Machine<'_, '_, TRACED> {
     #[cold]
@@ -109,35 +81,9 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
     }
 
     fn unbound(&self, symbol: Ref, problem: &str) -> Error {
-        let error = self.misshapen(symbol, problem);
-        let name = self.library.heap.atoms()[symbol.number()].as_symbol().unwrap_or("NIL");
-        if self.library.dialect == Dialect::Sectorlisp {
-            let mut of_modern = symbols::built_in_names().chain(["DEFUN", "DEFINE"]);
-            if name != "T" && name != "F" && of_modern.any(|other| other.eq_ignore_ascii_case(name)) {
-                return error.with_advice("the dialect `modern` has it").diagnosed(Diagnosis::AllowedIn("modern"));
-            }
-            return self.with_near_miss(error, name, symbols::OF_SECTORLISP.into_iter());
-        }
-        let advice = match ADVICE.iter().find(|(names, _)| names.split(' ').any(|other| other == name)) {
-            Some((_, advice)) => advice,
-            None if is_number(name) => NO_NUMBERS,
-            None if name.starts_with("#'") => "write `(FUNCTION f)` for `#'f`",
-            None if name.starts_with('"') => "there are no strings, only symbols",
-            None if symbol == symbols::F => {
-                let error = error.with_advice("in the dialect `mccarthy` it is false");
-                return error.diagnosed(Diagnosis::AllowedIn("mccarthy"));
-            }
-            None => return self.with_near_miss(error, name, symbols::built_in_names()),
-        };
-        error.with_advice(advice).diagnosed(Diagnosis::Final)
-    }
-
-    fn with_near_miss(&self, error: Error, name: &str, built_in: impl Iterator<Item = &'static str>) -> Error {
-        let bound = (0..).zip(self.library.heap.atoms()).filter(|&(n, _)| self.bindings.get(Ref::atom(n)).is_some());
-        let known = bound.filter_map(|(_, atom)| atom.as_symbol()).chain(built_in.map(|name| -> &str { name }));
-        match suggestion(name, known.filter(|&other| other != name && other.len().min(name.len()) > 1)) {
-            guess if guess.is_empty() => error,
-            guess => Error::eval(format!("{}{guess}", error.message())).diagnosed(Diagnosis::Final),
-        }
+        let (heap, name) = (&self.library.heap, self.library.heap.name(symbol).unwrap_or("NIL".into()));
+        let bound = (0..).zip(heap.atoms()).filter(|&(n, _)| self.bindings.get(Ref::atom(n)).is_some());
+        let bound = bound.filter_map(|(_, atom)| atom.as_symbol());
+        advise(self.misshapen(symbol, problem), &name, self.library.dialect, bound)
     }
 }

@@ -13,8 +13,9 @@ mod sector;
 use super::Dialect;
 use super::bindings::{Bindings, Mark};
 use super::library::Library;
+use super::methods::is_method;
 use super::sector::Ports;
-use super::symbols::{HOST, LABEL, LAMBDA, PRINT, READ};
+use super::symbols::{HOST, LABEL, LAMBDA, PRINT, READ, is_built_in};
 use crate::budget::Budget;
 use crate::engines::lists::heap::{Ref, Roots};
 use crate::engines::lists::machine::Executable;
@@ -188,8 +189,13 @@ impl<'a, 'io, const TRACED: bool> Machine<'a, 'io, TRACED> {
         let value = match (name, &self.values[first..]) {
             (PRINT, values) => return self.ports.print(values.first().copied(), heap, &self.budget).map(|()| Ref::NIL),
             (READ, _) => self.ports.read(heap, &self.budget)?,
+            (HOST, &[method, arguments]) if is_method(method, heap) => {
+                let arguments: Vec<Ref> = heap.items(arguments).collect();
+                self.ports.call_method(method, &arguments, heap, &self.budget)?
+            }
             (HOST, &[function, arguments]) => self.ports.call_host(function, arguments, heap, &self.budget)?,
             (HOST, values) => return Err(self.library.wrong_count(HOST, 2, values.len())),
+            (_, values) if !is_built_in(name) => self.ports.call_method(name, values, heap, &self.budget)?,
             (_, values) => return self.library.apply(name, values, &self.budget),
         };
         self.bindings.resize(self.library.heap.atoms().len());

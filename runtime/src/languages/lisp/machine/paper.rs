@@ -79,7 +79,7 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
                     }
                     None if matches!(operator, AND | OR | PROGN) => self.connective(operator, operands),
                     None if operator == FUNCTION => self.close_over(operands),
-                    None if symbols::in_library(operator) || operator == HOST => {
+                    None if symbols::in_library(operator) || operator == HOST || self.library.is_method(operator) => {
                         self.operands(operator, operands, self.values.len())
                     }
                     None => Err(self.undefined_function(operator)),

@@ -146,7 +146,10 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
                 CAR | CDR | ATOM => self.library.apply(function, &[x], &self.budget)?,
                 READ | PRINT | HOST => self.primitive(function, first)?,
                 _ if matches!(function, Ref::NIL | T | QUOTE | COND) || self.value_of(function) == Ref::NIL => {
-                    return Err(self.undefined_function(function));
+                    if !self.library.is_method(function) {
+                        return Err(self.undefined_function(function));
+                    }
+                    self.primitive(function, first)?
                 }
                 _ => {
                     function = self.value_of(function);

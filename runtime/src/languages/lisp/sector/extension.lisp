@@ -1,7 +1,7 @@
 ; What interpreter.lisp lacks: the methods of a host. Its APPLY ends by calling
 ; A-FUNCTION-IS-UNDEFINED, which here sees the FN and the X of that call.
 ;
-; The list of the methods' names is filled in before this file is read.
+; The reader puts the list of the program's methods in the place of #methods.
 
 (defun a-function-is-undefined ()
   (call-method '#methods fn x))

@@ -8,6 +8,7 @@ use crate::budget::{Backlog, Budget, peek_byte};
 use crate::engines::lists::heap::{Heap, Ref};
 use crate::error::{Error, Result};
 use crate::languages::lisp::host::Hosts;
+use crate::languages::lisp::methods::{Call, Receiver, in_method, method_of};
 
 /// All that a run can reach outside itself: its input, its output, and the functions of its host.
 pub(in crate::languages::lisp) struct Ports<'a> {
@@ -18,7 +19,9 @@ pub(in crate::languages::lisp) struct Ports<'a> {
     /// Whether a `READ` has found nothing more, which ends a program.
     pub has_input_ended: bool,
     pub hosts: Hosts<'a>,
-    /// How often it has been asked for what it cannot give again: by `READ`, or for the value of a host function.
+    /// The value whose methods the program calls.
+    pub receiver: Option<&'a mut dyn Receiver>,
+    /// How often it has been asked for what it cannot give again: by `READ`, or for the value of a host function or a method.
     pub requests: u64,
 }
 
@@ -28,8 +31,8 @@ impl<'a> Ports<'a> {
     }
 
     pub fn none() -> Self {
-        let (input, backlog, has_input_ended, hosts, requests) = Default::default();
-        Self { input, output: Box::new(io::sink()), backlog, has_input_ended, hosts, requests }
+        let (input, backlog, has_input_ended, hosts, receiver, requests) = Default::default();
+        Self { input, output: Box::new(io::sink()), backlog, has_input_ended, hosts, receiver, requests }
     }
 
     /// What has been printed comes first, since the host may print too.
@@ -37,6 +40,18 @@ impl<'a> Ports<'a> {
         self.requests += 1;
         self.flush()?;
         self.hosts.call(name, arguments, heap, budget)
+    }
+
+    pub fn call_method(&mut self, method: Ref, arguments: &[Ref], heap: &mut Heap, budget: &Budget) -> Result<Ref> {
+        self.requests += 1;
+        let method = heap.constant(method).unwrap_or_default();
+        let outcome = match &mut self.receiver {
+            Some(receiver) => {
+                receiver.call(method_of(&method).unwrap_or_default(), &mut Call { arguments, heap, budget })
+            }
+            None => Err(Error::unsupported("has no host yet; only the function can call it, and no `DEFINE`")),
+        };
+        outcome.map_err(|error| in_method(&method, error))
     }
 
     pub fn flush(&mut self) -> Result<()> {

@@ -22,8 +22,8 @@ pub(super) fn for_each_piece<E>(value: impl Datum, mut put: impl FnMut(&str) -> 
         let Some(value) = item.take().or_else(|| tails.pop()) else { return Ok(()) };
         match value.parts() {
             Parts::Nil => put(if is_tail { ")" } else { "NIL" })?,
-            Parts::Symbol(name) if is_tail => put(&format!("∙{})", printable(name)))?,
-            Parts::Symbol(name) => put(&printable(name))?,
+            Parts::Symbol(name) if is_tail => put(&format!("∙{})", printable(&name)))?,
+            Parts::Symbol(name) => put(&printable(&name))?,
             Parts::Pair(head, tail) => {
                 put(if is_tail { " " } else { "(" })?;
                 tails.push(tail);

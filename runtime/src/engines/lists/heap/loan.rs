@@ -1,0 +1,78 @@
+//! The heap as native code sees it while it runs.
+
+use super::cells::{Comparison, compare};
+use super::{Heap, Ref};
+
+/// A heap whose pairs have been moved out of it, so that their address and their count can stay in registers. Unlike
+/// [`Cells`](super::Cells), it can put them back for a moment, when a method's argument or result needs the whole heap.
+///
+/// PERF: Every method is inlined, and gives no other function the address of the loan.
+pub(crate) struct Loan<'a> {
+    pairs: Vec<[Ref; 2]>,
+    top: usize,
+    /// The heap should be collected before `top` passes this.
+    end: usize,
+    heap: &'a mut Heap,
+}
+
+impl Drop for Loan<'_> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        self.swap();
+    }
+}
+
+impl<'a> Loan<'a> {
+    /// It has room for `wanted` pairs even if the heap is full.
+    #[inline(always)]
+    pub fn of(heap: &'a mut Heap, wanted: usize) -> Self {
+        let mut loan = Self { pairs: Vec::new(), top: 0, end: heap.end_of_room(wanted), heap };
+        loan.swap();
+        loan
+    }
+
+    #[inline(always)]
+    fn swap(&mut self) {
+        std::mem::swap(&mut self.pairs, &mut self.heap.pairs);
+        std::mem::swap(&mut self.top, &mut self.heap.top);
+    }
+
+    /// Lets `work` use the whole heap, but not collect it. Afterwards `wanted` more pairs can be made, room or no room.
+    #[inline(always)]
+    pub fn with_heap<T>(&mut self, wanted: usize, work: impl FnOnce(&mut Heap) -> T) -> T {
+        self.swap();
+        let result = work(self.heap);
+        self.end = self.heap.end_of_room(wanted).min(self.heap.threshold);
+        self.swap();
+        result
+    }
+
+    #[inline(always)]
+    pub fn split(&self, value: Ref) -> Option<[Ref; 2]> {
+        self.pairs.get(value.0 as usize).copied()
+    }
+
+    #[inline(always)]
+    pub fn has_room(&self, pairs: usize) -> bool {
+        self.top + pairs <= self.end
+    }
+
+    /// The caller has seen to the room.
+    #[inline(always)]
+    pub fn cons(&mut self, head: Ref, tail: Ref) -> Ref {
+        self.pairs[self.top] = [head, tail];
+        self.top += 1;
+        Ref(self.top as u32 - 1)
+    }
+
+    /// Finishes a pair that a loop has made, and that nothing has looked at yet.
+    #[inline(always)]
+    pub fn set_tail(&mut self, pair: Ref, tail: Ref) {
+        self.pairs[pair.0 as usize][1] = tail;
+    }
+
+    #[inline(always)]
+    pub fn compare(&self, a: Ref, b: Ref) -> Comparison {
+        compare(&self.pairs, a, b)
+    }
+}

@@ -1,0 +1,65 @@
+//! What to tell someone who has used a name that has no meaning, and who may know another Lisp.
+
+use super::{Dialect, symbols};
+use crate::error::{Diagnosis, Error};
+use crate::text::excerpt::suggestion;
+
+/// Names that other Lisps have, and what to write here.
+const ADVICE: [(&str, &str); 15] = [
+    ("DEFUN DEFINE", "a definition stands only at the top level of a source"),
+    ("DEFVAR DEFPARAMETER DEFCONSTANT CSET CSETQ", "write `(DEFINE name value)` at the top level"),
+    ("SETQ SETF SET SET!", "there is no assignment; pass the new value to a function, or `DEFINE` it at the top level"),
+    ("RPLACA RPLACD NCONC SET-CAR! SET-CDR!", "a pair never changes; make a new one with `CONS`"),
+    ("LET LET* LETREC", "write `((LAMBDA (name) body) value)`"),
+    ("LABELS FLET", "write `(LABEL name (LAMBDA (parameters) body))`"),
+    ("IF WHEN UNLESS CASE", "write `(COND (test value) (T otherwise))`"),
+    ("ELSE OTHERWISE #T", "write `T`"),
+    ("BEGIN PROG1 PROG2", "`(PROGN form ...)` evaluates forms in order, and gives the value of the last"),
+    ("PROG GO RETURN DO LOOP DOLIST", "for a loop, write a function that calls itself"),
+    ("DEFMACRO MACRO DEFINE-SYNTAX", "there are no macros; build a form with a backquote, and `EVAL` it"),
+    ("FUNCALL", "write `(f x)`, since functions and variables share their names"),
+    ("MAPCAR MAP", "write `(MAPLIST list (LAMBDA (rest) (f (CAR rest))))`"),
+    (
+        "READ PRINT PRINC DISPLAY FORMAT",
+        "the value of each form is printed, and the dialect `sectorlisp` has `READ` and `PRINT`",
+    ),
+    ("+ - * / = < > 1+ 1- PLUS TIMES DIFFERENCE ADD1 SUB1 ZEROP", NO_NUMBERS),
+];
+
+const NO_NUMBERS: &str = "there are no numbers; quote one to use it as a symbol, or count with the length of a list";
+
+fn is_number(name: &str) -> bool {
+    name.contains(|c: char| c.is_ascii_digit()) && name.parse::<f64>().is_ok()
+}
+
+/// `error` is about `name`, and `bound` are the names that the program has given a meaning.
+pub(super) fn advise<'a>(error: Error, name: &str, dialect: Dialect, bound: impl Iterator<Item = &'a str>) -> Error {
+    if dialect == Dialect::Sectorlisp {
+        let mut of_modern = symbols::built_in_names().chain(["DEFUN", "DEFINE"]);
+        if name != "T" && name != "F" && of_modern.any(|other| other.eq_ignore_ascii_case(name)) {
+            return error.with_advice("the dialect `modern` has it").diagnosed(Diagnosis::AllowedIn("modern"));
+        }
+        return with_near_miss(error, name, bound.chain(symbols::OF_SECTORLISP));
+    }
+    let advice = match ADVICE.iter().find(|(names, _)| names.split(' ').any(|other| other == name)) {
+        Some((_, advice)) => advice,
+        None if is_number(name) => NO_NUMBERS,
+        None if name.starts_with("#'") => "write `(FUNCTION f)` for `#'f`",
+        None if name.starts_with('"') => "there are no strings, only symbols",
+        None if name == "F" => {
+            let error = error.with_advice("in the dialect `mccarthy` it is false");
+            return error.diagnosed(Diagnosis::AllowedIn("mccarthy"));
+        }
+        None => {
+            return with_near_miss(error, name, bound.chain(symbols::built_in_names().map(|name| -> &str { name })));
+        }
+    };
+    error.with_advice(advice).diagnosed(Diagnosis::Final)
+}
+
+fn with_near_miss<'a>(error: Error, name: &str, known: impl Iterator<Item = &'a str>) -> Error {
+    match suggestion(name, known.filter(|&other| other != name && other.len().min(name.len()) > 1)) {
+        guess if guess.is_empty() => error,
+        guess => Error::eval(format!("{}{guess}", error.message())).diagnosed(Diagnosis::Final),
+    }
+}

@@ -1,0 +1,226 @@
+//! What a `lisp_fn!` can tell of its program without running it: a name that nothing binds, and a call with the wrong number
+//! of arguments.
+//!
+//! Scope is dynamic, so any caller may bind a function's free variable. A name counts as *bound* if any `LAMBDA`, `LABEL` or
+//! definition of the program has it, quoted or not. A function is *known* if all that bind its name agree on it. A program
+//! that cannot be translated is *open*: it may evaluate what Rust passes in, which can bind anything. There, only the body of
+//! the final `LAMBDA` is beyond doubt.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::advice::advise;
+use super::closure::Closure;
+use super::methods::method_of;
+use super::{Dialect, symbols};
+use crate::error::{Error, Result};
+use crate::languages::origins::{MOST_WARNINGS, Mistake};
+use crate::text::excerpt::{count, quoted};
+use crate::values::dag::Shape;
+use crate::values::sexp::Sexp;
+
+/// What a name stands for wherever it is called.
+#[derive(Clone, PartialEq)]
+enum Callee {
+    /// A function of so many parameters.
+    Takes(usize),
+    Method(String),
+    /// A function whose number of arguments is free.
+    Variadic,
+    /// Anything, even another name for `QUOTE`.
+    Unknown,
+}
+
+#[derive(Default)]
+pub(super) struct Findings {
+    pub mistakes: Vec<Mistake>,
+    /// Each method that is called by its name, with the number of the arguments.
+    pub method_calls: BTreeSet<(String, usize)>,
+}
+
+struct Checker {
+    dialect: Dialect,
+    bound: FxHashMap<Sexp, Callee>,
+    /// The definitions that have not been looked into.
+    unvisited: FxHashMap<Sexp, Sexp>,
+    /// Expressions, each with the list that it stands in.
+    pending: Vec<(Sexp, Sexp)>,
+    /// Whether a `LAMBDA` that may be called from anywhere is looked into.
+    is_closed: bool,
+    findings: Findings,
+}
+
+/// Checks the function of `closure` and the definitions that it calls. Unless the program is open, it checks `defuns` too.
+pub(super) fn check(closure: &Closure, defuns: &[Sexp], is_open: bool, dialect: Dialect) -> Result<Findings> {
+    let unvisited = closure.definitions.iter().cloned().collect();
+    let (bound, pending, findings) = Default::default();
+    let mut checker = Checker { dialect, bound, unvisited, pending, is_closed: !is_open, findings };
+    checker.note_bindings(closure)?;
+    match closure.function.iter().next().as_ref().and_then(Sexp::as_symbol) {
+        Some("LAMBDA") => checker.look_into(&closure.function),
+        _ => checker.function(&closure.function),
+    }
+    defuns.iter().for_each(|name| checker.function(name));
+    // A part that is shared is looked at once, so the work is in proportion to the program's memory.
+    let mut seen = FxHashSet::default();
+    while let Some((expression, around)) = checker.pending.pop() {
+        match expression.as_pair() {
+            None => checker.variable(&expression, &around),
+            Some((operator, operands)) if seen.insert(expression.0.identity()) => {
+                checker.combination(&expression, &operator, operands.iter().collect());
+            }
+            Some(_) => {}
+        }
+    }
+    Ok(checker.findings)
+}
+
+/// The three items of `(LAMBDA parameters body)` and of `(LABEL name function)`.
+fn parts(form: &Sexp) -> Option<[Sexp; 3]> {
+    form.iter().take(4).collect::<Vec<_>>().try_into().ok()
+}
+
+impl Checker {
+    fn note_bindings(&mut self, closure: &Closure) -> Result<()> {
+        for (name, value) in self.unvisited.clone() {
+            self.bind(name, self.callee_of(&value));
+        }
+        let values = closure.definitions.iter().map(|(_, value)| value).chain([&closure.function]);
+        Sexp::list(values.cloned()).0.fold(
+            |_| None,
+            |node, shape| {
+                let form = Sexp(node.clone());
+                let Some((keyword, rest)) = form.as_pair().filter(|_| matches!(shape, Shape::Binary(..))) else {
+                    return Ok(());
+                };
+                let names = rest.iter().next().unwrap_or_default();
+                match keyword.as_symbol() {
+                    Some("LABEL") if self.dialect != Dialect::Sectorlisp => {
+                        let is_built_in = names.as_symbol().is_some_and(symbols::is_reserved);
+                        self.bind(names, if is_built_in { Callee::Unknown } else { self.callee_of(&form) });
+                    }
+                    // Any list is a function in sectorlisp, but its programs have one of these in front.
+                    Some("LAMBDA") => names.iter().for_each(|name| self.bind(name, Callee::Unknown)),
+                    _ if self.dialect == Dialect::Sectorlisp
+                        && keyword.as_pair().is_none()
+                        && parts(&form).is_some() =>
+                    {
+                        names.iter().for_each(|name| self.bind(name, Callee::Unknown));
+                    }
+                    _ => {}
+                }
+                Ok(())
+            },
+        )
+    }
+
+    fn bind(&mut self, name: Sexp, callee: Callee) {
+        let known = self.bound.entry(name).or_insert_with(|| callee.clone());
+        if *known != callee {
+            *known = Callee::Unknown;
+        }
+    }
+
+    fn callee_of(&self, function: &Sexp) -> Callee {
+        let mut function = function.clone();
+        while let Some([keyword, parameters, body]) = parts(&function) {
+            match keyword.as_symbol() {
+                _ if self.dialect == Dialect::Sectorlisp => return Callee::Variadic,
+                Some("LAMBDA") => return Callee::Takes(parameters.iter().count()),
+                Some("LABEL") => function = body,
+                _ => break,
+            }
+        }
+        method_of(&function).map_or(Callee::Unknown, |method| Callee::Method(method.to_owned()))
+    }
+
+    /// Has the code of a function looked at, which is given by its name or written out.
+    fn function(&mut self, function: &Sexp) {
+        let function = self.unvisited.remove(function).unwrap_or_else(|| function.clone());
+        if self.is_closed && self.callee_of(&function) != Callee::Unknown {
+            self.look_into(&function);
+        }
+    }
+
+    fn look_into(&mut self, function: &Sexp) {
+        self.pending.extend(parts(function).map(|[_, _, body]| (body, function.clone())).filter(|(body, _)| {
+            let is_an_alias = function.iter().next() == Some(Sexp::symbol("LABEL")) && body.as_pair().is_none();
+            !is_an_alias
+        }));
+    }
+
+    fn variable(&mut self, variable: &Sexp, around: &Sexp) {
+        let Some(name) = variable.as_symbol() else { return };
+        let has_a_value = match self.dialect {
+            Dialect::McCarthy => name == "T" || name == "F",
+            Dialect::Modern => name == "T",
+            Dialect::Sectorlisp => true,
+        };
+        if !has_a_value && !self.bound.contains_key(variable) {
+            self.unbound(name, "has no value", around);
+        }
+    }
+
+    fn combination(&mut self, form: &Sexp, operator: &Sexp, operands: Vec<Sexp>) {
+        let is_sectorlisp = self.dialect == Dialect::Sectorlisp;
+        let callee = match operator.as_symbol() {
+            Some("QUOTE") => return,
+            Some("COND") => {
+                let items = |clause: &Sexp| clause.iter().map(|item| (item, clause.clone())).collect::<Vec<_>>();
+                return self.pending.extend(operands.iter().flat_map(items));
+            }
+            Some("LAMBDA" | "LABEL") if !is_sectorlisp => return self.function(form),
+            Some(name) if symbols::is_elementary(name) || !self.bound.contains_key(operator) => {
+                match self.built_in(name) {
+                    Some(callee) => callee,
+                    None => return self.unbound(name, "is not a function", form),
+                }
+            }
+            Some(_) => {
+                self.function(operator);
+                self.bound[operator].clone()
+            }
+            None if self.callee_of(operator) == Callee::Unknown => return,
+            None => {
+                self.look_into(operator);
+                self.callee_of(operator)
+            }
+        };
+        match callee {
+            Callee::Unknown => return,
+            Callee::Takes(wanted) if wanted != operands.len() => {
+                let (wanted, given) = (count(wanted, "argument"), operands.len());
+                let error = Error::eval(format!("{} takes {wanted}, but is given {given}", quoted(operator)));
+                self.findings.mistakes.push(Mistake { error, form: form.clone(), word: operator.clone() });
+            }
+            Callee::Method(method) => _ = self.findings.method_calls.insert((method, operands.len())),
+            Callee::Takes(_) | Callee::Variadic => {}
+        }
+        self.pending.extend(operands.into_iter().map(|operand| (operand, form.clone())));
+    }
+
+    fn built_in(&self, name: &str) -> Option<Callee> {
+        Some(match name {
+            "%HOST" => Callee::Variadic,
+            _ if self.dialect == Dialect::Sectorlisp => {
+                return symbols::OF_SECTORLISP.contains(&name).then_some(Callee::Variadic);
+            }
+            "FUNCTION" => Callee::Unknown,
+            "PROGN" | "LIST" | "AND" | "OR" | "APPEND" | "EVAL" => Callee::Variadic,
+            _ if !symbols::names_a_function(name, self.dialect) => return None,
+            "SUBST" => Callee::Takes(3),
+            "ATOM" | "NOT" | "NULL" => Callee::Takes(1),
+            _ if name.starts_with('C') && name.ends_with('R') => Callee::Takes(1),
+            _ => Callee::Takes(2),
+        })
+    }
+
+    fn unbound(&mut self, name: &str, problem: &str, form: &Sexp) {
+        if self.findings.mistakes.len() < MOST_WARNINGS {
+            let error = Error::eval(format!("{} {problem}", quoted(name)));
+            let error = advise(error, name, self.dialect, self.bound.keys().filter_map(Sexp::as_symbol));
+            self.findings.mistakes.push(Mistake { error, form: form.clone(), word: Sexp::symbol(name) });
+        }
+    }
+}

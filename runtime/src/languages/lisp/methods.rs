@@ -1,0 +1,180 @@
+//! The methods of a Rust type that a `lisp_fn!` calls: their names in Lisp, and the values that go to them and come back.
+//!
+//! A method is a built-in function whose symbol is marked. The program knows it by a definition, which it can pass on, or
+//! hide, as any other:
+//!
+//! ```text
+//! #![host(Tape: is_zero)]        (DEFINE IS-ZERO '%:is_zero)
+//! ```
+
+use std::collections::BTreeSet;
+use std::fmt::Display;
+
+use super::Dialect;
+use super::symbols::{self, T};
+use crate::budget::Budget;
+use crate::engines::lists::heap::{Heap, Ref};
+use crate::engines::lists::native::{Exit, Run};
+use crate::error::{Error, ErrorKind, Result};
+use crate::text::excerpt::{count, quoted};
+use crate::values::dag::Shape;
+use crate::values::sexp::Sexp;
+use crate::values::sexp::decode::FromSexp;
+use crate::values::sexp::encode::{Scalar, ToSexp};
+
+const MARK: &str = "%:";
+
+fn name_in_lisp(method: &str) -> Sexp {
+    super::symbol(&method.replace('_', "-"))
+}
+
+/// The name and the value of the definition that gives a program `method`.
+pub(super) fn definition(method: &str, dialect: Dialect) -> Result<(Sexp, Sexp)> {
+    let name = name_in_lisp(method);
+    let is_taken = |name: &str| match dialect {
+        Dialect::Sectorlisp => symbols::OF_SECTORLISP.contains(&name) || name == "T",
+        Dialect::McCarthy | Dialect::Modern => symbols::is_elementary(name),
+    };
+    if name.as_symbol().is_none_or(is_taken) {
+        let name = quoted(super::display(&name));
+        return Err(Error::syntax(format!("the method `{method}` would be {name}, which cannot be redefined")));
+    }
+    Ok((name, Sexp::symbol(&format!("{MARK}{method}"))))
+}
+
+/// The name in Rust of the method that `value` is, if it is one.
+pub(super) fn method_of(value: &Sexp) -> Option<&str> {
+    value.as_symbol()?.strip_prefix(MARK)
+}
+
+pub(super) fn is_method(value: Ref, heap: &Heap) -> bool {
+    heap.atoms().get(value.rank()).and_then(method_of).is_some()
+}
+
+/// The list of the methods in `program`.
+pub(super) fn methods_in(program: &Sexp) -> Result<Sexp> {
+    let mut methods = BTreeSet::new();
+    let note = |_: &_, shape: Shape<()>| {
+        if let Shape::Name(name) = shape
+            && name.starts_with(MARK)
+        {
+            methods.insert(name.to_owned());
+        }
+        Ok(())
+    };
+    program.0.fold(|_| None, note)?;
+    Ok(methods.iter().map(|method| Sexp::symbol(method)).collect())
+}
+
+/// Names `method` in an error that has come of calling it. An error of a limit stays as it is.
+#[cold]
+pub(super) fn in_method(method: &Sexp, error: Error) -> Error {
+    let method = method_of(method).unwrap_or_default();
+    let subject = format!("{} (the method `{method}`)", quoted(name_in_lisp(method)));
+    match error.kind() {
+        ErrorKind::Decode => Error::eval(format!("{subject} cannot take its arguments: {}", error.message())),
+        ErrorKind::Eval | ErrorKind::Unsupported => error.with_subject(subject),
+        _ => error,
+    }
+}
+
+/// The error for a method that has returned `Err`.
+#[cold]
+pub(crate) fn failed(cause: impl Display) -> Error {
+    Error::eval(format!("failed: {cause}"))
+}
+
+/// What a macro has written for the type `H`.
+pub struct Methods<H> {
+    /// Calls the method of this name, for code that is not native.
+    pub call: fn(&mut H, &str, &mut Call) -> Result<Ref>,
+    /// Runs a part of the native code, if there is any.
+    pub resume: Option<fn(&mut Run, &mut H) -> Exit>,
+}
+
+impl<H> Clone for Methods<H> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<H> Copy for Methods<H> {}
+
+/// A host with its methods, whatever its type.
+pub(super) trait Receiver {
+    fn call(&mut self, method: &str, call: &mut Call) -> Result<Ref>;
+    fn resume(&mut self, run: &mut Run) -> Exit;
+}
+
+impl<H> Receiver for (Methods<H>, &mut H) {
+    fn call(&mut self, method: &str, call: &mut Call) -> Result<Ref> {
+        (self.0.call)(self.1, method, call)
+    }
+
+    fn resume(&mut self, run: &mut Run) -> Exit {
+        self.0.resume.expect("the function is native")(run, self.1)
+    }
+}
+
+/// A call of a method by code that is not native.
+pub struct Call<'a> {
+    pub(super) arguments: &'a [Ref],
+    pub(super) heap: &'a mut Heap,
+    pub(super) budget: &'a Budget,
+}
+
+impl Call<'_> {
+    pub(crate) fn expect_arguments(&self, wanted: usize) -> Result<()> {
+        let given = self.arguments.len();
+        let wrong = || Error::eval(format!("takes {}, but was given {given}", count(wanted, "argument")));
+        if given == wanted { Ok(()) } else { Err(wrong()) }
+    }
+
+    pub(crate) fn argument<T: FromSexp>(&self, position: usize) -> Result<T> {
+        decoded(self.arguments[position], self.heap, self.budget)
+    }
+
+    /// Puts the method's result into the heap.
+    pub fn answer<T: ToSexp>(&mut self, result: Result<T>) -> Result<Ref> {
+        encoded(&result?, self.heap, self.budget)
+    }
+
+    /// The host has no method of this name.
+    pub fn unknown(&self) -> Result<Ref> {
+        Err(Error::eval("is not among those that `#![host]` names"))
+    }
+}
+
+/// The scalar that `value` is, if that can be told without the heap.
+#[inline(always)]
+pub(crate) fn scalar(value: Ref) -> Option<Scalar> {
+    let truth = || (value == T || value == Ref::NIL).then_some(Scalar::Truth(value == T));
+    value.as_small().map(|integer| Scalar::Integer(integer.into())).or_else(truth)
+}
+
+/// The atom of `scalar` in native code, if it needs nothing in the heap.
+#[inline(always)]
+pub(crate) fn immediate(scalar: Scalar) -> Option<Ref> {
+    match scalar {
+        Scalar::Integer(integer) => Ref::small(integer),
+        Scalar::Truth(truth) => Some(if truth { T } else { Ref::NIL }),
+    }
+}
+
+#[inline(never)]
+pub(crate) fn decoded<T: FromSexp>(value: Ref, heap: &Heap, budget: &Budget) -> Result<T> {
+    if let Some(argument) = heap.as_integer(value).map(Scalar::Integer).and_then(T::from_scalar) {
+        return Ok(argument);
+    }
+    let value = heap.copy_out(value, &mut budget.scope())?;
+    let of_an_atom = if value.as_pair().is_none() { T::from_sexp(&value) } else { None };
+    of_an_atom.map_or_else(|| value.decode_within(budget.limits()), Ok)
+}
+
+#[inline(never)]
+pub(crate) fn encoded<T: ToSexp>(result: &T, heap: &mut Heap, budget: &Budget) -> Result<Ref> {
+    match result.to_scalar() {
+        Some(Scalar::Integer(integer)) if heap.keeps_integers() => heap.integer(integer),
+        _ => heap.copy_in(&result.to_lisp(), &mut budget.scope()),
+    }
+}
