@@ -4,7 +4,7 @@
 //! there.
 
 use metacircular_runtime::compile_time::{CallShape, IntegerLiteral, Usage};
-use proc_macro2::{Ident, Literal, Span, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::parse::{ParseStream, Parser};
@@ -54,7 +54,8 @@ impl HostType {
         let by_name = signature_by_name(module);
         let calls = shapes.iter().enumerate().map(|(number, shape)| {
             let (signature, body) = (signature(number, shape, module), self.call(shape));
-            quote!(#[inline] #signature { use __function::*; #body })
+            // Without optimisation, each inlined call would only make its caller's frame larger.
+            quote!(#[cfg_attr(not(debug_assertions), inline(always))] #signature { use __function::*; #body })
         });
         quote! {
             impl __function::Host for #host {
@@ -70,15 +71,17 @@ impl HostType {
 
     fn call(&self, CallShape { method, arguments, usage }: &CallShape) -> TokenStream {
         let method = self.methods.iter().find(|it| it.unraw() == method).expect("only its methods are called");
-        let arguments = arguments.iter().enumerate().map(|(position, argument)| match *argument {
-            Some(IntegerLiteral { integer, atom }) => {
-                let integer = Literal::i128_suffixed(integer);
-                quote_spanned!(at(method)=> literal(__run, #integer, #atom)?)
-            }
-            None => {
-                let value = parameter(position);
-                quote_spanned!(at(method)=> argument(__run, #value)?)
-            }
+        let arguments = arguments.iter().enumerate().map(|(position, literal)| {
+            let (value, at_once) = match *literal {
+                Some(IntegerLiteral { integer, atom }) => {
+                    (quote!(constant(#atom)), quote_spanned!(at(method)=> from_the_literal(#integer)))
+                }
+                None => {
+                    let value = parameter(position);
+                    (quote!(#value), quote_spanned!(at(method)=> from_the_atom(#value)))
+                }
+            };
+            quote_spanned!(at(method)=> match #at_once { Some(__it) => __it, None => from_the_heap(__run, #value)? })
         });
         let usage = match usage {
             Usage::Dropped => quote!(dropped),

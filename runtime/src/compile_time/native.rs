@@ -14,6 +14,9 @@ use crate::languages::interface::Translation;
 
 /// A larger program would hold up a release build for minutes.
 const MAX_OPERATIONS: u64 = 200_000;
+/// Every cycle of a run goes back to the top of a loop, or enters an arm other than by returning. So those two cost a step.
+/// A segment that may pause pays for both as it starts.
+const STEP: &str = "if !run.step() { return Exit::out_of_fuel(); }";
 
 /// A program as Rust.
 pub struct NativeCode {
@@ -144,6 +147,10 @@ impl Writer<'_> {
         self.layout.placements[self.layout.rank(arm)].label.expect("only an arm is named by its label")
     }
 
+    fn is_returned_to(&self, segment: NodeId) -> bool {
+        matches!(self.segments.nodes[segment].start, Start::Return(_))
+    }
+
     /// The variables that a segment is given in the registers.
     fn registers(&self, segment: NodeId) -> Vec<Variable> {
         let node = &self.segments.nodes[segment];
@@ -182,6 +189,9 @@ impl Writer<'_> {
     /// A segment and those that it dominates. This recurses, but a part has only so many segments.
     fn tree(&mut self, rank: Rank) -> fmt::Result {
         let placement = &self.layout.placements[rank];
+        if placement.label.is_some() && !placement.may_pause && !self.is_returned_to(placement.segment) {
+            writeln!(self.text, "{STEP}")?;
+        }
         self.before(&placement.after, |this| {
             if placement.is_a_loop {
                 writeln!(this.text, "'loop{}: loop {{", rank.raw())?;
@@ -199,18 +209,18 @@ impl Writer<'_> {
     }
 
     fn segment(&mut self, rank: Rank) -> fmt::Result {
-        let Placement { segment, label, may_pause, is_a_loop, .. } = self.layout.placements[rank];
+        let Placement { segment, may_pause, .. } = self.layout.placements[rank];
         let (node, variables) = (&self.segments.nodes[segment], self.registers(segment));
         let registers = list((0..variables.len()).map(|n| format!("r{n}")));
-        let is_returned_to = matches!(node.start, Start::Return(_));
-        // Every cycle of a run goes through a loop, or through an arm that is not returned to.
-        let costs_a_step = !is_returned_to && (is_a_loop || label.is_some());
+        let is_returned_to = self.is_returned_to(segment);
         if may_pause {
-            let (check, pairs) = (if costs_a_step { "may_step" } else { "has_room" }, self.pairs(segment));
+            let (check, pairs) = (if is_returned_to { "has_room" } else { "may_step" }, self.pairs(segment));
             let label = self.label(segment);
-            writeln!(self.text, "if !run.{check}({pairs}) {{ return run.pause({label}, {pairs}, &[{registers}]); }}")?;
-        } else if costs_a_step {
-            writeln!(self.text, "if !run.step() {{ return Exit::out_of_fuel(); }}")?;
+            let pushes = self.pushed(segment) > if is_returned_to { node.needs.len() + 1 } else { 0 };
+            writeln!(
+                self.text,
+                "if !run.{check}({pairs}, {pushes}) {{ return run.pause({label}, {pairs}, &[{registers}]); }}"
+            )?;
         }
         if !variables.is_empty() {
             writeln!(self.text, "let ({}) = ({registers});", list(variables.into_iter().map(variable)))?;
@@ -227,6 +237,18 @@ impl Writer<'_> {
         let node = &self.segments.nodes[id];
         let later = if let End::Branch(_, a, b) = node.end { self.pairs(a).max(self.pairs(b)) } else { 0 };
         node.steps.iter().map(Step::pairs).sum::<usize>() + later
+    }
+
+    /// The most values that such a path leaves on the stack.
+    fn pushed(&self, id: NodeId) -> usize {
+        let Segments { nodes, .. } = self.segments;
+        let of_lists = if nodes[id].steps.iter().any(|step| matches!(step, Step::Extend(..))) { 3 } else { 0 };
+        of_lists
+            + match nodes[id].end {
+                End::Branch(_, a, b) => self.pushed(a).max(self.pushed(b)),
+                End::Call(_, _, Some(then)) | End::Primitive { then, .. } => nodes[then].needs.len() + 1,
+                _ => 0,
+            }
     }
 
     /// This recurses, but a segment is only so deep.
@@ -277,7 +299,10 @@ impl Writer<'_> {
         }
         values.iter().enumerate().try_for_each(|(n, value)| write!(self.text, "r{n} = {value}; "))?;
         match layout.placements[rank].label {
-            _ if layout.dominates(rank, self.current) => writeln!(self.text, "continue 'loop{};", rank.raw()),
+            _ if layout.dominates(rank, self.current) => {
+                let step = if layout.placements[rank].may_pause { "" } else { STEP };
+                writeln!(self.text, "{step} continue 'loop{};", rank.raw())
+            }
             Some(label) => writeln!(self.text, "at = {label}; continue 'next;"),
             None => writeln!(self.text, "break 'before{};", rank.raw()),
         }

@@ -20,22 +20,24 @@ pub type Answer = Result<Ref>;
 /// A method's name in Rust.
 pub type Name = str;
 
-/// An argument of a method in native code. Here and below, `None` means that `run` has an error.
+/// An argument of a method in native code, if it needs nothing of the heap.
+///
+/// PERF: The generated code chooses between this and [`from_the_heap`]. In one function, rustc tests their outcomes twice.
 #[inline(always)]
-pub fn argument<T: FromSexp>(run: &mut Run, value: Ref) -> Option<T> {
-    match scalar(value).and_then(T::from_scalar) {
-        None => run.with_heap(|heap, budget| decoded(value, heap, budget)),
-        argument => argument,
-    }
+pub fn from_the_atom<T: FromSexp>(value: Ref) -> Option<T> {
+    scalar(value).and_then(T::from_scalar)
 }
 
-/// The same, where the argument is the constant `atom`, which spells `integer`.
+/// The same, where the argument is a constant that spells `integer`.
 #[inline(always)]
-pub fn literal<T: FromSexp>(run: &mut Run, integer: i128, atom: u32) -> Option<T> {
-    match T::from_scalar(Scalar::Integer(integer)) {
-        None => run.with_heap(|heap, budget| decoded(Ref::from_bits(atom), heap, budget)),
-        argument => argument,
-    }
+pub fn from_the_literal<T: FromSexp>(integer: i128) -> Option<T> {
+    T::from_scalar(Scalar::Integer(integer))
+}
+
+/// Any argument. Here and below, `None` means that `run` has an error.
+#[inline(always)]
+pub fn from_the_heap<T: FromSexp>(run: &mut Run, value: Ref) -> Option<T> {
+    run.with_heap(move |heap, budget| decoded(value, heap, budget))
 }
 
 /// A result that native code does not look at.
@@ -49,7 +51,7 @@ pub fn dropped<T: ToSexp>(run: &mut Run, result: Result<T>) -> Option<Ref> {
 pub fn compared<T: ToSexp>(run: &mut Run, result: Result<T>) -> Option<Ref> {
     let result = run.unless_failed(result)?;
     match result.to_scalar().and_then(immediate) {
-        None => run.with_heap(|heap, _| Ok(heap.existing_atom(&result.to_lisp()).unwrap_or(Ref::STRANGER))),
+        None => run.with_heap(move |heap, _| Ok(heap.existing_atom(&result.to_lisp()).unwrap_or(Ref::STRANGER))),
         atom => atom,
     }
 }
@@ -59,7 +61,7 @@ pub fn compared<T: ToSexp>(run: &mut Run, result: Result<T>) -> Option<Ref> {
 pub fn kept<T: ToSexp>(run: &mut Run, result: Result<T>) -> Option<Ref> {
     let result = run.unless_failed(result)?;
     match result.to_scalar().and_then(immediate) {
-        None => run.with_heap(|heap, budget| encoded(&result, heap, budget)),
+        None => run.with_heap(move |heap, budget| encoded(&result, heap, budget)),
         atom => atom,
     }
 }

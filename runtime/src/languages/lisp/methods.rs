@@ -161,7 +161,6 @@ pub(crate) fn immediate(scalar: Scalar) -> Option<Ref> {
     }
 }
 
-#[inline(never)]
 pub(crate) fn decoded<T: FromSexp>(value: Ref, heap: &Heap, budget: &Budget) -> Result<T> {
     if let Some(argument) = heap.as_integer(value).map(Scalar::Integer).and_then(T::from_scalar) {
         return Ok(argument);
@@ -171,7 +170,6 @@ pub(crate) fn decoded<T: FromSexp>(value: Ref, heap: &Heap, budget: &Budget) -> 
     of_an_atom.map_or_else(|| value.decode_within(budget.limits()), Ok)
 }
 
-#[inline(never)]
 pub(crate) fn encoded<T: ToSexp>(result: &T, heap: &mut Heap, budget: &Budget) -> Result<Ref> {
     match result.to_scalar() {
         Some(Scalar::Integer(integer)) if heap.keeps_integers() => heap.integer(integer),

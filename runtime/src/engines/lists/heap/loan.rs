@@ -40,9 +40,15 @@ impl<'a> Loan<'a> {
     /// Lets `work` use the whole heap, but not collect it. Afterwards `wanted` more pairs can be made, room or no room.
     #[inline(always)]
     pub fn with_heap<T>(&mut self, wanted: usize, work: impl FnOnce(&mut Heap) -> T) -> T {
+        #[cold]
+        #[inline(never)]
+        fn worked<T>(heap: &mut Heap, wanted: usize, work: impl FnOnce(&mut Heap) -> T) -> (T, usize) {
+            (work(heap), heap.end_of_room(wanted).min(heap.threshold))
+        }
+
         self.swap();
-        let result = work(self.heap);
-        self.end = self.heap.end_of_room(wanted).min(self.heap.threshold);
+        let (result, end) = worked(self.heap, wanted, work);
+        self.end = end;
         self.swap();
         result
     }

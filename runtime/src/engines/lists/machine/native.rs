@@ -48,6 +48,7 @@ impl Machine {
         heap: &mut Heap,
         fuel: &mut Fuel,
     ) -> (Cause, Option<Error>) {
+        let mut error = None;
         let mut run = Run {
             cells: Loan::of(heap, std::mem::take(&mut self.wanted_pairs)),
             stack: &mut self.stack,
@@ -56,7 +57,7 @@ impl Machine {
             at: self.next as u32,
             spilled: self.arguments,
             budget: &self.memory,
-            error: None,
+            error: &mut error,
         };
         let cause = loop {
             let Exit(cause) = resume(&mut run);
@@ -65,6 +66,7 @@ impl Machine {
             }
         };
         (self.live_slots, *fuel, self.next, self.arguments) = (run.height, run.fuel, run.at as usize, run.spilled);
-        (cause, run.error)
+        drop(run);
+        (cause, error)
     }
 }

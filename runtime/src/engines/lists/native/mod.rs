@@ -79,7 +79,7 @@ pub struct Run<'a> {
     pub(super) at: u32,
     pub(super) spilled: usize,
     pub(super) budget: &'a Budget,
-    pub(super) error: Option<Error>,
+    pub(super) error: &'a mut Option<Error>,
 }
 
 /// The value that a constant of the program has in the heap.
@@ -101,25 +101,23 @@ impl Run<'_> {
         self.at / SEGMENTS_A_PART
     }
 
-    /// The label to start at, and the registers.
+    /// The label to start at, and the registers. Those that the segment does not take have any value.
     #[inline]
     pub fn enter<const N: usize>(&mut self) -> (u32, [Ref; N]) {
-        let mut registers = [Ref::NIL; N];
         self.height -= self.spilled;
-        registers[..self.spilled].copy_from_slice(&self.stack[self.height..][..self.spilled]);
-        (self.at, registers)
+        (self.at, *self.stack[self.height..].first_chunk().expect("the stack has headroom"))
     }
 
-    /// Whether a segment that makes so many pairs may begin.
+    /// Whether a segment that makes so many pairs, and that perhaps `pushes` more values than it pops, may begin.
     #[inline(always)]
-    pub fn has_room(&self, pairs: usize) -> bool {
-        self.height + HEADROOM <= self.stack.len() && (pairs == 0 || self.cells.has_room(pairs))
+    pub fn has_room(&self, pairs: usize, pushes: bool) -> bool {
+        (!pushes || self.height + HEADROOM <= self.stack.len()) && (pairs == 0 || self.cells.has_room(pairs))
     }
 
     /// The same for one that costs a step, which is then paid for.
     #[inline(always)]
-    pub fn may_step(&mut self, pairs: usize) -> bool {
-        let may = self.has_room(pairs) && !self.fuel.is_overdrawn();
+    pub fn may_step(&mut self, pairs: usize, pushes: bool) -> bool {
+        let may = self.has_room(pairs, pushes) && !self.fuel.is_overdrawn();
         if may {
             self.fuel.spend(1);
         }
@@ -146,14 +144,20 @@ impl Run<'_> {
     /// Keeps the error of `outcome`, for the [`Exit`] that follows.
     #[inline(always)]
     pub(crate) fn unless_failed<T>(&mut self, outcome: Result<T>) -> Option<T> {
-        outcome.map_err(|error| self.error = Some(error)).ok()
+        #[cold]
+        #[inline(never)]
+        fn keep(place: &mut Option<Error>, error: Error) {
+            *place = Some(error);
+        }
+
+        outcome.map_err(|error| keep(self.error, error)).ok()
     }
 
     /// Lets `work` add to the heap, and read all of it.
     #[inline(always)]
     pub(crate) fn with_heap<T>(&mut self, work: impl FnOnce(&mut Heap, &Budget) -> Result<T>) -> Option<T> {
         let budget = self.budget;
-        let outcome = self.cells.with_heap(segments::MOST_PAIRS, |heap| work(heap, budget));
+        let outcome = self.cells.with_heap(segments::MOST_PAIRS, move |heap| work(heap, budget));
         self.unless_failed(outcome)
     }
 
@@ -249,15 +253,18 @@ impl Run<'_> {
     }
 }
 
+// PERF: Those that are `inline(never)` tell rustc that their branches are rare. It forgets that of an inlined function.
 impl Exit {
     /// [`Run::step`] has failed.
     #[cold]
+    #[inline(never)]
     pub fn out_of_fuel() -> Self {
         Self::in_method(Ref::NIL, Ref::NIL)
     }
 
     /// The call `form` of a host's method has failed.
     #[cold]
+    #[inline(never)]
     pub fn in_method(method: Ref, form: Ref) -> Self {
         Self(Cause::Stopped { method, form })
     }
