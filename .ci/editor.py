@@ -134,9 +134,12 @@ def errors(binary: str, folder: Path) -> list[str]:
 def check_diagnostics(binary: str, folder: Path) -> None:
     """The examples, the manual's code and the calls above, beside one call that really is wrong."""
     shutil.copytree(ROOT / "examples", folder / "examples")
+    # The pages import these.
+    shutil.copytree(ROOT / "examples", folder / "src/bin/examples", ignore=shutil.ignore_patterns("*.rs"))
+    shutil.copytree(ROOT / "docs/tally", folder / "src/bin/tally")
     for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]:
         for number, code in enumerate(re.findall(r"^```rust\n(.*?)^```", page.read_text(), re.S | re.M)):
-            (folder / f"src/bin/{page.stem}{number}.rs").write_text(f"fn main() {{\n{code}}}\n")
+            (folder / f"src/bin/{page.stem.replace('-', '_')}{number}.rs").write_text(f"fn main() {{\n{code}}}\n")
     shutil.copytree(CALLS.parent, folder / "tests/calls")
     shutil.copy(CALLS.parent.parent / "whose.yolk", folder / "tests")
     (folder / "tests/calls/mod.rs").rename(folder / "tests/calls/main.rs")
@@ -152,6 +155,8 @@ def check_diagnostics(binary: str, folder: Path) -> None:
             (folder / place).write_text(CONTRACT.read_text())
             (folder / place).with_name("rest.yolk").write_text(program)
         shutil.copy(CONTRACT.with_name("functions.rs"), folder / "src/bin")
+        for name in ["esolang.rs", "brainfuck.lisp"]:
+            shutil.copy(CONTRACT.with_name(name), folder / "src/bin")
     (folder / "src/bin/mistake.rs").write_text("fn main() { let _ = metacircular::sexp! { null ? }; }\n")
     for _ in each_protocol():
         found = errors(binary, folder)

@@ -8,6 +8,19 @@ use std::process::Command;
 
 use measure::in_turn;
 
+const TAPE: &str = "
+    struct Tape([u8; 256], usize);
+    impl Tape {
+        fn add(&mut self, amount: i8) { self.0[self.1] = self.0[self.1].wrapping_add_signed(amount) }
+        fn shift(&mut self, by: isize) -> Result<(), &'static str> {
+            self.1 = self.1.checked_add_signed(by).filter(|&at| at < 256).ok_or(\"the tape ends\")?;
+            Ok(())
+        }
+        fn is_zero(&self) -> bool { self.0[self.1] == 0 }
+        fn get(&mut self) { self.0[self.1] = std::hint::black_box(0) }
+        fn put(&self) { std::hint::black_box(self.0[self.1]); }
+    }";
+
 struct Crate(tempfile::TempDir);
 
 impl Crate {
@@ -20,10 +33,10 @@ impl Crate {
         this
     }
 
-    fn cargo(&self, command: &str) -> Result<(), String> {
+    fn cargo(&self, command: &[&str]) -> Result<(), String> {
         let mut cargo = Command::new(env!("CARGO"));
         let output = cargo
-            .arg(command)
+            .args(command)
             .current_dir(&self.0)
             .env_remove("CARGO_TARGET_DIR")
             .env("CARGO_INCREMENTAL", "0")
@@ -32,17 +45,17 @@ impl Crate {
         output.status.success().then_some(()).ok_or_else(|| String::from_utf8_lossy(&output.stderr).into_owned())
     }
 
-    fn try_build(&self, body: &str) -> Result<(), String> {
+    fn try_build(&self, body: &str, command: &[&str]) -> Result<(), String> {
         fs::write(self.0.path().join("src/main.rs"), format!("fn main() {{\n{body}\n}}\n")).unwrap();
-        self.cargo("build")
+        self.cargo(command)
     }
 
     fn build(&self, body: &str) {
-        self.try_build(body).unwrap();
+        self.try_build(body, &["build"]).unwrap();
     }
 
     fn build_clean(&self) {
-        self.cargo("clean").unwrap();
+        self.cargo(&["clean"]).unwrap();
         self.build("");
     }
 }
@@ -99,6 +112,19 @@ fn main() {
         println!("a function of at least 1,000 nodes adds {:.2} s: {}", with_it - base, &function[..8]);
     }
 
+    let interpreter = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/brainfuck.lisp");
+    let compiler = |commands: usize| {
+        let code = "+[->+>[-<++>]<<]>>.,<".repeat(commands.div_ceil(21));
+        format!(
+            "{TAPE} metacircular::lisp_fn! {{ #![collapse] #![host(Tape: add, shift, is_zero, get, put)] #![import({interpreter:?})]
+             (lambda () (run (quote #{{ b{code:?} }}) nil)) }}.call_on::<()>(&mut Tape([0; 256], 0), ()).unwrap();"
+        )
+    };
+    let release = |commands| ours.try_build(&compiler(commands), &["build", "--release"]).unwrap();
+    release(21);
+    let [small, large] = in_turn(3, [&|| release(21), &|| release(10_000)]);
+    println!("10,000 commands of Brainfuck add {:.0} s to a release build", large - small);
+
     let endless = [
         "yolk_eval! { #![tower(1)] (self (cons arg (quote ()))) }",
         "lisp_eval! { (defun g (x) (cond ((atom (cdr x)) (g (cons x x))) (t (g (cons (cadr x) t))))) (g (cons t t)) }",
@@ -107,8 +133,10 @@ fn main() {
         "emmental_eval!(\";#35#52#56#63#48!0\")",
     ];
     for call in endless {
-        let [seconds] =
-            in_turn(1, [&|| assert!(ours.try_build(&format!("metacircular::{call};")).unwrap_err().contains("raise"))]);
+        let [seconds] = in_turn(
+            1,
+            [&|| assert!(ours.try_build(&format!("metacircular::{call};"), &["build"]).unwrap_err().contains("raise"))],
+        );
         println!("refused in {seconds:.1} s: {call}");
     }
 }

@@ -19,6 +19,7 @@ pages! {
     lisp "../docs/lisp.md"
     macros "../docs/macros.md"
     notations "../docs/notations.md"
+    own_language "../docs/own-language.md"
     pixley "../docs/pixley.md"
     programs "../docs/programs.md"
     promises "../docs/promises.md"

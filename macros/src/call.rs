@@ -16,6 +16,11 @@ pub enum Expansion {
     Value(Value),
     /// What an Emmental program has written.
     Output(Vec<u8>),
+    /// A result that `#![decode]` has made a literal, and that literal with its type.
+    Decoded {
+        literal: TokenStream,
+        typed: TokenStream,
+    },
     Code(TokenStream),
 }
 
@@ -63,7 +68,7 @@ impl Call {
                 let bytes = Literal::byte_string(&bytes);
                 quote!(#bytes.as_slice())
             }
-            Ok(Expansion::Code(expression)) => expression,
+            Ok(Expansion::Code(expression) | Expansion::Decoded { typed: expression, .. }) => expression,
             Err(_) if self.has_guessed => return self.emitter.placeholder(&self.result_type),
             Err(diagnostic) => return diagnostic.into_tokens(),
         };

@@ -4,22 +4,27 @@
 
 use metacircular_runtime::compile_time::{Grammar, Holes, Value};
 use metacircular_runtime::{Limits, Sexp, Term, ToSexp, ToTerm, expansion};
-use proc_macro2::{Span, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 
 use crate::call::{Call, Expansion};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::token::{is_punct, without_fragments};
 use crate::{host, literal};
 
-/// Each macro inside another takes a few frames of the compiler's stack.
+/// Each macro or slice inside another takes a few frames of the compiler's stack.
 const DEEPEST: usize = 16;
 
 /// The value of a hole, in the language of its template.
 pub enum Constant {
-    Atom(Sexp),
-    /// A value that has items.
-    List(Sexp),
+    Sexp(Spelled),
     Term(Term),
+}
+
+/// A Rust value as an S-expression.
+pub struct Spelled {
+    sexp: Sexp,
+    /// Whether `#..` could splice the value.
+    has_items: bool,
 }
 
 /// A Rust value that a macro can know.
@@ -30,6 +35,7 @@ enum Known {
     Number(String),
     Text(String),
     Bytes(Vec<u8>),
+    Slice(Vec<Known>),
     Sexp(Sexp),
     Term(Term),
 }
@@ -52,37 +58,47 @@ impl Constant {
             );
             Diagnostic::new(span, message)
         })?;
-        let constant = if grammar.is_lambda() { known.into_term().map(Self::Term) } else { known.into_sexp(grammar) };
+        let constant = if grammar.is_lambda() {
+            known.into_term().map(Self::Term)
+        } else {
+            known.into_sexp(grammar).map(Self::Sexp)
+        };
         constant.map_err(|problem| Diagnostic::new(span, problem))
     }
 
     pub fn has_items(&self) -> bool {
-        matches!(self, Self::List(_))
+        matches!(self, Self::Sexp(Spelled { has_items: true, .. }))
     }
 
     pub fn add_to(&self, holes: &mut Holes) {
         match self {
-            Self::Atom(value) | Self::List(value) => holes.add_sexp(value.clone()),
+            Self::Sexp(value) => holes.add_sexp(value.sexp.clone()),
             Self::Term(term) => holes.add_term(term.clone()),
         }
     }
 }
 
 impl Known {
-    fn into_sexp(self, grammar: Grammar) -> std::result::Result<Constant, &'static str> {
+    fn into_sexp(self, grammar: Grammar) -> std::result::Result<Spelled, &'static str> {
+        let has_items = matches!(self, Self::Bytes(_) | Self::Slice(_) | Self::Sexp(_));
         let spelled = |value: &dyn ToSexp| match grammar {
             Grammar::Lisp | Grammar::Mexpr => expansion::lisp_value(value),
             Grammar::Scheme => expansion::scheme_value(value),
             _ => expansion::sexp_value(value),
         };
-        Ok(match self {
-            Self::Bool(value) => Constant::Atom(spelled(&value)),
-            Self::Char(value) => Constant::Atom(spelled(&value)),
-            Self::Number(text) | Self::Text(text) => Constant::Atom(spelled(&text)),
-            Self::Bytes(bytes) => Constant::List(spelled(&bytes)),
-            Self::Sexp(value) => Constant::List(value),
+        let sexp = match self {
+            Self::Bool(value) => spelled(&value),
+            Self::Char(value) => spelled(&value),
+            Self::Number(text) | Self::Text(text) => spelled(&text),
+            Self::Bytes(bytes) => spelled(&bytes),
+            Self::Slice(items) => {
+                let item = |item: Self| item.into_sexp(grammar).map(|it| it.sexp);
+                items.into_iter().map(item).collect::<std::result::Result<_, _>>()?
+            }
+            Self::Sexp(value) => value,
             Self::Term(_) => return Err("a term cannot be put into an S-expression"),
-        })
+        };
+        Ok(Spelled { sexp, has_items })
     }
 
     fn into_term(self) -> std::result::Result<Term, &'static str> {
@@ -91,6 +107,9 @@ impl Known {
             Self::Char(value) => value.to_term(),
             Self::Text(text) => text.to_term(),
             Self::Bytes(bytes) => bytes.to_term(),
+            Self::Slice(items) => {
+                items.into_iter().map(Self::into_term).collect::<std::result::Result<Vec<_>, _>>()?.to_term()
+            }
             Self::Term(term) => term,
             Self::Number(_) => return Err("a number has several encodings as a term; write a numeral, such as `(+5)`"),
             Self::Sexp(_) => return Err("an S-expression cannot be put into a term"),
@@ -112,6 +131,14 @@ fn known(tokens: &[TokenTree], limits: Limits, call: &mut Call) -> Result<Option
         [minus, TokenTree::Literal(literal)] if is_punct(minus, '-') => {
             Ok(scalar(syn::Lit::new(literal.clone()), "-").filter(|it| matches!(it, Known::Number(_))))
         }
+        [and, TokenTree::Group(items)] if is_punct(and, '&') && items.delimiter() == Delimiter::Bracket => {
+            let items = without_fragments(items.stream());
+            let items = items.split(|token| is_punct(token, ',')).filter(|item| !item.is_empty());
+            let items = deeper(and.span(), call, |call| {
+                items.map(|item| known(item, limits, call)).collect::<Result<Option<_>>>()
+            })?;
+            Ok(items?.map(Known::Slice))
+        }
         [path @ .., TokenTree::Ident(name), bang, TokenTree::Group(input)]
             if is_punct(bang, '!') && is_a_path(path) =>
         {
@@ -119,6 +146,17 @@ fn known(tokens: &[TokenTree], limits: Limits, call: &mut Call) -> Result<Option
         }
         _ => Ok(None),
     }
+}
+
+/// Runs `find` for a value inside another.
+fn deeper<T>(span: Span, call: &mut Call, find: impl FnOnce(&mut Call) -> T) -> Result<T> {
+    if call.depth == DEEPEST {
+        return Err(Diagnostic::new(span, "these values are nested too deeply"));
+    }
+    call.depth += 1;
+    let found = find(call);
+    call.depth -= 1;
+    Ok(found)
 }
 
 fn is_a_path(tokens: &[TokenTree]) -> bool {
@@ -150,19 +188,14 @@ fn of_our_macro(
     limits: Limits,
     call: &mut Call,
 ) -> Result<Option<Known>> {
-    if call.depth == DEEPEST {
-        return Err(Diagnostic::new(name.span(), "these macros are nested too deeply"));
-    }
     let (result_type, fragile_token) = (call.result_type.clone(), call.fragile_token);
-    call.depth += 1;
-    let expansion = (call.dispatch)(&name.to_string(), input, call);
-    (call.result_type, call.fragile_token, call.depth) = (result_type, fragile_token, call.depth - 1);
+    let expansion = deeper(name.span(), call, |call| (call.dispatch)(&name.to_string(), input, call))?;
+    (call.result_type, call.fragile_token) = (result_type, fragile_token);
     Ok(match expansion.transpose()? {
         Some(Expansion::Value(Value::Sexp(value))) => Some(Known::Sexp(value)),
         Some(Expansion::Value(Value::Term(term))) => Some(Known::Term(term)),
         Some(Expansion::Output(bytes)) => Some(Known::Bytes(bytes)),
-        // `#![decode]` gives a literal.
-        Some(Expansion::Code(tokens)) => known(&Vec::from_iter(tokens), limits, call)?,
-        Some(Expansion::Value(Value::Bytes(_))) | None => None,
+        Some(Expansion::Decoded { literal, .. }) => known(&Vec::from_iter(literal), limits, call)?,
+        Some(Expansion::Value(Value::Bytes(_)) | Expansion::Code(_)) | None => None,
     })
 }

@@ -6,6 +6,7 @@ use metacircular_runtime::{Sexp, Term};
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::quote;
 
+use crate::call::Expansion;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::options::Options;
 use crate::token::{is_punct, is_word, unwrapped};
@@ -106,7 +107,7 @@ pub trait Decodable {
 }
 
 /// The constant that the `decode` option asks for, if it is given.
-pub fn decoded(value: &impl Decodable, options: &Options) -> Option<Result<TokenStream>> {
+pub fn decoded(value: &impl Decodable, options: &Options) -> Option<Result<Expansion>> {
     let (tokens, span) = options.get("decode")?;
     let [Some(wanted), Some(on_32_bits)] = [64, 32].map(|pointer_bits| Type::parse(tokens.clone(), pointer_bits))
     else {
@@ -124,7 +125,7 @@ pub fn decoded(value: &impl Decodable, options: &Options) -> Option<Result<Token
         let error = mismatch(" on a 32-bit target").into_tokens();
         quote!(#[cfg(not(target_pointer_width = "64"))] #error)
     });
-    Some(Ok(quote!({ #guard const VALUE: #tokens = #literal; VALUE })))
+    Some(Ok(Expansion::Decoded { typed: quote!({ #guard const VALUE: #tokens = #literal; VALUE }), literal }))
 }
 
 impl Decodable for Term {

@@ -30,13 +30,13 @@ pub fn program(notation: Notation, tokens: &[TokenTree], call: &mut Call) -> Res
     let argument = argument.map(|argument| value(notation, argument, &options, call)).transpose()?;
     let result = options.run(notation, call, |running| compile_time::evaluate(&program, running, argument))?;
     let result = result.map_err(|error| transcript.report(&error))?;
-    let literal = match &result {
+    let decoded = match &result {
         Value::Sexp(value) => decoded(value, &options),
         Value::Term(term) => decoded(term, &options),
         Value::Bytes(output) => decoded(output, &options),
     };
-    Ok(match (literal, result) {
-        (Some(literal), _) => Expansion::Code(literal?),
+    Ok(match (decoded, result) {
+        (Some(decoded), _) => decoded?,
         (None, Value::Bytes(output)) => Expansion::Output(output),
         (None, value) => Expansion::Value(value),
     })

@@ -24,7 +24,10 @@ pub fn program(notation: Notation, tokens: &[TokenTree], call: &mut Call) -> Res
     let own_options: &[&str] = if notation == Notation::Lisp { &["host", "allow"] } else { &["allow"] };
     let (mut options, tokens) = Options::parse(tokens, &[&compile_time::option_names(notation), own_options].concat())?;
     let limits_of_a_call = options.take_limits_of_a_call();
-    let host = options.get("host").map(|(argument, span)| HostType::parse(argument, span)).transpose()?;
+    let host = options
+        .get("host")
+        .map(|(argument, span)| HostType::parse(argument, span, &options.for_running(notation)?))
+        .transpose()?;
     if let Some(HostType { name, .. }) = &host {
         call.result_type = quote!(#function<#name>);
     }

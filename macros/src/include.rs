@@ -9,10 +9,11 @@ use crate::diagnostic::{Diagnostic, Result, illustrate};
 use crate::literal::Text;
 use crate::loader::BesideCaller;
 use crate::options::Options;
+use crate::read;
 use crate::token::is_punct;
 
 pub fn program(input: &[TokenTree], call: &mut Call) -> Result<Value> {
-    let (options, input) = Options::parse(input, &[])?;
+    let (options, input) = Options::parse(input, &["import"])?;
     let path = input.split_last().filter(|(last, _)| is_punct(last, ',')).map_or(input, |(_, path)| path);
     let misuse = || Err(Diagnostic::about(input, "`include_program!` takes the path of a file, as one string"));
     let path = Text::parse(path, options.limits, call).unwrap_or_else(misuse)?;
@@ -26,7 +27,10 @@ pub fn program(input: &[TokenTree], call: &mut Call) -> Result<Value> {
     let notation = Notation::of_path(&file).unwrap_or(notation);
     let (name, bytes) = (file.to_string_lossy(), compile_time::read_file(&file, options.limits).map_err(report)?);
     let text = compile_time::Text { name: Some(&name), bytes: &bytes, is_file: true };
-    let (loader, options) = (&mut BesideCaller::new(Vec::new(), options.limits, call), options.for_running(notation)?);
+    let (imports, origins): (Vec<String>, _) = read::imports(notation, &options, call)?.into_iter().unzip();
+    let loader = &mut BesideCaller::new(origins, options.limits, call);
+    let options = imports.iter().fold(options.for_running(notation)?, |options, name| options.import(name));
+    options.check(notation).map_err(report)?;
     let program = compile_time::read(notation, text, &options, &mut Holes::default(), loader).map_err(report)?;
     compile_time::to_value(&program, &options).map_err(report)
 }

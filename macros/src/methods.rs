@@ -3,7 +3,8 @@
 //! Each call of a method has the span of its name in the attribute, so rustc reports a wrong name, type or number of arguments
 //! there.
 
-use metacircular_runtime::compile_time::{CallShape, IntegerLiteral, Usage};
+use metacircular_runtime::Options;
+use metacircular_runtime::compile_time::{CallShape, IntegerLiteral, Usage, check_method};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use syn::ext::IdentExt;
@@ -19,7 +20,7 @@ pub struct HostType {
 }
 
 impl HostType {
-    pub fn parse(argument: &TokenStream, span: Span) -> Result<Self> {
+    pub fn parse(argument: &TokenStream, span: Span, options: &Options) -> Result<Self> {
         let parse = |input: ParseStream| {
             let name = consumed_by(input, |input| input.parse::<syn::Type>())?;
             input.parse::<syn::Token![:]>()?;
@@ -27,9 +28,13 @@ impl HostType {
             Ok(Self { name, methods: methods.into_iter().collect() })
         };
         let host = parse.parse2(argument.clone()).ok().filter(|host| !host.methods.is_empty());
-        host.ok_or_else(|| {
+        let host = host.ok_or_else(|| {
             Diagnostic::new(span, "`host` takes a type and its methods, as in `#![host(Tape: add, shift)]`")
-        })
+        })?;
+        for (method, name) in host.methods.iter().zip(host.method_names()) {
+            check_method(&name, options).map_err(|error| Diagnostic::new(method.span(), error.message()))?;
+        }
+        Ok(host)
     }
 
     pub fn method_names(&self) -> Vec<String> {

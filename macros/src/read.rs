@@ -2,6 +2,7 @@
 
 use metacircular_runtime::compile_time::{self, Grammar};
 use metacircular_runtime::{Limits, Notation, Program, Sexp};
+use proc_macro2::{Span, TokenTree};
 
 use crate::call::Call;
 use crate::diagnostic::{Diagnostic, Result};
@@ -17,7 +18,17 @@ pub fn datum(grammar: Grammar, transcript: &mut Transcript, limits: Limits) -> R
 
 pub fn program(notation: Notation, transcript: &mut Transcript, options: &Options, call: &mut Call) -> Result<Program> {
     let mut running = options.for_running(notation)?;
-    for (argument, span) in &options.imports {
+    for (name, origin) in imports(notation, options, call)? {
+        running = running.import(&name);
+        transcript.add_import(name, origin);
+    }
+    let mut loader = BesideCaller::new(transcript.origins.clone(), options.limits, call);
+    transcript.read(|text, holes| compile_time::read(notation, text, &running, holes, &mut loader))
+}
+
+/// The file or the module that each `#![import]` names, and the token that names it.
+pub fn imports(notation: Notation, options: &Options, call: &mut Call) -> Result<Vec<(String, TokenTree)>> {
+    let import = |(argument, span): &(Vec<TokenTree>, Span)| {
         let misuse =
             || Err(Diagnostic::new(*span, "`import` takes the path of one file, as in `#![import(\"mine.lisp\")]`"));
         let path = Text::parse(argument, options.limits, call).unwrap_or_else(misuse)?;
@@ -26,9 +37,7 @@ pub fn program(notation: Notation, transcript: &mut Transcript, options: &Option
             Notation::Bruijn => path.value.strip_suffix(".bruijn").unwrap_or(&path.value).to_owned(),
             _ => path.file(call)?.to_string_lossy().into_owned(),
         };
-        running = running.import(&name);
-        transcript.add_import(name, path.origin);
-    }
-    let mut loader = BesideCaller::new(transcript.origins.clone(), options.limits, call);
-    transcript.read(|text, holes| compile_time::read(notation, text, &running, holes, &mut loader))
+        Ok((name, path.origin))
+    };
+    options.imports.iter().map(import).collect()
 }

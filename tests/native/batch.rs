@@ -5,9 +5,13 @@
 #[allow(dead_code)]
 #[path = "../suite/oracle/mod.rs"]
 mod oracle;
+mod script;
 
-use metacircular::{Sexp, lisp, pixley, sexp};
+use std::cell::RefCell;
+
+use metacircular::{Limits, Sexp, lisp, pixley, sexp};
 use oracle::{Stop, verdict};
+use script::Script;
 
 struct Case<F> {
     function: F,
@@ -20,7 +24,7 @@ struct Case<F> {
 mod batch {
     use metacircular::{lisp, pixley, yolk};
 
-    use super::Case;
+    use super::{Case, Script};
 
     include!(concat!(env!("OUT_DIR"), "/batch.rs"));
 }
@@ -75,4 +79,74 @@ fn pixley_agrees() {
         assert!(outcome == expected.outcome || expected.outcome == Err(Stop::GaveUp), "{program} gives {outcome:?}");
         expected.has_recursed && expected.outcome.is_ok()
     });
+}
+
+/// The calls that the general evaluator makes, and the value unless it fails. A traced run never translates anything.
+fn traced(case: &Case<lisp::Function<Script>>, seed: u64) -> (Vec<Sexp>, Option<Sexp>) {
+    let (script, result) = (RefCell::new(Script::new(seed)), RefCell::new(None));
+    let evaluator = lisp::Evaluator::new().dialect(case.dialect.parse().unwrap());
+    let mut environment = evaluator.limits(Limits::new().trace_steps(usize::MAX)).environment();
+    environment.define("flip", |(): ()| Ok(script.borrow_mut().flip()?));
+    environment.define("draw", |(): ()| Ok(script.borrow_mut().draw()?));
+    environment.define("note", |(value,): (Sexp,)| Ok(script.borrow_mut().note(value)?));
+    environment.define("both", |(a, b): (Sexp, Sexp)| Ok(script.borrow_mut().both(a, b)?));
+    environment.define("finish", |(value,): (Sexp,)| Ok(result.replace(Some(value)).is_none()));
+    let function = environment.load(case.program).unwrap().remove(0);
+    let _ = environment.trace(&lisp! { (finish (#function)) });
+    drop(environment);
+    (script.into_inner().calls, result.into_inner())
+}
+
+#[test]
+fn the_order_of_effects_agrees() {
+    let (mut calls, mut values) = (0, 0);
+    for (case, seed) in batch::EFFECTS.iter().flat_map(|case| (0..4).map(move |seed| (case, seed))) {
+        let mut script = Script::new(seed);
+        let value = case.function.call_on::<Sexp>(&mut script, ()).ok();
+        (calls, values) = (calls + script.calls.len(), values + usize::from(value.is_some()));
+        assert!((script.calls, value) == traced(case, seed), "seed {seed} of {}", case.program);
+        assert_eq!(format!("{:?}", case.function), "Function(native)");
+    }
+    let runs = 4 * batch::EFFECTS.len();
+    assert!(
+        calls > 50 * runs && (runs / 3..runs).contains(&values),
+        "{runs} runs have made {calls} calls, and given {values} values"
+    );
+}
+
+/// Brainfuck by its rules, but a `]` goes back to its `[` for the test.
+fn interpret(program: &[u8], script: &mut Script) -> Result<(), &'static str> {
+    let (mut at, mut open) = (0, Vec::new());
+    while let Some(command) = program.get(at) {
+        at += 1;
+        match command {
+            b'+' | b'-' => script.add(if *command == b'+' { 1 } else { -1 })?,
+            b'>' | b'<' => script.shift(if *command == b'>' { 1 } else { -1 })?,
+            b',' => script.get()?,
+            b'.' => script.put()?,
+            b']' => at = open.pop().unwrap(),
+            _ if !script.is_zero()? => open.push(at - 1),
+            _ => {
+                let mut depth = 1;
+                while depth > 0 {
+                    depth += i32::from(program[at] == b'[') - i32::from(program[at] == b']');
+                    at += 1;
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn brainfuck_agrees() {
+    let mut calls = 0;
+    for (case, seed) in batch::BRAINFUCK.iter().flat_map(|case| (0..16).map(move |seed| (case, seed))) {
+        let [mut ours, mut expected] = [seed; 2].map(Script::new);
+        let has_ended = case.function.call_on::<()>(&mut ours, ()).is_ok();
+        assert_eq!(has_ended, interpret(case.program.as_bytes(), &mut expected).is_ok());
+        assert!(ours.calls == expected.calls, "seed {seed} of {}", case.program);
+        calls += ours.calls.len();
+    }
+    assert!(calls > 16 * 200 * batch::BRAINFUCK.len(), "{calls}");
 }

@@ -6,6 +6,7 @@
 mod arbitrary;
 #[path = "../suite/oracle/mod.rs"]
 mod oracle;
+mod programs_with_effects;
 
 use std::path::PathBuf;
 use std::{env, fs};
@@ -31,7 +32,8 @@ fn options(n: u32, dialect: &str) -> String {
 fn case(language: &str, n: u32, dialect: &str, program: &Sexp, input: &Sexp) -> String {
     // In a macro, that would be a Rust value.
     let [program, input] = [program, input].map(|value| value.to_string().replace("#T", "HASH"));
-    let function = format!("metacircular::{language}_fn!({} {program:?})", options(n, dialect));
+    // A random program may well have a name that nothing binds.
+    let function = format!("metacircular::{language}_fn!(#![allow(warnings)] {} {program:?})", options(n, dialect));
     format!("Case {{ function: {function}, dialect: {dialect:?}, program: {program:?}, input: {input:?} }},\n")
 }
 
@@ -66,15 +68,37 @@ fn pixley_case(n: u32, choices: &mut Choices) -> String {
     case("pixley", n, "", &program, &input)
 }
 
+/// A program that calls the methods of a `Script`.
+fn effects_case(n: u32, choices: &mut Choices) -> String {
+    let (dialect, program) = (["mccarthy", "modern"][n as usize % 2], choices.lisp_with_effects());
+    let host = "#![host(Script: flip, draw, note, both)]";
+    let function = format!("metacircular::lisp_fn!({host} {} {program:?})", options(n, dialect));
+    format!("Case {{ function: {function}, dialect: {dialect:?}, program: {program:?}, input: \"\" }},\n")
+}
+
+fn brainfuck_case(n: u32, choices: &mut Choices) -> String {
+    let program = choices.brainfuck(1 << (n % 6));
+    let options = "#![collapse] #![host(Script: add, shift, is_zero, get, put)] #![import(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/../../examples/brainfuck.lisp\"))]";
+    let function = format!("metacircular::lisp_fn! {{ {options} (lambda () (run (quote #{{ b{program:?} }}) nil)) }}");
+    format!("Case {{ function: {function}, dialect: \"\", program: {program:?}, input: \"\" }},\n")
+}
+
 fn main() -> std::io::Result<()> {
     println!("cargo::rerun-if-env-changed=CASES_TIMES");
     println!("cargo::rerun-if-env-changed=CASES_SEED");
-    let cases = |name: &str, case: fn(u32, &mut Choices) -> String| -> String {
-        let cases = seed::cases(PROGRAMS * seed::times());
-        let cases: String = cases.map(|(n, bytes)| case(n, &mut Choices(&bytes))).collect();
-        format!("pub(super) static {}: &[Case<{name}::Function>] = &[\n{cases}];\n", name.to_uppercase())
+    let cases = |name: &str, function: &str, count: u32, case: fn(u32, &mut Choices) -> String| -> String {
+        let cases: String =
+            seed::cases(count * seed::times()).map(|(n, bytes)| case(n, &mut Choices(&bytes))).collect();
+        format!("pub(super) static {name}: &[Case<{function}>] = &[\n{cases}];\n")
     };
-    let batch = [cases("yolk", yolk_case), cases("lisp", lisp_case), cases("pixley", pixley_case)].concat();
+    let batch = [
+        cases("YOLK", "yolk::Function", PROGRAMS, yolk_case),
+        cases("LISP", "lisp::Function", PROGRAMS, lisp_case),
+        cases("PIXLEY", "pixley::Function", PROGRAMS, pixley_case),
+        cases("EFFECTS", "lisp::Function<Script>", PROGRAMS, effects_case),
+        cases("BRAINFUCK", "lisp::Function<Script>", PROGRAMS / 4, brainfuck_case),
+    ]
+    .concat();
     println!("cargo::rustc-env=BATCH_SEED={}", seed::seed());
     fs::write(PathBuf::from(env::var_os("OUT_DIR").expect("Cargo sets it")).join("batch.rs"), batch)
 }

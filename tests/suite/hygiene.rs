@@ -35,6 +35,17 @@ macro_rules! use_every_macro {
             ::std::assert!(::metacircular::yolk_fn! { (cons (head arg) arg) }.call::<[::std::string::String; 2]>(["arg"]).is_ok());
             ::std::assert!(::metacircular::lisp_fn! { #![dialect(modern)] (lambda (x) (car (list x))) }.call::<Derived<bool>>((&derived.0,)).is_ok());
             ::std::assert!(::metacircular::bruijn_fn! { [0] }.call::<Derived<bool>>(derived).is_ok());
+            let hosted = ::metacircular::lisp_fn! { #![host(Run: r#type)] (lambda (x) (cond ((type x) (type (quote 1))) (t (progn (type x) x)))) };
+            ::std::assert!(hosted.call_on::<bool>(&mut Run(1), (1,)).is_ok());
+        }
+
+        /// The generated code has a type of this name too.
+        struct Run(i8);
+
+        impl Run {
+            fn r#type(&self, n: i8) -> bool {
+                self.0 == n
+            }
         }
     };
 }

@@ -23,6 +23,7 @@ mod lisp_compiled;
 mod lisp_environment;
 mod machines;
 mod macros;
+mod methods;
 mod notations;
 mod oracle;
 mod pixley;
@@ -34,6 +35,7 @@ mod released_traces;
 mod room;
 mod streaming;
 mod traces;
+mod while_compiling;
 mod yolk;
 
 /// Compares `text` with the snapshot `name` in the `snapshots` folder.

@@ -5,8 +5,9 @@ use super::{Usage, Value};
 use crate::budget::Budget;
 use crate::error::{Error, Position, Result};
 use crate::languages::interface::AsFunction;
+use crate::languages::lisp;
 use crate::languages::origins::{OriginTable, tabulate};
-use crate::languages::settings::Settings;
+use crate::languages::settings::{Settings, chosen};
 use crate::program::{Options, Program};
 
 /// What a `*_fn!` macro writes.
@@ -29,6 +30,11 @@ pub struct NotNative {
     pub reason: String,
     /// Whether a smaller program of the same kind would be native, so that its author will not expect this.
     pub is_too_large: bool,
+}
+
+/// Fails if Lisp cannot have a name for `method`.
+pub fn check_method(method: &str, options: &Options) -> Result<()> {
+    lisp::methods::definition(method, chosen(&options.settings.dialect)?).map(drop)
 }
 
 /// Builds and collapses the tower of `program`, and compiles it. The program may call `methods`.

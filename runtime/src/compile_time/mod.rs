@@ -10,7 +10,7 @@ mod native;
 use std::ops::Range;
 use std::path::Path;
 
-pub use function::{NotNative, PreparedFunction, prepare_function};
+pub use function::{NotNative, PreparedFunction, check_method, prepare_function};
 pub use native::{CallShape, IntegerLiteral, NativeCode};
 
 use crate::budget::{Budget, Limits, Monitor};

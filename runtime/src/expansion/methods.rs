@@ -68,7 +68,7 @@ pub fn kept<T: ToSexp>(run: &mut Run, result: Result<T>) -> Option<Ref> {
 
 /// A method of `H` with any number of parameters. `Signature` only keeps the implementations apart.
 #[diagnostic::on_unimplemented(
-    message = "Lisp cannot call this as a method of `{H}`",
+    message = "Lisp cannot call this as a method",
     label = "a method takes `&self` or `&mut self`, and up to eight `FromSexp` values",
     note = "for text, take a `String`; for a list, a `Vec`"
 )]

@@ -28,7 +28,6 @@ enum Callee {
     Method(String),
     /// A function whose number of arguments is free.
     Variadic,
-    /// Anything, even another name for `QUOTE`.
     Unknown,
 }
 
@@ -48,20 +47,34 @@ struct Checker {
     pending: Vec<(Sexp, Sexp)>,
     /// Whether a `LAMBDA` that may be called from anywhere is looked into.
     is_closed: bool,
+    /// Whether a parameter may be another name for a form that leaves its operands alone, as after `(F 'QUOTE)`.
+    may_alias_a_form: bool,
     findings: Findings,
 }
 
-/// Checks the function of `closure` and the definitions that it calls. Unless the program is open, it checks `defuns` too.
-pub(super) fn check(closure: &Closure, defuns: &[Sexp], is_open: bool, dialect: Dialect) -> Result<Findings> {
+/// What a source has that its closure no longer shows.
+pub(super) struct Written {
+    /// The names of the functions in the macro's own text.
+    pub defuns: Vec<Sexp>,
+    /// The expression of each `DEFINE` that calls something.
+    pub computed: Vec<Sexp>,
+}
+
+/// Checks the function of `closure` and the definitions that it calls. It checks the other `DEFUN`s too, unless they may be
+/// there for a `DEFINE`, which has been evaluated.
+pub(super) fn check(closure: &Closure, written: &Written, is_open: bool, dialect: Dialect) -> Result<Findings> {
     let unvisited = closure.definitions.iter().cloned().collect();
     let (bound, pending, findings) = Default::default();
-    let mut checker = Checker { dialect, bound, unvisited, pending, is_closed: !is_open, findings };
-    checker.note_bindings(closure)?;
+    let mut checker =
+        Checker { dialect, bound, unvisited, pending, is_closed: !is_open, may_alias_a_form: is_open, findings };
+    checker.note_bindings(closure, &written.computed)?;
     match closure.function.iter().next().as_ref().and_then(Sexp::as_symbol) {
         Some("LAMBDA") => checker.look_into(&closure.function),
         _ => checker.function(&closure.function),
     }
-    defuns.iter().for_each(|name| checker.function(name));
+    if written.computed.is_empty() {
+        written.defuns.iter().for_each(|name| checker.function(name));
+    }
     // A part that is shared is looked at once, so the work is in proportion to the program's memory.
     let mut seen = FxHashSet::default();
     while let Some((expression, around)) = checker.pending.pop() {
@@ -81,12 +94,17 @@ fn parts(form: &Sexp) -> Option<[Sexp; 3]> {
     form.iter().take(4).collect::<Vec<_>>().try_into().ok()
 }
 
+fn is_a_special_form(name: &Sexp) -> bool {
+    matches!(name.as_symbol(), Some("QUOTE" | "COND" | "LAMBDA" | "LABEL" | "FUNCTION"))
+}
+
 impl Checker {
-    fn note_bindings(&mut self, closure: &Closure) -> Result<()> {
+    fn note_bindings(&mut self, closure: &Closure, computed: &[Sexp]) -> Result<()> {
         for (name, value) in self.unvisited.clone() {
+            self.may_alias_a_form |= is_a_special_form(&value);
             self.bind(name, self.callee_of(&value));
         }
-        let values = closure.definitions.iter().map(|(_, value)| value).chain([&closure.function]);
+        let values = closure.definitions.iter().map(|(_, value)| value).chain([&closure.function]).chain(computed);
         Sexp::list(values.cloned()).0.fold(
             |_| None,
             |node, shape| {
@@ -96,6 +114,7 @@ impl Checker {
                 };
                 let names = rest.iter().next().unwrap_or_default();
                 match keyword.as_symbol() {
+                    Some("QUOTE") => self.may_alias_a_form |= is_a_special_form(&names),
                     Some("LABEL") if self.dialect != Dialect::Sectorlisp => {
                         let is_built_in = names.as_symbol().is_some_and(symbols::is_reserved);
                         self.bind(names, if is_built_in { Callee::Unknown } else { self.callee_of(&form) });
@@ -144,10 +163,7 @@ impl Checker {
     }
 
     fn look_into(&mut self, function: &Sexp) {
-        self.pending.extend(parts(function).map(|[_, _, body]| (body, function.clone())).filter(|(body, _)| {
-            let is_an_alias = function.iter().next() == Some(Sexp::symbol("LABEL")) && body.as_pair().is_none();
-            !is_an_alias
-        }));
+        self.pending.extend(parts(function).map(|[_, _, body]| (body, function.clone())));
     }
 
     fn variable(&mut self, variable: &Sexp, around: &Sexp) {
@@ -171,6 +187,9 @@ impl Checker {
                 return self.pending.extend(operands.iter().flat_map(items));
             }
             Some("LAMBDA" | "LABEL") if !is_sectorlisp => return self.function(form),
+            Some("FUNCTION") if !is_sectorlisp && !self.bound.contains_key(operator) => {
+                return operands.iter().for_each(|function| self.function(function));
+            }
             Some(name) if symbols::is_elementary(name) || !self.bound.contains_key(operator) => {
                 match self.built_in(name) {
                     Some(callee) => callee,
@@ -188,14 +207,14 @@ impl Checker {
             }
         };
         match callee {
-            Callee::Unknown => return,
+            Callee::Unknown if self.may_alias_a_form => return,
             Callee::Takes(wanted) if wanted != operands.len() => {
                 let (wanted, given) = (count(wanted, "argument"), operands.len());
                 let error = Error::eval(format!("{} takes {wanted}, but is given {given}", quoted(operator)));
                 self.findings.mistakes.push(Mistake { error, form: form.clone(), word: operator.clone() });
             }
             Callee::Method(method) => _ = self.findings.method_calls.insert((method, operands.len())),
-            Callee::Takes(_) | Callee::Variadic => {}
+            Callee::Takes(_) | Callee::Variadic | Callee::Unknown => {}
         }
         self.pending.extend(operands.into_iter().map(|operand| (operand, form.clone())));
     }
@@ -206,7 +225,6 @@ impl Checker {
             _ if self.dialect == Dialect::Sectorlisp => {
                 return symbols::OF_SECTORLISP.contains(&name).then_some(Callee::Variadic);
             }
-            "FUNCTION" => Callee::Unknown,
             "PROGN" | "LIST" | "AND" | "OR" | "APPEND" | "EVAL" => Callee::Variadic,
             _ if !symbols::names_a_function(name, self.dialect) => return None,
             "SUBST" => Callee::Takes(3),

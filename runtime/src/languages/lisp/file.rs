@@ -78,6 +78,13 @@ impl File {
         definitions.filter(|(.., form)| form.is_a_defun()).map(|(name, ..)| name).collect()
     }
 
+    /// The expression of each of its `DEFINE`s that is more than a quotation.
+    pub fn computed(&self) -> Vec<Sexp> {
+        let is_a_call = |expression: &Sexp| expression.iter().next().is_some_and(|it| it.as_symbol() != Some("QUOTE"));
+        let expression = |(_, meaning)| if let Meaning::Computed(_, it) = meaning { Some(it) } else { None };
+        self.forms.meanings(self.source()).flatten().filter_map(expression).filter(is_a_call).collect()
+    }
+
     /// Makes each definition, and hands each other form to `evaluate`. It stops quietly where the input ends.
     pub fn walk(
         &self,

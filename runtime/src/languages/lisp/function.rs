@@ -84,9 +84,9 @@ impl<Host> Function<Host> {
     /// # Ok::<(), metacircular::Error>(())
     /// ```
     pub fn call_on<R: FromSexp>(&self, host: &mut Host, arguments: impl Arguments<Sexp>) -> Result<R> {
-        let (compiled, mut receiver) = (self.compiled.get()?, self.methods.map(|methods| (methods, host)));
-        let value = compiled.call(arguments.to_values(), receiver.as_mut().map(|it| it as &mut dyn Receiver))?;
-        value.decode_within(compiled.evaluator.shared.limits)
+        let (compiled, mut ports) = (self.compiled.get()?, Ports::none());
+        ports.receiver = self.methods.map(|methods| Box::new((methods, host)) as Box<dyn Receiver>);
+        compiled.call(arguments.to_values(), &mut ports)?.decode_within(compiled.evaluator.shared.limits)
     }
 
     /// The function that `get` gives the inside of, and that calls `methods`.
@@ -181,19 +181,17 @@ impl Compiled {
 
     /// What it has not been compiled for is evaluated as any expression is. So is a failure under a tower, for its words, but
     /// without the receiver: no method is called twice.
-    fn call(&self, arguments: Vec<Sexp>, receiver: Option<&mut dyn Receiver>) -> Result<Sexp> {
+    fn call(&self, arguments: Vec<Sexp>, ports: &mut Ports) -> Result<Sexp> {
         let evaluated_by = |evaluator: Evaluator, ports: &mut Ports| {
             let expression = self.closure.call_on(arguments.iter().cloned().map(quote).collect());
             Definitions::new(evaluator).eval(&expression, ports)
         };
-        let mut ports = Ports::none();
-        ports.receiver = receiver.map(|receiver| receiver as &mut dyn Receiver);
         let outcome = if self.closure.arity != Some(arguments.len()) {
-            evaluated_by(self.evaluator, &mut ports)
+            evaluated_by(self.evaluator, ports)
         } else {
-            self.run(&arguments, &mut ports).or_else(|error| {
+            self.run(&arguments, ports).or_else(|error| {
                 if let Some(successor) = self.evaluator.successor_after(&error) {
-                    return evaluated_by(successor, &mut ports);
+                    return evaluated_by(successor, ports);
                 }
                 let may_lack_words = error.kind() == ErrorKind::Eval && self.evaluator.shared.tower > 0;
                 let direct = may_lack_words.then(|| evaluated_by(self.evaluator.tower(0), &mut Ports::none()).err());

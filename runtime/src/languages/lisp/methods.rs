@@ -29,7 +29,7 @@ fn name_in_lisp(method: &str) -> Sexp {
 }
 
 /// The name and the value of the definition that gives a program `method`.
-pub(super) fn definition(method: &str, dialect: Dialect) -> Result<(Sexp, Sexp)> {
+pub(crate) fn definition(method: &str, dialect: Dialect) -> Result<(Sexp, Sexp)> {
     let name = name_in_lisp(method);
     let is_taken = |name: &str| match dialect {
         Dialect::Sectorlisp => symbols::OF_SECTORLISP.contains(&name) || name == "T",

@@ -2,7 +2,7 @@
 
 use std::io::{self, Read, Write};
 
-use super::checks::{Findings, check};
+use super::checks::{Findings, Written, check};
 use super::closure::{Closure, Translated};
 use super::definitions::{Definition, Definitions};
 use super::file::{File, Style};
@@ -76,14 +76,15 @@ impl Program {
         Ok(preamble.read(&self.file.forms, self.file.source(), &mut budget)?.remove(0))
     }
 
-    /// A method is checked wherever it is called. A name is checked again with more doubt if the program turns out open.
+    /// The program is first taken to be closed, since only translating it can tell, and most have no mistake either way.
     fn check(&self, closure: &Closure, evaluator: Evaluator, budget: &Budget) -> Result<Findings> {
-        let findings = check(closure, &self.file.defuns(), false, evaluator.dialect)?;
+        let written = Written { defuns: self.file.defuns(), computed: self.files().flat_map(File::computed).collect() };
+        let findings = check(closure, &written, false, evaluator.dialect)?;
         let direct = evaluator.tower(0).collapse(false);
         if findings.mistakes.is_empty() || closure.translate(&direct, budget)?.program.is_some() {
             return Ok(findings);
         }
-        Ok(Findings { mistakes: check(closure, &[], true, evaluator.dialect)?.mistakes, ..findings })
+        Ok(Findings { mistakes: check(closure, &written, true, evaluator.dialect)?.mistakes, ..findings })
     }
 
     fn locate(&self, error: Error) -> Error {

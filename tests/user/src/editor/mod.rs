@@ -52,6 +52,14 @@ fn files_are_found_beside_the_caller() {
     check(yolk!(include_str!("whose.yolk")), "(quote tail)");
     check(bruijn! { use Whose::*; whose }, "[[0]]");
     check(bruijn!(":import Whose .\nwhose"), "[[0]]");
+    check(lisp_eval! { #![import("whose.lisp")] (whose-file (quote #{ b"a" })) }, "(EDITOR 97)");
+    let mut text = "four".to_owned();
+    check(
+        lisp_fn! { #![host(String: len)] #![import("whose.lisp")] (lambda () (whose-file (len))) }
+            .call_on::<Sexp>(&mut text, ())
+            .unwrap(),
+        "(EDITOR . 4)",
+    );
     check(wrapper::callers_file!("whose.yolk"), "(quote tail)");
     check(wrapper::callers_module!(Whose), "[[0]]");
 }

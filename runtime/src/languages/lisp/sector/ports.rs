@@ -20,7 +20,7 @@ pub(in crate::languages::lisp) struct Ports<'a> {
     pub has_input_ended: bool,
     pub hosts: Hosts<'a>,
     /// The value whose methods the program calls.
-    pub receiver: Option<&'a mut dyn Receiver>,
+    pub receiver: Option<Box<dyn Receiver + 'a>>,
     /// How often it has been asked for what it cannot give again: by `READ`, or for the value of a host function or a method.
     pub requests: u64,
 }

@@ -1,0 +1,3 @@
+Counts down in four loops inside each other and does nothing else
+
+++++++++ [> -[> -[> -[-] <-] <-] <.-]

@@ -1,0 +1,8 @@
+(defun run (code x y)
+  (declare (known code))
+  (cond ((null code) x)
+        ((atom (car code)) (cond ((eq (car code) 'inc) (run (cdr code) (cons 'i x) y))
+                                 ((eq (car code) 'dec) (run (cdr code) (cdr x) y))
+                                 ((eq (car code) 'swap) (run (cdr code) y x))))
+        ((null x) (run (cdr code) x y))
+        (t (run (append (car code) code) x y))))

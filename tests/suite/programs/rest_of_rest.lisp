@@ -1,0 +1,2 @@
+(lambda (x)
+  (cdr (cdr x)))

@@ -1,0 +1,2 @@
+(defun fine (x) x)
+(defun broken (x))

@@ -1,0 +1,1 @@
+(defun whose-file (x) (cons 'editor x))
