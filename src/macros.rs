@@ -41,7 +41,7 @@ macro_rules! yolk {
 /// [`lisp::symbol`](crate::lisp::symbol) folds one.
 ///
 /// With the options `tower`, `interpreter`, `dialect` and `collapse`, it is what
-/// [`Evaluator::prepare`](crate::lisp::Evaluator::prepare) gives.
+/// [`Evaluator::prepare`](crate::lisp::Evaluator::prepare) gives. `#![import("file")]` adds the definitions of a file.
 ///
 /// ```
 /// use metacircular::lisp;
@@ -198,7 +198,7 @@ macro_rules! yolk_eval {
 
 /// The value of a Lisp program, computed while compiling.
 ///
-/// Options: `tower`, `interpreter`, `dialect`, `collapse`, `decode`, `fuel`, `memory`.
+/// Options: `tower`, `interpreter`, `dialect`, `collapse`, `import`, `decode`, `fuel`, `memory`.
 ///
 /// ```
 /// use metacircular::lisp_eval;
@@ -230,7 +230,7 @@ macro_rules! pixley_eval {
 
 /// The normal form of a bruijn expression, computed while compiling.
 ///
-/// Options: `tower`, `interpreter`, `collapse`, `decode`, `fuel`, `memory`.
+/// Options: `tower`, `interpreter`, `collapse`, `import`, `decode`, `fuel`, `memory`.
 ///
 /// ```
 /// use metacircular::bruijn_eval;
@@ -261,7 +261,7 @@ macro_rules! emmental_eval {
 
 /// A Yolk program as a [`yolk::Function`](crate::yolk::Function), which is compiled to native code with the crate.
 ///
-/// Options: `tower`, `dialect`, `collapse`, and the `fuel` and `memory` of each call.
+/// Options: `tower`, `dialect`, `collapse`, `allow(warnings)`, and the `fuel` and `memory` of each call.
 ///
 /// ```
 /// use metacircular::{yolk, yolk_fn};
@@ -278,7 +278,9 @@ macro_rules! yolk_fn {
 /// Lisp definitions and then a function, as a [`lisp::Function`](crate::lisp::Function), which is compiled to native code
 /// with the crate.
 ///
-/// Options: `tower`, `interpreter`, `dialect`, `collapse`, and the `fuel` and `memory` of each call.
+/// Options: `tower`, `interpreter`, `dialect`, `collapse`, `import`, `allow(warnings)`, and the `fuel` and `memory` of each
+/// call. With `host(Type: method, ...)` the program calls those methods, on the value that
+/// [`call_on`](crate::lisp::Function::call_on) is given.
 ///
 /// ```
 /// use metacircular::{lisp, lisp_fn};
@@ -298,7 +300,7 @@ macro_rules! lisp_fn {
 /// A Pixley program whose value is a procedure, as a [`pixley::Function`](crate::pixley::Function), which is compiled to
 /// native code with the crate.
 ///
-/// Options: `tower`, `collapse`, and the `fuel` and `memory` of each call.
+/// Options: `tower`, `collapse`, `allow(warnings)`, and the `fuel` and `memory` of each call.
 ///
 /// ```
 /// use metacircular::{pixley, pixley_fn};
@@ -314,7 +316,7 @@ macro_rules! pixley_fn {
 
 /// A bruijn expression as a [`lambda::Function`](crate::lambda::Function). Its tower is built and collapsed with the crate.
 ///
-/// Options: `tower`, `interpreter`, `collapse`, and the `fuel` and `memory` of each call.
+/// Options: `tower`, `interpreter`, `collapse`, `import`, `allow(warnings)`, and the `fuel` and `memory` of each call.
 ///
 /// ```
 /// use metacircular::{bruijn_fn, lambda, lambda::Ternary};
@@ -331,7 +333,7 @@ macro_rules! bruijn_fn {
 /// The program in a file, as the macro for its extension would give it; of a bruijn file, its `main`.
 ///
 /// The path is relative to the file in which it is written, and may be made by `concat!` and `env!`. Editing the file,
-/// or one that it imports, rebuilds the crate.
+/// or one that it imports, rebuilds the crate. It takes the options `import`, `fuel` and `memory`.
 ///
 /// ```
 /// use metacircular::include_program;

@@ -1,6 +1,6 @@
-Multiplies each pair of bytes by repeated addition and prints the running sums
+Multiplies pairs of bytes by repeated addition and prints the running sums
 
--[> -[
+++++++++++++++++++++++++++++++++++++++++++++++++++++++++++++++++ [> -[
   [->+>+<<] >> [-<<+>>] <
   [- << [->>>+>+<<<<] >>> [-<<<+>>>] < ]
   < -] >>>. <<<< -]

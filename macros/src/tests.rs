@@ -128,3 +128,11 @@ fn no_interpreter_of_the_suite_draws_a_warning() {
     }
     assert!(checked > 30, "{checked}");
 }
+
+#[test]
+fn only_a_very_large_program_is_not_native() {
+    let list_of = |items: usize| warnings(&format!(r#"lisp_fn "(lambda (x) (list {}))""#, "x ".repeat(items)));
+    assert_eq!(list_of(100_000), [""; 0]);
+    let reason = "it has 150001 operations, and native code ends at 150000";
+    assert_eq!(list_of(150_001), [format!("this function is compiled at its first call, and is not native: {reason}")]);
+}

@@ -12,8 +12,8 @@ use crate::engines::lists::native::layout::{Layout, Placement, Rank};
 use crate::engines::lists::native::segments::{End, MethodCall, NodeId, Segments, Start, Step, Usage};
 use crate::languages::interface::Translation;
 
-/// A larger program would hold up a release build for minutes.
-const MAX_OPERATIONS: u64 = 200_000;
+/// A program of this size takes rustc two minutes and over 2 GB for a release build.
+const MAX_OPERATIONS: u64 = 150_000;
 /// Every cycle of a run goes back to the top of a loop, or enters an arm other than by returning. So those two cost a step.
 /// A segment that may pause pays for both as it starts.
 const STEP: &str = "if !run.step() { return Exit::out_of_fuel(); }";
