@@ -155,7 +155,7 @@ def check_diagnostics(binary: str, folder: Path) -> None:
             (folder / place).write_text(CONTRACT.read_text())
             (folder / place).with_name("rest.yolk").write_text(program)
         shutil.copy(CONTRACT.with_name("functions.rs"), folder / "src/bin")
-        for name in ["esolang.rs", "brainfuck.lisp"]:
+        for name in ["esolang.rs", "brainfuck.lisp", "templates.rs"]:
             shutil.copy(CONTRACT.with_name(name), folder / "src/bin")
     (folder / "src/bin/mistake.rs").write_text("fn main() { let _ = metacircular::sexp! { null ? }; }\n")
     for _ in each_protocol():

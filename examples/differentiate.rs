@@ -19,13 +19,9 @@ fn simplify(formula: &Sexp) -> Sexp {
     let Some((operator, operands)) = formula.as_pair() else { return formula.clone() };
     let operands = operands.iter().map(|operand| simplify(&operand));
     sexp_match!(sexp! { (#operator #..operands) }, {
-        (* 0 _) => sexp! { 0 },
-        (* _ 0) => sexp! { 0 },
-        (* 1 #u) => u,
-        (* #u 1) => u,
-        (+ #u) => u,
-        (+ 0 #..rest) => simplify(&sexp! { (+ #..rest) }),
-        (+ #..rest 0) => simplify(&sexp! { (+ #..rest) }),
+        (* 0 _) | (* _ 0) => sexp! { 0 },
+        (* 1 #u) | (* #u 1) | (+ #u) => u,
+        (+ 0 #..rest) | (+ #..rest 0) => simplify(&sexp! { (+ #..rest) }),
         (+ #u #v) if u == v => sexp! { (* 2 #u) },
         #simple => simple,
     })

@@ -6,7 +6,7 @@
 /// An S-expression, as a [`Sexp`](crate::Sexp). Any symbol is allowed, and keeps its case.
 ///
 /// `#name` and `#{expr}` put in a [`ToSexp`](crate::ToSexp) value, and `#..items` splices several into a list.
-/// Without those, the macro is a constant expression.
+/// `#( … )*` repeats its contents for each item of the collections in it. Without those, the macro is a constant expression.
 ///
 /// ```
 /// use metacircular::sexp;
@@ -348,7 +348,8 @@ macro_rules! include_program {
 
 /// A `match` on a [`Sexp`](crate::Sexp), whose patterns are quasi-quotations.
 ///
-/// `#x` binds a `Sexp`, `#..rest` binds a `Vec` of them, and `_` matches anything. The last arm must match all values.
+/// `#x` binds a `Sexp`, `#..rest` binds a `Vec` of them, and `_` matches anything. `#{ x: Type }` binds what decodes as that
+/// type, `#( … )*` matches its contents any number of times, and `|` separates alternatives. The last arm must match all values.
 ///
 /// ```
 /// use metacircular::sexp_match;
@@ -380,7 +381,7 @@ macro_rules! lisp_match {
 /// A `match` on a [`Term`](crate::Term), whose patterns are quasi-quotations in bruijn's syntax.
 ///
 /// `#x` binds a subterm as it stands, and `#..rest` a `Vec` of arguments. `quote(..)` matches a quoted term, and
-/// binds parts of the term that it encodes.
+/// binds parts of the term that it encodes. Repetitions, types and alternatives are as in [`sexp_match!`].
 ///
 /// ```
 /// use metacircular::term_match;

@@ -2,8 +2,8 @@
 //!
 //! Each value goes through the `ToSexp` or the `ToTerm` of its Rust type, as it would at run time.
 
-use metacircular_runtime::compile_time::{Grammar, Holes, Value};
-use metacircular_runtime::{Limits, Sexp, Term, ToSexp, ToTerm, expansion};
+use metacircular_runtime::compile_time::{self, Grammar, Holes, Value};
+use metacircular_runtime::{Limits, Sexp, Term, ToSexp, ToTerm};
 use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 
 use crate::call::{Call, Expansion};
@@ -81,11 +81,7 @@ impl Constant {
 impl Known {
     fn into_sexp(self, grammar: Grammar) -> std::result::Result<Spelled, &'static str> {
         let has_items = matches!(self, Self::Bytes(_) | Self::Slice(_) | Self::Sexp(_));
-        let spelled = |value: &dyn ToSexp| match grammar {
-            Grammar::Lisp | Grammar::Mexpr => expansion::lisp_value(value),
-            Grammar::Scheme => expansion::scheme_value(value),
-            _ => expansion::sexp_value(value),
-        };
+        let spelled = |value: &dyn ToSexp| compile_time::spelled(value, grammar);
         let sexp = match self {
             Self::Bool(value) => spelled(&value),
             Self::Char(value) => spelled(&value),

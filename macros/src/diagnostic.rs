@@ -28,6 +28,15 @@ impl Diagnostic {
         Self::between(first, last, message)
     }
 
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// Adds what has come of the mistake.
+    pub fn and_so(self, consequence: &str) -> Self {
+        Self { message: format!("{}\nas it is: {consequence}", self.message), ..self }
+    }
+
     /// A macro cannot warn on stable Rust, but it can use a deprecated struct, of this `name`. The call compiled before there was
     /// a warning, so the levels are set such that `deny(warnings)` does not make it an error.
     pub fn into_warning(self, name: &str) -> TokenStream {

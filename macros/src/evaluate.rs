@@ -7,7 +7,7 @@ use quote::quote;
 
 use crate::call::{Call, Expansion};
 use crate::decode::decoded;
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Result, explain};
 use crate::options::Options;
 use crate::rustfmt::{self, Commas};
 use crate::token::is_punct;
@@ -29,12 +29,28 @@ pub fn program(notation: Notation, tokens: &[TokenTree], call: &mut Call) -> Res
     let (program, transcript) = constant(notation, program, &options, call)?;
     let argument = argument.map(|argument| value(notation, argument, &options, call)).transpose()?;
     let result = options.run(notation, call, |running| compile_time::evaluate(&program, running, argument))?;
-    let result = result.map_err(|error| transcript.report(&error))?;
+    // A free index is nearly always meant as a number, and is then the reason for whatever goes wrong.
+    let free_index = compile_time::free_index(&program).filter(|_| grammar == Grammar::Indices).map(|index| {
+        let message = format!("`{index}` is a variable that nothing binds; for the number, write `(+{index})`");
+        transcript.about_word(&index.to_string(), message)
+    });
+    let result = match result {
+        Ok(result) => result,
+        Err(error) => {
+            return Err(free_index.map_or_else(|| transcript.report(&error), |it| it.and_so(&explain(&error))));
+        }
+    };
     let decoded = match &result {
         Value::Sexp(value) => decoded(value, &options),
         Value::Term(term) => decoded(term, &options),
         Value::Bytes(output) => decoded(output, &options),
     };
+    match (free_index, &decoded) {
+        (Some(free_index), Some(Err(misfit))) => return Err(free_index.and_so(misfit.message())),
+        // The library's functions are for numerals and data, so a call that uses those hardly wants an open term.
+        (Some(free_index), _) if transcript.has_imports() => call.warn("IndexIsNoNumber", free_index),
+        _ => {}
+    }
     Ok(match (decoded, result) {
         (Some(decoded), _) => decoded?,
         (None, Value::Bytes(output)) => Expansion::Output(output),

@@ -22,6 +22,8 @@ mod quotation;
 mod read;
 mod rustfmt;
 mod spacing;
+mod statics;
+mod template;
 #[cfg(test)]
 mod tests;
 mod token;

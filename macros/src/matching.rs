@@ -1,7 +1,7 @@
 //! `sexp_match!` and its kind. Each arm becomes a real `match`, so guards, `return` and `break` mean what they do.
 
 use metacircular_runtime::Notation;
-use metacircular_runtime::compile_time::{self, Grammar, Value};
+use metacircular_runtime::compile_time::{self, Grammar, Outline, Value};
 use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
 use quote::quote;
 use syn::parse::{ParseStream, Parser};
@@ -10,8 +10,9 @@ use crate::call::Call;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::options::{DEFAULT_LIMITS, Options};
 use crate::read;
+use crate::spacing::Piece;
 use crate::token::{consumed_by, is_punct, is_word};
-use crate::transcript::Transcript;
+use crate::transcript::{Interpolation, Role, Transcript};
 
 struct Arm {
     pattern: Vec<TokenTree>,
@@ -70,61 +71,112 @@ pub fn expand(grammar: Grammar, input: &[TokenTree], call: &mut Call) -> Result<
     let last = arms.remove(last);
     let (name, body) = (last.catch_all(), &last.body);
     let mut rest = quote!(match ::core::clone::Clone::clone(#subject) { #name => #body });
-    let attempts = arms.iter().map(|arm| attempt(grammar, arm, &subject, call)).collect::<Result<Vec<_>>>()?;
-    for (Arm { guard, body, .. }, (attempt, names)) in arms.iter().zip(attempts).rev() {
-        rest = quote!(match #attempt { #runtime::Some((#(#names,)*)) #guard => #body, _ => #rest });
+    for arm in arms.iter().rev() {
+        let Arm { guard, body, .. } = arm;
+        let attempts =
+            alternatives(&arm.pattern, call).into_iter().map(|pattern| Attempt::new(grammar, pattern, &subject, call));
+        let attempts = attempts.collect::<Result<Vec<_>>>()?;
+        check_names(&attempts)?;
+        // As in any `match`, the guard is tried for each alternative that matches.
+        let patterns = attempts.iter().enumerate().map(|(position, Attempt { names, .. })| {
+            let earlier = std::iter::repeat_n(quote!(_), position);
+            quote!((#(#earlier,)* #runtime::Some((#(#names,)*)), ..))
+        });
+        let expressions = attempts.iter().map(|attempt| &attempt.expression);
+        rest = quote!(match (#(#expressions,)*) { #(#patterns)|* #guard => #body, _ => #rest });
     }
     let borrow = if grammar.is_lambda() { quote!(term_subject) } else { quote!(sexp_subject) };
     Ok(quote!(match #runtime::#borrow(&(#(#value)*)) { #subject => #rest }))
 }
 
-/// An expression for the tuple of what the arm's pattern binds, if it matches, and the names to give those.
-fn attempt(grammar: Grammar, arm: &Arm, subject: &Ident, call: &mut Call) -> Result<(TokenStream, Vec<TokenStream>)> {
-    let runtime = call.emitter.runtime.clone();
-    let mut transcript = Transcript::of_pattern(grammar, &arm.pattern, call)?;
-    let (matcher, pattern) = if grammar.is_lambda() {
-        let program = read::program(Notation::Bruijn, &mut transcript, &Options::NONE, call)?;
-        let term = compile_time::to_value(&program, &Default::default()).map_err(|error| transcript.report(&error))?;
-        (quote!(match_term), term)
-    } else {
-        (quote!(match_sexp), Value::Sexp(read::datum(grammar, &mut transcript, DEFAULT_LIMITS)?))
+/// The patterns between the bars of `pattern`. A bar that touches a name is part of that.
+fn alternatives<'a>(pattern: &'a [TokenTree], call: &mut Call) -> Vec<&'a [TokenTree]> {
+    let mut are_one_name = |pair: &[TokenTree]| {
+        let has_a_bracket = pair.iter().any(|token| matches!(token, TokenTree::Group(_)));
+        !has_a_bracket && Piece::of(&pair[0], false).touches(Piece::of(&pair[1], false), call)
     };
-    let pattern = call.emitter.value(&pattern);
-    let matched = quote!(#runtime::#matcher(&#pattern, #subject));
-    check_holes(&arm.pattern)?;
-    let mut seen = Vec::new();
-    for hole in &transcript.holes {
-        let name = hole.tokens.to_string();
-        if name != "_" && seen.contains(&name) {
-            return Err(Diagnostic::new(
-                hole.span,
-                format!("`{name}` is bound twice; use two names, and compare them in a guard"),
-            ));
+    let (mut alternatives, mut start) = (Vec::new(), 0);
+    for at in (0..pattern.len().saturating_sub(1)).filter(|&at| is_punct(&pattern[at], '|')) {
+        if !pattern[at.saturating_sub(1)..=at + 1].windows(2).any(&mut are_one_name) && (at == 0 || at > start) {
+            alternatives.extend((at > 0).then(|| &pattern[start..at]));
+            start = at + 1;
         }
-        seen.push(name);
     }
-    let parts: Vec<Ident> = (0..seen.len()).map(|n| Ident::new(&format!("part{n}"), Span::mixed_site())).collect();
-    let values = transcript.holes.iter().zip(&parts).map(|(hole, part)| match (grammar.is_lambda(), hole.is_splice) {
-        (false, true) => quote!(#runtime::bound_items(#part)),
-        (true, false) => quote!(#runtime::bound_term(#part)),
-        _ => quote!(#part),
-    });
-    Ok((
-        quote!(#matched.map(|[#(#parts),*]| (#(#values,)*))),
-        transcript.holes.iter().map(|hole| hole.tokens.clone()).collect(),
-    ))
+    alternatives.push(&pattern[start..]);
+    alternatives
 }
 
-/// Refuses two `#..` in one list, which could match in more than one way.
-fn check_holes(pattern: &[TokenTree]) -> Result<()> {
-    let mut lists = vec![pattern.to_vec()];
-    while let Some(list) = lists.pop() {
-        if let Some(second) = list.windows(4).filter(|it| is_punct(&it[0], '#') && is_punct(&it[1], '.')).nth(1) {
-            return Err(Diagnostic::about(second, "a list in a pattern can have only one `#..`"));
+/// One alternative of an arm.
+struct Attempt<'a> {
+    pattern: &'a [TokenTree],
+    /// It gives the tuple of what the pattern binds, if that matches.
+    expression: TokenStream,
+    names: Vec<TokenStream>,
+}
+
+impl<'a> Attempt<'a> {
+    fn new(grammar: Grammar, pattern: &'a [TokenTree], subject: &Ident, call: &mut Call) -> Result<Self> {
+        let mut transcript = Transcript::of_pattern(grammar, pattern, call)?;
+        let (language, template) = if grammar.is_lambda() {
+            let program = read::program(Notation::Bruijn, &mut transcript, &Options::NONE, call)?;
+            ("term", compile_time::to_value(&program, &Default::default()).map_err(|error| transcript.report(&error))?)
+        } else {
+            ("sexp", Value::Sexp(read::datum(grammar, &mut transcript, DEFAULT_LIMITS, call)?))
+        };
+        let (outline, holes, emitter) = (transcript.outline(&template, true)?, &transcript.holes, &call.emitter);
+        let (matched, decoded) =
+            (Ident::new("matched", Span::mixed_site()), emitter.item(&format!("{language}_decoded")));
+        let items = Ident::new("items", Span::mixed_site());
+        let (mut names, mut values): (Vec<TokenStream>, Vec<TokenStream>) = Default::default();
+        for (number, Interpolation { tokens: name, span, role, decoded_as, .. }) in holes.iter().enumerate() {
+            let is_a_wildcard = name.to_string() == "_";
+            if *role == Role::Repetition || is_a_wildcard && decoded_as.is_none() {
+                continue;
+            }
+            if !is_a_wildcard && has_name(&names, name) {
+                let message = format!("`{name}` is bound twice; use two names, and compare them in a guard");
+                return Err(Diagnostic::new(*span, message));
+            }
+            let all = quote!(#matched.values(#number));
+            let all = decoded_as.as_ref().map_or(all.clone(), |decoded_as| quote!(#decoded::<#decoded_as>(#all)?));
+            let groups =
+                (*role == Role::Splice).then_some(number).into_iter().chain(repetitions_around(number, &outline));
+            let grouped =
+                groups.fold(all, |all, group| quote!(match #all { #items => #matched.grouped(#items, #group) }));
+            let bound = emitter.item("bound");
+            values.push(quote!(#bound(#grouped)));
+            names.push(name.clone());
         }
-        lists.extend(list.iter().filter_map(|token| {
-            if let TokenTree::Group(it) = token { Some(it.stream().into_iter().collect()) } else { None }
-        }));
+        let (runtime, count) = (&emitter.runtime, holes.len());
+        let (matcher, template) = (emitter.item(&format!("match_{language}")), emitter.value(&template));
+        let expression =
+            quote!(#matcher::<#count>(&#template, #subject).and_then(|mut #matched| #runtime::Some((#(#values,)*))));
+        Ok(Self { pattern, expression, names })
+    }
+}
+
+/// The repetitions that `hole` stands in, from the innermost on.
+fn repetitions_around(hole: usize, mut outline: &Outline) -> impl Iterator<Item = usize> {
+    let mut around = Vec::new();
+    while let Some((&repetition, body)) = outline.repetitions.iter().find(|(_, body)| body.all_holes().contains(&hole))
+    {
+        around.push(repetition);
+        outline = body;
+    }
+    around.into_iter().rev()
+}
+
+fn has_name(names: &[TokenStream], name: &TokenStream) -> bool {
+    names.iter().any(|other| other.to_string() == name.to_string())
+}
+
+fn check_names(attempts: &[Attempt]) -> Result<()> {
+    for name in attempts.iter().flat_map(|attempt| &attempt.names).filter(|name| name.to_string() != "_") {
+        if let Some(lacking) = attempts.iter().find(|attempt| !has_name(&attempt.names, name)) {
+            let message =
+                format!("this alternative does not bind `{name}`, as another does; each must bind the same names");
+            return Err(Diagnostic::about(lacking.pattern, message));
+        }
     }
     Ok(())
 }

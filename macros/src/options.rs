@@ -84,6 +84,14 @@ impl Options {
                 _ => options.others.push((name, argument, attribute.span())),
             }
         }
+        if let [hash, TokenTree::Group(attribute), ..] = input
+            && is_punct(hash, '#')
+            && attribute.delimiter() == Delimiter::Bracket
+            && attribute.stream().into_iter().next().is_some_and(|name| allowed.contains(&name.to_string().as_str()))
+        {
+            let message = format!("an option needs a `!` after the `#`; write `#![{}]`", attribute.stream());
+            return Err(Diagnostic::between(hash.span(), attribute.span(), message));
+        }
         options.limits = options.limits_or(DEFAULT_LIMITS);
         Ok((options, input))
     }

@@ -9,7 +9,7 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::options::{self, Options};
 use crate::rustfmt::{self, Commas};
 use crate::transcript::Transcript;
-use crate::{literal, read};
+use crate::{literal, read, statics, template};
 
 /// Whether a macro gives a term, or the term that encodes it.
 #[derive(Clone, Copy, PartialEq)]
@@ -21,10 +21,10 @@ pub enum Level {
 pub fn datum(input: &[TokenTree], call: &mut Call) -> Result<Expansion> {
     call.result_type = call.emitter.type_of(Grammar::Lists);
     call.fragile_token = rustfmt::fragile_token(Grammar::Lists, Commas::AreText, input, call);
-    let (options, input) = Options::parse(input, &[])?;
-    let mut transcript = Transcript::new(Grammar::Lists, input, options.limits, call)?;
-    let template = read::datum(Grammar::Lists, &mut transcript, options.limits)?;
-    Ok(filled(Grammar::Lists, Value::Sexp(template), &transcript, call))
+    let (options, text) = Options::parse(input, &[])?;
+    let mut transcript = Transcript::new(Grammar::Lists, text, options.limits, call)?;
+    let template = read::datum(Grammar::Lists, &mut transcript, options.limits, call)?;
+    filled(Grammar::Lists, Value::Sexp(template), &transcript, input, call)
 }
 
 pub fn program(notation: Notation, level: Level, input: &[TokenTree], call: &mut Call) -> Result<Expansion> {
@@ -39,8 +39,8 @@ pub fn program(notation: Notation, level: Level, input: &[TokenTree], call: &mut
     // A residual is a term or Lisp. It cannot be written in Yolk or Pixley.
     let can_hold_a_residual = grammar.is_lambda() || matches!(notation, Notation::Lisp | Notation::Mexpr);
     let option_names = if can_hold_a_residual { compile_time::option_names(notation) } else { Vec::new() };
-    let (options, input) = Options::parse(input, &option_names)?;
-    let mut transcript = Transcript::new(grammar, input, options.limits, call)?;
+    let (options, text) = Options::parse(input, &option_names)?;
+    let mut transcript = Transcript::new(grammar, text, options.limits, call)?;
     if let Some(hole) = transcript.holes.first().filter(|_| grammar == Grammar::Bits) {
         return Err(Diagnostic::new(hole.span, format!("`{notation}!` takes only bits")));
     }
@@ -53,12 +53,20 @@ pub fn program(notation: Notation, level: Level, input: &[TokenTree], call: &mut
         Value::Term(term) if level == Level::Quoted => compile_time::quote(&term, options.limits).map(Value::Term),
         value => Ok(value),
     });
-    Ok(filled(grammar, template.map_err(|error| transcript.report(&error))?, &transcript, call))
+    filled(grammar, template.map_err(|error| transcript.report(&error))?, &transcript, input, call)
 }
 
-fn filled(grammar: Grammar, template: Value, transcript: &Transcript, call: &Call) -> Expansion {
-    match transcript.holes.as_slice() {
-        [] => Expansion::Value(template),
-        holes => Expansion::Code(call.emitter.template(grammar, &template, holes)),
+fn filled(
+    grammar: Grammar,
+    template: Value,
+    transcript: &Transcript,
+    input: &[TokenTree],
+    call: &Call,
+) -> Result<Expansion> {
+    if transcript.holes.is_empty() {
+        return Ok(Expansion::Value(template));
     }
+    statics::refuse_interpolation(input, &transcript.holes, grammar)?;
+    let outline = transcript.outline(&template, false)?;
+    Ok(Expansion::Code(template::filled(&call.emitter, grammar, &template, &outline, &transcript.holes)))
 }

@@ -12,8 +12,10 @@ use crate::options::Options;
 use crate::transcript::Transcript;
 
 /// One S-expression, in which no symbol has a meaning of its own.
-pub fn datum(grammar: Grammar, transcript: &mut Transcript, limits: Limits) -> Result<Sexp> {
-    transcript.read(|text, holes| compile_time::read_datum(grammar, text, limits, holes))
+pub fn datum(grammar: Grammar, transcript: &mut Transcript, limits: Limits, call: &mut Call) -> Result<Sexp> {
+    let (datum, habits) = transcript.read(|text, holes| compile_time::read_datum(grammar, text, limits, holes))?;
+    warn_of(habits, call);
+    Ok(datum)
 }
 
 pub fn program(notation: Notation, transcript: &mut Transcript, options: &Options, call: &mut Call) -> Result<Program> {
@@ -23,7 +25,14 @@ pub fn program(notation: Notation, transcript: &mut Transcript, options: &Option
         transcript.add_import(name, origin);
     }
     let mut loader = BesideCaller::new(transcript.origins.clone(), options.limits, call);
-    transcript.read(|text, holes| compile_time::read(notation, text, &running, holes, &mut loader))
+    let (program, habits) =
+        transcript.read(|text, holes| compile_time::read(notation, text, &running, holes, &mut loader))?;
+    warn_of(habits, call);
+    Ok(program)
+}
+
+fn warn_of(habits: Vec<Diagnostic>, call: &mut Call) {
+    habits.into_iter().for_each(|habit| call.warn("CommaIsNoUnquote", habit));
 }
 
 /// The file or the module that each `#![import]` names, and the token that names it.

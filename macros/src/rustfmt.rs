@@ -56,10 +56,7 @@ fn token_lists(input: &[TokenTree]) -> Option<Vec<Vec<TokenTree>>> {
 
 /// Our macros reach us through `macro_rules!`, which hides their delimiter, so it is read from the file.
 fn opens_call_without_braces(first_token: Span) -> Option<bool> {
-    let (source, start) = (std::fs::read_to_string(host::file(first_token)?).ok()?, host::place(first_token)?.start);
-    let mut lines = source.trim_start_matches('\u{feff}').split_inclusive('\n');
-    let mut before: String = lines.by_ref().take(usize::try_from(start.line).ok()?.checked_sub(1)?).collect();
-    before.extend(lines.next()?.chars().take(start.column.checked_sub(1)?));
+    let (before, _) = host::text_around(first_token)?;
     Some(before.trim_end().strip_suffix(['(', '['])?.trim_end().ends_with('!'))
 }
 

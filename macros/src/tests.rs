@@ -136,3 +136,20 @@ fn only_a_very_large_program_is_not_native() {
     let reason = "it has 150001 operations, and native code ends at 150000";
     assert_eq!(list_of(150_001), [format!("this function is compiled at its first call, and is not native: {reason}")]);
 }
+
+#[test]
+fn only_a_comma_that_looks_like_an_unquote_is_a_warning() {
+    let advice = |call: &str| {
+        let expansion = crate::expand_call(format!("facade {call}").parse().unwrap()).to_string();
+        expansion
+            .split("for a Rust value, write `")
+            .skip(1)
+            .map(|rest| rest.split('`').next().unwrap().to_owned())
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(advice(r#"lisp "(,f a ,x ,@xs ,(g))""#), ["#f", "#x", "#..xs", "#{ expression }"]);
+    assert_eq!(advice(r#"sexp "(a ,x ,@xs)""#), ["#x", "#..xs"]);
+    for call in [r#"lisp "'(A, B,C , D,)""#, r#"lisp "`(a ,x ,@xs)""#, r#"sexp "(a , b, c)""#, r#"mexpr "f[x ,y]""#] {
+        assert_eq!(advice(call), [""; 0], "{call}");
+    }
+}

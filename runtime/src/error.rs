@@ -3,6 +3,7 @@
 use std::fmt::{self, Display};
 use std::io;
 use std::ops::Range;
+use std::path::{MAIN_SEPARATOR, Path};
 use std::sync::Arc;
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
@@ -234,6 +235,31 @@ impl Error {
         self.place().map(|place| place.position)
     }
 
+    /// The same error, with the paths in `folder` written from there on, and with `/`. So a snapshot of it is the same on every
+    /// machine.
+    ///
+    /// ```
+    /// use metacircular::{Source, yolk};
+    ///
+    /// let error = yolk::read(Source::decode("/project/programs/rest.yolk", b"(tial arg)")?).unwrap_err();
+    /// assert!(error.relative_to("/project").to_string().starts_with("programs/rest.yolk:1:2: "));
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
+    pub fn relative_to(mut self, folder: impl AsRef<Path>) -> Self {
+        // insta's `glob!` gives paths in which links have been followed.
+        for folder in folder.as_ref().canonicalize().into_iter().chain([folder.as_ref().to_owned()]) {
+            let prefix = printable(&folder.join("").to_string_lossy());
+            let Details { message, place, .. } = &mut *self.0;
+            *message = without_prefixes(message, &prefix);
+            if let Some(Place { file: Some(file), .. }) = place
+                && let Some(rest) = file.strip_prefix(&prefix)
+            {
+                *file = rest.replace(MAIN_SEPARATOR, "/");
+            }
+        }
+        self
+    }
+
     /// What might help. A term that needs its own value is out of fuel, but has no remedy.
     pub fn remedy(&self) -> Option<Remedy> {
         self.0.remedy
@@ -266,6 +292,17 @@ impl From<io::Error> for Error {
     fn from(cause: io::Error) -> Self {
         Self::new(ErrorKind::Io, &cause).caused_by(Arc::new(cause))
     }
+}
+
+/// `message` without `prefix` wherever a word starts with that.
+fn without_prefixes(message: &str, prefix: &str) -> String {
+    let (mut shortened, mut rest) = (String::new(), message);
+    while let Some((before, after)) = rest.split_once(prefix).filter(|_| !prefix.is_empty()) {
+        let starts_a_word = before.ends_with([' ', '`']) || before.is_empty() && rest.len() == message.len();
+        shortened.extend([before, if starts_a_word { "" } else { prefix }]);
+        rest = after;
+    }
+    shortened + rest
 }
 
 /// Characters that would act on a terminal or hide in a name, rather than show.

@@ -13,6 +13,8 @@ macro_rules! use_every_macro {
                 #other => (other, subject.len()),
             });
             ::std::assert!(first == ::metacircular::sexp! { s } && rest == 4);
+            let repeated = ::metacircular::sexp! { (#((#subject #items))*) };
+            ::std::assert!(::metacircular::sexp_match!(repeated, { (#((_ #{ n: i8 }))*) | (#..{ n: i8 }) => n == items, _ => false }));
             let term = ::metacircular::bruijn_quote! { #{ ::metacircular::lambda!(|x| x) } #..{ [true] } };
             ::std::assert!(::metacircular::term_match!(term, { quote(#f _) => f == ::metacircular::blc!("0010"), _ => false }));
             ::std::assert!(::metacircular::bruijn_eval! { #![decode(u64)] (+1234567) } == 1_234_567);

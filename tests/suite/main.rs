@@ -32,6 +32,7 @@ mod progn;
 mod programs;
 mod properties;
 mod released_traces;
+mod repetition;
 mod room;
 mod streaming;
 mod traces;

@@ -127,3 +127,13 @@ fn the_size_of_a_picture_is_known_before_it_is_drawn() {
         }
     }
 }
+
+#[test]
+fn an_error_can_do_without_its_folder() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::create_dir(folder.path().join("inner")).unwrap();
+    std::fs::write(folder.path().join("inner/wrong.yolk"), "(haed arg)").unwrap();
+    let error = |name: &str| Program::load(folder.path().join(name)).unwrap_err().relative_to(folder.path());
+    assert!(error("inner/wrong.yolk").report().to_string().contains("--> inner/wrong.yolk:1:2\n"));
+    assert!(error("missing.yolk").message().starts_with("cannot read missing.yolk: "));
+}

@@ -69,6 +69,16 @@ pub fn written_at(span: Span) -> (String, [usize; 2]) {
     compiler.map(|span| (span.file(), [span.line(), span.column()])).unwrap_or_default()
 }
 
+/// The text of the file that `span` is in, before the span and from it on.
+pub fn text_around(span: Span) -> Option<(String, String)> {
+    let (source, start) = (std::fs::read_to_string(file(span)?).ok()?, place(span)?.start);
+    let source = source.trim_start_matches('\u{feff}');
+    let line: usize =
+        source.split_inclusive('\n').take(usize::try_from(start.line).ok()?.checked_sub(1)?).map(str::len).sum();
+    let (before, after) = source.split_at(line + source[line..].char_indices().nth(start.column.checked_sub(1)?)?.0);
+    Some((before.to_owned(), after.to_owned()))
+}
+
 /// The Rust file from which `token` names the file `wanted`. `None` if that is not certain.
 pub fn file_naming(token: &TokenTree, wanted: &Path) -> Option<PathBuf> {
     let package = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());

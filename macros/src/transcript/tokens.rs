@@ -3,7 +3,7 @@
 use metacircular_runtime::compile_time::Grammar;
 use proc_macro2::{Delimiter, Group, Spacing, Span, TokenStream, TokenTree};
 
-use super::{Interpolation, Transcript, items};
+use super::{Interpolation, NO_SEPARATOR, Role, Transcript, brackets_of_a_repetition, items};
 use crate::call::Call;
 use crate::diagnostic::{Diagnostic, Result, extent};
 use crate::host;
@@ -17,7 +17,8 @@ pub(super) fn transcribe(
     call: &mut Call,
 ) -> Result<Transcript> {
     let (text, spans, holes, origins) = Default::default();
-    let mut writer = Writer { grammar, is_pattern, text, spans, holes, origins, previous: Edge::Start, call };
+    let mut writer =
+        Writer { grammar, is_pattern, text, spans, holes, origins, repeated_from: None, previous: Edge::Start, call };
     let expression = if grammar == Grammar::Indices && !is_pattern { items::write(input, &mut writer)? } else { input };
     writer.tokens(expression)?;
     writer.origins.extend(expression.first().cloned());
@@ -28,6 +29,7 @@ pub(super) fn transcribe(
         holes,
         spans,
         file: None,
+        original: None,
         extent: extent(expression),
         origins,
         imports,
@@ -43,6 +45,22 @@ pub(super) enum Edge {
     After(Piece),
 }
 
+/// Tokens that are being written.
+struct Open {
+    tokens: Vec<TokenTree>,
+    next: usize,
+    end: End,
+    /// Whether the nearest brackets in the text are parentheses.
+    is_a_list: bool,
+}
+
+/// What is written after them.
+enum End {
+    Input,
+    Group(Group),
+    Repetition { closing: &'static str, span: Span, is_outermost: bool },
+}
+
 pub(super) struct Writer<'a> {
     grammar: Grammar,
     is_pattern: bool,
@@ -50,6 +68,8 @@ pub(super) struct Writer<'a> {
     spans: Vec<(usize, Span)>,
     holes: Vec<Interpolation>,
     pub origins: Vec<TokenTree>,
+    /// The hole of the outermost repetition that is open.
+    repeated_from: Option<usize>,
     previous: Edge,
     call: &'a mut Call,
 }
@@ -82,27 +102,92 @@ impl Writer<'_> {
     }
 
     pub fn tokens(&mut self, input: &[TokenTree]) -> Result<()> {
-        let mut groups: Vec<(Vec<TokenTree>, usize, Option<Group>)> = vec![(input.to_vec(), 0, None)];
-        while let Some((tokens, next, _)) = groups.last_mut() {
-            if *next == tokens.len() {
-                groups.pop().and_then(|(.., group)| group).iter().for_each(|group| self.close(group));
-            } else if let Some(taken) = self.phrase(&tokens[*next..])? {
+        let mut open = vec![Open { tokens: input.to_vec(), next: 0, end: End::Input, is_a_list: false }];
+        while let Some(Open { tokens, next, is_a_list, .. }) = open.last_mut() {
+            let (rest, is_in_a_list) = (&tokens[*next..], *is_a_list);
+            let (group, end) = if rest.is_empty() {
+                open.pop().into_iter().for_each(|finished| self.close(finished.end));
+                continue;
+            } else if let Some(body) = self.repetition(rest)? {
+                *next += 3;
+                let end = self.open_repetition(&body, is_in_a_list);
+                (body, end)
+            } else if let Some(taken) = self.phrase(rest)? {
                 *next += taken;
+                continue;
             } else {
                 *next += 1;
-                if let Some(group) = self.token(&tokens[*next - 1])? {
-                    groups.push((host::tokens(group.stream()), 0, Some(group)));
+                let Some(group) = self.token(&rest[0])? else { continue };
+                (group.clone(), End::Group(group))
+            };
+            let is_a_list = match &end {
+                End::Group(group) if group.delimiter() != Delimiter::None => {
+                    group.delimiter() == Delimiter::Parenthesis
                 }
-            }
+                _ => is_in_a_list,
+            };
+            open.push(Open { tokens: host::tokens(group.stream()), next: 0, end, is_a_list });
         }
         Ok(())
+    }
+
+    /// The body of the repetition that `tokens` start with, if they do.
+    fn repetition(&mut self, tokens: &[TokenTree]) -> Result<Option<Group>> {
+        let [hash, TokenTree::Group(body), mark, others @ ..] = tokens else { return Ok(None) };
+        let is_marked =
+            is_punct(hash, '#') && body.delimiter() == Delimiter::Parenthesis && matches!(mark, TokenTree::Punct(_));
+        // Tokens that a procedural macro has made have no positions, and are taken to touch here.
+        let closing = Piece { span: body.span_close(), kind: Kind::Punctuation { is_joint: true, may_be_sign: false } };
+        if !is_marked || !self.has_a_hole(body) || !closing.touches(Piece::of(mark, false), self.call) {
+            return Ok(None);
+        }
+        match others.first() {
+            _ if is_punct(mark, '*') => Ok(Some(body.clone())),
+            Some(star) if is_punct(star, '*') && Piece::of(mark, false).touches(Piece::of(star, false), self.call) => {
+                Err(Diagnostic::new(mark.span(), NO_SEPARATOR))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    fn has_a_hole(&self, body: &Group) -> bool {
+        let mut lists = vec![body.stream()];
+        while let Some(list) = lists.pop() {
+            let tokens = host::tokens(list);
+            let is_a_hole = |at: usize| match &tokens[at..] {
+                [hash, letter, ..]
+                    if self.grammar == Grammar::Scheme && (is_word(letter, "t") || is_word(letter, "f")) =>
+                {
+                    self.is_pattern && is_word(hash, "_")
+                }
+                [hash, value, ..] if is_punct(hash, '#') => is_interpolated(value) || is_punct(value, '.'),
+                rest => self.is_pattern && is_word(&rest[0], "_"),
+            };
+            if (0..tokens.len()).any(is_a_hole) {
+                return true;
+            }
+            lists.extend(
+                tokens.iter().filter_map(|it| if let TokenTree::Group(it) = it { Some(it.stream()) } else { None }),
+            );
+        }
+        false
+    }
+
+    fn open_repetition(&mut self, body: &Group, is_in_a_list: bool) -> End {
+        let is_outermost = self.repeated_from.is_none();
+        self.repeated_from.get_or_insert(self.holes.len());
+        let word =
+            self.add_hole(Interpolation::numbered(self.holes.len(), Role::Repetition, TokenStream::new(), body.span()));
+        let (opening, closing) = brackets_of_a_repetition(&word, self.grammar, is_in_a_list);
+        self.attach(&opening, body.span_open(), Edge::Start);
+        End::Repetition { closing, span: body.span_close(), is_outermost }
     }
 
     /// Writes what takes several tokens to say, and tells how many.
     fn phrase(&mut self, tokens: &[TokenTree]) -> Result<Option<usize>> {
         Ok(match tokens {
             [hash, dot, other, value, ..] if is_punct(hash, '#') && is_punct(dot, '.') && is_punct(other, '.') => {
-                self.interpolate(hash.span(), value, true)?;
+                self.interpolate(hash.span(), value, Role::Splice)?;
                 Some(4)
             }
             [hash, TokenTree::Group(attribute), ..] if is_punct(hash, '#') && is_documentation(attribute) => Some(2),
@@ -113,11 +198,11 @@ impl Writer<'_> {
                 Some(2)
             }
             [hash, value, ..] if is_punct(hash, '#') && is_interpolated(value) => {
-                self.interpolate(hash.span(), value, false)?;
+                self.interpolate(hash.span(), value, Role::Value)?;
                 Some(2)
             }
             [wildcard, ..] if self.is_pattern && is_word(wildcard, "_") => {
-                self.interpolate(wildcard.span(), wildcard, false)?;
+                self.interpolate(wildcard.span(), wildcard, Role::Value)?;
                 Some(1)
             }
             [TokenTree::Group(group), ..] if self.grammar == Grammar::Indices => {
@@ -149,7 +234,9 @@ impl Writer<'_> {
         })
     }
 
-    fn interpolate(&mut self, start: Span, value: &TokenTree, is_splice: bool) -> Result<()> {
+    fn interpolate(&mut self, start: Span, value: &TokenTree, role: Role) -> Result<()> {
+        let (name, decoded_as) = typed_binder(value).filter(|_| self.is_pattern).unzip();
+        let value = name.as_ref().unwrap_or(value);
         let tokens: TokenStream = match value {
             TokenTree::Ident(_) => value.clone().into(),
             _ if self.is_pattern && matches!(unwrapped(value), TokenTree::Ident(_)) => unwrapped(value).into(),
@@ -165,16 +252,32 @@ impl Writer<'_> {
             _ if is_interpolated(value) => value.clone().into(),
             _ => return Err(Diagnostic::new(value.span(), "expected a name or `{ expression }` after `#..`")),
         };
-        // Every reader takes this for a name, and no program has it.
-        let word = format!("ħħħ{}", self.holes.len());
+        // A name that stands twice in a repetition is the same item twice, even if it is an iterator.
+        let is_the_same = |hole: &&Interpolation| {
+            matches!(value, TokenTree::Ident(name) if *name == hole.tokens.to_string())
+                && hole.role == role
+                && !self.is_pattern
+        };
+        let word = match self.repeated_from.and_then(|first| self.holes[first..].iter().find(is_the_same)) {
+            Some(earlier) => earlier.word().to_owned(),
+            None => self.add_hole(Interpolation {
+                decoded_as,
+                ..Interpolation::numbered(self.holes.len(), role, tokens, value.span())
+            }),
+        };
         if self.grammar != Grammar::Indices {
             self.previous = Edge::After(Piece::word(start));
         }
         self.write(&word, Piece::word(start));
         self.attach(" ", value.span(), Edge::Start);
-        let words = if is_splice { [None, Some(word)] } else { [Some(word), None] };
-        self.holes.push(Interpolation { words, tokens, span: value.span(), is_splice });
         Ok(())
+    }
+
+    /// Gives its word.
+    fn add_hole(&mut self, hole: Interpolation) -> String {
+        let word = hole.word().to_owned();
+        self.holes.push(hole);
+        word
     }
 
     /// Writes one token. Of a group it writes the opening, and returns it.
@@ -219,7 +322,15 @@ impl Writer<'_> {
         Ok(None)
     }
 
-    fn close(&mut self, group: &Group) {
+    fn close(&mut self, end: End) {
+        let group = match end {
+            End::Input => return,
+            End::Group(group) => group,
+            End::Repetition { closing, span, is_outermost } => {
+                self.repeated_from.take_if(|_| is_outermost);
+                return self.attach(closing, span, Edge::Start);
+            }
+        };
         let closing = group.span_close();
         match group.delimiter() {
             Delimiter::None => {}
@@ -227,6 +338,18 @@ impl Writer<'_> {
             Delimiter::Bracket => self.attach("]", closing, Edge::After(Piece::word(closing))),
             Delimiter::Parenthesis => self.attach(")", closing, Edge::After(Piece::word(closing))),
         }
+    }
+}
+
+/// The name and the type in `{ name: Type }`.
+fn typed_binder(value: &TokenTree) -> Option<(TokenTree, TokenStream)> {
+    let TokenTree::Group(group) = value else { return None };
+    match host::tokens(group.stream()).as_slice() {
+        [name, colon, decoded_as @ ..] if is_punct(colon, ':') && !decoded_as.is_empty() => {
+            let name = Some(unwrapped(name)).filter(|name| matches!(name, TokenTree::Ident(_)))?;
+            Some((name, decoded_as.iter().cloned().collect()))
+        }
+        _ => None,
     }
 }
 

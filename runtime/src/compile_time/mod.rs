@@ -16,8 +16,8 @@ pub use native::{CallShape, IntegerLiteral, NativeCode};
 use crate::budget::{Budget, Limits, Monitor};
 pub use crate::engines::lists::native::segments::Usage;
 use crate::error::{Error, Result};
-use crate::languages::interface::Loader;
 pub use crate::languages::interface::{Grammar, Text, Value};
+use crate::languages::interface::{Loader, Structure};
 use crate::languages::lisp;
 pub use crate::languages::origins::OriginTable;
 use crate::languages::settings::Setting;
@@ -26,7 +26,10 @@ pub use crate::values::dag::{Hole, ImageData};
 pub use crate::values::reading::Holes;
 use crate::values::reading::Reading;
 use crate::values::sexp::Sexp;
+use crate::values::sexp::encode::{Style, ToSexp, encode_sexp};
 use crate::values::sexp::read::read_sexp;
+use crate::values::template::outline::Kind;
+pub use crate::values::template::outline::{Misplaced, Outline};
 use crate::values::term::Term;
 use crate::values::term::quote::quote_within;
 
@@ -93,6 +96,30 @@ pub fn watch_collapsing<T>(options: Options, run: impl FnOnce(&Options) -> T) ->
     (outcome, (report.removed.is_empty() && !report.left.is_empty()).then(|| report.lines().join("\n")))
 }
 
+/// Which holes of `template` stand in which repetitions.
+pub fn outline(template: &Value, is_a_pattern: bool) -> Result<Outline, Misplaced> {
+    match template {
+        Value::Sexp(value) => Outline::of(&value.0, Kind { is_a_term: false, is_a_pattern }),
+        Value::Term(term) => Outline::of(&term.0, Kind { is_a_term: true, is_a_pattern }),
+        Value::Bytes(_) => Ok(Outline::default()),
+    }
+}
+
+/// A Rust value as `grammar` spells it.
+pub fn spelled(value: &dyn ToSexp, grammar: Grammar) -> Sexp {
+    match grammar {
+        Grammar::Lisp | Grammar::Mexpr => value.to_lisp(),
+        Grammar::Scheme => encode_sexp(value, Style::Scheme),
+        _ => value.to_sexp(),
+    }
+}
+
+/// The greatest free index of `program`, if it is an open term.
+pub fn free_index(program: &Program) -> Option<u32> {
+    let Structure::Term(term, _) = program.code.structure() else { return None };
+    term.reach().checked_sub(1)
+}
+
 /// A value or a template as constant data.
 pub fn image_of_sexp(value: &Sexp) -> ImageData {
     ImageData::of(&value.0)
@@ -121,6 +148,11 @@ pub fn read_file(path: &Path, limits: Limits) -> Result<Vec<u8>> {
 /// The bytes that an error is about, if it is in a text that has no name.
 pub fn span_in_unnamed_text(error: &Error) -> Option<Range<usize>> {
     error.place().filter(|place| place.file.is_none()).map(|place| place.span.clone())
+}
+
+/// `error` with its place at `span` in `text`.
+pub fn moved(error: Error, text: &str, span: Range<usize>) -> Error {
+    error.without_unnamed_place().at(&text.into(), span)
 }
 
 /// The file that an error is in, if it has one.

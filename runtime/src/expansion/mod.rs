@@ -2,20 +2,23 @@
 //!
 //! Generated code names nothing outside this module, so it works whatever the caller has imported or shadowed.
 
-pub use core::option::Option::Some;
+pub use core::option::Option::{None, Some};
 
 pub use crate::languages::emmental::Program;
 use crate::languages::lambda::reduce_unquoted;
 pub use crate::values::dag::Image;
 pub use crate::values::sexp::Sexp;
+use crate::values::sexp::decode::FromSexp;
 use crate::values::sexp::encode::{Style, ToSexp, encode_sexp};
-pub use crate::values::sexp::template::{fill_sexp, match_sexp};
+pub use crate::values::template::fill::{Filling, Rounds, fill_sexp};
+pub use crate::values::template::matching::{match_sexp, match_term};
 pub use crate::values::term::Term;
+use crate::values::term::decode::FromTerm;
 use crate::values::term::encode::ToTerm;
-pub use crate::values::term::template::match_term;
 
 pub mod function;
 mod methods;
+pub mod repetition;
 #[cfg(feature = "quote")]
 mod to_tokens;
 
@@ -48,9 +51,9 @@ pub const fn emmental(bytes: &'static [u8]) -> Program {
     Program::from_static(bytes)
 }
 
-/// `template` with a list of terms for each of its holes.
-pub fn fill_term(template: &Term, values: &[Vec<Term>]) -> Term {
-    crate::values::term::template::fill_term(template, values, reduce_unquoted)
+/// `template` with a filling for each hole, by its number.
+pub fn fill_term(template: &Term, fillings: &[Filling]) -> Term {
+    crate::values::template::fill::fill_term(template, fillings, reduce_unquoted)
 }
 
 /// The value that `image` holds.
@@ -64,43 +67,43 @@ pub const fn term(image: &'static Image) -> Term {
 }
 
 /// `#name` in an S-expression.
-pub fn sexp_value<T: ToSexp + ?Sized>(value: &T) -> Sexp {
-    value.to_sexp()
+pub fn sexp_value<T: ToSexp + ?Sized>(value: &T) -> Filling {
+    Filling::value(value.to_sexp().0)
 }
 
 /// `#..items` in an S-expression.
-pub fn sexp_splice<T: ToSexp>(items: impl Iterator<Item = T>) -> Sexp {
-    items.map(|item| item.to_sexp()).collect()
+pub fn sexp_splice<T: ToSexp>(items: impl Iterator<Item = T>) -> Filling {
+    Filling::items(items.map(|item| item.to_sexp().0))
 }
 
 /// `#name` in Lisp.
-pub fn lisp_value<T: ToSexp + ?Sized>(value: &T) -> Sexp {
-    value.to_lisp()
+pub fn lisp_value<T: ToSexp + ?Sized>(value: &T) -> Filling {
+    Filling::value(value.to_lisp().0)
 }
 
 /// `#..items` in Lisp.
-pub fn lisp_splice<T: ToSexp>(items: impl Iterator<Item = T>) -> Sexp {
-    items.map(|item| item.to_lisp()).collect()
+pub fn lisp_splice<T: ToSexp>(items: impl Iterator<Item = T>) -> Filling {
+    Filling::items(items.map(|item| item.to_lisp().0))
 }
 
 /// `#name` in Pixley.
-pub fn scheme_value<T: ToSexp + ?Sized>(value: &T) -> Sexp {
-    encode_sexp(value, Style::Scheme)
+pub fn scheme_value<T: ToSexp + ?Sized>(value: &T) -> Filling {
+    Filling::value(encode_sexp(value, Style::Scheme).0)
 }
 
 /// `#..items` in Pixley.
-pub fn scheme_splice<T: ToSexp>(items: impl Iterator<Item = T>) -> Sexp {
-    items.map(|item| scheme_value(&item)).collect()
+pub fn scheme_splice<T: ToSexp>(items: impl Iterator<Item = T>) -> Filling {
+    Filling::items(items.map(|item| encode_sexp(&item, Style::Scheme).0))
 }
 
 /// `#name` in a term.
-pub fn term_value<T: ToTerm + ?Sized>(value: &T) -> Vec<Term> {
-    vec![value.to_term()]
+pub fn term_value<T: ToTerm + ?Sized>(value: &T) -> Filling {
+    Filling::value(value.to_term().0)
 }
 
 /// `#..items` in a term.
-pub fn term_splice<T: ToTerm>(items: impl Iterator<Item = T>) -> Vec<Term> {
-    items.map(|item| item.to_term()).collect()
+pub fn term_splice<T: ToTerm>(items: impl Iterator<Item = T>) -> Filling {
+    Filling::items(items.map(|item| item.to_term().0))
 }
 
 /// The subject of a match, which may be given by value or by reference.
@@ -113,14 +116,19 @@ pub fn term_subject(term: &Term) -> &Term {
     term
 }
 
-/// What `#..rest` binds in an S-expression pattern.
-pub fn bound_items(list: Sexp) -> Vec<Sexp> {
-    list.iter().collect()
+/// What `#{ name: T }` has matched in an S-expression, unless some of that is no `T`.
+pub fn sexp_decoded<T: FromSexp>(values: Vec<Sexp>) -> Option<Vec<T>> {
+    values.iter().map(T::from_sexp).collect()
 }
 
-/// What `#name` binds in a term pattern.
-pub fn bound_term(mut terms: Vec<Term>) -> Term {
-    terms.swap_remove(0)
+/// See [`sexp_decoded`].
+pub fn term_decoded<T: FromTerm>(terms: Vec<Term>) -> Option<Vec<T>> {
+    terms.iter().map(T::from_term).collect()
+}
+
+/// What a name binds, once its values have been grouped by each repetition around it.
+pub fn bound<T>(mut only: Vec<T>) -> T {
+    only.swap_remove(0)
 }
 
 /// The two meanings of `#..items`. Generated code imports both traits, and method resolution picks one.

@@ -8,5 +8,6 @@ pub(crate) mod reading;
 #[cfg(feature = "serde")]
 mod serialize;
 pub(crate) mod sexp;
+pub(crate) mod template;
 pub(crate) mod term;
 pub(crate) mod trace;

@@ -4,8 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::dag::{Dag, Hole};
 use super::sexp::Sexp;
+use super::template::fill::{Filling, fill_term};
 use super::term::Term;
-use super::term::template::fill_term;
 use crate::budget::{Budget, Limits};
 use crate::error::{Error, Result};
 use crate::text::excerpt::{quoted, suggestion};
@@ -17,6 +17,8 @@ pub struct Holes {
     words: FxHashMap<String, Declared>,
     /// The value of each hole, by its number, if the values exist already. A program is then read with them in place.
     constants: Vec<Dag>,
+    /// Where the text looks as if it interpolated in the way of another language. Only a macro reports these.
+    pub habits: Vec<Error>,
 }
 
 struct Declared {
@@ -46,27 +48,48 @@ impl Holes {
         Sexp(constant.unwrap_or(Dag::Hole(hole)))
     }
 
-    /// The list of `items` before `tail`, with the items of each constant splice in its place.
-    pub(crate) fn spliced(&self, items: impl DoubleEndedIterator<Item = Sexp>, tail: Sexp) -> Sexp {
+    /// The list of `items` before `tail`, with the items of each constant splice in its place. A list that starts with the
+    /// hole of a repetition is that repetition.
+    pub(crate) fn spliced(&self, items: impl DoubleEndedIterator<Item = Sexp>, tail: Sexp) -> Result<Sexp> {
+        let mut items = items.peekable();
+        if let Some(repetition) = items.next_if(|first| matches!(first.0.hole(), Some(Hole::Repeat(_)))) {
+            let body = Sexp::prepend(items, Sexp(Dag::Hole(Hole::SoFar)));
+            let has_a_dot = || Error::syntax("a repetition gives items, so it cannot have a dot");
+            return if tail.is_nil() { Ok(Sexp::cons(repetition, body)) } else { Err(has_a_dot()) };
+        }
         if self.constants.is_empty() {
-            return Sexp::prepend(items, tail);
+            return Ok(Sexp::prepend(items, tail));
         }
         let items_for = |item: Sexp| match item.0.hole() {
             Some(Hole::Splice(n)) => Sexp(self.constants[n as usize].clone()).iter().collect(),
             _ => vec![item],
         };
-        Sexp::prepend(items.flat_map(items_for).collect::<Vec<_>>(), tail)
+        Ok(Sexp::prepend(items.flat_map(items_for).collect::<Vec<_>>(), tail))
     }
 
     /// `template` with the constants, if there are any. What it unquotes goes through `reduce`.
     pub(crate) fn filled(&self, template: Term, reduce: fn(Term) -> Term) -> Term {
-        let values: Vec<Vec<Term>> = self.constants.iter().map(|term| vec![Term(term.clone())]).collect();
+        let values: Vec<Filling> = self.constants.iter().cloned().map(Filling::value).collect();
         if values.is_empty() { template } else { fill_term(&template, &values, reduce) }
     }
 
     /// Whether a text has used `word` as a hole.
     pub fn has_met(&self, word: &str) -> bool {
         self.words.get(word).is_some_and(|declared| declared.is_met)
+    }
+
+    /// Notes that the comma at `span` unquotes nothing.
+    pub(crate) fn note_comma(&mut self, source: &Source, span: Span, meaning: &str) {
+        /// Each has a copy of its line, and one habit is soon seen.
+        const MOST_HABITS: usize = 8;
+        if self.habits.len() < MOST_HABITS {
+            let rest = &source.text()[span.end..];
+            let (mark, rest) = rest.strip_prefix('@').map_or(("#", rest), |rest| ("#..", rest));
+            let name = rest.split(|c: char| !c.is_alphanumeric() && c != '_').next().filter(|name| !name.is_empty());
+            let advice = quoted(format_args!("{mark}{}", name.unwrap_or("{ expression }")));
+            let message = format!("this comma is {meaning}, and unquotes nothing; for a Rust value, write {advice}");
+            self.habits.push(Error::syntax(message).at(source, span));
+        }
     }
 
     pub(crate) fn has(&self, word: &str) -> bool {

@@ -166,6 +166,9 @@ impl<'a> Parser<'a> {
     fn meaning(&mut self, word: &str, start: usize) -> Result<Sexp> {
         let (source, span) = (self.reader.scanner.source, start..start + word.len());
         match self.reader.reading.holes.meet_marked(word).map_err(|error| error.at(source, span.clone()))? {
+            Some(Hole::Repeat(_)) if !matches!(self.open.last(), Some((Open::Call(_), _))) => {
+                Err(self.blank().error(span, "a repetition gives arguments or the items of a constant list"))
+            }
             Some(Hole::Splice(_))
                 if !matches!(self.open.last(), Some((Open::Call(_), _)))
                     || !self.blank().rest().starts_with([';', ',', ']']) =>
@@ -254,7 +257,7 @@ impl<'a> Parser<'a> {
                 if self.blank().eat(";") || self.blank().eat(",") {
                     return Ok(self.wait(Open::Call(items), start));
                 }
-                self.reader.reading.holes.spliced(items.into_iter(), Sexp::NIL)
+                self.reader.reading.holes.spliced(items.into_iter(), Sexp::NIL)?
             }
             Open::Conditional(clauses, None) if self.eat_arrow() => {
                 return Ok(self.wait(Open::Conditional(clauses, Some(value)), start));

@@ -18,6 +18,7 @@ use crate::languages::interface::{
 };
 use crate::languages::origins::{Origin, warnings};
 use crate::languages::settings::{Setting, Settings};
+use crate::text::excerpt::quoted;
 use crate::values::reading::Reading;
 use crate::values::sexp::Sexp;
 use crate::values::trace::Trace;
@@ -179,6 +180,13 @@ impl Code for Program {
     }
 
     fn to_function(&self, settings: &Settings, budget: &Budget) -> Result<AsFunction> {
+        if let Some((name, _, form)) = self.file.forms.definitions(self.file.source()).last()
+            && self.file.forms.has_only_definitions(self.file.source())
+        {
+            let message =
+                format!("there are only definitions; end with the function to call, such as {}", quoted(name));
+            return Err(Error::syntax(message).at(self.file.source(), form.span.clone()));
+        }
         let evaluator = Evaluator::of(settings)?;
         let closure = Closure::of(&evaluator, &self.expression(settings)?).map_err(|error| self.locate(error))?;
         let Translated { library, program, .. } =

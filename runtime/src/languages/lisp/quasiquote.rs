@@ -36,18 +36,28 @@ impl Piece {
     }
 }
 
+fn has_a_comma(part: &Dag) -> bool {
+    let prune = |node: &Dag| (node.summary().reach < Summary::HOLES).then(|| node.summary().reach == Summary::COMMAS);
+    part.fold(prune, |_, shape| Ok(matches!(shape, Shape::Binary(true, _) | Shape::Binary(_, true)))).unwrap_or(false)
+}
+
 /// The expression that builds `template`, in which the reader has marked the commas.
 pub(super) fn expand(template: &Sexp, reading: &mut Reading) -> Result<Sexp> {
     let prune = |node: &Dag| match node.shape() {
         Shape::Binary(Dag::Hole(Hole::Unquote), expression) => Some(Piece::Item(Sexp(expression))),
         Shape::Binary(Dag::Hole(Hole::Escape), expression) => Some(Piece::Items(Sexp(expression))),
-        Shape::Hole(Hole::Splice(_)) => Some(Piece::Items(quote(Sexp::list([Sexp(node.clone())])))),
+        _ if node.as_several().is_some() && !has_a_comma(node) => {
+            Some(Piece::Items(quote(Sexp::list([Sexp(node.clone())]))))
+        }
         Shape::Binary(..) if node.summary().reach >= Summary::COMMAS => None,
         _ => Some(Piece::Constant(Sexp(node.clone()))),
     };
     let piece = template.0.fold(prune, |node, shape| {
         reading.budget.reserve_nodes(8)?;
         Ok(match shape {
+            _ if node.as_several().is_some() => {
+                return Err(Error::syntax("a repetition in a backquote cannot have a comma; write `,@(list #( … )*)`"));
+            }
             Shape::Binary(Piece::Items(items), Piece::Constant(tail)) if tail.is_nil() => Piece::Item(items),
             Shape::Binary(Piece::Items(items), tail) => {
                 Piece::Item(Sexp::list([SPLICE.clone(), items, tail.expression()?]))

@@ -16,7 +16,7 @@ use crate::text::source::Source;
 use crate::values::reading::Places;
 use crate::values::sexp::Sexp;
 use crate::values::sexp::read::read_argument;
-use crate::values::sexp::template::fill_sexp;
+use crate::values::template::fill::{Filling, fill_sexp};
 use crate::values::trace::Trace;
 
 pub(crate) const SYNTAX: Syntax = Syntax {
@@ -110,7 +110,7 @@ impl Code for Program {
     }
 }
 
-struct Pieces(NamedValues<Sexp>);
+struct Pieces(NamedValues<Filling>);
 
 impl Pieces {
     fn read(&mut self, source: &Source, settings: &Settings) -> Result<Sexp> {
@@ -123,7 +123,7 @@ impl Pieces {
             return Err(Error::syntax(format!("`{name}` is one of Yolk's atoms")));
         }
         let piece = self.read(source, settings)?;
-        self.0.define(name, piece);
+        self.0.define(name, Filling::value(piece.0));
         Ok(())
     }
 }

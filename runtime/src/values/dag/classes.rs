@@ -1,7 +1,7 @@
 //! Union-find, with which a comparison of two shared structures takes nearly linear time.
 //!
-//! Two nodes that are being compared are taken to be equal, since otherwise the whole comparison fails. So nodes of
-//! one class need no comparing. This is Hopcroft and Karp's test for the equivalence of finite automata.
+//! Nodes of one class are known to be equal, and need no comparing. A test of equality may put two nodes in one class as soon
+//! as it meets them, since otherwise it fails: that is Hopcroft and Karp's test for the equivalence of finite automata.
 
 use std::hash::Hash;
 
@@ -22,6 +22,10 @@ impl<T: Copy + Eq + Hash> Classes<T> {
     pub fn merge(&mut self, a: T, b: T) -> bool {
         let (a, b) = (self.root(a), self.root(b));
         a != b && self.parents.insert(a, b).is_none()
+    }
+
+    pub fn are_one(&mut self, a: T, b: T) -> bool {
+        self.root(a) == self.root(b)
     }
 
     /// On the way up, each node is given its grandparent.

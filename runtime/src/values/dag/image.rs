@@ -18,6 +18,8 @@ const SPLICE: u32 = 6;
 const QUOTE: u32 = 7;
 const UNQUOTE: u32 = 8;
 const ESCAPE: u32 = 9;
+const REPEAT: u32 = 10;
+const SO_FAR: u32 = 11;
 
 /// A value in constant data.
 pub struct Image {
@@ -44,6 +46,8 @@ impl Image {
             INDEX => Dag::Index(self.word(at, 1)),
             VALUE => Dag::Hole(Hole::Value(self.word(at, 1))),
             SPLICE => Dag::Hole(Hole::Splice(self.word(at, 1))),
+            REPEAT => Dag::Hole(Hole::Repeat(self.word(at, 1))),
+            SO_FAR => Dag::Hole(Hole::SoFar),
             QUOTE => Dag::Hole(Hole::Quote),
             UNQUOTE => Dag::Hole(Hole::Unquote),
             ESCAPE => Dag::Hole(Hole::Escape),
@@ -114,6 +118,8 @@ impl ImageData {
             Shape::Index(index) => (INDEX, index, 0),
             Shape::Hole(Hole::Value(n)) => (VALUE, n, 0),
             Shape::Hole(Hole::Splice(n)) => (SPLICE, n, 0),
+            Shape::Hole(Hole::Repeat(n)) => (REPEAT, n, 0),
+            Shape::Hole(Hole::SoFar) => (SO_FAR, 0, 0),
             Shape::Hole(Hole::Quote) => (QUOTE, 0, 0),
             Shape::Hole(Hole::Unquote) => (UNQUOTE, 0, 0),
             Shape::Hole(Hole::Escape) => (ESCAPE, 0, 0),

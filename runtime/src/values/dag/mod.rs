@@ -5,6 +5,7 @@
 //! need no walk. Nothing here recurses, and no walk visits a large shared node twice.
 
 mod classes;
+mod compare;
 mod fold;
 mod image;
 mod pack;
@@ -49,12 +50,16 @@ pub(crate) enum Shape<'a, T> {
 }
 
 /// A leaf that only templates and half-read programs have. No value that a user sees holds one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Hole {
     /// Stands for the `n`th interpolated value.
     Value(u32),
     /// Stands for the items of the `n`th interpolated value.
     Splice(u32),
+    /// Paired with the body of a repetition.
+    Repeat(u32),
+    /// In the body of a repetition, stands for the rounds that are done.
+    SoFar,
     /// Paired with a term that cannot be quoted until its holes are filled.
     Quote,
     /// Paired with what follows a comma.
@@ -176,8 +181,8 @@ impl Dag {
             Self::Nil => Summary::leaf(1, 0, 0),
             Self::Index(index) => Summary::of_index(*index),
             Self::Hole(Hole::Value(n)) => Summary::leaf(3, *n, Summary::HOLES),
-            Self::Hole(Hole::Splice(n)) => Summary::leaf(4, *n, Summary::HOLES),
-            Self::Hole(Hole::Quote | Hole::Redex) => Summary::leaf(5, 0, Summary::HOLES),
+            Self::Hole(Hole::Splice(n) | Hole::Repeat(n)) => Summary::leaf(4, *n, Summary::HOLES),
+            Self::Hole(Hole::Quote | Hole::Redex | Hole::SoFar) => Summary::leaf(5, 0, Summary::HOLES),
             Self::Hole(Hole::Unquote | Hole::Escape) => Summary::leaf(6, 0, Summary::COMMAS),
             Self::Name(name) => Summary::leaf(7, name.hash, 0),
             Self::Node(node) => node.summary,
@@ -221,41 +226,6 @@ impl Dag {
         if unshared || self.summary().size < 8 { None } else { self.identity() }
     }
 }
-
-impl PartialEq for Dag {
-    fn eq(&self, other: &Self) -> bool {
-        if self.summary() != other.summary() {
-            return false;
-        }
-        if self.identity().is_some() && self.identity() == other.identity() {
-            return true;
-        }
-        let mut classes = Classes::default();
-        let mut pending = Vec::new();
-        let mut next = Some((self.clone(), other.clone()));
-        while let Some((a, b)) = next.take().or_else(|| pending.pop()) {
-            let is_shared = a.worth_remembering().or_else(|| b.worth_remembering()).is_some();
-            if a.identity().zip(b.identity()).is_some_and(|(a, b)| a == b || is_shared && !classes.merge(a, b)) {
-                continue;
-            }
-            match (a.shape(), b.shape()) {
-                (Shape::Nil, Shape::Nil) => {}
-                (Shape::Index(a), Shape::Index(b)) if a == b => {}
-                (Shape::Hole(a), Shape::Hole(b)) if a == b => {}
-                (Shape::Name(a), Shape::Name(b)) if a == b => {}
-                (Shape::Unary(a), Shape::Unary(b)) => next = Some((a, b)),
-                (Shape::Binary(a, a_right), Shape::Binary(b, b_right)) => {
-                    pending.push((a_right, b_right));
-                    next = Some((a, b));
-                }
-                _ => return false,
-            }
-        }
-        true
-    }
-}
-
-impl Eq for Dag {}
 
 impl Hash for Dag {
     fn hash<H: Hasher>(&self, state: &mut H) {

@@ -4,14 +4,13 @@ pub(crate) mod decode;
 pub(crate) mod encode;
 pub(crate) mod print;
 pub(crate) mod read;
-pub(crate) mod template;
 
 use crate::values::dag::{Dag, Shape};
 
 /// An S-expression: the empty list, a symbol or a pair.
 ///
 /// Values are immutable, cheap to clone, and compared by structure. `{:#}` breaks lines at 80 columns, and `{:#40}`
-/// at 40.
+/// at 40. The empty list sorts first, then symbols by their bytes, and then pairs by their heads and their tails.
 ///
 /// ```
 /// use metacircular::{Sexp, sexp};
@@ -21,7 +20,7 @@ use crate::values::dag::{Dag, Shape};
 /// assert_eq!(list.iter().count(), 2);
 /// # Ok::<(), metacircular::Error>(())
 /// ```
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Sexp(pub(crate) Dag);
 
 impl Sexp {

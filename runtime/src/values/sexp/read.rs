@@ -100,8 +100,21 @@ impl<'a> Reader<'a> {
     pub fn skip_blank(&mut self) {
         while {
             self.scanner.skip_blank(";");
-            self.lexicon.backquote.is_some() && self.level == 0 && self.scanner.eat(",")
-        } {}
+            self.lexicon.backquote.is_some() && self.level == 0 && self.scanner.peek() == Some(',')
+        } {
+            self.check_comma("white space outside a backquote");
+            self.scanner.advance();
+        }
+    }
+
+    /// The comma at the cursor looks like an unquote if it touches what follows it, and no item before it.
+    fn check_comma(&mut self, meaning: &str) {
+        let (source, at) = (self.scanner.source, self.scanner.offset);
+        let (before, after) = (source.text()[..at].chars().next_back(), source.text()[at + 1..].chars().next());
+        let starts_an_item = before.is_none_or(|c| c.is_whitespace() || c == '(');
+        if starts_an_item && after.is_some_and(|c| !c.is_whitespace() && !matches!(c, ')' | ',' | ';')) {
+            self.reading.holes.note_comma(source, at..at + 1, meaning);
+        }
     }
 
     /// Reads the next datum.
@@ -198,6 +211,9 @@ impl<'a> Reader<'a> {
 
     fn word(&mut self) -> Result<Option<Sexp>> {
         let (commas, tight_dots) = (self.lexicon.backquote.is_some(), self.lexicon.tight_dots);
+        if self.scanner.peek() == Some(',') {
+            self.check_comma("a symbol, or the start of one");
+        }
         let word = self.scanner.take_while(|c| is_in_word(c) && !(commas && c == ',') && !tight_dots.contains(&c));
         let is_at_a_dot = self.scanner.rest().starts_with(tight_dots);
         if !is_at_a_dot && self.scanner.peek().is_some_and(|c| !ends_word(c) && c != ',') {
@@ -236,7 +252,7 @@ impl<'a> Reader<'a> {
         self.scanner.advance();
         self.last_dot = dot.filter(|_| self.open.is_empty()).map(|dot| dot - first);
         let tail = dot.and_then(|_| self.items.pop()).unwrap_or_default();
-        let list = self.reading.holes.spliced(self.items.drain(first..), tail);
+        let list = self.reading.holes.spliced(self.items.drain(first..), tail)?;
         let span = opening.start..self.scanner.offset;
         self.reading.note_place(&list.0, span.clone());
         Ok((list, span))
@@ -246,8 +262,9 @@ impl<'a> Reader<'a> {
     fn deliver(&mut self, mut value: Sexp, span: Span) -> Result<Option<Sexp>> {
         loop {
             let in_list = matches!(self.open.last(), Some((Open::List { dot: None, .. }, _)));
-            if !in_list && matches!(value.0.hole(), Some(Hole::Splice(_))) {
-                return Err(Error::syntax("`#..` splices items into a list, and there is no list here"));
+            if !in_list && let Some(several) = value.0.as_several() {
+                let what = if several.body.is_some() { "a repetition puts" } else { "`#..` splices" };
+                return Err(self.scanner.error(span, format!("{what} items into a list, and there is no list here")));
             }
             if let Some((Open::List { dot, .. }, _)) = self.open.last() {
                 if dot.is_some_and(|dot| dot < self.items.len()) {

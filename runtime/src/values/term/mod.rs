@@ -12,14 +12,14 @@ pub(crate) mod script;
 pub(crate) mod spines;
 pub(crate) mod stepper;
 mod substitute;
-pub(crate) mod template;
 
 use crate::values::dag::{Dag, Shape};
 
 /// A term of the untyped lambda calculus, with de Bruijn indices that start at 0.
 ///
 /// Terms are immutable, cheap to clone, and compared by structure. They print and parse in bruijn's syntax; `{:#}`
-/// breaks lines at 80 columns, and `{:#40}` at 40.
+/// breaks lines at 80 columns, and `{:#40}` at 40. Indices sort first, then abstractions, and then applications by their
+/// functions and their arguments.
 ///
 /// ```
 /// use metacircular::Term;
@@ -30,7 +30,7 @@ use crate::values::dag::{Dag, Shape};
 /// assert_eq!(twin.to_blc().to_string(), "00011010");
 /// # Ok::<(), metacircular::Error>(())
 /// ```
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Term(pub(crate) Dag);
 
 /// The outermost form of a [`Term`].

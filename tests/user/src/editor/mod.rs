@@ -34,6 +34,7 @@ fn tokens_that_touch_are_one_name() {
     check(pixley_fn! { (lambda (x-y) (list? x-y)) }.call::<bool>(([1],)).unwrap(), "true");
     check(bruijn_fn! { [0 (+2u)] }.call::<Term>((true,)).unwrap(), "[[[1 (1 0)]]]");
     let name = "x";
+    check(sexp! { (#(#name #{ [1, 2] })* #(#name) *) }, "(x 1 x 2 # (x) *)");
     check(sexp! { (a-b #name c? #..{ [1, 2] }) }, "(a-b x c? 1 2)");
 }
 

@@ -15,9 +15,9 @@ use crate::text::excerpt::quoted;
 use crate::text::source::{Source, Span};
 use crate::values::dag::{Dag, Hole, Summary};
 use crate::values::reading::Reading;
+use crate::values::template::NO_FUNCTION;
 use crate::values::term::Term;
 use crate::values::term::quote::quote_within;
-use crate::values::term::template::NO_FUNCTION;
 
 enum Item {
     Operand(Meaning),
@@ -183,9 +183,7 @@ impl Reader<'_> {
         while operators > 0 {
             let (length, operator) = self.mixfix(&chain)?;
             let applied = chain.drain(..length).try_fold(operator, |function, item| match item {
-                Item::Operand(operand) if matches!(operand.term.0.hole(), Some(Hole::Splice(_))) => {
-                    Err(Error::syntax(NO_FUNCTION))
-                }
+                Item::Operand(operand) if operand.term.0.as_several().is_some() => Err(Error::syntax(NO_FUNCTION)),
                 Item::Operand(operand) => Ok(function.apply(operand)),
                 Item::Operator(_) => {
                     operators -= 1;

@@ -12,8 +12,8 @@ use crate::text::scanner::Scanner;
 use crate::text::source::Span;
 use crate::values::dag::Hole;
 use crate::values::reading::Reading;
+use crate::values::template::NO_FUNCTION;
 use crate::values::term::script::Script;
-use crate::values::term::template::NO_FUNCTION;
 use crate::values::term::{Term, data};
 
 /// Where a term ends.

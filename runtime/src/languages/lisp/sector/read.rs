@@ -31,7 +31,7 @@ pub(in crate::languages::lisp) fn read_forms(source: &Source, reading: &mut Read
             (Some(')'), Some(&(opening, first))) => {
                 open.pop();
                 start = opening;
-                let list = reading.holes.spliced(items.drain(first..), Sexp::NIL);
+                let list = reading.holes.spliced(items.drain(first..), Sexp::NIL)?;
                 reading.note_place(&list.0, start..scanner.offset);
                 list
             }

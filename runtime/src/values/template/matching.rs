@@ -1,0 +1,147 @@
+//! Matching a value against a template, which is then called a pattern.
+//!
+//! The macro has seen that a list, or the arguments of a function, have one splice or repetition at most, and that the body
+//! of a repetition has none. So the lengths decide what each stands for, and nothing is tried twice.
+
+use super::Several;
+use crate::values::dag::{Dag, Hole, Shape, Summary};
+use crate::values::sexp::Sexp;
+use crate::values::term::quote::unquote;
+use crate::values::term::{Term, View};
+
+/// What the `N` holes of a pattern have matched, each in order and without its nesting.
+pub struct Matched<T, const N: usize> {
+    values: [Vec<T>; N],
+    /// How many items a splice had, or how many rounds a repetition, each time that it was met.
+    counts: [Vec<usize>; N],
+}
+
+impl<T, const N: usize> Matched<T, N> {
+    /// Takes all that `hole` has matched.
+    pub fn values(&mut self, hole: usize) -> Vec<T> {
+        std::mem::take(&mut self.values[hole])
+    }
+
+    /// `items` in a group for each time that the splice or the repetition `hole` was met.
+    pub fn grouped<U>(&self, items: Vec<U>, hole: usize) -> Vec<Vec<U>> {
+        if self.counts[hole].len() == 1 {
+            return vec![items];
+        }
+        let mut items = items.into_iter();
+        self.counts[hole].iter().map(|&count| items.by_ref().take(count).collect()).collect()
+    }
+}
+
+/// `None` if `value` does not match.
+pub fn match_sexp<const N: usize>(pattern: &Sexp, value: &Sexp) -> Option<Matched<Sexp, N>> {
+    let mut matched = Matched { values: [const { Vec::new() }; N], counts: [const { Vec::new() }; N] };
+    let Matched { values, counts } = &mut matched;
+    Matcher { values, counts, pending: Vec::new() }.sexp(pattern.0.clone(), value.clone()).map(|_| matched)
+}
+
+/// `None` if `term` does not match.
+pub fn match_term<const N: usize>(pattern: &Term, term: &Term) -> Option<Matched<Term, N>> {
+    let mut matched = Matched { values: [const { Vec::new() }; N], counts: [const { Vec::new() }; N] };
+    let Matched { values, counts } = &mut matched;
+    Matcher { values, counts, pending: Vec::new() }.term(pattern.0.clone(), term.clone()).map(|()| matched)
+}
+
+/// Its methods recurse only for a repetition inside another.
+struct Matcher<'a, T> {
+    values: &'a mut [Vec<T>],
+    counts: &'a mut [Vec<usize>],
+    /// Parts of the pattern, each with the value that it must match.
+    pending: Vec<(Dag, T)>,
+}
+
+impl<T> Matcher<'_, T> {
+    fn next_above(&mut self, floor: usize) -> Option<(Dag, T)> {
+        if self.pending.len() > floor { self.pending.pop() } else { None }
+    }
+}
+
+impl Matcher<'_, Sexp> {
+    /// If `pattern` is the body of a repetition, it gives what follows the round.
+    fn sexp(&mut self, pattern: Dag, value: Sexp) -> Option<Sexp> {
+        let (floor, mut next, mut after_the_round) = (self.pending.len(), Some((pattern, value)), Sexp::NIL);
+        while let Some((pattern, value)) = next.take().or_else(|| self.next_above(floor)) {
+            match pattern.shape() {
+                Shape::Hole(Hole::Value(hole)) => self.values[hole as usize].push(value),
+                Shape::Hole(Hole::SoFar) => after_the_round = value,
+                _ if pattern.summary().reach < Summary::HOLES => (pattern == value.0).then_some(())?,
+                Shape::Binary(Dag::Hole(Hole::Value(hole)), others) => {
+                    let (head, tail) = value.as_pair()?;
+                    self.values[hole as usize].push(head);
+                    next = Some((others, tail));
+                }
+                Shape::Binary(first, others) => match first.as_several() {
+                    Some(several) => {
+                        let rest = self.items(several, Sexp(others.clone()).iter().count(), value)?;
+                        next = Some((others, rest));
+                    }
+                    None => {
+                        let (head, tail) = value.as_pair()?;
+                        self.pending.push((others, tail));
+                        next = Some((first, head));
+                    }
+                },
+                _ => return None,
+            }
+        }
+        Some(after_the_round)
+    }
+
+    /// Matches all but the last `kept` items of `list`, and gives those.
+    fn items(&mut self, Several { hole, body }: Several, kept: usize, mut list: Sexp) -> Option<Sexp> {
+        // Counting is a walk of its own, which a list that is matched to its end does not need.
+        let length = if kept == 0 { usize::MAX } else { list.iter().count().checked_sub(kept)? };
+        let body = body.unwrap_or_else(|| Dag::binary(Dag::Hole(Hole::Value(hole as u32)), Dag::Hole(Hole::SoFar)));
+        let (width, mut rounds) = (Sexp(body.clone()).iter().count(), 0);
+        while rounds * width < length && !list.is_nil() && list.as_symbol().is_none() {
+            (list, rounds) = (self.sexp(body.clone(), list)?, rounds + 1);
+        }
+        self.counts[hole].push(rounds);
+        (kept == 0 || rounds * width == length).then_some(list)
+    }
+}
+
+impl Matcher<'_, Term> {
+    fn term(&mut self, pattern: Dag, term: Term) -> Option<()> {
+        let (floor, mut next) = (self.pending.len(), Some((pattern, term)));
+        while let Some((pattern, term)) = next.take().or_else(|| self.next_above(floor)) {
+            match (pattern.shape(), term.view()) {
+                _ if pattern.summary().reach < Summary::HOLES => (pattern == term.0).then_some(())?,
+                (Shape::Hole(Hole::Value(hole)), _) => self.values[hole as usize].push(term),
+                (Shape::Binary(Dag::Hole(Hole::Quote), inner), _) => next = Some((inner, unquote(&term).ok()?)),
+                (Shape::Binary(before, last), view) => match (last.as_several(), view) {
+                    (Some(several), _) => {
+                        let (head, mut arguments) = term.spine();
+                        let kept = applications(Term(before.clone())).min(arguments.len());
+                        self.arguments(several, arguments.split_off(kept))?;
+                        next = Some((before, head.apply(arguments)));
+                    }
+                    (None, View::App(function, argument)) => {
+                        self.pending.extend([(before, function), (last, argument)])
+                    }
+                    (None, _) => return None,
+                },
+                (Shape::Unary(inner), View::Abs(body)) => next = Some((inner, body)),
+                _ => return None,
+            }
+        }
+        Some(())
+    }
+
+    fn arguments(&mut self, Several { hole, body }: Several, arguments: Vec<Term>) -> Option<()> {
+        let round = body.map_or_else(|| vec![Term(Dag::Hole(Hole::Value(hole as u32)))], |body| Term(body).spine().1);
+        self.counts[hole].push(arguments.len() / round.len());
+        arguments.len().is_multiple_of(round.len()).then_some(())?;
+        round.iter().cycle().zip(arguments).try_for_each(|(pattern, argument)| self.term(pattern.0.clone(), argument))
+    }
+}
+
+/// The number of arguments in a pattern, where a quote is no application.
+fn applications(pattern: Term) -> usize {
+    let (head, arguments) = pattern.spine();
+    arguments.len() - usize::from(head.0.hole() == Some(Hole::Quote))
+}

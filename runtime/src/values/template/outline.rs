@@ -1,0 +1,101 @@
+//! Which holes of a template stand in which repetitions, for the macro that writes the code around it.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::FxHashSet;
+
+use super::Several;
+use crate::values::dag::{Dag, Hole, Shape, Summary};
+
+/// A macro, and then rustc, go one call deeper for each repetition inside another.
+const DEEPEST: usize = 256;
+
+/// A whole template, or the body of a repetition.
+#[derive(Default)]
+pub struct Outline {
+    /// The holes for values and the splices that stand in it, and in none of its repetitions.
+    pub holes: BTreeSet<usize>,
+    /// By their holes.
+    pub repetitions: BTreeMap<usize, Outline>,
+}
+
+/// What is wrong with a splice or a repetition.
+pub struct Misplaced {
+    /// Its number.
+    pub hole: usize,
+    /// The message.
+    pub problem: &'static str,
+}
+
+/// What the template is.
+#[derive(Clone, Copy)]
+pub(crate) struct Kind {
+    pub is_a_term: bool,
+    pub is_a_pattern: bool,
+}
+
+/// Where a part of a template stands.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Place {
+    /// Where only one value can.
+    Alone,
+    /// It is the rest of a list, or of a function and its arguments, whose other part may have a free length already.
+    Rest { has_a_free_length: bool },
+}
+
+impl Outline {
+    pub(crate) fn of(template: &Dag, kind: Kind) -> Result<Self, Misplaced> {
+        Self::within(template, Place::Alone, kind, 0)
+    }
+
+    fn within(template: &Dag, place: Place, kind: Kind, depth: usize) -> Result<Self, Misplaced> {
+        let (mut outline, mut seen, mut pending) =
+            (Self::default(), FxHashSet::default(), vec![(template.clone(), place)]);
+        while let Some((node, place)) = pending.pop() {
+            if node.summary().reach < Summary::HOLES || node.identity().is_some_and(|it| !seen.insert((it, place))) {
+                continue;
+            }
+            if let Some(Several { hole, .. }) = node.as_several() {
+                let problem = match kind.is_a_term {
+                    true => "this gives arguments, and there is no function before it",
+                    false => "this gives the items of a list, and there is no list here",
+                };
+                return Err(Misplaced { hole, problem });
+            }
+            match node.shape() {
+                Shape::Hole(Hole::Value(hole)) => _ = outline.holes.insert(hole as usize),
+                Shape::Unary(body) | Shape::Binary(Dag::Hole(Hole::Quote | Hole::Unquote), body) => {
+                    pending.push((body, Place::Alone));
+                }
+                Shape::Binary(left, right) => {
+                    let (item, rest) = if kind.is_a_term { (right, left) } else { (left, right) };
+                    let (several, had_a_free_length) =
+                        (item.as_several(), place == Place::Rest { has_a_free_length: true });
+                    pending.push((rest, Place::Rest { has_a_free_length: had_a_free_length || several.is_some() }));
+                    match several {
+                        None => pending.push((item, Place::Alone)),
+                        Some(Several { hole, .. }) if kind.is_a_pattern && had_a_free_length => {
+                            let problem = "a list in a pattern can have only one `#..` or `#( … )*`";
+                            return Err(Misplaced { hole, problem });
+                        }
+                        Some(Several { hole, body: None }) => _ = outline.holes.insert(hole),
+                        Some(Several { hole, .. }) if depth == DEEPEST => {
+                            return Err(Misplaced { hole, problem: "these repetitions are nested too deeply" });
+                        }
+                        Some(Several { hole, body: Some(body) }) => {
+                            let place = Place::Rest { has_a_free_length: true };
+                            outline.repetitions.insert(hole, Self::within(&body, place, kind, depth + 1)?);
+                        }
+                    }
+                }
+                _ => {}
+            }
+        }
+        Ok(outline)
+    }
+
+    /// The holes for values and the splices, with those in its repetitions.
+    pub fn all_holes(&self) -> BTreeSet<usize> {
+        self.holes.iter().copied().chain(self.repetitions.values().flat_map(Self::all_holes)).collect()
+    }
+}

@@ -1,0 +1,3 @@
+fn main() {
+    let _ = metacircular::lisp_fn! { (defun twin (x) (cons x x)) };
+}
