@@ -80,7 +80,7 @@ fn every_notation_repeats_as_tokens_and_in_a_string() {
     check(lambda!(r"\f. f #((\x. terms f) f)*", terms), expected);
     check(textbook!("λf.f #((λx.terms f)f)*", terms), expected);
     assert_eq!(bruijn_quote! { [0] #(#terms)* }, bruijn_quote! { [0] 0 [0] });
-    assert_eq!(bruijn!("[0] #(\")\" terms)*", terms), bruijn!("[0] \")\" 0 \")\" [0]"));
+    assert_eq!(bruijn!("[0] #(\")\" terms)*", terms), bruijn!(#![allow(warnings)] "[0] \")\" 0 \")\" [0]"));
 }
 
 #[test]

@@ -36,7 +36,7 @@ impl<T, const N: usize> Matched<T, N> {
 pub fn match_sexp<const N: usize>(pattern: &Sexp, value: &Sexp) -> Option<Matched<Sexp, N>> {
     let mut matched = Matched { values: [const { Vec::new() }; N], counts: [const { Vec::new() }; N] };
     let Matched { values, counts } = &mut matched;
-    Matcher { values, counts, pending: Vec::new() }.sexp(pattern.0.clone(), value.clone()).map(|_| matched)
+    Matcher { values, counts, pending: Vec::new() }.sexp(pattern.0.clone(), value.clone()).map(|()| matched)
 }
 
 /// `None` if `term` does not match.
@@ -60,20 +60,39 @@ impl<T> Matcher<'_, T> {
     }
 }
 
+/// One step in matching a round of a repetition, which goes through the round's values from left to right.
+///
+/// PERF: To walk the body of the repetition anew for each round takes twice as long.
+enum Step {
+    /// The value is a pair. Its head is next, and its tail after all of that.
+    Split,
+    Bind(usize),
+    Match(Dag),
+}
+
+fn steps_of(body: Dag) -> Vec<Step> {
+    let (mut steps, mut pending) = (Vec::new(), vec![body]);
+    while let Some(part) = pending.pop() {
+        match part.shape() {
+            Shape::Hole(Hole::SoFar) => {}
+            Shape::Hole(Hole::Value(hole)) => steps.push(Step::Bind(hole as usize)),
+            Shape::Binary(head, tail) if part.summary().reach == Summary::HOLES && head.as_several().is_none() => {
+                steps.push(Step::Split);
+                pending.extend([tail, head]);
+            }
+            _ => steps.push(Step::Match(part)),
+        }
+    }
+    steps
+}
+
 impl Matcher<'_, Sexp> {
-    /// If `pattern` is the body of a repetition, it gives what follows the round.
-    fn sexp(&mut self, pattern: Dag, value: Sexp) -> Option<Sexp> {
-        let (floor, mut next, mut after_the_round) = (self.pending.len(), Some((pattern, value)), Sexp::NIL);
+    fn sexp(&mut self, pattern: Dag, value: Sexp) -> Option<()> {
+        let (floor, mut next) = (self.pending.len(), Some((pattern, value)));
         while let Some((pattern, value)) = next.take().or_else(|| self.next_above(floor)) {
             match pattern.shape() {
                 Shape::Hole(Hole::Value(hole)) => self.values[hole as usize].push(value),
-                Shape::Hole(Hole::SoFar) => after_the_round = value,
                 _ if pattern.summary().reach < Summary::HOLES => (pattern == value.0).then_some(())?,
-                Shape::Binary(Dag::Hole(Hole::Value(hole)), others) => {
-                    let (head, tail) = value.as_pair()?;
-                    self.values[hole as usize].push(head);
-                    next = Some((others, tail));
-                }
                 Shape::Binary(first, others) => match first.as_several() {
                     Some(several) => {
                         let rest = self.items(several, Sexp(others.clone()).iter().count(), value)?;
@@ -88,20 +107,40 @@ impl Matcher<'_, Sexp> {
                 _ => return None,
             }
         }
-        Some(after_the_round)
+        Some(())
     }
 
     /// Matches all but the last `kept` items of `list`, and gives those.
     fn items(&mut self, Several { hole, body }: Several, kept: usize, mut list: Sexp) -> Option<Sexp> {
         // Counting is a walk of its own, which a list that is matched to its end does not need.
         let length = if kept == 0 { usize::MAX } else { list.iter().count().checked_sub(kept)? };
-        let body = body.unwrap_or_else(|| Dag::binary(Dag::Hole(Hole::Value(hole as u32)), Dag::Hole(Hole::SoFar)));
-        let (width, mut rounds) = (Sexp(body.clone()).iter().count(), 0);
+        let width = body.clone().map_or(1, |body| Sexp(body).iter().count());
+        let (steps, mut tails, mut rounds) =
+            (body.map_or_else(|| vec![Step::Split, Step::Bind(hole)], steps_of), Vec::new(), 0);
         while rounds * width < length && !list.is_nil() && list.as_symbol().is_none() {
-            (list, rounds) = (self.sexp(body.clone(), list)?, rounds + 1);
+            (list, rounds) = (self.round(&steps, list, &mut tails)?, rounds + 1);
         }
         self.counts[hole].push(rounds);
         (kept == 0 || rounds * width == length).then_some(list)
+    }
+
+    /// Gives what follows the round in the list `value`. `tails` is room for the tails that wait.
+    fn round(&mut self, steps: &[Step], mut value: Sexp, tails: &mut Vec<Sexp>) -> Option<Sexp> {
+        for step in steps {
+            match step {
+                Step::Split => {
+                    let (head, tail) = value.as_pair()?;
+                    tails.push(tail);
+                    value = head;
+                    continue;
+                }
+                Step::Bind(hole) => self.values[*hole].push(value),
+                Step::Match(Dag::Nil) => value.is_nil().then_some(())?,
+                Step::Match(pattern) => self.sexp(pattern.clone(), value)?,
+            }
+            value = tails.pop().expect("the round's list goes on");
+        }
+        Some(value)
     }
 }
 
