@@ -261,7 +261,7 @@ macro_rules! emmental_eval {
 
 /// A Yolk program as a [`yolk::Function`](crate::yolk::Function), which is compiled to native code with the crate.
 ///
-/// Options: `tower`, `dialect`, `collapse`, `allow(warnings)`, and the `fuel` and `memory` of each call.
+/// Options: `tower`, `dialect`, `collapse`, and the `fuel` and `memory` of each call.
 ///
 /// ```
 /// use metacircular::{yolk, yolk_fn};
@@ -278,7 +278,7 @@ macro_rules! yolk_fn {
 /// Lisp definitions and then a function, as a [`lisp::Function`](crate::lisp::Function), which is compiled to native code
 /// with the crate.
 ///
-/// Options: `tower`, `interpreter`, `dialect`, `collapse`, `import`, `allow(warnings)`, and the `fuel` and `memory` of each
+/// Options: `tower`, `interpreter`, `dialect`, `collapse`, `import`, and the `fuel` and `memory` of each
 /// call. With `host(Type: method, ...)` the program calls those methods, on the value that
 /// [`call_on`](crate::lisp::Function::call_on) is given.
 ///
@@ -300,7 +300,7 @@ macro_rules! lisp_fn {
 /// A Pixley program whose value is a procedure, as a [`pixley::Function`](crate::pixley::Function), which is compiled to
 /// native code with the crate.
 ///
-/// Options: `tower`, `collapse`, `allow(warnings)`, and the `fuel` and `memory` of each call.
+/// Options: `tower`, `collapse`, and the `fuel` and `memory` of each call.
 ///
 /// ```
 /// use metacircular::{pixley, pixley_fn};
@@ -316,7 +316,7 @@ macro_rules! pixley_fn {
 
 /// A bruijn expression as a [`lambda::Function`](crate::lambda::Function). Its tower is built and collapsed with the crate.
 ///
-/// Options: `tower`, `interpreter`, `collapse`, `import`, `allow(warnings)`, and the `fuel` and `memory` of each call.
+/// Options: `tower`, `interpreter`, `collapse`, `import`, and the `fuel` and `memory` of each call.
 ///
 /// ```
 /// use metacircular::{bruijn_fn, lambda, lambda::Ternary};

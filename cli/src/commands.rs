@@ -133,7 +133,19 @@ fn reader<'a>(program: &Program, input: &'a Input) -> Box<dyn Read + 'a> {
         None if matches!(program.notation(), Notation::Yolk | Notation::Pixley) && io::stdin().is_terminal() => {
             Box::new(Hint.chain(io::stdin()))
         }
+        None if is_lisp(program) && io::stdin().is_terminal() => Box::new(EmptyAtFirst { has_ended_once: false }),
         None => Box::new(io::stdin()),
+    }
+}
+
+/// The terminal as the input of sectorlisp. `READ` takes what follows in the source if its input is empty, and then asks again.
+struct EmptyAtFirst {
+    has_ended_once: bool,
+}
+
+impl Read for EmptyAtFirst {
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        if std::mem::replace(&mut self.has_ended_once, true) { io::stdin().read(bytes) } else { Ok(0) }
     }
 }
 

@@ -3,9 +3,12 @@
 #![no_main]
 
 use metacircular::{Sexp, Source, lisp, pixley, yolk};
-use metacircular_fuzz::{LIMITS, accepted};
+use metacircular_fuzz::{LIMITS, accepted, with_spellings};
+
+const SPELLINGS: &[&str] = &["#|", "|#", "#;", "#true", "#F", "’", "\nDEFINE ", "(define ", "(READ)", "(A.B)", "·"];
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let bytes = &with_spellings(bytes, SPELLINGS)[..];
     let Some(source) = accepted(Source::decode("file", bytes)) else { return };
     if let Some(value) = accepted(source.text().parse::<Sexp>()) {
         assert_eq!(format!("{value:#30}").parse::<Sexp>().unwrap(), value);

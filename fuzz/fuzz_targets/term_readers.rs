@@ -4,9 +4,13 @@
 
 use metacircular::lambda::{self, Evaluator, Io};
 use metacircular::{Notation, Options, Program, Show, Source, Term};
-use metacircular_fuzz::{LIMITS, accepted};
+use metacircular_fuzz::{LIMITS, accepted, with_spellings};
+
+const SPELLINGS: &[&str] =
+    &["λ", "𝜆", "lambda ", r"\lambda ", "’", ":=", "≡", "\nlet ", "\ndef ", " in ", r"\,", "=>", "↦"];
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let bytes = &with_spellings(bytes, SPELLINGS)[..];
     let options = Options::new().free(true).show(Show::Lam).limits(LIMITS.trace_steps(10));
     for notation in [Notation::Lam, Notation::Textbook, Notation::Debruijn] {
         accepted(Program::read_from(notation, "file", bytes, &options)).map(|it| it.trace(&options, std::io::empty()));

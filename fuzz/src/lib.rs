@@ -22,3 +22,12 @@ pub fn accepted<T>(outcome: Result<T, Error>) -> Option<T> {
     }
     outcome.ok()
 }
+
+/// `bytes` with one of `spellings` in place of each control character from 14 on, since a fuzzer seldom finds those by chance.
+pub fn with_spellings(bytes: &[u8], spellings: &[&str]) -> Vec<u8> {
+    let spelled = |byte: &u8| match spellings.get(usize::from(byte.wrapping_sub(14))) {
+        Some(spelling) => spelling.as_bytes().to_vec(),
+        None => vec![*byte],
+    };
+    bytes.iter().flat_map(spelled).collect()
+}

@@ -42,7 +42,9 @@ pub struct Call {
     /// A token whose meaning rustfmt would change.
     pub fragile_token: Option<Span>,
     /// The items that make the compiler warn of anything else.
-    pub warnings: TokenStream,
+    warnings: TokenStream,
+    /// Whether the call has `#![allow(warnings)]`.
+    pub allows_warnings: bool,
 }
 
 impl Call {
@@ -57,6 +59,7 @@ impl Call {
             result_type: quote!(_),
             fragile_token: None,
             warnings: TokenStream::new(),
+            allows_warnings: false,
         }
     }
 
@@ -79,7 +82,7 @@ impl Call {
 
     /// `name` says in a word what is wrong. The compiler shows it beside the message.
     pub fn warn(&mut self, name: &str, warning: Diagnostic) {
-        self.warnings.extend(warning.into_warning(name));
+        self.warnings.extend((!self.allows_warnings).then(|| warning.into_warning(name)));
     }
 
     fn warning_of_rustfmt(&self) -> Option<TokenStream> {

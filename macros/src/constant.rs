@@ -184,9 +184,9 @@ fn of_our_macro(
     limits: Limits,
     call: &mut Call,
 ) -> Result<Option<Known>> {
-    let (result_type, fragile_token) = (call.result_type.clone(), call.fragile_token);
+    let of_the_outer_call = (call.result_type.clone(), call.fragile_token, call.allows_warnings);
     let expansion = deeper(name.span(), call, |call| (call.dispatch)(&name.to_string(), input, call))?;
-    (call.result_type, call.fragile_token) = (result_type, fragile_token);
+    (call.result_type, call.fragile_token, call.allows_warnings) = of_the_outer_call;
     Ok(match expansion.transpose()? {
         Some(Expansion::Value(Value::Sexp(value))) => Some(Known::Sexp(value)),
         Some(Expansion::Value(Value::Term(term))) => Some(Known::Term(term)),

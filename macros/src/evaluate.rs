@@ -18,7 +18,8 @@ pub fn program(notation: Notation, tokens: &[TokenTree], call: &mut Call) -> Res
     let (grammar, has_argument) = (compile_time::grammar(notation), compile_time::has_argument(notation));
     let commas = if has_argument { Commas::Separate } else { Commas::AreText };
     call.fragile_token = rustfmt::fragile_token(grammar, commas, tokens, call);
-    let (options, tokens) = Options::parse(tokens, &[compile_time::option_names(notation), vec!["decode"]].concat())?;
+    let (options, tokens) =
+        Options::parse(tokens, &[compile_time::option_names(notation), vec!["decode"]].concat(), call)?;
     call.result_type = match options.get("decode") {
         Some((decoded, _)) => decoded.clone(),
         None if grammar == Grammar::Bytes => quote!(&'static [::core::primitive::u8]),
@@ -45,11 +46,8 @@ pub fn program(notation: Notation, tokens: &[TokenTree], call: &mut Call) -> Res
         Value::Term(term) => decoded(term, &options),
         Value::Bytes(output) => decoded(output, &options),
     };
-    match (free_index, &decoded) {
-        (Some(free_index), Some(Err(misfit))) => return Err(free_index.and_so(misfit.message())),
-        // The library's functions are for numerals and data, so a call that uses those hardly wants an open term.
-        (Some(free_index), _) if transcript.has_imports() => call.warn("IndexIsNoNumber", free_index),
-        _ => {}
+    if let (Some(free_index), Some(Err(misfit))) = (free_index, &decoded) {
+        return Err(free_index.and_so(misfit.message()));
     }
     Ok(match (decoded, result) {
         (Some(decoded), _) => decoded?,

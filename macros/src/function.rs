@@ -21,8 +21,9 @@ pub fn program(notation: Notation, tokens: &[TokenTree], call: &mut Call) -> Res
     let function = quote!(#facade::#language::Function);
     call.result_type = function.clone();
     call.fragile_token = rustfmt::fragile_token(grammar, Commas::AreText, tokens, call);
-    let own_options: &[&str] = if notation == Notation::Lisp { &["host", "allow"] } else { &["allow"] };
-    let (mut options, tokens) = Options::parse(tokens, &[&compile_time::option_names(notation), own_options].concat())?;
+    let own_options: &[&str] = if notation == Notation::Lisp { &["host"] } else { &[] };
+    let (mut options, tokens) =
+        Options::parse(tokens, &[&compile_time::option_names(notation), own_options].concat(), call)?;
     let limits_of_a_call = options.take_limits_of_a_call();
     let host = options
         .get("host")
@@ -43,9 +44,6 @@ pub fn program(notation: Notation, tokens: &[TokenTree], call: &mut Call) -> Res
     if let Err(NotNative { reason, is_too_large: true }) = &prepared.native {
         let message = format!("this function is compiled at its first call, and is not native: {reason}");
         call.warn("NotNative", Diagnostic::about(tokens, message));
-    }
-    if options.get("allow").is_some() {
-        call.warnings = TokenStream::new();
     }
     // A term has its tower already.
     let options = if matches!(prepared.source, Value::Term(_)) { Options::NONE } else { options };

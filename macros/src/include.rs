@@ -13,7 +13,7 @@ use crate::read;
 use crate::token::is_punct;
 
 pub fn program(input: &[TokenTree], call: &mut Call) -> Result<Value> {
-    let (options, input) = Options::parse(input, &["import"])?;
+    let (options, input) = Options::parse(input, &["import"], call)?;
     let path = input.split_last().filter(|(last, _)| is_punct(last, ',')).map_or(input, |(_, path)| path);
     let misuse = || Err(Diagnostic::about(input, "`include_program!` takes the path of a file, as one string"));
     let path = Text::parse(path, options.limits, call).unwrap_or_else(misuse)?;
@@ -32,5 +32,6 @@ pub fn program(input: &[TokenTree], call: &mut Call) -> Result<Value> {
     let options = imports.iter().fold(options.for_running(notation)?, |options, name| options.import(name));
     options.check(notation).map_err(report)?;
     let program = compile_time::read(notation, text, &options, &mut Holes::default(), loader).map_err(report)?;
+    program.warning().into_iter().for_each(|warning| call.warn("PerhapsMisread", Diagnostic::new(span, warning)));
     compile_time::to_value(&program, &options).map_err(report)
 }

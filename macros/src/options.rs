@@ -42,10 +42,10 @@ impl Options {
         others: Vec::new(),
     };
 
-    /// Splits the options from the rest of `input`. `fuel` and `memory` are allowed beside those named.
-    pub fn parse<'a>(mut input: &'a [TokenTree], allowed: &[&str]) -> Result<(Self, &'a [TokenTree])> {
+    /// Splits the options from the rest of `input`. `fuel`, `memory` and `allow` are allowed beside those named.
+    pub fn parse<'a>(mut input: &'a [TokenTree], allowed: &[&str], call: &mut Call) -> Result<(Self, &'a [TokenTree])> {
         let mut options = Self::NONE;
-        let allowed = [allowed, &["fuel", "memory"]].concat();
+        let allowed = [allowed, &["fuel", "memory", "allow"]].concat();
         while let [hash, bang, TokenTree::Group(attribute), rest @ ..] = input
             && is_punct(hash, '#')
             && is_punct(bang, '!')
@@ -78,7 +78,8 @@ impl Options {
                 "collapse" if argument.is_empty() => options.collapse = Some(attribute.span()),
                 "collapse" => return Err(needs("no argument")),
                 _ if argument.is_empty() => return Err(needs("an argument")),
-                "allow" if argument.to_string() != "warnings" => return Err(needs("the word `warnings`")),
+                "allow" if argument.to_string() == "warnings" => call.allows_warnings = true,
+                "allow" => return Err(needs("the word `warnings`")),
                 "host" if options.get("host").is_some() => return Err(needs("one type, and stands once")),
                 "import" => options.imports.push((argument.into_iter().collect(), attribute.span())),
                 _ => options.others.push((name, argument, attribute.span())),

@@ -21,7 +21,7 @@ pub enum Level {
 pub fn datum(input: &[TokenTree], call: &mut Call) -> Result<Expansion> {
     call.result_type = call.emitter.type_of(Grammar::Lists);
     call.fragile_token = rustfmt::fragile_token(Grammar::Lists, Commas::AreText, input, call);
-    let (options, text) = Options::parse(input, &[])?;
+    let (options, text) = Options::parse(input, &[], call)?;
     let mut transcript = Transcript::new(Grammar::Lists, text, options.limits, call)?;
     let template = read::datum(Grammar::Lists, &mut transcript, options.limits, call)?;
     filled(Grammar::Lists, Value::Sexp(template), &transcript, input, call)
@@ -39,7 +39,7 @@ pub fn program(notation: Notation, level: Level, input: &[TokenTree], call: &mut
     // A residual is a term or Lisp. It cannot be written in Yolk or Pixley.
     let can_hold_a_residual = grammar.is_lambda() || matches!(notation, Notation::Lisp | Notation::Mexpr);
     let option_names = if can_hold_a_residual { compile_time::option_names(notation) } else { Vec::new() };
-    let (options, text) = Options::parse(input, &option_names)?;
+    let (options, text) = Options::parse(input, &option_names, call)?;
     let mut transcript = Transcript::new(grammar, text, options.limits, call)?;
     if let Some(hole) = transcript.holes.first().filter(|_| grammar == Grammar::Bits) {
         return Err(Diagnostic::new(hole.span, format!("`{notation}!` takes only bits")));

@@ -28,6 +28,7 @@ pub fn program(notation: Notation, transcript: &mut Transcript, options: &Option
     let (program, habits) =
         transcript.read(|text, holes| compile_time::read(notation, text, &running, holes, &mut loader))?;
     warn_of(habits, call);
+    program.warning().into_iter().for_each(|warning| call.warn("PerhapsMisread", transcript.about_all(warning)));
     Ok(program)
 }
 

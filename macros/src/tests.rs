@@ -153,3 +153,11 @@ fn only_a_comma_that_looks_like_an_unquote_is_a_warning() {
         assert_eq!(advice(call), [""; 0], "{call}");
     }
 }
+
+#[test]
+fn a_macro_warns_where_a_file_would() {
+    for call in [r#"textbook "λleft.λright.left""#, r#"debruijn "λλ12""#, r#"lam "λpq.pq""#, r#"lisp "'(’a)""#] {
+        assert!(expansion(call).contains("PerhapsMisread"), "{call}");
+    }
+    assert!(!expansion(r#"bruijn "f 0", f"#).contains("PerhapsMisread"));
+}

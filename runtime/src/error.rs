@@ -155,6 +155,11 @@ impl Error {
         self
     }
 
+    pub(crate) fn without_place(mut self) -> Self {
+        self.0.place = None;
+        self
+    }
+
     /// For an error that may be in a text which we have made up, and the user has never seen.
     pub(crate) fn without_unnamed_place(mut self) -> Self {
         self.0.place.take_if(|place| place.file.is_none());

@@ -119,7 +119,7 @@ fn a_value_that_shares_its_parts_meets_the_memory_limit() {
 #[test]
 fn serde_has_the_source_text() {
     let odd = ["a b", "|", "|a|", "", ".", "'a", "\\\n\u{200b}", "(", "a|b", ";"].to_sexp();
-    let values = (sexp! { (a (b . c)) }, odd, bruijn! { [[1 (0 12)]] (+2u) });
+    let values = (sexp! { (a (b . c)) }, odd, bruijn! { #![allow(warnings)] [[1 (0 12)]] (+2u) });
     let json = serde_json::to_string(&values).unwrap();
     assert!(
         json.starts_with(r#"["(a (b . c))","(|a b| "#) && json.ends_with(r#""[[1 (0 12)]] [[1 (1 0)]]"]"#),

@@ -5,7 +5,7 @@
 use metacircular::bruijn::Module;
 use metacircular::{Limits, Monitor, Notation, Options, Program, lambda};
 
-use Notation::{Blc, Bruijn, Emmental, Lam, Lisp, Mexpr, Pixley, Yolk};
+use Notation::{Blc, Bruijn, Emmental, Lam, Lisp, Mexpr, Pixley, Textbook, Yolk};
 
 pub struct Family {
     pub name: &'static str,
@@ -147,6 +147,17 @@ families! {
     "lam: far variables": |n, limits| {
         let definitions = each(n, |k| format!(r"a{} = \x.a0 (a{k} x);", k + 1));
         run(Lam, &format!(r"let a0 = \x.x;{definitions} in a{n}"), within(limits), "", "[0]");
+    },
+    "lam: definitions in the lenient manner": |n, limits| {
+        let definitions = each(n, |k| format!("let a{} x’ := 𝜆y. a0 y;\n", k + 1));
+        run(Lam, &format!("def a0 x ≡ x\n{definitions}a{n} a0"), within(limits), "", "[0]");
+    },
+    "textbook: names that touch": |n, limits| {
+        run(Textbook, &format!("ID = \\lambda x.x\n{}y", "ID".repeat(n)), within(limits), "", "y");
+    },
+    "Pixley: comments in comments": |n, limits| {
+        let source = format!("{}{} #;[{}] '#true", "#|".repeat(n), "|#".repeat(n), "#;[a] b ".repeat(n));
+        run(Pixley, &source, within(limits), "", "#t");
     },
     "BLC: nested applications": |n, limits| run(Blc, &format!("{}0010", "010010".repeat(n)), within(limits), "", "[0]"),
     "Emmental: symbols": |n, limits| run(Emmental, &"#65:^.".repeat(4 * n), within(limits), "", &"A".repeat(4 * n)),

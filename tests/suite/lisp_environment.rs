@@ -98,7 +98,7 @@ fn a_definition_with_a_dot_keeps_its_meaning_when_it_is_converted() {
 #[test]
 fn the_macros_take_definitions_and_dialects() {
     static LAST: Sexp = lisp_eval! { (define pets . (cat dog)) (define rest (cdr pets)) (car rest) };
-    static KEPT: Sexp = lisp_eval!(#![dialect(sectorlisp)] "(QUOTE (a ; .))");
+    static KEPT: Sexp = lisp_eval!(#![allow(warnings)] #![dialect(sectorlisp)] "(QUOTE (a ; .))");
     assert_eq!((&LAST, &KEPT), (&lisp! { dog }, &Sexp::list(["a", ";", "."].map(Sexp::symbol))));
 }
 

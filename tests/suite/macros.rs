@@ -14,7 +14,7 @@ fn tokens_that_touch_are_one_name() {
     assert_eq!(value.to_string(), r#"(null? case-idx null. d/dx a - b -1 1.5e3 <=> type *a* (x . y) (quote q) "s")"#);
     assert_eq!(lisp! { (cons, 'a, nil) }, lisp!("(CONS (QUOTE A) ())"));
     assert_eq!(mexpr! { f[x] = x && ~x; f[A] }, mexpr!("f[x] = x ∧ ¬x\nf[A]"));
-    assert_eq!(bruijn! { (-5) (+0.5q) 'a' ("a\"\n") 12 }, term(r#"(-5) (+0.5q) 'a' "a\"\n" 12"#));
+    assert_eq!(bruijn! { #![allow(warnings)] (-5) (+0.5q) 'a' ("a\"\n") 12 }, term(r#"(-5) (+0.5q) 'a' "a\"\n" 12"#));
     assert_eq!(
         bruijn! { use std::List::*; use std::Number as N; N.zero? : {}(N.++(+1)) },
         term(":import std/List .\n:import std/Number N\nN.zero? : {}(N.++(+1))")

@@ -1,6 +1,7 @@
 //! Tests of the public interface, as one binary so that it links once.
 
 mod arbitrary;
+mod as_typed;
 mod bruijn;
 mod collapse;
 mod conversions;

@@ -14,6 +14,7 @@ fn each_language_runs() {
         ("lib/Theirs.bruijn", "theirs [0 [[0]]]"),
         ("p.lam", r"\input.input"),
         ("p.blc", "0010 11"),
+        ("bytes.blc", "0010 0000 01100001"),
         ("p.blc8", " ab"),
         ("p.emmental", ",:.^"),
     ]);
@@ -27,7 +28,7 @@ fn each_language_runs() {
         ("run p.lam", "héllo", "héllo"),
         ("run p.lam --bits --as term", "1", "[0 [[0]] [[0]]]\n"),
         ("run p.blc --bits", "0", "110"),
-        ("run p.blc", "x", "x"),
+        ("run bytes.blc", "x", "ax"),
         ("run p.blc8", "cd", "abcd"),
         ("run p.emmental --state", "A", "A\nstack: [65]\nqueue: [65]\n"),
         ("run - --lang lisp", "'a", "A\n"),

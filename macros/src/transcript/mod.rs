@@ -105,11 +105,6 @@ impl Transcript {
         self.origins.insert(0, origin);
     }
 
-    /// Whether a bruijn program imports anything.
-    pub fn has_imports(&self) -> bool {
-        !self.imports.is_empty() || String::from_utf8_lossy(&self.text).contains(":import")
-    }
-
     /// Runs a reader on the text. It also gives the places where the text seems to interpolate, and does not.
     pub fn read<T>(
         &mut self,
@@ -179,6 +174,10 @@ impl Transcript {
         let constant = |hole: &Interpolation| Constant::of(&hole.tokens, hole.span, grammar, what, limits, call);
         self.constants = self.holes.iter().map(constant).collect::<Result<_>>()?;
         Ok(())
+    }
+
+    pub fn about_all(&self, message: String) -> Diagnostic {
+        Diagnostic::between(self.extent.0, self.extent.1, message)
     }
 
     /// A compile error on the last token that is `word`, or else on the whole text.

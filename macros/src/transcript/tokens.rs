@@ -309,6 +309,9 @@ impl Writer<'_> {
                 let opening = group.span_open();
                 match group.delimiter() {
                     Delimiter::None => {}
+                    Delimiter::Bracket if self.grammar == Grammar::Scheme => {
+                        self.write_opening("[", Piece::word(opening))
+                    }
                     Delimiter::Bracket | Delimiter::Brace if is_sexp => {
                         return refuse("a list is written in parentheses");
                     }

@@ -127,11 +127,13 @@ pub(crate) struct Reading {
     pub holes: Holes,
     /// Where each list was read, if anyone will ask.
     spans: Option<Vec<(Dag, Span)>>,
+    /// The first thing that has been read as it always was, and is likelier meant otherwise.
+    pub doubt: Option<Error>,
 }
 
 impl Reading {
     pub fn new(limits: Limits) -> Self {
-        Self { budget: Budget::new(limits), holes: Holes::default(), spans: None }
+        Self { budget: Budget::new(limits), holes: Holes::default(), spans: None, doubt: None }
     }
 
     /// Runs a reader of another text than the template, in which no word is a hole.
@@ -151,6 +153,10 @@ impl Reading {
         self.spans = Some(Vec::new());
         let value = read(self)?;
         Ok((value, Places { source: source.clone(), spans: self.spans.take().unwrap_or_default() }))
+    }
+
+    pub fn note_doubt(&mut self, message: &str, source: &Source, span: Span) {
+        self.doubt.get_or_insert_with(|| Error::syntax(message).at(source, span));
     }
 
     pub fn note_place(&mut self, form: &Dag, span: Span) {

@@ -153,7 +153,10 @@ fn read_bruijn(text: Text, context: &mut Context) -> Result<Box<dyn Code>> {
         true => module.main_with(&source, &mut context.reading)?,
         false => module.expression_with(&source, &mut context.reading)?,
     };
-    Ok(Box::new(module.program(context.reading.holes.filled(term, super::reduce_unquoted), &source)))
+    let program = module.program(context.reading.holes.filled(term, super::reduce_unquoted), &source);
+    // A template may well be open, and the words of its holes would pass for names.
+    let is_a_template = context.reading.holes.words().next().is_some();
+    Ok(Box::new(Program { warning: program.warning.filter(|_| !is_a_template), ..program }))
 }
 
 impl<L: Loader> Module<L> {
@@ -181,8 +184,10 @@ fn read_blc(text: Text, context: &mut Context) -> Result<Box<dyn Code>> {
     match text.source().and_then(|source| Ok((blc::read_blc(&source, &mut context.reading)?, source))) {
         Ok(((term, bits), source)) => {
             let is_binary = source.text().contains(|c: char| c.is_control() && !c.is_whitespace());
+            let input = Input::after_a_term(bits, source.text().matches(['0', '1']).count());
             let warning = (is_binary && is_packed_term()).then(|| format!("this file is not text; {AS_PACKED}"));
-            Ok(Box::new(Program { input: Input::Bits(bits), warning, ..Program::new(term) }))
+            let warning = warning.or_else(|| input.warning(context.settings));
+            Ok(Box::new(Program { input, warning, ..Program::new(term) }))
         }
         Err(error) if error.kind() == ErrorKind::Syntax && !blc::is_plain_bits(text.bytes) && is_packed_term() => {
             Err(error.with_advice(AS_PACKED))

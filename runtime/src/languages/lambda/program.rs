@@ -18,9 +18,45 @@ use crate::values::trace::Trace;
 /// What follows a program in its file, as the start of its input.
 pub(super) enum Input {
     None,
-    /// As the characters `0` and `1`. They count only in bit mode.
-    Bits(Vec<u8>),
+    Bits {
+        /// As the characters `0` and `1`.
+        digits: Vec<u8>,
+        /// What would follow the term if the file were packed. Only a file of whole bytes has that.
+        packed: Option<Vec<u8>>,
+    },
     Bytes(Vec<u8>),
+}
+
+impl Input {
+    /// `digits` are the last of a file's `all_bits`.
+    pub fn after_a_term(digits: Vec<u8>, all_bits: usize) -> Self {
+        let byte = |digits: &[u8; 8]| digits.iter().fold(0, |byte, digit| byte << 1 | digit & 1);
+        let packed = all_bits.is_multiple_of(8).then(|| digits.as_rchunks().1.iter().map(byte).collect());
+        Self::Bits { digits, packed }
+    }
+
+    /// What a run with `settings` takes of it.
+    fn for_a_run(&self, settings: &Settings) -> &[u8] {
+        match self {
+            Self::None => &[],
+            Self::Bits { digits, .. } if settings.bits => digits,
+            Self::Bits { packed, .. } => packed.as_deref().unwrap_or_default(),
+            Self::Bytes(bytes) => bytes,
+        }
+    }
+
+    /// A warning if a run with `settings` would leave bits unread. Those that fill the term's last byte do not count.
+    pub fn warning(&self, settings: &Settings) -> Option<String> {
+        let Self::Bits { digits, packed } = self else { return None };
+        let why = match packed {
+            _ if digits.is_empty() => return None,
+            Some(bytes) if bytes.is_empty() => return None,
+            _ if settings.apply == Some(false) => "they are input, and here the term is not run on any",
+            None if !settings.bits => "they are input in bit mode, or if the file has whole bytes",
+            _ => return None,
+        };
+        Some(format!("the bits after the term, {} in all, are not read; {why}", digits.len()))
+    }
 }
 
 /// Gives a program's term the labels of its source. Only a trace with names pays for that.
@@ -53,7 +89,7 @@ impl Program {
     fn embedded_input(&self) -> &[u8] {
         match &self.input {
             Input::None => &[],
-            Input::Bits(input) | Input::Bytes(input) => input,
+            Input::Bits { digits: input, .. } | Input::Bytes(input) => input,
         }
     }
 
@@ -100,8 +136,7 @@ impl Code for Program {
 
     fn run(&self, settings: &Settings, input: &mut dyn Read, output: &mut dyn Write) -> Result<()> {
         let evaluator = Evaluator::of(settings)?.io(self.io(settings));
-        let embedded = if matches!(self.input, Input::Bits(_)) && !settings.bits { &[] } else { self.embedded_input() };
-        let input = settings.apply.unwrap_or(true).then(|| embedded.chain(input));
+        let input = settings.apply.unwrap_or(true).then(|| self.input.for_a_run(settings).chain(input));
         match (settings.show, input) {
             (Show::Auto | Show::Text, Some(input)) => evaluator.run(&self.term, input, output),
             (Show::Blc, input) => Budget::new(settings.shared.limits)

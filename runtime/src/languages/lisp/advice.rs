@@ -32,8 +32,25 @@ fn is_number(name: &str) -> bool {
     name.contains(|c: char| c.is_ascii_digit()) && name.parse::<f64>().is_ok()
 }
 
+/// What to say of a word that is a symbol here, and a comment or a quotation where its author has learnt Lisp or copied it from.
+pub(super) fn of_another_reader(word: &str) -> Option<&'static str> {
+    match word.chars().next()? {
+        '‘' | '’' | '´' | '′' => {
+            Some("a curly quotation mark is a letter here; to quote, write the straight one, `'`")
+        }
+        '#' if word.starts_with("#|") => Some("`#|` starts no comment here; start each line of one with `;`"),
+        _ => None,
+    }
+}
+
+pub(super) const NO_COMMENTS: &str =
+    "sectorlisp has no comments, so `;` and the words after it are read as code; leave them out";
+
 /// `error` is about `name`, and `bound` are the names that the program has given a meaning.
 pub(super) fn advise<'a>(error: Error, name: &str, dialect: Dialect, bound: impl Iterator<Item = &'a str>) -> Error {
+    if let Some(advice) = of_another_reader(name).filter(|_| dialect != Dialect::Sectorlisp) {
+        return error.with_advice(advice).diagnosed(Diagnosis::Final);
+    }
     if dialect == Dialect::Sectorlisp {
         let mut of_modern = symbols::built_in_names().chain(["DEFUN", "DEFINE"]);
         if name != "T" && name != "F" && of_modern.any(|other| other.eq_ignore_ascii_case(name)) {

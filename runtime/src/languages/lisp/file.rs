@@ -44,6 +44,8 @@ pub(super) struct File {
     pub style: Style,
     pub forms: Forms,
     pub places: Arc<Places>,
+    /// A warning about the first word that is likelier a comment or a quotation than the symbol that it is.
+    pub doubt: Option<String>,
 }
 
 impl File {
@@ -53,8 +55,13 @@ impl File {
             Style::Mexprs => read_mexpr_forms,
             Style::Sectorlisp => sector::read_forms,
         };
-        let (forms, places) = reading.with_places(source, |reading| reader(source, reading))?;
-        Ok(Self { style, forms, places: places.into() })
+        let (outcome, doubt) = (reading.with_places(source, |reading| reader(source, reading)), reading.doubt.take());
+        // What follows such a word is not what its author meant, so that is the likeliest cause of a syntax error.
+        let (forms, places) = outcome.map_err(|error| match &doubt {
+            Some(doubt) if error.kind() == ErrorKind::Syntax => error.with_advice(doubt.message()),
+            _ => error,
+        })?;
+        Ok(Self { style, forms, places: places.into(), doubt: doubt.map(|doubt| doubt.to_string()) })
     }
 
     /// Reads the file `name`, in the notation of its extension.
@@ -93,7 +100,13 @@ impl File {
         mut evaluate: impl FnMut(&mut Definitions, &Sexp, &mut Ports) -> Result<()>,
     ) -> Result<()> {
         ports.has_input_ended = false;
-        for form in self.forms.iter() {
+        // In sectorlisp, a `READ` may take the forms that follow its own.
+        let mut forms = self.forms.iter();
+        ports.following =
+            forms.clone().filter(|_| self.style == Style::Sectorlisp).map(|form| form.datum.clone()).collect();
+        while let Some(form) = forms.next() {
+            ports.following.pop_front();
+            let waiting = ports.following.len();
             let origin = Some((self.places.clone(), form.span.clone()));
             let definition = |(name, value)| Definition { name, value, known: Sexp::NIL, origin: origin.clone() };
             let outcome = match self.forms.meaning(form, definitions.has("DEFINE"), self.source())? {
@@ -110,6 +123,10 @@ impl File {
                 }
                 Meaning::Expression => evaluate(definitions, &form.datum, ports),
             };
+            forms.by_ref().take(waiting - ports.following.len()).for_each(drop);
+            if ports.has_input_ended || outcome.is_err() {
+                ports.following.clear();
+            }
             if ports.has_input_ended {
                 break;
             }

@@ -8,15 +8,15 @@ use crate::text::excerpt::quoted;
 use crate::text::source::{Source, Span};
 use crate::values::reading::Reading;
 use crate::values::sexp::Sexp;
-use crate::values::sexp::read::{Lexicon, Reader};
+use crate::values::sexp::read::{Lexicon, PLAIN, Reader};
 
 pub(super) const LEXICON: Lexicon = Lexicon {
     atom: |word| Ok(super::symbol(word)),
-    dots: &["."],
     tight_dots: &['·', '∙'],
     quote: Some("QUOTE"),
     backquote: Some(quasiquote::expand),
-    documented: None,
+    doubt: super::advice::of_another_reader,
+    ..PLAIN
 };
 
 /// The top-level forms of a source.
@@ -51,16 +51,33 @@ pub(super) enum Meaning {
 /// Reads the forms of a Lisp source.
 pub(super) fn read_forms(source: &Source, reading: &mut Reading) -> Result<Forms> {
     let mut reader = Reader::new(source, &Lexicon { documented: Some("DEFUN"), ..LEXICON }, reading);
-    let mut forms = Forms::new();
+    let (mut forms, mut define_is_bound) = (Forms::new(), false);
     while {
         reader.skip_blank();
         !reader.scanner.rest().is_empty()
     } {
         let start = reader.scanner.offset;
-        let form = reader.datum()?;
-        forms.push(form, reader.last_dot == Some(2), source, start..reader.scanner.offset, reader.reading)?;
+        let (mut form, mut end) = (reader.datum()?, reader.scanner.offset);
+        let mut is_dotted = reader.last_dot == Some(2);
+        reader.skip_blank();
+        if form.as_symbol() == Some("DEFINE") && !define_is_bound && !reader.scanner.rest().is_empty() {
+            (form, end, is_dotted) = (Sexp::cons(form, name_and_value(&mut reader)?), reader.scanner.offset, true);
+        }
+        forms.push(form, is_dotted, source, start..end, reader.reading)?;
+        let meaning = forms.forms.last().map(|form| forms.meaning(form, define_is_bound, source));
+        define_is_bound |= meaning.is_some_and(|meaning| meaning.is_ok_and(|meaning| meaning.defines_define()));
     }
     Ok(forms)
+}
+
+/// Reads what follows a `DEFINE` without parentheses, as `(name . value)`.
+fn name_and_value(reader: &mut Reader) -> Result<Sexp> {
+    let name = reader.datum()?;
+    reader.skip_blank();
+    if reader.scanner.rest().strip_prefix('.').is_some_and(|rest| rest.starts_with(char::is_whitespace)) {
+        reader.scanner.advance();
+    }
+    Ok(Sexp::cons(name, reader.datum()?))
 }
 
 /// Reads a text that is one S-expression, whatever that means as a program.
@@ -163,7 +180,7 @@ impl Forms {
         Ok(())
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &Form> {
+    pub fn iter(&self) -> impl Iterator<Item = &Form> + Clone {
         self.forms.iter()
     }
 

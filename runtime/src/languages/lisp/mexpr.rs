@@ -11,7 +11,7 @@ use crate::text::source::Source;
 use crate::values::dag::Hole;
 use crate::values::reading::Reading;
 use crate::values::sexp::Sexp;
-use crate::values::sexp::read::Reader;
+use crate::values::sexp::read::{Lexicon, Reader};
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Operator {
@@ -54,7 +54,11 @@ struct Parser<'a> {
 
 /// Reads the forms of a source in M-expressions. `;;`, or `#` and a space, start a comment.
 pub(super) fn read_mexpr_forms(source: &Source, reading: &mut Reading) -> Result<Forms> {
-    let mut parser = Parser { reader: Reader::new(source, &LEXICON, reading), open: Vec::new(), brackets: 0 };
+    let mut parser = Parser {
+        reader: Reader::new(source, &Lexicon { tight_dots: &['·', '∙', '.'], ..LEXICON }, reading),
+        open: Vec::new(),
+        brackets: 0,
+    };
     let mut forms = Forms::new();
     while !parser.blank().rest().is_empty() {
         let start = parser.reader.scanner.offset;

@@ -145,10 +145,11 @@ impl Code for Program {
 
     fn warning(&self) -> Option<String> {
         let (forms, source) = (&self.file.forms, self.file.source());
-        forms.has_only_definitions(source).then(|| {
+        let doubt = self.files().find_map(|file| file.doubt.clone());
+        doubt.or(forms.has_only_definitions(source).then(|| {
             let name = source.name().unwrap_or("the source");
             format!("{name} has only definitions; add an expression, or name it with `--import` to call them from another source")
-        })
+        }))
     }
 
     fn run(&self, settings: &Settings, input: &mut dyn Read, output: &mut dyn Write) -> Result<()> {

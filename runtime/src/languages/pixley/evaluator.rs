@@ -51,7 +51,7 @@ impl Evaluator {
     }
 
     /// Under an interpreter it is that which fails. A direct run fails alike, and has the words and the place.
-    pub(super) fn with_direct_errors(&self, run: impl Fn(Self) -> Result<Sexp>) -> Result<Sexp> {
+    pub(super) fn with_direct_errors(&self, mut run: impl FnMut(Self) -> Result<Sexp>) -> Result<Sexp> {
         run(*self).map_err(|error| {
             let is_indirect = error.kind() == ErrorKind::Eval && (self.shared.tower > 0 || self.shared.collapse);
             let direct = is_indirect.then(|| run(self.tower(0).collapse(false)).err()).flatten();

@@ -13,14 +13,15 @@
 use super::evaluator::{Evaluator, execute};
 use super::flow::{Flow, Kind};
 use super::resolve::{Entry, resolve};
-use super::values::{FALSE, TRUE, export, import, new_heap};
+use super::values::{FALSE, TRUE, export, import, is_procedure, new_heap};
 use super::{anf, binding, form};
 use crate::budget::Budget;
-use crate::engines::lists::code::Purpose;
+use crate::engines::lists::code::{Code, Purpose};
 use crate::engines::lists::form::Program;
-use crate::engines::lists::heap::Store;
+use crate::engines::lists::heap::{Heap, Ref, Store};
 use crate::engines::lists::label::{Name, Parameter};
 use crate::engines::lists::listing::{Listing, Style};
+use crate::engines::lists::machine::{Executable, Machine};
 use crate::error::Result;
 use crate::languages::function::{Handle, ListFunction, Load, Loading, function_type};
 use crate::values::arguments::Arguments;
@@ -57,6 +58,46 @@ impl Evaluator {
         self.with_direct_errors(|evaluator| evaluator.compile(program)?.call_on(&arguments))
     }
 
+    /// The value of `program`, or if that is a procedure and `input` gives an argument, its result on that. The program is
+    /// evaluated once, and `input` is asked only if it gives a procedure or is sure to unless it fails.
+    pub(super) fn eval_and_apply(
+        &self,
+        program: &Sexp,
+        input: &mut dyn FnMut() -> Result<Option<Sexp>>,
+    ) -> Result<Sexp> {
+        match kind_of_the_value(program, &Budget::new(self.shared.limits), |kind, _, _| kind)? {
+            Kind::Nothing | Kind::Data => self.eval(program),
+            Kind::Only(_) => input()?.map_or_else(|| self.eval(program), |argument| self.apply(program, argument)),
+            Kind::Any => self.with_direct_errors(|evaluator| evaluator.apply_if_a_procedure(program, input)),
+        }
+    }
+
+    /// One function is run twice in one heap. On the empty list it gives the list of the program's value, and on the list of a
+    /// procedure and an argument it makes that call.
+    fn apply_if_a_procedure(&self, program: &Sexp, input: &mut dyn FnMut() -> Result<Option<Sexp>>) -> Result<Sexp> {
+        let (mut budget, rest, nil) =
+            (Budget::new(self.shared.limits), || Sexp::symbol("rest"), || form("quote", [Sexp::NIL]));
+        let value = form("lambda", [Sexp::NIL, form("cons", [self.under_tower(program, &budget)?, nil()])]);
+        let call =
+            binding(PARAMETERS[0], form("car", [form("cdr", [rest()])]), call_on_parameters(1, self.shared.tower));
+        let first = Sexp::list([form("equal?", [rest(), nil()]), form("value", [])]);
+        let either = form("cond", [first, form("else", [binding("program", form("car", [rest()]), call)])]);
+        let whole = binding("value", value, form("lambda", [form("rest", []), either]));
+        let (translation, mut heap) = self.translate(&whole, Entry::Procedure(1), Purpose::Running, &budget)?;
+        let code = Executable::Instructions(Code::new(&translation, Purpose::Running, &mut budget)?);
+        let run = |argument, heap: &mut Heap| {
+            execute(&code, &[argument], &mut Machine::with_stack(Vec::new(), &budget), heap, &budget, None)
+        };
+
+        let listed = run(Ref::NIL, &mut heap)?;
+        let mut value = heap.items(listed).next().expect("the value is in a list");
+        if let Some(argument) = is_procedure(value, &heap).then(&mut *input).transpose()?.flatten() {
+            let arguments = heap.copy_in(&Sexp::list([argument]), &mut budget.scope())?;
+            value = run(heap.cons(value, arguments), &mut heap)?;
+        }
+        export(value, &mut heap, &mut budget)
+    }
+
     /// `program` with its tower as a function of the list of arguments, and the constants of that.
     pub(super) fn prepare(&self, program: &Sexp, budget: &Budget) -> Result<(Program, Store)> {
         let caller = form("lambda", [form("rest", []), calls_from(0, self.shared.tower)]);
@@ -85,15 +126,26 @@ impl Evaluator {
     }
 }
 
-/// The parameters of the one lambda that the value of `program` can be, if a caller could pass them.
-fn parameters_of_the_value(program: &Sexp, budget: &Budget) -> Result<Option<Vec<Sexp>>> {
+/// What `look` makes of the kind of value that `program` may have.
+fn kind_of_the_value<T>(
+    program: &Sexp,
+    budget: &Budget,
+    look: impl FnOnce(Kind, &anf::Program, &Heap) -> T,
+) -> Result<T> {
     let (mut heap, stage) = (new_heap(budget), budget.stage());
     let program = resolve(import(program, &mut heap, &stage)?, Entry::Value, &heap, &stage)?;
     let value = program.blocks[program.lambdas[anf::Program::MAIN].body].result;
-    let Kind::Only(lambda) = Flow::of(&program, false, &stage)?.kind(value) else { return Ok(None) };
-    let anf::Lambda { arity, parameters, .. } = &program.lambdas[lambda];
-    let names = parameters.iter().map(|&parameter| heap.constant(program.names[parameter]?));
-    Ok(names.collect::<Option<_>>().filter(|_| !arity.has_rest() && parameters.len() <= PARAMETERS.len()))
+    Ok(look(Flow::of(&program, false, &stage)?.kind(value), &program, &heap))
+}
+
+/// The parameters of the one lambda that the value of `program` can be, if a caller could pass them.
+fn parameters_of_the_value(program: &Sexp, budget: &Budget) -> Result<Option<Vec<Sexp>>> {
+    kind_of_the_value(program, budget, |kind, program, heap| {
+        let Kind::Only(lambda) = kind else { return None };
+        let anf::Lambda { arity, parameters, .. } = &program.lambdas[lambda];
+        let names = parameters.iter().map(|&parameter| heap.constant(program.names[parameter]?));
+        names.collect::<Option<_>>().filter(|_| !arity.has_rest() && parameters.len() <= PARAMETERS.len())
+    })
 }
 
 /// The call of the program on the first so many parameters.

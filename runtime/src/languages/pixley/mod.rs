@@ -30,10 +30,9 @@ use crate::error::{Error, Result};
 use crate::text::source::Source;
 use crate::values::reading::Reading;
 use crate::values::sexp::Sexp;
-use crate::values::sexp::read::{Lexicon, Reader};
+use crate::values::sexp::read::{Lexicon, PLAIN, Reader, scheme_boolean};
 
-const LEXICON: Lexicon =
-    Lexicon { atom, dots: &["."], tight_dots: &[], quote: Some("quote"), backquote: None, documented: None };
+const LEXICON: Lexicon = Lexicon { atom, is_scheme: true, ..PLAIN };
 
 /// What Scheme would read as something that Pixley lacks is not taken for a symbol.
 fn atom(word: &str) -> Result<Sexp> {
@@ -41,11 +40,11 @@ fn atom(word: &str) -> Result<Sexp> {
         values::PROCEDURE_NAME => Err(values::printed_procedure()),
         _ if word.contains('"') => Err(Error::syntax("Pixley has no strings; a quoted symbol or list may serve")),
         _ if word.starts_with(['`', ',']) => Err(Error::syntax("Pixley has no quasi-quotation; build it with `cons`")),
-        _ => Ok(Sexp::symbol(word)),
+        _ => Ok(Sexp::symbol(scheme_boolean(word).unwrap_or(word))),
     }
 }
 
-/// Reads a Pixley program or datum. `'x` is `(quote x)`, and `;` starts a comment.
+/// Reads a Pixley program or datum. `'x` is `(quote x)`, and the comments are Scheme's.
 ///
 /// ```
 /// use metacircular::pixley;
@@ -58,7 +57,16 @@ pub fn read(source: impl Into<Source>) -> Result<Sexp> {
 }
 
 fn read_with(source: &Source, reading: &mut Reading) -> Result<Sexp> {
-    Reader::new(source, &LEXICON, reading).only()
+    let mut reader = Reader::new(source, &LEXICON, reading);
+    reader.skip_comments()?;
+    let (start, program) = (reader.scanner.offset, reader.datum()?);
+    let span = start..reader.scanner.offset;
+    reader.skip_comments()?;
+    reader.scanner.finish("the end of the text after one expression").map(|()| program.clone()).map_err(|error| {
+        let is_a_definition = program.iter().next().is_some_and(|first| first.as_symbol() == Some("define"));
+        let message = "Pixley has no `define`, and a program is one expression; write `(let* ((name value) ...) body)`";
+        if is_a_definition { Error::syntax(message).at(source, span) } else { error }
+    })
 }
 
 /// The value of `program`. The booleans in it are the symbols `#t` and `#f`, and a procedure is `#<procedure>`.

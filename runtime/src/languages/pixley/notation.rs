@@ -3,7 +3,6 @@
 use std::io::{Read, Write};
 
 use super::checks::mistakes;
-use super::values::was_procedure;
 use super::workspace::Definitions;
 use super::{Evaluator, LEXICON, binding, form, read_with};
 use crate::budget::Budget;
@@ -58,13 +57,16 @@ impl Program {
 /// The value of `program`. If that is a procedure, it is called on the input, unless there is none. Otherwise the input is
 /// not read.
 pub(super) fn result(program: &Sexp, settings: &Settings, input: &mut dyn Read) -> Result<Sexp> {
-    let evaluator = Evaluator::of(settings);
-    let value = evaluator.eval(program)?;
-    if !was_procedure(&value) || settings.apply == Some(false) {
-        return Ok(value);
+    let (evaluator, mut input) = (Evaluator::of(settings), Some(input));
+    if settings.apply == Some(false) {
+        return evaluator.eval(program);
     }
-    read_argument(input, &LEXICON, settings.shared.limits)?
-        .map_or(Ok(value), |argument| evaluator.apply(program, argument))
+    // A failure under a tower is run again, and must then have the same input.
+    let mut argument = Ok(None);
+    evaluator.eval_and_apply(program, &mut || {
+        input.take().into_iter().for_each(|input| argument = read_argument(input, &LEXICON, settings.shared.limits));
+        argument.clone()
+    })
 }
 
 pub(super) fn trace(program: &Sexp, settings: &Settings, input: &mut dyn Read) -> Result<Trace> {

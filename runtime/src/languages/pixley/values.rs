@@ -75,7 +75,7 @@ pub(super) fn hide_insides(with_insides: &Sexp, budget: &mut Budget) -> Result<S
     with_insides.0.fold(name_of_procedure, rebuild).map(Sexp)
 }
 
-fn is_procedure(value: Ref, heap: &Heap) -> bool {
+pub(super) fn is_procedure(value: Ref, heap: &Heap) -> bool {
     matches!(heap.split(value), Some([PROCEDURE, _]))
 }
 

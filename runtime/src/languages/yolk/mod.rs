@@ -19,7 +19,7 @@ use crate::text::excerpt::{quoted, suggestion};
 use crate::text::source::Source;
 use crate::values::reading::Reading;
 use crate::values::sexp::Sexp;
-use crate::values::sexp::read::{Lexicon, Reader};
+use crate::values::sexp::read::{Lexicon, PLAIN, Reader};
 
 /// The seven atoms, in the order of their numbers in the heap.
 const ATOMS: [&str; 7] = ["ifeq", "quote", "head", "tail", "cons", "arg", "self"];
@@ -32,7 +32,7 @@ const CONS: Ref = Ref::atom(5);
 const ARG: Ref = Ref::atom(6);
 const SELF: Ref = Ref::atom(7);
 
-const LEXICON: Lexicon = Lexicon { atom, dots: &[], tight_dots: &[], quote: None, backquote: None, documented: None };
+const LEXICON: Lexicon = Lexicon { atom, dots: &[], quote: None, ..PLAIN };
 
 fn atom(word: &str) -> Result<Sexp> {
     if ATOMS.contains(&word) {

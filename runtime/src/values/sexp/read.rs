@@ -19,7 +19,8 @@ pub(crate) struct Lexicon {
     pub atom: fn(&str) -> Result<Sexp>,
     /// The words that separate the halves of a pair.
     pub dots: &'static [&'static str],
-    /// The characters that do so even where they touch a word.
+    /// The characters that do so even where they touch a word. A `.` among them is still a letter between two digits, beside
+    /// another, and at the end of a list.
     pub tight_dots: &'static [char],
     /// The symbol that `'x` puts before `x`.
     pub quote: Option<&'static str>,
@@ -27,15 +28,21 @@ pub(crate) struct Lexicon {
     pub backquote: Option<fn(&Sexp, &mut Reading) -> Result<Sexp>>,
     /// A top-level list that starts with this may have a string as its fourth item but not its last, which is dropped.
     pub documented: Option<&'static str>,
+    /// Whether square brackets are parentheses, and `#| |#` and `#;` are comments.
+    pub is_scheme: bool,
+    /// What a word would mean elsewhere, if it is likelier meant so than as a symbol.
+    pub doubt: fn(&str) -> Option<&'static str>,
 }
 
-const PLAIN: Lexicon = Lexicon {
+pub(crate) const PLAIN: Lexicon = Lexicon {
     atom: |word| Ok(Sexp::symbol(word)),
     dots: &["."],
     tight_dots: &[],
     quote: Some("quote"),
     backquote: None,
     documented: None,
+    is_scheme: false,
+    doubt: |_| None,
 };
 
 fn ends_word(c: char) -> bool {
@@ -46,6 +53,12 @@ pub(super) fn is_in_word(c: char) -> bool {
     !ends_word(c) && !is_invisible(c) && c != char::REPLACEMENT_CHARACTER
 }
 
+/// The short spelling of a boolean of Scheme.
+pub(crate) fn scheme_boolean(word: &str) -> Option<&'static str> {
+    let spellings = [("#t", "#t"), ("#true", "#t"), ("#f", "#f"), ("#false", "#f")];
+    spellings.into_iter().find(|(spelling, _)| spelling.eq_ignore_ascii_case(word)).map(|(_, short)| short)
+}
+
 /// Something that has begun and waits for the next datum.
 enum Open {
     /// A list whose items so far are on the item stack from `first` on, with the number that came before its dot.
@@ -53,6 +66,8 @@ enum Open {
         first: usize,
         dot: Option<usize>,
     },
+    /// `#;`, which drops it.
+    Comment,
     Quote(&'static str),
     Backquote(fn(&Sexp, &mut Reading) -> Result<Sexp>),
     Comma(Hole),
@@ -92,14 +107,53 @@ impl<'a> Reader<'a> {
     /// Reads a text that is exactly one datum.
     pub fn only(mut self) -> Result<Sexp> {
         let value = self.datum()?;
-        self.skip_blank();
+        self.skip_comments()?;
         self.scanner.finish("the end of the text after one expression")?;
         Ok(value)
+    }
+
+    /// Skips what is blank, and what `#;` drops.
+    pub fn skip_comments(&mut self) -> Result<()> {
+        loop {
+            self.skip_blank();
+            match self.scanner.rest().get(..2).filter(|_| self.lexicon.is_scheme) {
+                Some("#;") => self.scanner.offset += 2,
+                Some("#|") => return Err(self.unclosed_comment()),
+                _ => return Ok(()),
+            }
+            self.datum()?;
+        }
+    }
+
+    /// Skips a `#| |#` with those inside it, if one comes next and is closed.
+    fn skip_block_comment(&mut self) -> bool {
+        let (mut ahead, mut depth) = (self.scanner.clone(), 0);
+        loop {
+            if ahead.eat("#|") {
+                depth += 1;
+            } else if depth > 0 && ahead.eat("|#") {
+                depth -= 1;
+                if depth == 0 {
+                    self.scanner = ahead;
+                    return true;
+                }
+            } else if depth == 0 || ahead.advance().is_none() {
+                return false;
+            }
+        }
+    }
+
+    fn unclosed_comment(&mut self) -> Error {
+        let start = std::mem::replace(&mut self.scanner.offset, self.scanner.source.text().len());
+        self.scanner.unclosed(start..start + 2)
     }
 
     pub fn skip_blank(&mut self) {
         while {
             self.scanner.skip_blank(";");
+            while self.lexicon.is_scheme && self.skip_block_comment() {
+                self.scanner.skip_blank(";");
+            }
             self.lexicon.backquote.is_some() && self.level == 0 && self.scanner.peek() == Some(',')
         } {
             self.check_comma("white space outside a backquote");
@@ -159,11 +213,14 @@ impl<'a> Reader<'a> {
     /// Reads one token, and returns the datum that it completes.
     fn token(&mut self) -> Result<Option<(Sexp, Span)>> {
         self.reading.budget.reserve_nodes(1)?;
-        let start = self.scanner.offset;
+        let (start, is_scheme) = (self.scanner.offset, self.lexicon.is_scheme);
         let opened = match (self.scanner.peek(), self.lexicon.quote, self.lexicon.backquote) {
             (None, ..) => return Err(self.unfinished()),
             (Some(')'), ..) => return self.close().map(Some),
-            (Some('('), ..) => Open::List { first: self.items.len(), dot: None },
+            (Some(']'), ..) if is_scheme => return self.close().map(Some),
+            (Some(c @ ('(' | '[')), ..) if c == '(' || is_scheme => Open::List { first: self.items.len(), dot: None },
+            _ if is_scheme && self.scanner.eat("#;") => Open::Comment,
+            _ if is_scheme && self.scanner.rest().starts_with("#|") => return Err(self.unclosed_comment()),
             (Some('\''), Some(quote), _) => Open::Quote(quote),
             (Some('`'), _, Some(expand)) => {
                 self.level += 1;
@@ -210,13 +267,25 @@ impl<'a> Reader<'a> {
     }
 
     fn word(&mut self) -> Result<Option<Sexp>> {
-        let (commas, tight_dots) = (self.lexicon.backquote.is_some(), self.lexicon.tight_dots);
         if self.scanner.peek() == Some(',') {
             self.check_comma("a symbol, or the start of one");
         }
-        let word = self.scanner.take_while(|c| is_in_word(c) && !(commas && c == ',') && !tight_dots.contains(&c));
-        let is_at_a_dot = self.scanner.rest().starts_with(tight_dots);
-        if !is_at_a_dot && self.scanner.peek().is_some_and(|c| !ends_word(c) && c != ',') {
+        let (rest, commas) = (self.scanner.rest(), self.lexicon.backquote.is_some());
+        let is_a_delimiter = |c| ends_word(c) || commas && c == ',' || self.lexicon.is_scheme && matches!(c, '[' | ']');
+        let is_a_tight_dot = |at: usize, c: char| {
+            let (before, after) = (&rest[..at], &rest[at + c.len_utf8()..]);
+            let is_in_a_number =
+                || before.ends_with(|c: char| c.is_ascii_digit()) && after.starts_with(|c: char| c.is_ascii_digit());
+            let is_a_letter = || {
+                before.ends_with('.') || after.starts_with('.') || at > 0 && after.starts_with(')') || is_in_a_number()
+            };
+            self.lexicon.tight_dots.contains(&c) && !(c == '.' && is_a_letter())
+        };
+        let end = rest.char_indices().find(|&(at, c)| !is_in_word(c) || is_a_delimiter(c) || is_a_tight_dot(at, c));
+        let word = &rest[..end.map_or(rest.len(), |(at, _)| at)];
+        let is_at_a_dot = end.is_some_and(|(at, c)| is_a_tight_dot(at, c));
+        self.scanner.offset += word.len();
+        if !is_at_a_dot && end.is_some_and(|(_, c)| !is_a_delimiter(c)) {
             return Err(self.scanner.unexpected("a symbol"));
         }
         if self.lexicon.dots.contains(&word) || word.is_empty() && is_at_a_dot && self.scanner.advance().is_some() {
@@ -231,7 +300,11 @@ impl<'a> Reader<'a> {
         if let Some(atom) = self.words.get(word) {
             return Ok(Some(atom.clone()));
         }
-        let atom = match self.reading.holes.meet_marked(word)? {
+        if let Some(doubt) = (self.lexicon.doubt)(word) {
+            self.reading.note_doubt(doubt, self.scanner.source, self.scanner.offset - word.len()..self.scanner.offset);
+        }
+        let is_a_boolean = self.lexicon.is_scheme && !self.reading.holes.has(word) && scheme_boolean(word).is_some();
+        let atom = match if is_a_boolean { None } else { self.reading.holes.meet_marked(word)? } {
             Some(hole) => self.reading.holes.sexp(hole),
             None => (self.lexicon.atom)(word)?,
         };
@@ -244,8 +317,12 @@ impl<'a> Reader<'a> {
         let (first, dot, opening) = match self.open.pop() {
             Some((Open::List { first, dot }, opening)) => (first, dot, opening),
             Some(_) => return Err(self.scanner.unexpected("an expression")),
-            None => return Err(Error::syntax("this `)` closes nothing")),
+            None => return Err(Error::syntax(format!("this `{}` closes nothing", &self.scanner.rest()[..1]))),
         };
+        let closer = if self.scanner.source.text()[opening.start..].starts_with('[') { "]" } else { ")" };
+        if !self.scanner.rest().starts_with(closer) {
+            return Err(self.scanner.unexpected(&format!("`{closer}`")));
+        }
         if dot == Some(self.items.len()) {
             return Err(self.scanner.unexpected("an expression after the dot"));
         }
@@ -274,6 +351,7 @@ impl<'a> Reader<'a> {
                 return Ok(None);
             }
             value = match self.open.pop() {
+                Some((Open::Comment, _)) => return Ok(None),
                 Some((Open::Quote(quote), _)) => Sexp::prepend([Sexp::symbol(quote), value], Sexp::NIL),
                 Some((Open::Backquote(expand), mark)) => {
                     self.level -= 1;
@@ -321,6 +399,6 @@ pub(crate) fn read_argument(input: &mut dyn Read, lexicon: &'static Lexicon, lim
     let mut reading = Reading::new(limits);
     let source = Source::decode("<input>", &reading.budget.read_all(input)?)?;
     let mut reader = Reader::new(&source, lexicon, &mut reading);
-    reader.skip_blank();
+    reader.skip_comments()?;
     if reader.scanner.rest().is_empty() { Ok(None) } else { reader.only().map(Some) }
 }

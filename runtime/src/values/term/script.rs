@@ -70,6 +70,11 @@ impl FreeNames {
         self.indices.get(name).copied()
     }
 
+    /// Forgets all but the first so many.
+    pub fn truncate(&mut self, count: usize) {
+        self.by_index.drain(count..).for_each(|name| _ = self.indices.remove(&name));
+    }
+
     /// Gives a new name the next index.
     pub fn add(&mut self, name: &str) -> u32 {
         let index = self.by_index.len() as u32;

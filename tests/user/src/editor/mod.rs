@@ -42,7 +42,7 @@ fn tokens_that_touch_are_one_name() {
 fn so_they_are_in_patterns() {
     check(sexp_match!(sexp! { (null? x) }, { (null? #it) => it, _ => sexp! { no } }), "x");
     check(lisp_match!(lisp! { (a-b x) }, { (a-b #it) => it, _ => lisp! { no } }), "X");
-    check(term_match!(bruijn! { (+1u) 3 }, { (+1u) #it => it, _ => bruijn! { 0 } }), "3");
+    check(term_match!(bruijn! { #![allow(warnings)] (+1u) 3 }, { (+1u) #it => it, _ => bruijn! { 0 } }), "3");
 }
 
 #[test]

@@ -19,6 +19,9 @@ use crate::values::template::NO_FUNCTION;
 use crate::values::term::Term;
 use crate::values::term::quote::quote_within;
 
+/// No mixfix operator of the library has more parts and operands.
+const LONGEST_IN_THE_LIBRARY: usize = 12;
+
 enum Item {
     Operand(Meaning),
     Operator(Span),
@@ -220,6 +223,15 @@ impl Reader<'_> {
                 .unwrap_or_default();
             let symbols = &self.source.text()[span.clone()];
             let (infix, prefix) = (format!("…{symbols}…"), format!("{symbols}‣"));
+            let in_the_library =
+                |name: &&String| self.scope.get(name).is_none() && advice::whereabouts("", name).is_some();
+            let starts: Vec<String> = (1..=chain.len().min(LONGEST_IN_THE_LIBRARY))
+                .map(|length| chain.iter().take(length).map(piece).collect())
+                .collect();
+            let alone = [&prefix].into_iter().filter(|_| position == 0);
+            if let Some(name) = starts[position.min(starts.len())..].iter().rev().chain(alone).find(in_the_library) {
+                return self.undefined(name).at(self.source, span);
+            }
             let error = match (self.scope.get(&infix), self.scope.get(&prefix)) {
                 (Some(_), _) if position > 1 => {
                     Error::syntax(format!("{} takes one term on each side; put `(f x)` in parentheses", quoted(infix)))

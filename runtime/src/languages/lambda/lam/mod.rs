@@ -2,24 +2,30 @@
 //!
 //! A source is definitions that each start a line, and then a term. `words` cuts it up, `reader` turns one term into
 //! steps, and `build` makes the term from those. A definition is shared where it is used, not copied.
+//!
+//! A source is first read in the [strict manner](Manner::Strict), and only if that fails in the lenient one. So no spelling
+//! that is allowed for convenience changes what a valid source means.
 
+mod advice;
 mod build;
 mod reader;
+mod respell;
 mod words;
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::error::{Error, ErrorKind, Remedy, Result};
-use crate::text::excerpt::quoted;
+use crate::error::{Error, ErrorKind, Result};
 use crate::text::scanner::Scanner;
 use crate::text::source::Source;
 use crate::values::reading::Reading;
 use crate::values::term::Term;
 use crate::values::term::script::{FreeNames, Script};
+use advice::Signs;
 pub(super) use build::Built;
 use reader::{Extent, Reader};
+use words::{Heading, Manner};
 
 /// Reads a term with named variables, as a `.lam` file has it: `\x.` or `λx.`, comments, `let`, and definitions.
 ///
@@ -42,26 +48,37 @@ pub(super) struct Definitions {
     /// Whether terms are built with their labels too.
     pub keeps_labels: bool,
     terms: FxHashMap<String, Built>,
+    /// The length of the longest name among those.
+    longest_name: usize,
+    /// Whether some name among those has several letters.
+    has_words: bool,
+    /// What each definition of the source that is being read has hidden, to be put back if it must be read again.
+    hidden: Vec<(String, Option<Built>)>,
     pub free: Arc<FreeNames>,
     /// About the last source.
     pub warning: Option<String>,
 }
 
-/// What makes a source with [`Script::Words`] look as if it were meant for another script.
-#[derive(Default)]
-struct Signs {
-    /// An abstraction whose body is just its binder, where that has several letters: `λpq.pq`.
-    word_for_itself: Option<String>,
-    /// Whether a name that is not bound starts with a letter of one that is: `λqp.p`.
-    has_unbound_letters: bool,
-    binds_numbers: bool,
-    binds_words: bool,
+/// One try at reading a source.
+struct Pass {
+    manner: Manner,
+    signs: Signs,
 }
 
 impl Definitions {
     pub fn new(script: Script) -> Self {
-        let (terms, free, warning) = Default::default();
-        Self { script, keeps_free: script == Script::Letters, keeps_labels: false, terms, free, warning }
+        let (terms, longest_name, has_words, hidden, free, warning) = Default::default();
+        Self {
+            script,
+            keeps_free: script == Script::Letters,
+            keeps_labels: false,
+            terms,
+            longest_name,
+            has_words,
+            hidden,
+            free,
+            warning,
+        }
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
@@ -70,18 +87,23 @@ impl Definitions {
 
     /// Makes the definitions of `source`, and gives its term if it has one.
     pub fn read(&mut self, source: &Source, reading: &mut Reading) -> Result<Option<Built>> {
-        self.with_signs(source, reading, |this, reading, signs| {
-            let (mut scanner, mut has_definitions) = (Scanner::new(source), false);
-            while let Some((name, margin)) = words::start_of_definition(&mut scanner) {
-                let value =
-                    Reader::new(&mut scanner, this, reading, signs).read(Some(name), Extent::Indented(margin))?;
+        self.in_either_manner(source, reading, |this, source, reading, pass| {
+            let (mut scanner, mut last_margin) = (Scanner::new(source), None);
+            while let Some(Heading { name, parameters, margin }) =
+                pass.manner.heading(&mut scanner, last_margin.unwrap_or(0))
+            {
+                let value = Reader::new(&mut scanner, this, reading, pass).read(
+                    Some(name),
+                    &parameters,
+                    Extent::Indented(margin),
+                )?;
                 this.define(name, value, reading)?;
-                has_definitions = true;
+                last_margin = Some(margin);
             }
-            if has_definitions && scanner.rest().is_empty() {
+            if last_margin.is_some() && scanner.rest().is_empty() {
                 return Ok(None);
             }
-            Reader::new(&mut scanner, this, reading, signs).read(None, Extent::Rest).map(Some)
+            Reader::new(&mut scanner, this, reading, pass).read(None, &[], Extent::Rest).map(Some)
         })
     }
 
@@ -96,8 +118,8 @@ impl Definitions {
     /// Defines `name` as the whole of `source`. In that, the name keeps its earlier meaning if it has one.
     pub fn define_as(&mut self, name: &str, source: &Source, reading: &mut Reading) -> Result<()> {
         let itself = (!self.terms.contains_key(name)).then_some(name);
-        let value = self.with_signs(source, reading, |this, reading, signs| {
-            Reader::new(&mut Scanner::new(source), this, reading, signs).read(itself, Extent::Rest)
+        let value = self.in_either_manner(source, reading, |this, source, reading, pass| {
+            Reader::new(&mut Scanner::new(source), this, reading, pass).read(itself, &[], Extent::Rest)
         })?;
         self.define(name, value, reading)
     }
@@ -107,7 +129,9 @@ impl Definitions {
         if self.keeps_labels && value.labelled.is_closed() {
             value.labelled = Term::definition(name, value.labelled);
         }
-        self.terms.insert(name.to_owned(), value);
+        self.longest_name = self.longest_name.max(name.len());
+        self.has_words |= name.chars().filter(|c| c.is_alphabetic()).nth(1).is_some();
+        self.hidden.push((name.to_owned(), self.terms.insert(name.to_owned(), value)));
         Ok(())
     }
 
@@ -120,39 +144,59 @@ impl Definitions {
         Ok(Arc::make_mut(&mut self.free).add(name))
     }
 
-    /// Runs `read`. If the source looks like another script's, the error or the warning says so.
-    fn with_signs<T>(
+    /// Runs `read` on `source`. If that looks like another notation's, the error or the warning says so.
+    fn in_either_manner<T>(
         &mut self,
         source: &Source,
         reading: &mut Reading,
-        read: impl FnOnce(&mut Self, &mut Reading, &mut Signs) -> Result<T>,
+        read: impl Fn(&mut Self, &Source, &mut Reading, &mut Pass) -> Result<T>,
     ) -> Result<T> {
-        let mut signs = Signs::default();
-        let outcome = read(self, reading, &mut signs);
-        self.warning = None;
-        if self.script != Script::Words {
-            return outcome;
+        let (limits, free_names) = (reading.budget.limits(), self.free.by_index().len());
+        (self.warning, self.hidden) = (None, Vec::new());
+        let mut attempt = |this: &mut Self, text: &str, manner: fn(&Source) -> Manner| {
+            let respelled = Source::from(text);
+            let mut pass = Pass { manner: manner(&respelled), signs: Signs::default() };
+            match read(this, &respelled, reading, &mut pass) {
+                Ok(value) => Ok((value, pass.signs.warning(&respelled, this, limits))),
+                Err(error) => Err((respell::in_the_original(error, text, source), pass.signs)),
+            }
+        };
+        let text =
+            if self.script == Script::Letters { respell::without_latex(source.text()) } else { source.text().into() };
+        let outcome = attempt(self, &text, |_| Manner::Strict).or_else(|strict| {
+            if strict.0.kind() != ErrorKind::Syntax {
+                return Err(strict);
+            }
+            self.forget_the_source(free_names);
+            // The manner that has got further is likelier the one that was meant.
+            let is_further =
+                |lenient: &Error| lenient.position() > strict.0.position() || lenient.kind() != ErrorKind::Syntax;
+            attempt(self, &respell::with_plain_characters(&text), Manner::lenient_for)
+                .map_err(|lenient| if is_further(&lenient.0) { lenient } else { strict.clone() })
+        });
+        self.hidden = Vec::new();
+        match outcome {
+            Ok((value, warning)) => {
+                self.warning = warning;
+                Ok(value)
+            }
+            Err((error, signs)) if error.kind() == ErrorKind::Syntax => {
+                Err(signs.advise(error, source, self.script, limits))
+            }
+            Err((error, _)) => Err(error),
         }
-        let limits = reading.budget.limits();
-        let reads_as = |script| Self::new(script).term(source, &mut Reading::new(limits)).is_ok();
-        match &outcome {
-            Err(error) if error.kind() != ErrorKind::Syntax => {}
-            Err(error) if signs.has_unbound_letters && reads_as(Script::Letters) => {
-                return Err(error.clone().with_advice("in the notation `textbook`, each letter is a variable"));
-            }
-            Err(error) if error.remedy() != Some(Remedy::FreeNames) && reads_as(Script::Numbers) => {
-                return Err(error.clone().with_advice("the notation `debruijn` would read this"));
-            }
-            Err(_) => {}
-            Ok(_) if signs.binds_numbers && !signs.binds_words => {
-                self.warning = Some("every binder here is a number; for indices, use the notation `debruijn`".into());
-            }
-            Ok(_) => {
-                self.warning = signs.word_for_itself.filter(|_| reads_as(Script::Letters)).map(|word| {
-                    format!("{} is one variable here; in the notation `textbook`, each letter is one", quoted(word))
-                });
-            }
+    }
+
+    /// Undoes the definitions of the source that is being read, and forgets all but the first so many free names.
+    fn forget_the_source(&mut self, free_names: usize) {
+        while let Some((name, hidden)) = self.hidden.pop() {
+            match hidden {
+                Some(value) => self.terms.insert(name, value),
+                None => self.terms.remove(&name),
+            };
         }
-        outcome
+        if self.free.by_index().len() > free_names {
+            Arc::make_mut(&mut self.free).truncate(free_names);
+        }
     }
 }

@@ -1,10 +1,10 @@
 //! From the text of one term to its [`Steps`].
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::build::{Binder, BinderId, Built, Step, Steps, omega};
 use super::words::{self, is_name, is_number, skip_blank};
-use super::{Definitions, Signs};
+use super::{Definitions, Pass};
 use crate::budget::Budget;
 use crate::error::{Error, Remedy, Result};
 use crate::text::excerpt::{quoted, suggestion};
@@ -13,8 +13,10 @@ use crate::text::source::Span;
 use crate::values::dag::Hole;
 use crate::values::reading::Reading;
 use crate::values::template::NO_FUNCTION;
-use crate::values::term::script::Script;
+use crate::values::term::script::{Script, is_prime_or_subscript};
 use crate::values::term::{Term, data};
+
+const LAMBDA: &str = "lambda";
 
 /// Where a term ends.
 #[derive(Clone, Copy, PartialEq)]
@@ -44,11 +46,30 @@ enum Closer {
     Line,
 }
 
+/// A longer name must stand apart from the letters beside it, which keeps the search for names linear.
+const LONGEST_NAME_IN_A_WORD: usize = 64;
+
+/// What is kept track of where each letter is a variable.
+#[derive(Default)]
+struct Letters<'a> {
+    /// The word that is being read, and whether defined names are looked for in it.
+    word: &'a str,
+    may_have_names: bool,
+    /// How many free letters it has had in a row.
+    free_in_a_row: usize,
+    /// The length of the name that is being defined.
+    own_name: usize,
+    /// The binders since the last term, and whether some `λ` among those has had several.
+    binders: FxHashSet<&'a str>,
+    has_several_binders: bool,
+    bound_twice: Option<&'a str>,
+}
+
 pub(super) struct Reader<'a, 'r> {
     scanner: &'r mut Scanner<'a>,
     definitions: &'r mut Definitions,
     reading: &'r mut Reading,
-    signs: &'r mut Signs,
+    pass: &'r mut Pass,
     steps: Steps<'a>,
     scope: FxHashMap<&'a str, BinderId>,
     /// Those that have no name and are open, the outermost first.
@@ -60,6 +81,7 @@ pub(super) struct Reader<'a, 'r> {
     enclosures: usize,
     /// Whether a term has been read since the last thing was opened.
     has_term: bool,
+    letters: Letters<'a>,
     /// It holds what is needed only until the term is built.
     scratch: Budget,
 }
@@ -69,7 +91,7 @@ impl<'a, 'r> Reader<'a, 'r> {
         scanner: &'r mut Scanner<'a>,
         definitions: &'r mut Definitions,
         reading: &'r mut Reading,
-        signs: &'r mut Signs,
+        pass: &'r mut Pass,
     ) -> Self {
         let (steps, scope, nameless, open, most_open, enclosures, has_term) = Default::default();
         let scratch = reading.budget.scope();
@@ -77,7 +99,8 @@ impl<'a, 'r> Reader<'a, 'r> {
             scanner,
             definitions,
             reading,
-            signs,
+            pass,
+            letters: Letters::default(),
             steps,
             scope,
             nameless,
@@ -89,10 +112,12 @@ impl<'a, 'r> Reader<'a, 'r> {
         }
     }
 
-    /// Reads a term, in which the name `itself` stands for the whole.
-    pub fn read(mut self, itself: Option<&'a str>, extent: Extent) -> Result<Built> {
+    /// Reads a term under a binder for each of `parameters`. The name `itself` stands for the whole.
+    pub fn read(mut self, itself: Option<&'a str>, parameters: &[&'a str], extent: Extent) -> Result<Built> {
+        self.letters.own_name = itself.map_or(0, str::len);
         let itself = itself.map(|name| self.new_binder(name)).transpose()?;
         self.steps.steps.extend(itself.map(Step::BeginValue));
+        self.parameters(parameters)?;
         loop {
             let end_of_token = self.scanner.offset;
             skip_blank(self.scanner);
@@ -112,7 +137,7 @@ impl<'a, 'r> Reader<'a, 'r> {
     fn is_past_definition(&self, end_of_token: usize, margin: usize) -> bool {
         words::column(self.scanner, end_of_token).is_some_and(|column| column <= margin)
             && (self.has_term && self.enclosures == 0
-                || words::start_of_definition(&mut self.scanner.clone()).is_some())
+                || self.pass.manner.heading(&mut self.scanner.clone(), margin).is_some())
     }
 
     /// Reads one token, and tells whether that was the end.
@@ -124,12 +149,18 @@ impl<'a, 'r> Reader<'a, 'r> {
             self.begin(Open::Parenthesis(here))?;
         } else if self.scanner.eat("\\") || self.scanner.eat("λ") {
             self.abstraction()?;
+        } else if self.pass.manner.is_lenient() && self.enclosures == 0 && self.has_term && self.scanner.eat(";") {
+            if extent == Extent::Rest {
+                skip_blank(self.scanner);
+            }
+            return self.close(if extent == Extent::Rest { Closer::Next } else { Closer::Line });
         } else if matches!(self.scanner.peek(), None | Some(')' | ';')) {
             return self.close(Closer::Next);
         } else {
             match self.word() {
                 "" => return Err(self.scanner.unexpected("a term")),
                 "let" => self.definition()?,
+                LAMBDA if self.pass.manner.is_lenient() && !self.is_known(LAMBDA) => self.abstraction()?,
                 "in" => return self.close(Closer::In),
                 name => self.variable(name)?,
             }
@@ -137,7 +168,12 @@ impl<'a, 'r> Reader<'a, 'r> {
         Ok(false)
     }
 
-    /// Among letters, a word is whole only if it has been defined.
+    fn is_known(&self, name: &str) -> bool {
+        self.scope.contains_key(name) || self.definitions.terms.contains_key(name) || self.reading.holes.has(name)
+    }
+
+    /// Among letters, a word is whole only if it has been defined. If some letter of it would be free, the defined names in it
+    /// are whole too.
     fn word(&mut self) -> &'a str {
         if self.definitions.script != Script::Letters {
             return words::word(self.scanner);
@@ -145,15 +181,32 @@ impl<'a, 'r> Reader<'a, 'r> {
         if !words::is_inside_word(self.scanner) {
             let mut ahead = self.scanner.clone();
             let word = words::word(&mut ahead);
-            if self.scope.contains_key(word)
-                || self.definitions.terms.contains_key(word)
-                || self.reading.holes.has(word)
-            {
+            (self.letters.word, self.letters.free_in_a_row) = (word, 0);
+            if self.is_known(word) || word == LAMBDA && self.pass.manner.is_lenient() {
                 *self.scanner = ahead;
                 return word;
             }
+            let mut ahead = self.scanner.clone();
+            let mut letters =
+                std::iter::from_fn(|| Some(words::letter(&mut ahead)).filter(|letter| !letter.is_empty()));
+            self.letters.may_have_names = letters.any(|letter| !is_number(letter) && !self.is_known(letter));
         }
-        words::letter(self.scanner)
+        let (start, letter) = (self.scanner.offset, words::letter(self.scanner));
+        let shortest = if self.is_known(letter) { letter.len() } else { 1 };
+        let name = self.letters.may_have_names.then(|| self.defined_name_at(start, shortest)).flatten();
+        self.scanner.offset = start + name.unwrap_or(letter.len());
+        self.scanner.since(start)
+    }
+
+    /// The length of the longest defined name at `start`, if that is not below `shortest` and no prime follows it.
+    fn defined_name_at(&self, start: usize, shortest: usize) -> Option<usize> {
+        let rest = &self.scanner.source.text()[start..];
+        let is_defined = |name: &str| {
+            self.definitions.terms.contains_key(name) || name.len() == self.letters.own_name && self.is_known(name)
+        };
+        let is_whole = |length| !rest[length..].starts_with(|c: char| is_prime_or_subscript(c) && !c.is_ascii_digit());
+        let longest = self.definitions.longest_name.max(self.letters.own_name).min(LONGEST_NAME_IN_A_WORD);
+        (shortest..=longest).rev().find(|&length| rest.get(..length).is_some_and(is_defined) && is_whole(length))
     }
 
     fn begin(&mut self, open: Open) -> Result<()> {
@@ -187,7 +240,7 @@ impl<'a, 'r> Reader<'a, 'r> {
             self.nameless.push(binder);
             None
         } else {
-            *if is_number(name) { &mut self.signs.binds_numbers } else { &mut self.signs.binds_words } = true;
+            *if is_number(name) { &mut self.pass.signs.binds_numbers } else { &mut self.pass.signs.binds_words } = true;
             self.scope.insert(name, binder)
         };
         Ok(self.steps.binders.push(Binder { name, hides, is_used: false }))
@@ -237,8 +290,14 @@ impl<'a, 'r> Reader<'a, 'r> {
         let mut ahead = self.scanner.clone();
         let names = std::iter::from_fn(|| self.binder_name(&mut ahead)).count();
         let has_dot = [".", "->", "→"].into_iter().any(|dot| ahead.eat(dot));
-        for _ in 0..if has_dot { names.max(1) } else { 1 } {
-            self.read_binder().and_then(|binder| self.parameter(binder))?;
+        let count = if has_dot { names.max(1) } else { 1 };
+        if !matches!(self.steps.steps.last(), Some(Step::BeginAbstraction(_))) {
+            (self.letters.binders, self.letters.has_several_binders, self.letters.bound_twice) = Default::default();
+        }
+        for _ in 0..count {
+            let binder = self.read_binder()?;
+            self.note_letter_bound(self.steps.binders[binder].name, count > 1);
+            self.parameter(binder)?;
         }
         if has_dot {
             *self.scanner = ahead;
@@ -257,13 +316,45 @@ impl<'a, 'r> Reader<'a, 'r> {
         let binder = self.read_binder()?;
         self.step(Step::BeginValue(binder))?;
         self.begin(Open::Value(binder))?;
-        skip_blank(self.scanner);
-        if self.scanner.eat("=") { Ok(()) } else { Err(self.scanner.unexpected("`=`")) }
+        let mut ahead = self.scanner.clone();
+        let Some(parameters) = self.pass.manner.parameters_and_sign(&mut ahead) else {
+            skip_blank(self.scanner);
+            return Err(self.scanner.unexpected("`=`"));
+        };
+        *self.scanner = ahead;
+        self.parameters(&parameters)
+    }
+
+    /// Binds the words on the left of a definition's sign.
+    fn parameters(&mut self, words: &[&'a str]) -> Result<()> {
+        for &word in words {
+            let mut rest = word;
+            while !rest.is_empty() {
+                let after_a_letter = rest.char_indices().skip(1).find(|&(_, c)| !is_prime_or_subscript(c));
+                let length =
+                    after_a_letter.filter(|_| self.definitions.script == Script::Letters).map_or(rest.len(), |it| it.0);
+                let name;
+                (name, rest) = rest.split_at(length);
+                self.new_binder(name).and_then(|binder| self.parameter(binder))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn note_letter_bound(&mut self, letter: &'a str, is_one_of_several: bool) {
+        if self.definitions.script == Script::Letters {
+            let Letters { binders, has_several_binders, bound_twice, .. } = &mut self.letters;
+            *has_several_binders |= is_one_of_several;
+            *bound_twice = bound_twice.or((!binders.insert(letter)).then_some(letter));
+            let sign = &mut self.pass.signs.letter_bound_twice;
+            *sign = sign.take().or(bound_twice.filter(|_| *has_several_binders).map(str::to_owned));
+        }
     }
 
     fn variable(&mut self, name: &str) -> Result<()> {
         // `_0`, `_1` and so on are the free indices of an open term.
         let free_index = || name.strip_prefix('_')?.parse::<u32>().ok().filter(|&index| index <= Term::MAX_INDEX);
+        let free_in_a_row = std::mem::take(&mut self.letters.free_in_a_row) + 1;
         let step = if self.definitions.script == Script::Numbers && is_number(name) {
             self.index(name)?
         } else if let Some(&binder) = self.scope.get(name) {
@@ -282,6 +373,10 @@ impl<'a, 'r> Reader<'a, 'r> {
         } else if is_number(name) {
             return self.numeral(name);
         } else if self.definitions.keeps_free {
+            self.letters.free_in_a_row = free_in_a_row;
+            if free_in_a_row == 3 && self.definitions.script == Script::Letters && self.definitions.has_words {
+                self.pass.signs.free_word.get_or_insert_with(|| self.letters.word.to_owned());
+            }
             Step::Free(self.definitions.free_variable(name, self.reading)?)
         } else {
             return Err(self.unbound(name));
@@ -308,12 +403,19 @@ impl<'a, 'r> Reader<'a, 'r> {
         self.constant(digits, data::unary(number.into()))
     }
 
-    fn index(&self, digits: &str) -> Result<Step> {
+    fn index(&mut self, digits: &str) -> Result<Step> {
         match digits.parse::<u32>().ok().filter(|&number| number <= Term::MAX_INDEX + 1) {
             Some(0) => Err(Error::syntax("there is no index 0 here; the notation `bruijn` counts from 0")),
             Some(number) => Ok(match self.nameless.len().checked_sub(number as usize) {
                 Some(position) => Step::Bound(self.nameless[position]),
-                None => Step::Free(number - 1 - self.nameless.len() as u32),
+                None => {
+                    let is_bound = |digit: u8| (1..=self.nameless.len()).contains(&usize::from(digit - b'0'));
+                    let span = self.scanner.offset - digits.len()..self.scanner.offset;
+                    if digits.len() > 1 && digits.bytes().all(is_bound) {
+                        self.pass.signs.joined_indices.get_or_insert(span);
+                    }
+                    Step::Free(number - 1 - self.nameless.len() as u32)
+                }
             }),
             None => Err(Error::syntax(format!("this index is past the fixed limit of {}", Term::MAX_INDEX + 1))),
         }
@@ -325,7 +427,7 @@ impl<'a, 'r> Reader<'a, 'r> {
         let error = Error::syntax(format!("{} is not bound{hint}", quoted(name)));
         let is_misspelt_word = !hint.is_empty() && name.chars().count() > 3;
         let is_in_binder = |letter| self.scope.keys().any(|binder| binder.contains(letter));
-        self.signs.has_unbound_letters = !is_misspelt_word && name.chars().next().is_some_and(is_in_binder);
+        self.pass.signs.has_unbound_letters = !is_misspelt_word && name.chars().next().is_some_and(is_in_binder);
         error.mended_by((self.definitions.script == Script::Words).then_some(Remedy::FreeNames))
     }
 
@@ -350,6 +452,8 @@ impl<'a, 'r> Reader<'a, 'r> {
             let (binder, end) = match open {
                 Open::Abstraction(binder) => {
                     self.note_word_for_itself(binder);
+                    self.pass.signs.ignores_lambda |=
+                        matches!(self.steps.binders[binder], Binder { name: LAMBDA, is_used: false, .. });
                     (binder, Step::EndAbstraction(binder))
                 }
                 Open::Rest(binder) => (binder, Step::EndRest(binder)),
@@ -370,7 +474,7 @@ impl<'a, 'r> Reader<'a, 'r> {
         if matches!(self.steps.steps.last(), Some(&Step::Bound(body)) if body == binder)
             && words::looks_like_variables(name)
         {
-            self.signs.word_for_itself.get_or_insert_with(|| name.to_owned());
+            self.pass.signs.word_for_itself.get_or_insert_with(|| name.to_owned());
         }
     }
 

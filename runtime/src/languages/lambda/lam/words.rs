@@ -1,6 +1,9 @@
-//! Names, comments and the starts of lines.
+//! Names, comments and the headings of definitions.
+
+use rustc_hash::FxHashSet;
 
 use crate::text::scanner::Scanner;
+use crate::text::source::Source;
 use crate::values::term::script::is_prime_or_subscript;
 
 /// Skips white space, and comments from `--` or `#` to the end of the line.
@@ -17,11 +20,15 @@ fn is_letter_or_digit(c: char) -> bool {
     c != 'λ' && c.is_alphanumeric()
 }
 
+pub(super) fn is_in_a_name(c: char) -> bool {
+    is_letter_or_digit(c) || matches!(c, '_' | '\'' | '′' | '″' | '?' | '!')
+}
+
 /// Reads a name such as `is-zero?`, a number or a keyword, or nothing if none comes next.
 pub(super) fn word<'a>(scanner: &mut Scanner<'a>) -> &'a str {
     let start = scanner.offset;
     loop {
-        let part = scanner.take_while(|c| is_letter_or_digit(c) || matches!(c, '_' | '\'' | '′' | '″' | '?' | '!'));
+        let part = scanner.take_while(is_in_a_name);
         let goes_on = scanner.rest().strip_prefix('-').is_some_and(|rest| rest.starts_with(is_letter_or_digit));
         if part.is_empty() || !goes_on {
             return scanner.since(start);
@@ -65,16 +72,83 @@ pub(super) fn column(scanner: &Scanner, start: usize) -> Option<usize> {
     scanner.since(start).rsplit_once('\n').map(|(_, line)| line.len())
 }
 
-/// Skips what is blank, and reads `name =` if that comes next. It gives the name with its column.
-pub(super) fn start_of_definition<'a>(scanner: &mut Scanner<'a>) -> Option<(&'a str, usize)> {
-    skip_blank(scanner);
-    let mut ahead = scanner.clone();
-    let name = word(&mut ahead);
-    skip_blank(&mut ahead);
-    if !is_name(name) || !ahead.eat("=") {
-        return None;
+/// Which spellings a source may have.
+pub(super) enum Manner {
+    /// Those of Tromp's files, and `name =` at the start of a line. A source that can be read so means that.
+    Strict,
+    /// Also `let` or `def` before a definition, its parameters, `:=` or `≡`, `;` after it, and the word `lambda`.
+    Lenient {
+        /// The offset of each `let` that has no `in`.
+        lone_lets: FxHashSet<usize>,
+    },
+}
+
+/// What stands before the value of a definition.
+pub(super) struct Heading<'a> {
+    pub name: &'a str,
+    pub parameters: Vec<&'a str>,
+    /// The column at which it starts.
+    pub margin: usize,
+}
+
+impl Manner {
+    pub fn lenient_for(source: &Source) -> Self {
+        let (mut scanner, mut open) = (Scanner::new(source), Vec::new());
+        while !scanner.rest().is_empty() {
+            skip_blank(&mut scanner);
+            match (scanner.offset, word(&mut scanner)) {
+                (_, "") => _ = scanner.advance(),
+                (offset, "let") => open.push(offset),
+                (_, "in") => _ = open.pop(),
+                _ => {}
+            }
+        }
+        Self::Lenient { lone_lets: open.into_iter().collect() }
     }
-    let margin = column(scanner, 0).unwrap_or(scanner.offset);
-    *scanner = ahead;
-    Some((name, margin))
+
+    pub fn is_lenient(&self) -> bool {
+        matches!(self, Self::Lenient { .. })
+    }
+
+    /// Skips what is blank, and reads the heading of a definition if that comes next. Its line is at `margin` if it is
+    /// not the first thing there.
+    pub fn heading<'a>(&self, scanner: &mut Scanner<'a>, margin: usize) -> Option<Heading<'a>> {
+        let start = scanner.offset;
+        skip_blank(scanner);
+        let mut ahead = scanner.clone();
+        let mut name = word(&mut ahead);
+        if let Self::Lenient { lone_lets } = self
+            && (name == "def" || lone_lets.contains(&scanner.offset))
+        {
+            let mut after_the_keyword = ahead.clone();
+            after_the_keyword.take_while(is_space);
+            let next = word(&mut after_the_keyword);
+            if !next.is_empty() {
+                (name, ahead) = (next, after_the_keyword);
+            }
+        }
+        let parameters = self.parameters_and_sign(&mut ahead).filter(|_| is_name(name))?;
+        let starts_its_line = scanner.since(0).trim_end_matches(is_space).ends_with('\n') || start == 0;
+        let margin = if starts_its_line { column(scanner, 0).unwrap_or(scanner.offset) } else { margin };
+        *scanner = ahead;
+        Some(Heading { name, parameters, margin })
+    }
+
+    /// Reads what follows the name in a definition, up to its value.
+    pub fn parameters_and_sign<'a>(&self, scanner: &mut Scanner<'a>) -> Option<Vec<&'a str>> {
+        let parameter = || {
+            scanner.take_while(is_space);
+            Some(word(scanner)).filter(|word| !word.is_empty())
+        };
+        let parameters: Vec<&str> =
+            if self.is_lenient() { std::iter::from_fn(parameter).collect() } else { Vec::new() };
+        skip_blank(scanner);
+        let signs: &[&str] = if self.is_lenient() { &["=", ":=", "≡", "≔"] } else { &["="] };
+        let has_a_sign = !scanner.rest().starts_with("=>") && signs.iter().any(|sign| scanner.eat(sign));
+        (has_a_sign && parameters.iter().all(|word| is_name(word))).then_some(parameters)
+    }
+}
+
+fn is_space(c: char) -> bool {
+    c != '\n' && c.is_whitespace()
 }

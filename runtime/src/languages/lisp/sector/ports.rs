@@ -1,5 +1,6 @@
 //! `READ` and `PRINT`. Input is taken no further than the end of an expression, and output is flushed before each wait.
 
+use std::collections::VecDeque;
 use std::io::{self, BufRead, BufReader, Read, Write};
 
 use super::print::for_each_piece;
@@ -9,6 +10,7 @@ use crate::engines::lists::heap::{Heap, Ref};
 use crate::error::{Error, Result};
 use crate::languages::lisp::host::Hosts;
 use crate::languages::lisp::methods::{Call, Receiver, in_method, method_of};
+use crate::values::sexp::Sexp;
 
 /// All that a run can reach outside itself: its input, its output, and the functions of its host.
 pub(in crate::languages::lisp) struct Ports<'a> {
@@ -16,6 +18,10 @@ pub(in crate::languages::lisp) struct Ports<'a> {
     input: Option<BufReader<Box<dyn Read + 'a>>>,
     output: Box<dyn Write + 'a>,
     backlog: Backlog,
+    /// The forms of the source after the one that is being evaluated. `READ` takes those first if the input is empty.
+    pub following: VecDeque<Sexp>,
+    /// Whether the input was empty when `READ` first looked.
+    is_input_empty: Option<bool>,
     /// Whether a `READ` has found nothing more, which ends a program.
     pub has_input_ended: bool,
     pub hosts: Hosts<'a>,
@@ -31,8 +37,19 @@ impl<'a> Ports<'a> {
     }
 
     pub fn none() -> Self {
-        let (input, backlog, has_input_ended, hosts, receiver, requests) = Default::default();
-        Self { input, output: Box::new(io::sink()), backlog, has_input_ended, hosts, receiver, requests }
+        let (input, backlog, following, is_input_empty, has_input_ended, hosts, receiver, requests) =
+            Default::default();
+        Self {
+            input,
+            output: Box::new(io::sink()),
+            backlog,
+            following,
+            is_input_empty,
+            has_input_ended,
+            hosts,
+            receiver,
+            requests,
+        }
     }
 
     /// What has been printed comes first, since the host may print too.
@@ -84,6 +101,15 @@ impl<'a> Ports<'a> {
     /// Reads the next expression into the heap.
     pub fn read(&mut self, heap: &mut Heap, budget: &Budget) -> Result<Ref> {
         self.requests += 1;
+        // A terminal says once that it is empty, and is asked again when the source has no more.
+        if self.is_input_empty.is_none() {
+            self.is_input_empty = Some(self.peek()?.is_none());
+        }
+        if self.is_input_empty == Some(true)
+            && let Some(form) = self.following.pop_front()
+        {
+            return heap.copy_in(&form, &mut budget.scope());
+        }
         let (mut open, mut items, mut memory) = (Vec::new(), Vec::new(), budget.scope());
         loop {
             let token = self.token(&mut memory)?;

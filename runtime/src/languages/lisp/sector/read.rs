@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{is_blank, is_letter};
 use crate::error::Result;
+use crate::languages::lisp::advice::NO_COMMENTS;
 use crate::languages::lisp::forms::Forms;
 use crate::text::scanner::Scanner;
 use crate::text::source::Source;
@@ -38,6 +39,9 @@ pub(in crate::languages::lisp) fn read_forms(source: &Source, reading: &mut Read
             (Some(c), _) => {
                 scanner.take_while(|next| is_letter(c) && is_letter(next));
                 let word = scanner.since(start);
+                if word.starts_with(';') && (word.bytes().all(|byte| byte == b';') || open.is_empty()) {
+                    reading.note_doubt(NO_COMMENTS, source, start..scanner.offset);
+                }
                 match reading.holes.meet(word).filter(|hole| matches!(hole, Hole::Value(_)) || !open.is_empty()) {
                     Some(hole) => reading.holes.sexp(hole),
                     None => symbols.entry(word).or_insert_with(|| Sexp::symbol(word)).clone(),

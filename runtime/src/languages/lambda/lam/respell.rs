@@ -1,0 +1,28 @@
+//! Other spellings of a lambda and of a prime, which are replaced before a source is read.
+//!
+//! Each character is replaced by one, so that a place in the new text is easily found in the old.
+
+use crate::error::Error;
+use crate::text::source::Source;
+
+/// Those of the mathematical alphabets, which a PDF gives, the one with a stroke, and the capital.
+const LAMBDAS: [char; 7] = ['𝛌', '𝜆', '𝝀', '𝝺', '𝞴', 'ƛ', 'Λ'];
+
+/// `text` as LaTeX would show it: `\lambda` is `λ`, and the marks of mathematics and of space are blank.
+pub(super) fn without_latex(text: &str) -> String {
+    let commands = [(r"\lambda", "λ      "), (r"\,", "  "), (r"\;", "  "), ("$", " ")];
+    commands.into_iter().fold(text.to_owned(), |text, (command, shown)| text.replace(command, shown))
+}
+
+pub(super) fn with_plain_characters(text: &str) -> String {
+    text.replace(LAMBDAS, "λ").replace('’', "'")
+}
+
+/// `error`, which has come of reading `respelled`, with its place in `source`.
+pub(super) fn in_the_original(error: Error, respelled: &str, source: &Source) -> Error {
+    let Some(span) = error.place().map(|place| place.span.clone()) else { return error };
+    let offsets = || source.text().char_indices().map(|(offset, _)| offset);
+    let [start, end] =
+        [span.start, span.end].map(|at| offsets().nth(respelled[..at].chars().count()).unwrap_or(source.text().len()));
+    error.without_place().at(source, start..end)
+}
