@@ -58,7 +58,8 @@ pub mod pixley {
 /// The untyped lambda calculus: reducing and running a [`Term`], whichever notation it was written in.
 pub mod lambda {
     pub use metacircular_runtime::languages::lambda::{
-        Binary, Blc, Evaluator, Function, Interpreter, Io, Ternary, Unary, View, normalize, read, self_interpreter,
+        Binary, Blc, Evaluator, Function, Interpreter, Io, Strategy, Ternary, Unary, View, normalize, read,
+        self_interpreter, shorten,
     };
 }
 

@@ -23,6 +23,7 @@ pages! {
     pixley "../docs/pixley.md"
     programs "../docs/programs.md"
     promises "../docs/promises.md"
+    reduction "../docs/reduction.md"
     snapshots "../docs/snapshots.md"
     yolk "../docs/yolk.md"
 }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use metacircular::lambda::Strategy;
 use metacircular::{Limits, Notation, Options};
 
 use crate::progress::MONITOR;
@@ -71,6 +72,9 @@ pub enum Command {
         /// The notation [default: bruijn for lambda terms, and otherwise lisp]
         #[arg(long, value_name = "FORMAT")]
         to: Option<Format>,
+        /// Write the lambda term with fewest bits that can be found equal by beta and eta
+        #[arg(long)]
+        shorten: bool,
         /// Write to this file instead of standard output
         #[arg(short, long, value_name = "FILE")]
         output: Option<PathBuf>,
@@ -103,6 +107,9 @@ pub enum Command {
     Stats {
         /// The program, or - for standard input
         file: PathBuf,
+        /// Count the bits of the lambda term that `convert --shorten` writes
+        #[arg(long)]
+        shorten: bool,
         #[command(flatten)]
         reading: Reading,
     },
@@ -213,12 +220,18 @@ pub struct Evaluation {
     /// Run under this many self-interpreters
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub tower: usize,
-    /// The tower's self-interpreter. Terms: eval (194 bits) or tiny (141 bits). Lisp: eval or first
+    /// The tower's self-interpreter. Terms: eval (194 bits), tiny (141) or tinier (140). Lisp: eval or first
     #[arg(long, value_name = "NAME")]
     pub interpreter: Option<String>,
     /// Specialise interpreters to their programs first
     #[arg(long)]
     pub collapse: bool,
+    /// The order in which a lambda term is reduced
+    #[arg(long, value_name = "NAME", default_value_t, value_parser = strategy())]
+    pub strategy: Strategy,
+    /// Go on with eta when a lambda term has no beta step left
+    #[arg(long)]
+    pub eta: bool,
     /// Yolk: spec or reference. Lisp: mccarthy, modern or sectorlisp
     #[arg(long, value_name = "NAME")]
     pub dialect: Option<String>,
@@ -253,6 +266,11 @@ fn notation() -> impl TypedValueParser<Value = Notation> {
         .try_map(|name| name.parse::<Notation>())
 }
 
+fn strategy() -> impl TypedValueParser<Value = Strategy> {
+    PossibleValuesParser::new(["normal", "head", "call-by-name", "applicative", "call-by-value"])
+        .try_map(|name| name.parse::<Strategy>())
+}
+
 fn form_of_trace() -> impl TypedValueParser<Value = Show> {
     PossibleValuesParser::new(["auto", "term", "lam"]).try_map(|name| Show::from_str(&name, false))
 }
@@ -279,7 +297,8 @@ impl Reading {
 
 impl Evaluation {
     pub fn options(&self) -> Options {
-        let mut options = self.reading.options().tower(self.tower).collapse(self.collapse);
+        let mut options =
+            self.reading.options().tower(self.tower).collapse(self.collapse).strategy(self.strategy).eta(self.eta);
         if let Some(name) = &self.dialect {
             options = options.dialect(name);
         }

@@ -1,6 +1,6 @@
 //! The macros that run a program while compiling, and give its result as a constant.
 
-use metacircular_runtime::compile_time::{self, Grammar, Value};
+use metacircular_runtime::compile_time::{self, Grammar, Purpose, Value};
 use metacircular_runtime::{Notation, Program};
 use proc_macro2::TokenTree;
 use quote::quote;
@@ -18,8 +18,11 @@ pub fn program(notation: Notation, tokens: &[TokenTree], call: &mut Call) -> Res
     let (grammar, has_argument) = (compile_time::grammar(notation), compile_time::has_argument(notation));
     let commas = if has_argument { Commas::Separate } else { Commas::AreText };
     call.fragile_token = rustfmt::fragile_token(grammar, commas, tokens, call);
-    let (options, tokens) =
-        Options::parse(tokens, &[compile_time::option_names(notation), vec!["decode"]].concat(), call)?;
+    let (options, tokens) = Options::parse(
+        tokens,
+        &[compile_time::option_names(notation, Purpose::Running), vec!["decode"]].concat(),
+        call,
+    )?;
     call.result_type = match options.get("decode") {
         Some((decoded, _)) => decoded.clone(),
         None if grammar == Grammar::Bytes => quote!(&'static [::core::primitive::u8]),

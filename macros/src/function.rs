@@ -22,8 +22,11 @@ pub fn program(notation: Notation, tokens: &[TokenTree], call: &mut Call) -> Res
     call.result_type = function.clone();
     call.fragile_token = rustfmt::fragile_token(grammar, Commas::AreText, tokens, call);
     let own_options: &[&str] = if notation == Notation::Lisp { &["host"] } else { &[] };
-    let (mut options, tokens) =
-        Options::parse(tokens, &[&compile_time::option_names(notation), own_options].concat(), call)?;
+    let (mut options, tokens) = Options::parse(
+        tokens,
+        &[&compile_time::option_names(notation, compile_time::Purpose::Running), own_options].concat(),
+        call,
+    )?;
     let limits_of_a_call = options.take_limits_of_a_call();
     let host = options
         .get("host")
@@ -45,8 +48,10 @@ pub fn program(notation: Notation, tokens: &[TokenTree], call: &mut Call) -> Res
         let message = format!("this function is compiled at its first call, and is not native: {reason}");
         call.warn("NotNative", Diagnostic::about(tokens, message));
     }
-    // A term has its tower already.
-    let options = if matches!(prepared.source, Value::Term(_)) { Options::NONE } else { options };
+    if let Value::Term(_) = prepared.source {
+        // A term has its tower already.
+        (options.tower, options.collapse) = (0, None);
+    }
     Ok(expression(&function, &prepared, host.as_ref(), &kept_options(&options, limits_of_a_call), call))
 }
 
@@ -117,8 +122,10 @@ fn kept_options(options: &Options, limits: Limits) -> TokenStream {
         }
         None => quote!(None),
     });
+    let (strategy, eta) = (format_ident!("{}", format!("{:?}", options.strategy)), options.eta);
     quote!(Options {
         tower: #tower, collapse: #collapse, dialect: #dialect, interpreter: #interpreter, fuel: #fuel, memory: #memory,
+        strategy: Strategy::#strategy, eta: #eta,
     })
 }
 

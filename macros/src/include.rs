@@ -13,7 +13,7 @@ use crate::read;
 use crate::token::is_punct;
 
 pub fn program(input: &[TokenTree], call: &mut Call) -> Result<Value> {
-    let (options, input) = Options::parse(input, &["import"], call)?;
+    let (options, input) = Options::parse(input, &["import", "shorten"], call)?;
     let path = input.split_last().filter(|(last, _)| is_punct(last, ',')).map_or(input, |(_, path)| path);
     let misuse = || Err(Diagnostic::about(input, "`include_program!` takes the path of a file, as one string"));
     let path = Text::parse(path, options.limits, call).unwrap_or_else(misuse)?;

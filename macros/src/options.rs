@@ -1,5 +1,6 @@
 //! The inner attributes in front of a macro's input, such as `#![tower(2)]`.
 
+use metacircular_runtime::languages::lambda::Strategy;
 use metacircular_runtime::text::excerpt::suggestion;
 use metacircular_runtime::{Limits, Notation, Options as Running, compile_time};
 use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
@@ -25,6 +26,9 @@ pub struct Options {
     pub tower: usize,
     /// Where `#![collapse]` is written, if it is.
     pub collapse: Option<Span>,
+    pub strategy: Strategy,
+    pub eta: bool,
+    pub shorten: bool,
     /// The argument of each `#![import]`.
     pub imports: Vec<(Vec<TokenTree>, Span)>,
     /// The options that are read later, each with its argument.
@@ -38,6 +42,9 @@ impl Options {
         memory: None,
         tower: 0,
         collapse: None,
+        strategy: Strategy::Normal,
+        eta: false,
+        shorten: false,
         imports: Vec::new(),
         others: Vec::new(),
     };
@@ -75,9 +82,15 @@ impl Options {
                 "fuel" => options.fuel = Some(number()?),
                 "memory" => options.memory = Some(number()?.try_into().unwrap_or(usize::MAX)),
                 "tower" => options.tower = number()?.try_into().unwrap_or(usize::MAX),
-                "collapse" if argument.is_empty() => options.collapse = Some(attribute.span()),
-                "collapse" => return Err(needs("no argument")),
+                "collapse" | "eta" | "shorten" if !argument.is_empty() => return Err(needs("no argument")),
+                "collapse" => options.collapse = Some(attribute.span()),
+                "eta" => options.eta = true,
+                "shorten" => options.shorten = true,
                 _ if argument.is_empty() => return Err(needs("an argument")),
+                "strategy" => {
+                    let strategy = argument.to_string().replace(' ', "").parse::<Strategy>();
+                    options.strategy = strategy.map_err(|error| Diagnostic::new(attribute.span(), error.message()))?;
+                }
                 "allow" if argument.to_string() == "warnings" => call.allows_warnings = true,
                 "allow" => return Err(needs("the word `warnings`")),
                 "host" if options.get("host").is_some() => return Err(needs("one type, and stands once")),
@@ -116,7 +129,13 @@ impl Options {
 
     /// The runtime's options for a program in `notation`.
     pub fn for_running(&self, notation: Notation) -> Result<Running> {
-        let mut running = Running::new().tower(self.tower).collapse(self.collapse.is_some()).limits(self.limits);
+        let mut running = Running::new()
+            .tower(self.tower)
+            .collapse(self.collapse.is_some())
+            .limits(self.limits)
+            .strategy(self.strategy)
+            .eta(self.eta)
+            .shorten(self.shorten);
         let choices: [(&str, Choice); 2] = [("dialect", Running::dialect), ("interpreter", Running::interpreter)];
         for (name, choose) in choices {
             let Some((argument, span)) = self.get(name) else { continue };

@@ -1,7 +1,7 @@
 //! The macros that give a program as a value: `sexp!`, `bruijn!` and their kind.
 
 use metacircular_runtime::Notation;
-use metacircular_runtime::compile_time::{self, Grammar, Value};
+use metacircular_runtime::compile_time::{self, Grammar, Purpose, Value};
 use proc_macro2::TokenTree;
 
 use crate::call::{Call, Expansion};
@@ -38,7 +38,8 @@ pub fn program(notation: Notation, level: Level, input: &[TokenTree], call: &mut
     call.fragile_token = rustfmt::fragile_token(grammar, Commas::AreText, input, call);
     // A residual is a term or Lisp. It cannot be written in Yolk or Pixley.
     let can_hold_a_residual = grammar.is_lambda() || matches!(notation, Notation::Lisp | Notation::Mexpr);
-    let option_names = if can_hold_a_residual { compile_time::option_names(notation) } else { Vec::new() };
+    let option_names =
+        if can_hold_a_residual { compile_time::option_names(notation, Purpose::Giving) } else { Vec::new() };
     let (options, text) = Options::parse(input, &option_names, call)?;
     let mut transcript = Transcript::new(grammar, text, options.limits, call)?;
     if let Some(hole) = transcript.holes.first().filter(|_| grammar == Grammar::Bits) {
@@ -46,6 +47,8 @@ pub fn program(notation: Notation, level: Level, input: &[TokenTree], call: &mut
     }
     if options.collapse.is_some() || options.tower > 0 {
         transcript.find_constants(grammar, "a tower is built and collapsed", options.limits, call)?;
+    } else if options.shorten {
+        transcript.find_constants(grammar, "a term is shortened", options.limits, call)?;
     }
     let program = read::program(notation, &mut transcript, &options, call)?;
     let value = options.run(notation, call, |running| compile_time::to_value(&program, running))?;

@@ -240,6 +240,11 @@ impl Error {
         self.place().map(|place| place.position)
     }
 
+    /// The name of the file or source that the [`position`](Self::position) is in, if it has one.
+    pub fn file(&self) -> Option<&str> {
+        self.0.place.as_ref()?.file.as_deref()
+    }
+
     /// The same error, with the paths in `folder` written from there on, and with `/`. So a snapshot of it is the same on every
     /// machine.
     ///

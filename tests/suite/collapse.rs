@@ -67,7 +67,7 @@ fn collapsed(term: &Term) -> Term {
 #[test]
 fn lambda_towers_give_the_program_back() {
     let small = bruijn! { use std::Number::Unary::*; [fac 0] };
-    for interpreter in [Interpreter::Eval, Interpreter::Tiny] {
+    for interpreter in [Interpreter::Eval, Interpreter::Tiny, Interpreter::Tinier] {
         for depth in 1..=3 {
             let evaluator = lambda::Evaluator::new().interpreter(interpreter).tower(depth).collapse(true);
             assert_eq!(evaluator.prepare(&FACTORIAL).unwrap(), FACTORIAL);

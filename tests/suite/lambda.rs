@@ -13,6 +13,7 @@ fn the_self_interpreters_are_the_published_bits() {
     assert_eq!(bruijn! { use std::Meta::*; eval }, lambda::self_interpreter());
     assert_eq!(bruijn! { use std::Meta::*; eval-blc }.to_blc().bit_count(), 232);
     assert_eq!(Interpreter::Tiny.term().to_blc().bit_count(), 141);
+    assert_eq!(Interpreter::Tinier.term().to_blc().bit_count(), 140);
 }
 
 #[test]

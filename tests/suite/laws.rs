@@ -3,7 +3,7 @@
 use std::fmt::{Debug, Display};
 use std::io::Write;
 
-use metacircular::lambda::{Interpreter, Io};
+use metacircular::lambda::{Interpreter, Io, Strategy};
 use metacircular::{
     Error, Limits, Notation, Options, Program, Sexp, Term, Trace, emmental, lambda, lisp, pixley, yolk,
 };
@@ -12,6 +12,7 @@ use crate::arbitrary::{Choices, Extras};
 use crate::interpreters::{
     higher_order, lambda_written_out, lisp_interpreters, mogensen, universal_machine, with_open_input,
 };
+use crate::oracle::strategies::Tree;
 use crate::oracle::{self, Judgement, Patience, Stop, stream, verdict};
 
 const AMPLE: Limits = Limits::new().fuel(200_000_000).memory(256 << 20);
@@ -372,7 +373,9 @@ pub fn lambda_towers_agree(choices: &mut Choices) -> Reach {
         }
     };
     let (eval, tiny) = (Interpreter::Eval, Interpreter::Tiny);
-    let runs: [&dyn Fn(Limits) -> _; 6] = [
+    let runs: [&dyn Fn(Limits) -> _; 8] = [
+        &run(Interpreter::Tinier, 1, false),
+        &run(Interpreter::Tinier, 2, true),
         &run(eval, 0, false),
         &run(eval, 1, false),
         &run(tiny, 1, false),
@@ -470,4 +473,58 @@ pub fn emmental_agrees(choices: &mut Choices) -> Reach {
     assert_eq!((&actual, output, machine.queue().collect()), (outcome, expected.output, expected.queue), "{program}");
     assert!(outcome.is_err() || machine.stack() == expected.stack, "{program}");
     judgement.reach()
+}
+
+pub const STRATEGIES: [Strategy; 5] =
+    [Strategy::Normal, Strategy::Head, Strategy::CallByName, Strategy::Applicative, Strategy::CallByValue];
+
+/// Step by step, in a trace, and as a result, with eta and without. If any strategy does not end, only its steps have a verdict.
+pub fn strategies_agree(choices: &mut Choices) -> Reach {
+    let (term, other) = (Term::app(choices.term(5, 2), choices.term(3, 2)), choices.term(3, 3));
+    let (tree, mut reach) = (Tree::of(&term), Reach::Verdict);
+    assert!(term.reducts().eq(tree.reducts().iter().map(Tree::term)), "{term}");
+    assert_eq!((term.free_indices(), term.shift(3)), (tree.free_indices(), tree.shift(3).term()));
+    assert_eq!(term.instantiate(&other), tree.instantiate(&Tree::of(&other)).term());
+    for strategy in STRATEGIES {
+        let (trees, has_ended) = tree.run(strategy);
+        let terms: Vec<Term> = trees.iter().map(Tree::term).collect();
+        let limits = AMPLE.trace_steps(terms.len() - 1).trace_width(usize::MAX);
+        let evaluator = lambda::Evaluator::new().strategy(strategy).limits(limits);
+        let trace = evaluator.trace(&term).to_string();
+        assert!(trace.lines().count() >= terms.len());
+        for (pair, line) in terms.windows(2).zip(trace.lines()) {
+            assert_eq!(pair[0].step(strategy).as_ref(), Some(&pair[1]), "{strategy} of {}", pair[0]);
+            assert_eq!(line.replace('«', "(").replace('»', ")").parse::<Term>().unwrap(), pair[0], "{strategy}");
+        }
+        if !has_ended {
+            reach = Reach::NoVerdict;
+            continue;
+        }
+        let (result, after_eta) = (&terms[terms.len() - 1], trees[trees.len() - 1].eta().term());
+        assert_eq!(
+            (result.step(strategy), &evaluator.normalize(&term).unwrap()),
+            (None, result),
+            "{strategy} of {term}"
+        );
+        let evaluator = evaluator.eta(true).limits(limits.trace_steps(10_000));
+        assert_eq!(evaluator.normalize(&term).unwrap(), after_eta, "{strategy} of {term}");
+        assert!(evaluator.trace(&term).to_string().ends_with(&format!("result: {after_eta}")), "{strategy} of {term}");
+    }
+    reach
+}
+
+pub fn shortening_keeps_the_normal_form(choices: &mut Choices) -> Reach {
+    let (part, context) = (choices.term(3, 2), choices.term(4, 3));
+    // The part stands wherever the context has used one of its variables.
+    let repeating = Tree::of(&context).instantiate(&Tree::of(&part)).term();
+    let term = if choices.below(3) == 0 { choices.recursive_term(2) } else { Term::app(repeating, part) };
+    let (options, mut text) = (Options::new().shorten(true).limits(Limits::new().fuel(50_000)), Vec::new());
+    Program::read(Notation::Bruijn, &term.to_string()).unwrap().convert(Notation::Bruijn, &options, &mut text).unwrap();
+    let short: Term = String::from_utf8(text).unwrap().parse().unwrap();
+    assert!(Tree::of(&short).bits() <= Tree::of(&term).bits());
+    let [Ok(expected), Ok(actual)] = [&term, &short].map(|term| oracle::lambda::normalize(term).outcome) else {
+        return Reach::NoVerdict;
+    };
+    assert_eq!(Tree::of(&actual).eta().term(), Tree::of(&expected).eta().term(), "{term} became {short}");
+    if short == term { Reach::NoVerdict } else { Reach::Verdict }
 }

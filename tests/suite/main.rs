@@ -35,6 +35,8 @@ mod properties;
 mod released_traces;
 mod repetition;
 mod room;
+mod shorten;
+mod strategies;
 mod streaming;
 mod traces;
 mod while_compiling;

@@ -58,6 +58,8 @@ properties! {
     calls_with_projections_agree: 500 cases, 0% recursive, 15% unjudged;
     lambda_towers_agree: 400 cases, 25% recursive, 45% unjudged;
     lambda_interpreters_collapse: 200 cases, 30% recursive, 49% unjudged;
+    strategies_agree: 400 cases, 0% recursive, 58% unjudged;
+    shortening_keeps_the_normal_form: 400 cases, 0% recursive, 45% unjudged;
     partly_known_data_agrees: 600 cases, 20% recursive, 45% unjudged;
     streams_agree: 600 cases, 10% recursive, 10% unjudged;
     emmental_agrees: 2000 cases, 35% recursive, 5% unjudged;

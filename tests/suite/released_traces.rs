@@ -46,6 +46,7 @@ fn every_self_interpreter_traces_as_it_was_released() {
         (Notation::Pixley, PIXLEY, plain(), "(a . #t)", [0x3efc_ce10_e488_7644, 0x93fd_e5d1_4652_d027]),
         (Notation::Bruijn, TERM, plain(), "[0]", [0x39b1_b7a5_293b_9aa1, 0xb37b_93ea_2bf2_f2ec]),
         (Notation::Bruijn, TERM, plain().interpreter("tiny"), "[0]", [0x5b30_0d13_eb9c_a694, 0x37de_aeb8_7faf_0a96]),
+        (Notation::Bruijn, TERM, plain().interpreter("tinier"), "[0]", [0xc3d5_5493_b355_d278, 0x95f6_afb8_e9a8_3a58]),
     ] {
         let traces = traces(notation, source, options.clone());
         assert_eq!(traces[0].rsplit_once("\nresult: ").unwrap().1, result, "{notation} with {options:?}");

@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use clap::ValueEnum;
+use metacircular::lambda::Strategy;
 use metacircular::{ErrorKind, Notation, Options, Session};
 
 use super::terms;
@@ -12,12 +13,14 @@ use crate::output;
 use crate::progress::{cost, watch};
 
 /// Each with its operands, and what it does.
-const COMMANDS: [(&str, &str, &str); 15] = [
+const COMMANDS: [(&str, &str, &str); 17] = [
     (":time", "ENTRY", "evaluate, then show steps, time and memory"),
     (":trace", "ENTRY", "evaluate step by step"),
     (":tower", "[N]", "show or set the number of self-interpreters"),
     (":collapse", "[on|off]", "show or set whether interpreters are specialised"),
     (":dialect", "[NAME]", "show or set the dialect"),
+    (":strategy", "[NAME]", "show or set the order of reduction"),
+    (":eta", "[on|off]", "show or set whether reduction goes on with eta"),
     (":import", "NAME", "bring in a file, or in bruijn a module"),
     (":input", "TEXT", "set the input of each entry"),
     (":test", "(A) (B)", "compare two terms"),
@@ -39,6 +42,8 @@ pub struct Repl {
     notation: Notation,
     tower: usize,
     collapse: bool,
+    strategy: Strategy,
+    eta: bool,
     dialect: Option<String>,
     show: Show,
 }
@@ -56,6 +61,8 @@ impl Repl {
             notation,
             tower: evaluation.tower,
             collapse: evaluation.collapse,
+            strategy: evaluation.strategy,
+            eta: evaluation.eta,
             dialect: evaluation.dialect.clone(),
             show,
         };
@@ -69,7 +76,7 @@ impl Repl {
         COMMANDS.into_iter().map(|(command, ..)| command).filter(move |&command| match command {
             ":tower" => has(Options::new().tower(1)),
             ":collapse" => has(Options::new().collapse(true)),
-            ":as" | ":length" | ":blc" | ":draw" => has(Options::new().bits(true)),
+            ":strategy" | ":eta" | ":as" | ":length" | ":blc" | ":draw" => has(Options::new().bits(true)),
             ":free" => self.notation != Notation::Emmental,
             ":dialect" => has(Options::new().dialect("")),
             ":input" => self.session.takes_input(),
@@ -121,6 +128,8 @@ impl Repl {
             ":tower" => self.tower(rest.trim()),
             ":collapse" if is_command && !matches!(rest.trim(), "" | "on" | "off") => self.show_residual(rest),
             ":collapse" if is_command => self.collapse(rest.trim()),
+            ":strategy" if is_command => self.strategy(rest.trim()),
+            ":eta" if is_command => self.eta(rest.trim()),
             ":as" if is_command => self.show(rest.trim()),
             ":length" | ":blc" | ":draw" if is_command && rest.trim().is_empty() => {
                 Err(Failure::usage(format!("{word} needs a term")))
@@ -150,11 +159,31 @@ impl Repl {
     }
 
     fn collapse(&mut self, state: &str) -> Result<()> {
-        if !state.is_empty() {
-            self.collapse = state == "on";
+        self.switch("collapse", state, self.collapse, Options::collapse).map(|is_on| self.collapse = is_on)
+    }
+
+    fn eta(&mut self, state: &str) -> Result<()> {
+        self.switch("eta", state, self.eta, Options::eta).map(|is_on| self.eta = is_on)
+    }
+
+    /// Shows or sets an option that is on or off, and gives what it then is.
+    fn switch(&mut self, name: &str, state: &str, was_on: bool, set: fn(Options, bool) -> Options) -> Result<bool> {
+        let is_on = match state {
+            "" => was_on,
+            "on" | "off" => state == "on",
+            _ => return Err(Failure::usage(format!(":{name} takes on or off"))),
+        };
+        self.session.set_options(set(self.session.options().clone(), is_on))?;
+        output::line(format_args!("{name}: {}", if is_on { "on" } else { "off" })).map(|()| is_on)
+    }
+
+    fn strategy(&mut self, name: &str) -> Result<()> {
+        if !name.is_empty() {
+            let strategy = name.parse()?;
+            self.session.set_options(self.session.options().clone().strategy(strategy))?;
+            self.strategy = strategy;
         }
-        self.session.set_options(self.session.options().clone().collapse(self.collapse))?;
-        output::line(format_args!("collapse: {}", if self.collapse { "on" } else { "off" }))
+        output::line(format_args!("strategy: {}", self.strategy))
     }
 
     /// A term's residual is in the notation of the session, and any other in Lisp.

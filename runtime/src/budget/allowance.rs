@@ -27,6 +27,10 @@ impl Fuel {
         Self(steps as i64)
     }
 
+    pub(super) fn owing(steps: u64) -> Self {
+        Self(-(steps as i64))
+    }
+
     /// What has been spent of a slice of so many steps.
     pub fn spent_of(self, steps: u64) -> u64 {
         (steps as i64 - self.0) as u64

@@ -51,6 +51,11 @@ impl Budget {
         Self::new(Limits { memory: usize::MAX, ..Limits::new() })
     }
 
+    /// Does `work`, which can fail only at a limit, with none.
+    pub fn without_limits<T>(work: impl FnOnce(&mut Self) -> Result<T>) -> T {
+        work(&mut Self::unlimited()).expect("there is no limit to reach")
+    }
+
     /// Another guard on the same account.
     pub fn scope(&self) -> Self {
         Self { allowance: self.allowance.clone(), memory: self.memory.clone(), held: 0 }
@@ -94,6 +99,11 @@ impl Budget {
     #[inline]
     pub fn work(&self, units: usize) -> Result<()> {
         self.allowance.work(units)
+    }
+
+    /// Charges for one step that no machine counts.
+    pub fn step(&self) -> Result<()> {
+        self.allowance.settle(&mut Fuel::owing(1))
     }
 
     /// Pays for what a machine has spent, and gives it another slice.

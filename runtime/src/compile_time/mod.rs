@@ -43,12 +43,24 @@ pub fn has_argument(notation: Notation) -> bool {
     notation.syntax().has_argument
 }
 
-/// The names of the options that say how a program in `notation` is run.
-pub fn option_names(notation: Notation) -> Vec<&'static str> {
-    let is_for_macros = |it: &&Setting| {
-        matches!(it, Setting::Tower | Setting::Dialect | Setting::Interpreter | Setting::Collapse | Setting::Import)
+/// What a macro does with its program.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    /// It gives the program as a value.
+    Giving,
+    /// It gives the program's result, or a function.
+    Running,
+}
+
+/// The names of the options of a macro whose program is in `notation`.
+pub fn option_names(notation: Notation, purpose: Purpose) -> Vec<&'static str> {
+    let is_offered = |setting: &&Setting| match setting {
+        Setting::Tower | Setting::Dialect | Setting::Interpreter | Setting::Collapse | Setting::Import => true,
+        Setting::Strategy | Setting::Eta => purpose == Purpose::Running,
+        Setting::Shorten => purpose == Purpose::Giving,
+        Setting::Free | Setting::Bits | Setting::Show | Setting::State => false,
     };
-    notation.syntax().settings.iter().filter(is_for_macros).map(|setting| setting.name()).collect()
+    notation.syntax().settings.iter().filter(is_offered).map(|setting| setting.name()).collect()
 }
 
 /// Reads a program in which some words are `holes`.

@@ -13,6 +13,7 @@ pub use crate::engines::lists::native::{Exit, Native, Run, constant, label};
 use crate::languages::function::{Load, Loading};
 pub use crate::languages::origins::Origins;
 use crate::languages::settings::{Settings, Shared};
+pub use crate::values::term::Strategy;
 
 /// The options that were given to the macro.
 pub struct Options {
@@ -24,6 +25,10 @@ pub struct Options {
     pub dialect: Option<&'static str>,
     /// As `#![interpreter]` says.
     pub interpreter: Option<&'static str>,
+    /// As `#![strategy]` says.
+    pub strategy: Strategy,
+    /// As `#![eta]` says.
+    pub eta: bool,
     /// That of each call.
     pub fuel: u64,
     /// That of each call.
@@ -40,10 +45,10 @@ pub fn load<F: Load>(
     native: Result<&'static Native, &'static str>,
     origins: Origins,
 ) -> Loaded<F> {
-    let &Options { tower, collapse, dialect, interpreter, fuel, memory } = options;
+    let &Options { tower, collapse, dialect, interpreter, strategy, eta, fuel, memory } = options;
     let limits = Limits::new().fuel(fuel).memory(memory.try_into().unwrap_or(usize::MAX));
     let shared = Shared { tower, collapse, limits: Limits::new().memory(Limits::new().memory.max(limits.memory)) };
     let (dialect, interpreter) = (dialect.map(str::to_owned), interpreter.map(str::to_owned));
-    let settings = Settings { shared, dialect, interpreter, ..Settings::default() };
+    let settings = Settings { shared, dialect, interpreter, strategy, eta, ..Settings::default() };
     F::load(source, &Loading { settings, limits, native, origins })
 }

@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use crate::budget::Limits;
 use crate::error::{Error, Result};
+use crate::values::term::Strategy;
 
 /// How a lambda term's result is written, and its trace.
 ///
@@ -52,6 +53,9 @@ pub(crate) struct Settings {
     pub show: Show,
     pub state: bool,
     pub quote: bool,
+    pub strategy: Strategy,
+    pub eta: bool,
+    pub shorten: bool,
 }
 
 /// A setting that only some languages have.
@@ -66,6 +70,9 @@ pub(crate) enum Setting {
     Bits,
     Show,
     State,
+    Strategy,
+    Eta,
+    Shorten,
 }
 
 impl Setting {
@@ -80,6 +87,9 @@ impl Setting {
             Self::Bits => "bits",
             Self::Show => "as",
             Self::State => "state",
+            Self::Strategy => "strategy",
+            Self::Eta => "eta",
+            Self::Shorten => "shorten",
         }
     }
 }
@@ -97,6 +107,9 @@ impl Settings {
             (Setting::Bits, self.bits),
             (Setting::Show, !matches!(self.show, Show::Auto | Show::Term)),
             (Setting::State, self.state),
+            (Setting::Strategy, self.strategy != Strategy::Normal),
+            (Setting::Eta, self.eta),
+            (Setting::Shorten, self.shorten),
         ];
         settings.into_iter().filter_map(|(setting, is_given)| is_given.then_some(setting))
     }

@@ -40,7 +40,7 @@ impl Program {
         }
         match (self.code.structure_to_write(), to.syntax().writer) {
             (Structure::Term(term, mut around), Some(Writer::Term(write))) => {
-                let mut term = lambda::Evaluator::of(settings)?.prepare(term)?;
+                let mut term = lambda::shortened_if_asked(lambda::Evaluator::of(settings)?.prepare(term)?, settings)?;
                 if settings.quote {
                     term = quote_within(&term, &mut budget)?;
                 }

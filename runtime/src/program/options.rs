@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::Notation;
 use crate::error::{Error, Result};
 use crate::languages::settings::{Setting, Settings, Show, shared_options};
+use crate::values::term::Strategy;
 
 /// How to read and run a [`Program`](super::Program). These are the options of `mci`.
 ///
@@ -37,7 +38,7 @@ impl Options {
         self
     }
 
-    /// Chooses the self-interpreter of a tower by its name: `eval`, or else `tiny` for a term and `first` for Lisp.
+    /// Chooses the self-interpreter of a tower by its name: `eval`, or else `tiny` or `tinier` for a term and `first` for Lisp.
     pub fn interpreter(mut self, name: &str) -> Self {
         self.settings.interpreter = Some(name.to_owned());
         self
@@ -91,6 +92,25 @@ impl Options {
     /// Makes a conversion write a lambda term [quoted](crate::Term::quote).
     pub fn quote(mut self, quote: bool) -> Self {
         self.settings.quote = quote;
+        self
+    }
+
+    /// Chooses the order in which a lambda term is reduced.
+    pub fn strategy(mut self, strategy: Strategy) -> Self {
+        self.settings.strategy = strategy;
+        self
+    }
+
+    /// Makes a lambda term's reduction go on with eta.
+    pub fn eta(mut self, eta: bool) -> Self {
+        self.settings.eta = eta;
+        self
+    }
+
+    /// Makes a conversion write a lambda term [shortened](crate::languages::lambda::shorten), and
+    /// [`stats_with`](super::Program::stats_with) count that.
+    pub fn shorten(mut self, shorten: bool) -> Self {
+        self.settings.shorten = shorten;
         self
     }
 

@@ -4,9 +4,10 @@ use std::fmt;
 
 use rustc_hash::FxHashSet;
 
-use super::Program;
+use super::{Options, Program};
 use crate::error::Result;
 use crate::languages::interface::Structure;
+use crate::languages::lambda::shortened_if_asked;
 use crate::values::sexp::Sexp;
 
 /// The size of a [`Program`]. It prints as `mci stats` does, one count a line.
@@ -56,9 +57,17 @@ impl fmt::Display for Stats {
 impl Program {
     /// Counts cons cells and symbols, or a term's bits in binary lambda calculus.
     pub fn stats(&self) -> Result<Stats> {
+        self.stats_with(&Options::new())
+    }
+
+    /// The same, of the term as it is [shortened](Options::shorten) if `options` ask for that.
+    pub fn stats_with(&self, options: &Options) -> Result<Stats> {
+        options.check(self.notation)?;
         Ok(match self.code.structure() {
             Structure::Forms(forms) => Stats::of_forms(forms),
-            Structure::Term(term, _) => Stats(vec![("bits", term.to_blc().bit_count())]),
+            Structure::Term(term, _) => {
+                Stats(vec![("bits", shortened_if_asked(term.clone(), &options.settings)?.to_blc().bit_count())])
+            }
             Structure::Symbols(symbols) => {
                 let distinct: FxHashSet<&u8> = symbols.iter().collect();
                 Stats(vec![("symbols", symbols.len() as u64), ("distinct symbols", distinct.len() as u64)])

@@ -5,6 +5,7 @@ pub mod lambda;
 pub mod lisp;
 pub mod pixley;
 pub mod sectorlisp;
+pub mod strategies;
 pub mod stream;
 pub mod yolk;
 

@@ -6,8 +6,8 @@ use crate::engines::terms::machine::prepared::{Prepared, Scratch};
 use crate::error::Result;
 use crate::languages::function::{Handle, Load, Loading, Pool, RunsAs, function_type};
 use crate::values::arguments::Arguments;
-use crate::values::term::Term;
 use crate::values::term::decode::FromTerm;
+use crate::values::term::{Strategy, Term};
 
 function_type! {
     /// A compiled term, from [`Evaluator::compile`] or `bruijn_fn!`. It is cheap to clone, and threads may share it.
@@ -24,6 +24,9 @@ function_type! {
 
 /// What is inside a [`Function`].
 pub struct Compiled {
+    evaluator: Evaluator,
+    /// With its tower. A strategy other than normal order reduces this, and not the machine's code.
+    term: Term,
     prepared: Prepared,
     limits: Limits,
     idle: Pool<Scratch>,
@@ -42,11 +45,17 @@ impl Function {
     ///
     /// An argument that is open, or is not in normal form, is compiled with the function for that call.
     pub fn call<R: FromTerm>(&self, arguments: impl Arguments<Term>) -> Result<R> {
-        let Compiled { prepared, limits, idle } = self.0.get()?;
-        let mut scratch = idle.take().unwrap_or_default();
-        let outcome = prepared.apply(&arguments.to_values(), &mut scratch, &mut Budget::new(*limits));
-        idle.put(scratch);
-        outcome?.decode_within(*limits)
+        let Compiled { evaluator, term, prepared, limits, idle } = self.0.get()?;
+        let (arguments, budget) = (arguments.to_values(), &mut Budget::new(*limits));
+        let outcome = if evaluator.strategy == Strategy::Normal {
+            let mut scratch = idle.take().unwrap_or_default();
+            let outcome = prepared.apply(&arguments, &mut scratch, budget);
+            idle.put(scratch);
+            outcome
+        } else {
+            term.clone().apply(arguments).reduced(evaluator.strategy, budget)
+        };
+        evaluator.after_eta(outcome?, budget)?.decode_within(*limits)
     }
 }
 
@@ -65,7 +74,13 @@ impl Compiled {
     fn new(evaluator: &Evaluator, term: &Term, limits: Limits) -> Result<Self> {
         let mut budget = Budget::new(evaluator.shared.limits);
         let term = evaluator.prepare_within(term, &mut budget)?;
-        Ok(Self { prepared: Prepared::new(term, &budget)?, limits, idle: Pool::new() })
+        Ok(Self {
+            evaluator: *evaluator,
+            prepared: Prepared::new(term.clone(), &budget)?,
+            term,
+            limits,
+            idle: Pool::new(),
+        })
     }
 
     fn runs_as(&self) -> RunsAs {

@@ -11,14 +11,15 @@ mod testing;
 mod trace;
 mod workspace;
 
-pub use evaluator::{Evaluator, Interpreter, normalize, self_interpreter};
+pub use evaluator::{Evaluator, Interpreter, normalize, self_interpreter, shorten};
 pub use function::Function;
 pub use lam::read;
+pub(crate) use program::shortened_if_asked;
 
 pub use crate::engines::terms::machine::stream::Io;
-pub use crate::values::term::View;
 pub use crate::values::term::blc::Blc;
 pub use crate::values::term::encode::{Binary, Ternary, Unary};
+pub use crate::values::term::{Strategy, View};
 
 use crate::budget::{Budget, Limits};
 use crate::values::term::Term;

@@ -14,14 +14,28 @@ use crate::languages::named_values::name_of_file;
 use crate::languages::settings::{Setting, Settings};
 use crate::text::source::Source;
 use crate::values::reading::Reading;
-use crate::values::term::Term;
 use crate::values::term::script::{FreeNames, Names, Script};
+use crate::values::term::{Strategy, Term};
+
+/// The notations with indices lack the last of these, and bits lack the last two.
+const SETTINGS_OF_TERMS: &[Setting] = &[
+    Setting::Tower,
+    Setting::Interpreter,
+    Setting::Collapse,
+    Setting::Strategy,
+    Setting::Eta,
+    Setting::Shorten,
+    Setting::Bits,
+    Setting::Show,
+    Setting::Import,
+    Setting::Free,
+];
 
 pub(crate) const BLC: Syntax = Syntax {
     grammar: Grammar::Bits,
     read: read_blc,
     writer: Some(Writer::Term(|term, around, out| writeln!(out, "{}{}", term.to_blc(), around.input.escape_ascii()))),
-    settings: &[Setting::Tower, Setting::Interpreter, Setting::Collapse, Setting::Bits, Setting::Show],
+    settings: SETTINGS_OF_TERMS.split_at(SETTINGS_OF_TERMS.len() - 2).0,
     check: |settings| Evaluator::of(settings).map(drop),
     has_argument: false,
     workspace: |_| Ok(Box::new(workspace::Bits)),
@@ -42,7 +56,7 @@ pub(crate) const BRUIJN: Syntax = Syntax {
     grammar: Grammar::Indices,
     read: read_bruijn,
     writer: Some(Writer::Term(|term, _, output| writeln!(output, "{term}"))),
-    settings: &[Setting::Tower, Setting::Interpreter, Setting::Collapse, Setting::Bits, Setting::Show, Setting::Import],
+    settings: SETTINGS_OF_TERMS.split_at(SETTINGS_OF_TERMS.len() - 1).0,
     workspace: |settings| Ok(Box::new(module(folders(settings)?, settings)?)),
     how_to_define: "`name = term` defines a name.",
     ..BLC
@@ -52,15 +66,7 @@ pub(crate) const LAM: Syntax = Syntax {
     grammar: Grammar::Names,
     read: |text, context| read_script(Script::Words, text, context),
     writer: Some(Writer::Term(|term, around, output| write_script(Script::Words, term, around, output))),
-    settings: &[
-        Setting::Tower,
-        Setting::Interpreter,
-        Setting::Collapse,
-        Setting::Bits,
-        Setting::Show,
-        Setting::Import,
-        Setting::Free,
-    ],
+    settings: SETTINGS_OF_TERMS,
     workspace: |settings| workspace::of_script(Script::Words, settings),
     ..BRUIJN
 };
@@ -89,15 +95,16 @@ fn read_script(script: Script, text: Text, context: &mut Context) -> Result<Box<
     let (source, is_free) = (text.source()?, context.settings.free);
     let imports =
         context.settings.imports.iter().map(|path| load(path, context.settings)).collect::<Result<Vec<_>>>()?;
-    let read = move |keeps_labels: bool, reading: &mut Reading| -> Result<(Built, Definitions)> {
+    let read = move |labels_for: Option<Strategy>, reading: &mut Reading| -> Result<(Built, Definitions)> {
         let mut definitions = Definitions::new(script);
         definitions.keeps_free |= is_free;
-        definitions.keeps_labels = keeps_labels;
+        (definitions.keeps_labels, definitions.strategy) = (labels_for.is_some(), labels_for.unwrap_or_default());
         reading.without_holes(|reading| imports.iter().try_for_each(|file| import(&mut definitions, file, reading)))?;
         Ok((definitions.term(&source, reading)?, definitions))
     };
-    let (term, definitions) = read(false, &mut context.reading)?;
-    let labeller = move |_: &Term, limits: Limits| Ok(read(true, &mut Reading::new(limits))?.0.labelled);
+    let (term, definitions) = read(None, &mut context.reading)?;
+    let labeller =
+        move |_: &Term, strategy, limits: Limits| Ok(read(Some(strategy), &mut Reading::new(limits))?.0.labelled);
     let term = context.reading.holes.filled(term.plain, super::reduce_unquoted);
     Ok(Box::new(Program { labeller: Box::new(labeller), ..definitions.program(term) }))
 }
@@ -163,7 +170,8 @@ impl<L: Loader> Module<L> {
     /// The program of a term that has been read from `source`. It takes time for each name of the module.
     pub(super) fn program(&self, term: Term, source: &Source) -> Program {
         let glossary = self.glossary();
-        let labeller = Box::new(move |term: &Term, limits| glossary.label(term, &mut Budget::new(limits)));
+        let labeller =
+            Box::new(move |term: &Term, strategy, limits| glossary.label(term, strategy, &mut Budget::new(limits)));
         Program { labeller, ..unlabelled_program(term, source) }
     }
 }

@@ -6,13 +6,14 @@ use std::sync::Arc;
 
 use super::{Evaluator, Io};
 use crate::budget::{Budget, Limits};
+use crate::engines::terms::shorten::shorten;
 use crate::error::{Error, ErrorKind, Result};
 use crate::languages::interface::{Code, Structure, Surroundings, Value};
 use crate::languages::settings::{Settings, Show};
 use crate::text::excerpt::quoted;
-use crate::values::term::prefix::{Builder, Digits};
+use crate::values::term::prefix::Digits;
 use crate::values::term::script::{FreeNames, Names, Script};
-use crate::values::term::{Term, data};
+use crate::values::term::{Strategy, Term, data};
 use crate::values::trace::Trace;
 
 /// What follows a program in its file, as the start of its input.
@@ -60,7 +61,7 @@ impl Input {
 }
 
 /// Gives a program's term the labels of its source. Only a trace with names pays for that.
-type Labeller = dyn Fn(&Term, Limits) -> Result<Term> + Send + Sync + RefUnwindSafe;
+type Labeller = dyn Fn(&Term, Strategy, Limits) -> Result<Term> + Send + Sync + RefUnwindSafe;
 
 pub(super) struct Program {
     pub term: Term,
@@ -78,7 +79,7 @@ pub(super) struct Program {
 impl Program {
     pub fn new(term: Term) -> Self {
         let (script, free_names, warning) = Default::default();
-        let labeller = Box::new(|term: &Term, _| Ok(term.clone()));
+        let labeller = Box::new(|term: &Term, _, _| Ok(term.clone()));
         Self { term, io: Io::Bytes, input: Input::None, script, free_names, warning, labeller }
     }
 
@@ -112,6 +113,9 @@ impl Program {
             |what| Error::new(ErrorKind::Decode, format!("the result, {}, is not {what}", quoted(value.decoded())));
         match settings.show {
             Show::Term => budget.write_line(value, output),
+            Show::Blc => {
+                budget.afford_text(value.to_blc().bit_count()).and_then(|()| budget.write_line(value.to_blc(), output))
+            }
             Show::Number => budget.write_line(data::as_decimal(value).ok_or_else(|| is_not("a numeral"))?, output),
             Show::Text => {
                 let text = data::as_text(value).ok_or_else(|| is_not("a string"))?;
@@ -120,6 +124,10 @@ impl Program {
             _ => budget.write_line(value.decoded(), output),
         }
     }
+}
+
+pub(crate) fn shortened_if_asked(term: Term, settings: &Settings) -> Result<Term> {
+    if settings.shorten { shorten(&term, &Budget::new(settings.shared.limits)) } else { Ok(term) }
 }
 
 impl Code for Program {
@@ -139,9 +147,12 @@ impl Code for Program {
         let input = settings.apply.unwrap_or(true).then(|| self.input.for_a_run(settings).chain(input));
         match (settings.show, input) {
             (Show::Auto | Show::Text, Some(input)) => evaluator.run(&self.term, input, output),
-            (Show::Blc, input) => Budget::new(settings.shared.limits)
-                .write_line(evaluator.normal_form::<Digits>(&self.term, input)?, output),
-            (_, input) => self.write_value(&evaluator.normal_form::<Builder>(&self.term, input)?, settings, output),
+            (Show::Blc, input) if evaluator.is_machine_alone() => {
+                let digits =
+                    evaluator.normal_form::<Digits>(&self.term, input, &mut Budget::new(settings.shared.limits))?;
+                Budget::new(settings.shared.limits).write_line(digits, output)
+            }
+            (_, input) => self.write_value(&evaluator.result(&self.term, input)?, settings, output),
         }
     }
 
@@ -162,7 +173,8 @@ impl Code for Program {
         let has_labels = names.is_some() && settings.shared.tower == 0;
         // In a trace, fuel counts the steps alone.
         let limits = budget.limits().fuel(u64::MAX);
-        let mut term = if has_labels { (self.labeller)(&self.term, limits)? } else { self.term.clone() };
+        let mut term =
+            if has_labels { (self.labeller)(&self.term, settings.strategy, limits)? } else { self.term.clone() };
         let input = if settings.apply == Some(false) { Vec::new() } else { budget.read_all(input)? };
         if settings.apply.unwrap_or(!input.is_empty()) {
             budget.reserve_nodes(3 * input.len())?;
@@ -175,7 +187,10 @@ impl Code for Program {
         if !self.embedded_input().is_empty() {
             return Err(Error::syntax("this file has input after its program; `Program::load` takes both"));
         }
-        Evaluator::of(settings)?.prepare(&self.term).map(Value::Term)
+        Evaluator::of(settings)?
+            .prepare(&self.term)
+            .and_then(|term| shortened_if_asked(term, settings))
+            .map(Value::Term)
     }
 
     fn evaluate(&self, settings: &Settings, _: Option<Value>) -> Result<Value> {

@@ -57,7 +57,7 @@ impl Evaluator {
 
     /// Gives `each` what [`normalize`](Self::normalize) gives for each term. An interrupt ends it all.
     fn normalize_each(&self, terms: &[Term], mut each: impl FnMut(Result<Term>)) -> Result<()> {
-        if self.shared.tower == 0 && !self.shared.collapse {
+        if self.shared.tower == 0 && !self.shared.collapse && self.is_machine_alone() {
             return machine::normalize_each(terms, self.shared.limits, each);
         }
         for term in terms {

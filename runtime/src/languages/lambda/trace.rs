@@ -1,5 +1,6 @@
 //! The trace of a term. A line costs what its step changes and what it shows, however large the whole term is.
 
+use super::Evaluator;
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::values::dag::NODE_BYTES;
@@ -9,24 +10,35 @@ use crate::values::term::spines::Spines;
 use crate::values::term::stepper::Stepper;
 use crate::values::trace::Recorder;
 
-/// Records each step of normal order, and gives the normal form as it is shown. With names, `term` may be labelled.
-pub(super) fn record(term: Term, names: Option<&Names>, recorder: &mut Recorder, budget: &Budget) -> Result<String> {
+/// Records each step of `evaluator`, and gives the result as it is shown. With names, `term` may be labelled.
+pub(super) fn record(
+    term: Term,
+    evaluator: &Evaluator,
+    names: Option<&Names>,
+    recorder: &mut Recorder,
+    budget: &Budget,
+) -> Result<String> {
+    term.check_room_for_shifting()?;
     let show = |recorder: &Recorder, term: &Term, spines: &Spines| match names {
         Some(names) => recorder.show(names.write_start(term, spines)),
         None => recorder.show(term.start(spines)),
     };
     // A variable or a binder takes a character at least, and the name of a binder depends on what follows it.
     let parts = recorder.width().saturating_add(1 + names.map_or(0, |_| MOST_NODES_SEARCHED));
-    let (mut stepper, mut spines, mut new_nodes) = (Stepper::new(term), Spines::new(recorder.width()), budget.scope());
-    while stepper.find_redex(budget)? {
+    let (mut stepper, mut spines, mut new_nodes) =
+        (Stepper::new(term, evaluator.strategy), Spines::new(recorder.width()), budget.scope());
+    let mut is_beta_done = false;
+    loop {
+        is_beta_done = is_beta_done || !stepper.find_redex(budget)?;
+        if is_beta_done && !(evaluator.eta && stepper.find_eta_redex(budget)?) {
+            return Ok(show(recorder, &stepper.into_whole(), &spines));
+        }
         let (available, walked) = (budget.available(), spines.walked());
         let contractum = stepper.contractum(&mut new_nodes)?;
         let (excerpt, frames) = stepper.excerpt(parts);
         recorder.step(show(recorder, &excerpt, &spines))?;
         budget.work(frames + spines.walked() - walked)?;
         spines.grow_older(frames + (available - budget.available()) / NODE_BYTES);
-        stepper.replace(contractum);
-        new_nodes.shrink_to((stepper.size() as usize).saturating_mul(NODE_BYTES));
+        stepper.replace(contractum, &mut new_nodes);
     }
-    Ok(show(recorder, stepper.focus(), &spines))
 }

@@ -90,11 +90,12 @@ pub(super) fn of_script(script: Script, settings: &Settings) -> Result<Box<dyn W
 impl Definitions {
     /// The options of a session may change between entries.
     fn follow(&mut self, settings: &Settings) {
+        self.strategy = settings.strategy;
         self.keeps_free = settings.free || self.script == Script::Letters;
     }
 
     fn entry(&self, Built { plain, labelled }: Built) -> Program {
-        Program { labeller: Box::new(move |_: &Term, _| Ok(labelled.clone())), ..self.program(plain) }
+        Program { labeller: Box::new(move |_: &Term, _, _| Ok(labelled.clone())), ..self.program(plain) }
     }
 }
 

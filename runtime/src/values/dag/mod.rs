@@ -9,6 +9,7 @@ mod compare;
 mod fold;
 mod image;
 mod pack;
+mod redexes;
 
 use std::hash::{Hash, Hasher};
 use std::mem;
@@ -18,6 +19,7 @@ pub(crate) use classes::Classes;
 pub use image::{Image, ImageData};
 use pack::Pack;
 pub(crate) use pack::{Packer, Part};
+use redexes::Redexes;
 
 use crate::budget::Budget;
 use crate::error::{Identity, Result};
@@ -84,7 +86,7 @@ pub(crate) struct Node {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Summary {
-    /// The same on every platform, because macros compute it on the host.
+    /// The same on every platform, because macros compute it on the host. Its lowest bits are the node's [`Redexes`].
     pub hash: u32,
     /// The number of nodes if nothing were shared, up to `u32::MAX`.
     pub size: u32,
@@ -99,7 +101,12 @@ impl Summary {
     pub const HOLES: u32 = u32::MAX;
 
     fn leaf(tag: u32, content: u32, reach: u32) -> Self {
-        Self { hash: mix(tag, content), size: 1, reach }
+        Self { hash: Redexes::NONE.put_in(mix(tag, content)), size: 1, reach }
+    }
+
+    #[inline]
+    fn with(self, redexes: Redexes) -> Self {
+        Self { hash: redexes.put_in(self.hash), ..self }
     }
 
     #[inline]
@@ -110,13 +117,14 @@ impl Summary {
     #[inline]
     fn of_unary(Self { hash, size, reach }: Self) -> Self {
         let reach = if reach >= Self::COMMAS { reach } else { reach.saturating_sub(1) };
-        Self { hash: mix(hash, 0), size: size.saturating_add(1), reach }
+        Self { hash: mix(hash, 0), size: size.saturating_add(1), reach }.with(Redexes::of_unary(Redexes::kept_in(hash)))
     }
 
     #[inline]
     fn of_binary(left: Self, right: Self) -> Self {
         let size = left.size.saturating_add(right.size).saturating_add(1);
-        Self { hash: mix(left.hash, right.hash), size, reach: left.reach.max(right.reach) }
+        let redexes = Redexes::of_binary(Redexes::kept_in(left.hash), Redexes::kept_in(right.hash));
+        Self { hash: mix(left.hash, right.hash), size, reach: left.reach.max(right.reach) }.with(redexes)
     }
 }
 
@@ -178,17 +186,22 @@ impl Dag {
     #[inline]
     pub fn summary(&self) -> Summary {
         match self {
-            Self::Nil => Summary::leaf(1, 0, 0),
+            Self::Nil => Summary::leaf(1, 0, 0).with(Redexes::OF_NIL),
             Self::Index(index) => Summary::of_index(*index),
             Self::Hole(Hole::Value(n)) => Summary::leaf(3, *n, Summary::HOLES),
             Self::Hole(Hole::Splice(n) | Hole::Repeat(n)) => Summary::leaf(4, *n, Summary::HOLES),
             Self::Hole(Hole::Quote | Hole::Redex | Hole::SoFar) => Summary::leaf(5, 0, Summary::HOLES),
             Self::Hole(Hole::Unquote | Hole::Escape) => Summary::leaf(6, 0, Summary::COMMAS),
-            Self::Name(name) => Summary::leaf(7, name.hash, 0),
+            Self::Name(name) => Summary::leaf(7, name.hash, 0).with(Redexes::OF_NAME),
             Self::Node(node) => node.summary,
             Self::Packed(pack, at) => pack.summary(*at),
             Self::Static(image, at) => image.summary(*at),
         }
+    }
+
+    #[inline]
+    pub fn redexes(&self) -> Redexes {
+        Redexes::kept_in(self.summary().hash)
     }
 
     /// It clones no children, as [`shape`](Self::shape) would.

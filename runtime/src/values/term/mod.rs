@@ -4,14 +4,19 @@ pub(crate) mod blc;
 pub(crate) mod data;
 pub(crate) mod decode;
 pub(crate) mod encode;
+pub(crate) mod flat;
 pub(crate) mod labels;
 pub(crate) mod prefix;
 mod print;
 pub(crate) mod quote;
+mod reduce;
 pub(crate) mod script;
 pub(crate) mod spines;
 pub(crate) mod stepper;
+mod strategy;
 mod substitute;
+
+pub use strategy::Strategy;
 
 use crate::values::dag::{Dag, Shape};
 

@@ -30,7 +30,7 @@ impl Term {
     /// ```
     #[must_use]
     pub fn quote(&self) -> Self {
-        quote_within(self, &mut Budget::unlimited()).expect("there is no limit to reach")
+        Budget::without_limits(|budget| quote_within(self, budget))
     }
 
     /// The term that this one encodes: the inverse of [`quote`](Self::quote). It must be in normal form already.

@@ -1,4 +1,4 @@
-//! Normal order, one step at a time. Traces are made of these steps; whole reductions are not.
+//! Reduction one step at a time. Traces are made of these steps, and so are whole runs of any strategy but normal order.
 //!
 //! A [`Stepper`] is Huet's *zipper* ("The Zipper", 1997): one part of the term, the *focus*, and the path to it from the
 //! top. A step replaces the focus, and the search for the next redex goes on from there.
@@ -7,64 +7,46 @@
 //! [0 («[0] 1» 2)]        path: body, argument of `0`, function of `2`        focus: [0] 1
 //! ```
 //!
-//! Between steps, all that lies to the left of the path is in normal form.
+//! Between steps, nothing to the left of the path has a redex for the strategy.
 
-use rustc_hash::FxHashMap;
-
-use super::Term;
 use super::labels::{Label, Labelled};
+use super::{Strategy, Term};
 use crate::budget::Budget;
-use crate::error::{Identity, Result};
-use crate::values::dag::NODE_BYTES;
+use crate::error::Result;
+use crate::values::dag::{Dag, NODE_BYTES, Shape};
 
-/// To search a term with fewer nodes again is about as cheap as to remember it.
-const LARGE: u32 = 64;
-
-/// A term, which may be [labelled](super::labels), on its way to its normal form.
+/// A term, which may be [labelled](super::labels), in the course of a run.
 pub(crate) struct Stepper {
+    strategy: Strategy,
     focus: Term,
     /// The outermost frame first.
     path: Vec<Frame>,
     /// The positions of the *turns* in the path, which are all frames but [`Context::FunctionOf`]. Only a turn prints
     /// something before the focus.
     turns: Vec<usize>,
-    /// How many frames of the path are [`Context::Definition`].
-    definitions_entered: usize,
-    /// What the search has found out about parts that it may meet again. Holding a part keeps its identity its own.
-    searched: FxHashMap<Identity, (Term, Finding)>,
 }
 
 /// One level of the path.
 struct Frame {
     context: Context,
-    /// The node that the frame was made from, until a step changes something inside that node.
-    original: Option<Term>,
     /// The size of this context and of all the contexts around it.
     size_outside: u64,
 }
 
 /// A node with a hole for one of its children.
-enum Context {
+#[derive(Clone)]
+pub(super) enum Context {
     Body(Option<Label>),
     FunctionOf(Term),
     ArgumentOf(Term),
-    /// The value of a definition. The search looks into one, but no step is taken there.
-    Definition,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Finding {
-    Normal,
-    DefinitionWithRedex,
 }
 
 impl Context {
-    fn plug(&self, inner: Term) -> Term {
+    pub fn plug(self, inner: Term) -> Term {
         match self {
-            Self::Body(binder) => Term::labelled_abs(binder.clone(), inner),
-            Self::FunctionOf(argument) => Term::app(inner, argument.clone()),
-            Self::ArgumentOf(function) => Term::app(function.clone(), inner),
-            Self::Definition => inner,
+            Self::Body(binder) => Term::labelled_abs(binder, inner),
+            Self::FunctionOf(argument) => Term::app(inner, argument),
+            Self::ArgumentOf(function) => Term::app(function, inner),
         }
     }
 
@@ -74,49 +56,87 @@ impl Context {
             Self::Body(None) => 1,
             Self::Body(Some(_)) => 1 + Label::NODES_OF_BINDER,
             Self::FunctionOf(other) | Self::ArgumentOf(other) => 1 + u64::from(other.size()),
-            Self::Definition => 0,
         }
     }
 }
 
 impl Stepper {
-    pub fn new(term: Term) -> Self {
-        let (path, turns, definitions_entered, searched) = Default::default();
-        Self { focus: term, path, turns, definitions_entered, searched }
+    pub fn new(term: Term, strategy: Strategy) -> Self {
+        Self { strategy, focus: term, path: Vec::new(), turns: Vec::new() }
     }
 
-    pub fn focus(&self) -> &Term {
-        &self.focus
+    pub fn into_whole(mut self) -> Term {
+        while self.ascend() {}
+        self.focus
     }
 
-    /// Moves the focus to the leftmost outermost redex, and tells whether there is one. If not, the focus is the whole term.
+    /// Moves the focus to the strategy's next redex, and tells whether there is one. If not, the focus is the whole term.
     ///
     /// A definition counts as a redex if it is applied, is recursive, or has a redex in its value.
     pub fn find_redex(&mut self, budget: &Budget) -> Result<bool> {
+        let strategy = self.strategy;
+        // The last step may have made a redex of the application around it.
+        if self.is_applied() && self.focus.0.redexes().is_function() {
+            self.ascend();
+        }
         loop {
             budget.work(1)?;
-            let is_applied = matches!(self.path.last(), Some(Frame { context: Context::FunctionOf(_), .. }));
-            let finding = self.focus.0.identity().and_then(|identity| Some(self.searched.get(&identity)?.1));
-            match (self.focus.labelled(), finding) {
-                (Labelled::Abs(..), _) if is_applied => {
-                    self.ascend();
-                    break;
+            if !strategy.sees_a_redex_in(&self.focus) {
+                if strategy.enters_arguments() && self.ascend() {
+                    continue;
                 }
-                (Labelled::Definition(..), _) if is_applied => break,
-                (Labelled::Recursive(..), _) | (_, Some(Finding::DefinitionWithRedex)) => break,
-                (Labelled::Definition(_, value), None) => self.descend(Context::Definition, value),
-                (Labelled::Abs(binder, body), None) => self.descend(Context::Body(binder), body),
-                (Labelled::App(function, argument), None) => self.descend(Context::FunctionOf(argument), function),
-                _ if self.leave_normal_form() => {}
-                _ => return Ok(false),
+                while self.ascend() {}
+                return Ok(false);
+            }
+            let (function, argument) = match self.focus.labelled() {
+                Labelled::App(function, argument) => (function, argument),
+                Labelled::Abs(binder, body) => {
+                    self.descend(Context::Body(binder), body);
+                    continue;
+                }
+                _ => return Ok(true),
+            };
+            let is_in_function = strategy.sees_a_redex_in(&function);
+            let must_wait = strategy.is_eager() && (is_in_function || strategy.sees_a_redex_in(&argument));
+            if function.0.redexes().is_function() && !must_wait {
+                if !matches!(function.labelled(), Labelled::Abs(..)) {
+                    self.descend(Context::FunctionOf(argument), function);
+                }
+                return Ok(true);
+            } else if is_in_function || !strategy.enters_arguments() {
+                self.descend(Context::FunctionOf(argument), function);
+            } else {
+                self.descend(Context::ArgumentOf(function), argument);
             }
         }
-        while self.definitions_entered > 0 {
-            if let Some(Context::Definition) = self.ascend() {
-                self.remember(Finding::DefinitionWithRedex);
+    }
+
+    /// The same for eta, from the left and from the inside. A definition counts as a redex if it has one in its value.
+    pub fn find_eta_redex(&mut self, budget: &Budget) -> Result<bool> {
+        loop {
+            budget.work(1)?;
+            // To walk a shared part wherever it stands could take exponential time.
+            let is_skipped = self.focus.0.worth_remembering().is_some() && !self.focus.has_eta_redex(budget)?;
+            match self.focus.labelled() {
+                Labelled::Definition(_, value) if value.has_eta_redex(budget)? => return Ok(true),
+                Labelled::Abs(binder, body) if !is_skipped => self.descend(Context::Body(binder), body),
+                Labelled::App(function, argument) if !is_skipped => {
+                    self.descend(Context::FunctionOf(argument), function)
+                }
+                _ => loop {
+                    if let Some(Frame { context: Context::FunctionOf(argument), .. }) = self.path.last() {
+                        let argument = argument.clone();
+                        self.path.pop();
+                        self.descend(Context::ArgumentOf(self.focus.clone()), argument);
+                        break;
+                    } else if !self.ascend() {
+                        return Ok(false);
+                    } else if self.focus.eta_contractum(budget)?.is_some() {
+                        return Ok(true);
+                    }
+                },
             }
         }
-        Ok(true)
     }
 
     /// What the redex in focus contracts to. A definition is only opened.
@@ -128,31 +148,17 @@ impl Stepper {
                 Labelled::Abs(_, body) => body.substitute(&argument, budget)?,
                 _ => unreachable!("the function of a redex is an abstraction"),
             },
-            _ => unreachable!("a redex is an application or a definition"),
+            _ => self.focus.eta_contractum(budget)?.expect("any other redex is one of eta"),
         };
         // A frame and its share of an excerpt take no more than two nodes.
         budget.afford(self.path.len().saturating_mul(2 * NODE_BYTES)).map(|()| contractum)
     }
 
-    /// Puts `term` in place of the focus.
-    pub fn replace(&mut self, term: Term) {
+    /// Puts `term` in place of the focus. Of the memory that `new_nodes` holds, it gives back what the whole term cannot have.
+    pub fn replace(&mut self, term: Term, new_nodes: &mut Budget) {
         self.focus = term;
-        for frame in self.path.iter_mut().rev() {
-            if frame.original.take().is_none() {
-                break;
-            }
-            // The original may be shared, and then another search will pass its function on the way to the same redex.
-            if let Context::ArgumentOf(function) = &frame.context
-                && let Some(identity) = function.0.identity().filter(|_| function.size() >= LARGE)
-            {
-                self.searched.insert(identity, (function.clone(), Finding::Normal));
-            }
-        }
-    }
-
-    /// The [size](Term::size) of the whole term.
-    pub fn size(&self) -> u32 {
-        u32::try_from(self.size_outside().saturating_add(self.focus.size().into())).unwrap_or(u32::MAX)
+        let size = self.size_outside().saturating_add(self.focus.size().into());
+        new_nodes.shrink_to(usize::try_from(size).unwrap_or(usize::MAX).saturating_mul(NODE_BYTES));
     }
 
     /// The whole term with its focus marked, less those frames of the path that print nothing among the first `parts`
@@ -168,67 +174,56 @@ impl Stepper {
             let arguments = arguments.iter().rev().take(arguments_left.max(1));
             arguments_left = arguments_left.saturating_sub(arguments.len());
             for frame in arguments.chain(turn.map(|turn| &self.path[turn])) {
-                (excerpt, frames) = (frame.context.plug(excerpt), frames + 1);
+                (excerpt, frames) = (frame.context.clone().plug(excerpt), frames + 1);
             }
             end = turn.unwrap_or(0);
         }
         (excerpt, frames)
     }
 
-    /// Moves from a focus that is in normal form to the next argument on its right, and tells whether there is one.
-    fn leave_normal_form(&mut self) -> bool {
-        while let Some(frame) = self.pop() {
-            if let Context::FunctionOf(argument) = frame.context {
-                let function = std::mem::replace(&mut self.focus, argument);
-                self.push(Context::ArgumentOf(function), frame.original);
-                return true;
-            }
-            self.close(frame);
-            if self.focus.0.worth_remembering().is_some() {
-                self.remember(Finding::Normal);
-            }
-        }
-        false
-    }
-
-    fn remember(&mut self, finding: Finding) {
-        self.searched.extend(self.focus.0.identity().map(|identity| (identity, (self.focus.clone(), finding))));
+    fn is_applied(&self) -> bool {
+        matches!(self.path.last(), Some(Frame { context: Context::FunctionOf(_), .. }))
     }
 
     /// Moves to `child`, which is what `context` lacks of the focus.
     fn descend(&mut self, context: Context, child: Term) {
-        let original = std::mem::replace(&mut self.focus, child);
-        self.push(context, Some(original));
-    }
-
-    /// Moves to the parent of the focus, if it has one, and gives the context that the focus was in.
-    fn ascend(&mut self) -> Option<Context> {
-        self.pop().map(|frame| self.close(frame))
-    }
-
-    /// Puts the focus into a frame that has been popped. An unchanged node is not made anew, so it stays shared.
-    fn close(&mut self, Frame { context, original, .. }: Frame) -> Context {
-        self.focus = original.unwrap_or_else(|| context.plug(self.focus.clone()));
-        context
-    }
-
-    fn push(&mut self, context: Context, original: Option<Term>) {
         if !matches!(context, Context::FunctionOf(_)) {
             self.turns.push(self.path.len());
         }
-        self.definitions_entered += usize::from(matches!(context, Context::Definition));
         let size_outside = self.size_outside().saturating_add(context.size());
-        self.path.push(Frame { context, original, size_outside });
+        self.path.push(Frame { context, size_outside });
+        self.focus = child;
     }
 
-    fn pop(&mut self) -> Option<Frame> {
-        let frame = self.path.pop()?;
+    /// Moves to the parent of the focus, and tells whether it has one.
+    fn ascend(&mut self) -> bool {
+        let Some(Frame { context, .. }) = self.path.pop() else { return false };
         self.turns.pop_if(|turn| *turn == self.path.len());
-        self.definitions_entered -= usize::from(matches!(frame.context, Context::Definition));
-        Some(frame)
+        self.focus = context.plug(std::mem::replace(&mut self.focus, Term::index(0)));
+        true
     }
 
     fn size_outside(&self) -> u64 {
         self.path.last().map_or(0, |frame| frame.size_outside)
+    }
+}
+
+impl Term {
+    /// `m`, if the term is `[m 0]` and `m` does not use that binder.
+    fn eta_contractum(&self, budget: &Budget) -> Result<Option<Self>> {
+        let Labelled::Abs(_, body) = self.labelled() else { return Ok(None) };
+        let Labelled::App(function, Self(Dag::Index(0))) = body.labelled() else { return Ok(None) };
+        function.unshift_within(1, &mut budget.scope())
+    }
+
+    fn has_eta_redex(&self, budget: &Budget) -> Result<bool> {
+        self.0.fold(
+            |_| None,
+            |node, shape| match shape {
+                Shape::Unary(is_inside) => Ok(is_inside || Self(node.clone()).eta_contractum(budget)?.is_some()),
+                Shape::Binary(left, right) => budget.work(1).map(|()| left || right),
+                _ => Ok(false),
+            },
+        )
     }
 }

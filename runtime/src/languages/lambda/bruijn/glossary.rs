@@ -10,7 +10,7 @@ use super::scope::Scope;
 use crate::budget::Budget;
 use crate::error::{Identity, Result};
 use crate::values::dag::Dag;
-use crate::values::term::Term;
+use crate::values::term::{Strategy, Term};
 
 /// It speaks only of terms that were alive when it was made.
 #[derive(Default)]
@@ -44,7 +44,9 @@ impl Glossary {
     }
 
     /// `term` with a label on each closed definition, and on each other part that is a literal.
-    pub fn label(&self, term: &Term, budget: &mut Budget) -> Result<Term> {
+    ///
+    /// An eager `strategy` never gets to the end of a fixed point, and recursion by name would hide that.
+    pub fn label(&self, term: &Term, strategy: Strategy, budget: &mut Budget) -> Result<Term> {
         let mut names: FxHashMap<Identity, &Name> = FxHashMap::default();
         for (identity, name) in &self.0 {
             let best = names.entry(*identity).or_insert(name);
@@ -58,7 +60,8 @@ impl Glossary {
                 let (plain, value) = (Term(node.clone()), Term(shape.assemble(node)));
                 let labelled = match name_of(node) {
                     Some(name) => {
-                        Term::definition(&name.text(), recursive_body(&plain, &value).map_or(value, Term::recursive))
+                        let body = recursive_body(&plain, &value).filter(|_| !strategy.is_eager());
+                        Term::definition(&name.text(), body.map_or(value, Term::recursive))
                     }
                     None => plain.short_literal().map_or(value.clone(), |literal| Term::definition(&literal, value)),
                 };

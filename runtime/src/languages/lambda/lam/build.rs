@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::values::dag::{Dag, Hole, Packer, Part};
-use crate::values::term::Term;
 use crate::values::term::labels::Label;
+use crate::values::term::{Strategy, Term};
 
 define_index_type! { pub struct BinderId = u32; }
 define_index_type! { pub struct ConstantId = u32; }
@@ -57,16 +57,26 @@ pub(super) struct Steps<'a> {
 }
 
 impl Steps<'_> {
-    pub fn build(&self, keeps_labels: bool, budget: &mut Budget) -> Result<Built> {
-        let plain = self.term(false, budget)?;
-        Ok(Built { labelled: if keeps_labels { self.term(true, budget)? } else { plain.clone() }, plain })
+    pub fn build(&self, keeps_labels: bool, strategy: Strategy, budget: &mut Budget) -> Result<Built> {
+        let plain = self.term(false, strategy, budget)?;
+        Ok(Built { labelled: if keeps_labels { self.term(true, strategy, budget)? } else { plain.clone() }, plain })
     }
 
-    fn term(&self, has_labels: bool, budget: &mut Budget) -> Result<Term> {
+    fn term(&self, has_labels: bool, strategy: Strategy, budget: &mut Budget) -> Result<Term> {
+        let goes_by_name = has_labels && !strategy.is_eager();
         let levels = self.binders.iter().map(|_| 0).collect();
         let (parts, depth, definitions) = Default::default();
-        let mut builder =
-            Builder { steps: self, has_labels, packer: Packer::sharing(), parts, depth, levels, definitions, budget };
+        let mut builder = Builder {
+            steps: self,
+            has_labels,
+            goes_by_name,
+            packer: Packer::sharing(),
+            parts,
+            depth,
+            levels,
+            definitions,
+            budget,
+        };
         self.steps.iter().try_for_each(|&step| builder.step(step))?;
         let root = builder.pop();
         Ok(Term(builder.packer.finish(root)))
@@ -76,12 +86,15 @@ impl Steps<'_> {
 struct Builder<'a> {
     steps: &'a Steps<'a>,
     has_labels: bool,
+    /// Whether a closed definition of a `let` is put where it is used, under its name. An eager strategy would then
+    /// reduce it at another time.
+    goes_by_name: bool,
     packer: Packer,
     parts: Vec<Part>,
     depth: u32,
     /// The number of abstractions outside each binder.
     levels: IndexVec<BinderId, u32>,
-    /// With labels, a closed definition of a `let` is put where it is used, under its name.
+    /// Those that go by name.
     definitions: FxHashMap<BinderId, Part>,
     budget: &'a mut Budget,
 }
@@ -114,7 +127,7 @@ impl Builder<'_> {
                 self.packer.binary(function, argument, self.budget)?
             }
             Step::BeginValue(binder) | Step::EndValue(binder) if !self.steps.binders[binder].is_used => return Ok(()),
-            Step::BeginRest(binder) if self.has_labels && self.reach_of_last() == 0 => {
+            Step::BeginRest(binder) if self.goes_by_name && self.reach_of_last() == 0 => {
                 let definition = self.after(Label::new(self.steps.binders[binder].name).of_definition())?;
                 self.definitions.insert(binder, definition);
                 return Ok(());
@@ -127,7 +140,7 @@ impl Builder<'_> {
             }
             Step::EndAbstraction(binder) => self.abstraction(binder)?,
             Step::EndValue(binder) => {
-                let is_shown_by_name = self.has_labels && self.reach_of_last() <= 1;
+                let is_shown_by_name = self.goes_by_name && self.reach_of_last() <= 1;
                 let function = self.abstraction(binder)?;
                 self.parts.push(function);
                 self.after(if is_shown_by_name { Label::OF_RECURSION } else { fixed_point().0 })?

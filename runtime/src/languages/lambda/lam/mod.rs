@@ -20,8 +20,8 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::text::scanner::Scanner;
 use crate::text::source::Source;
 use crate::values::reading::Reading;
-use crate::values::term::Term;
 use crate::values::term::script::{FreeNames, Script};
+use crate::values::term::{Strategy, Term};
 use advice::Signs;
 pub(super) use build::Built;
 use reader::{Extent, Reader};
@@ -47,6 +47,8 @@ pub(super) struct Definitions {
     pub keeps_free: bool,
     /// Whether terms are built with their labels too.
     pub keeps_labels: bool,
+    /// That of the trace which the labels are for.
+    pub strategy: Strategy,
     terms: FxHashMap<String, Built>,
     /// The length of the longest name among those.
     longest_name: usize,
@@ -72,6 +74,7 @@ impl Definitions {
             script,
             keeps_free: script == Script::Letters,
             keeps_labels: false,
+            strategy: Strategy::Normal,
             terms,
             longest_name,
             has_words,

@@ -129,7 +129,11 @@ impl<'a, 'r> Reader<'a, 'r> {
             let span = here.start..self.scanner.offset.max(here.end);
             if outcome.map_err(|error| error.at(self.scanner.source, span))? {
                 self.steps.steps.extend(itself.map(Step::EndValue));
-                return self.steps.build(self.definitions.keeps_labels, &mut self.reading.budget);
+                return self.steps.build(
+                    self.definitions.keeps_labels,
+                    self.definitions.strategy,
+                    &mut self.reading.budget,
+                );
             }
         }
     }
