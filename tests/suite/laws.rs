@@ -519,7 +519,7 @@ pub fn shortening_keeps_the_normal_form(choices: &mut Choices) -> Reach {
     let repeating = Tree::of(&context).instantiate(&Tree::of(&part)).term();
     let term = if choices.below(3) == 0 { choices.recursive_term(2) } else { Term::app(repeating, part) };
     let (options, mut text) = (Options::new().shorten(true).limits(Limits::new().fuel(50_000)), Vec::new());
-    Program::read(Notation::Bruijn, &term.to_string()).unwrap().convert(Notation::Bruijn, &options, &mut text).unwrap();
+    Program::read(Notation::Bruijn, term.to_string()).unwrap().convert(Notation::Bruijn, &options, &mut text).unwrap();
     let short: Term = String::from_utf8(text).unwrap().parse().unwrap();
     assert!(Tree::of(&short).bits() <= Tree::of(&term).bits());
     let [Ok(expected), Ok(actual)] = [&term, &short].map(|term| oracle::lambda::normalize(term).outcome) else {

@@ -38,7 +38,7 @@ fn a_macro_shortens_while_compiling() {
 fn a_program_from_the_library_still_works() {
     let sort = bruijn! { use std::List::*; sort-asc };
     let (options, mut text) = (Options::new().shorten(true).limits(Limits::new().fuel(1_000_000)), Vec::new());
-    Program::read(Notation::Bruijn, &sort.to_string()).unwrap().convert(Notation::Bruijn, &options, &mut text).unwrap();
+    Program::read(Notation::Bruijn, sort.to_string()).unwrap().convert(Notation::Bruijn, &options, &mut text).unwrap();
     let short: Term = String::from_utf8(text).unwrap().parse().unwrap();
     assert!(3 * bits(&short) < 2 * bits(&sort), "{} and {}", bits(&short), bits(&sort));
     let numbers = Term::encode(&[3, -1, 2].map(lambda::Ternary).to_vec());

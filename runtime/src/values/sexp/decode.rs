@@ -135,6 +135,7 @@ macro_rules! from_symbols {
 from_symbols!(String char f32 f64, {});
 from_symbols!(u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize, {
     #[inline]
+    #[allow(clippy::useless_conversion, reason = "only `i128` needs none")]
     fn from_scalar(scalar: Scalar) -> Option<Self> {
         if let Scalar::Integer(integer) = scalar { Self::try_from(integer).ok() } else { None }
     }

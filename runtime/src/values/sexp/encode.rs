@@ -181,6 +181,7 @@ macro_rules! symbols {
 symbols!(str String char f32 f64, {});
 symbols!(u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize, {
     #[inline]
+    #[allow(clippy::unnecessary_fallible_conversions, clippy::useless_conversion, reason = "`u128` may not fit")]
     fn to_scalar(&self) -> Option<Scalar> {
         TryInto::<i128>::try_into(*self).ok().map(Scalar::Integer)
     }
