@@ -1,0 +1,5 @@
+/** esbuild copies such a file, and gives its address. */
+declare module "*.wasm" {
+  const address: string;
+  export default address;
+}
