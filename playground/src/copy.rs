@@ -50,7 +50,12 @@ fn with_a_macro(request: &Request) -> Result<Vec<String>, Box<dyn Error>> {
         _ if !input.is_empty() => return Err("only a `Program` gives this language its input".into()),
         Notation::Lisp | Notation::Mexpr => {
             let expressions = if language == Notation::Lisp { lisp::read(source)? } else { lisp::read_mexpr(source)? };
-            let [expression] = &expressions[..] else { return Err("a macro takes one expression".into()) };
+            // A conversion writes each form on a line.
+            let forms = converted(&request.program(&request.options())?, Notation::Lisp, &Options::new())?;
+            let ends_with_an_expression = !lisp::read(forms.lines().last().unwrap_or_default())?.is_empty();
+            let ([expression], true) = (&expressions[..], ends_with_an_expression) else {
+                return Err("a macro takes definitions, and then one expression".into());
+            };
             let value = lisp::Evaluator::new().limits(LIMITS).tower(tower).collapse(collapse).eval(expression)?;
             ("lisp", "eval(&program)".to_owned(), "lisp::display(&result)", snapshot(lisp::display(&value))?)
         }

@@ -40,6 +40,11 @@ fn each_language_runs() {
         ("eval bruijn - --as text", r#"[0] "hi""#, "hi\n"),
         (r"eval lam \x.x --as blc", "", "0010\n"),
         ("eval emmental #65.", "", "A"),
+        ("eval bruijn [[1]]_([0]_[0]) --strategy call-by-name --as term", "", "[[0] [0]]\n"),
+        ("eval bruijn [[1_0]] --eta --as blc", "", "0010\n"),
+        ("convert - --lang lam --shorten", r"let id = \x.x in \a\b.id a", "[[1]]\n"),
+        ("stats - --lang lam --shorten", r"let id = \x.x in \a\b.id a", "bits: 7\n"),
+        ("repl textbook", ":strategy head\nx((λz.z)y)\n:eta on\nλx.fx\n", "strategy: head\nx((λa.a)y)\neta: on\nf\n"),
     ];
     for (arguments, input, expected) in cases {
         assert_eq!(folder.output(arguments, input), expected, "mci {arguments}");
