@@ -102,12 +102,12 @@ def check_expansions(binary: str) -> None:
     by_compiler = run(ROOT, *expand, RUSTC_BOOTSTRAP="user").split("mod editor")[1].split("\nuse metacircular")[0]
     expected, calls = constants(by_compiler), 0
     analyzer = Analyzer(binary, ROOT)
-    for number, line in enumerate(CALLS.read_text().splitlines()):
-        if call := re.match(r"\s+check\((?:\w+::)?(\w+)!", line):
-            expansion = analyzer.ask_at("rust-analyzer/expandMacro", CALLS, number, call.start(1))["expansion"]
-            found = constants(expansion)
-            expect(bool(found) and found == expected[: len(found)], f"{line.strip()}\nexpands to {expansion}")
-            expected, calls = expected[len(found) :], calls + 1
+    for call in re.finditer(r"^ +check\(\s*(?:\w+::)?(\w+)!.*", CALLS.read_text(), re.M):
+        *lines_above, start_of_line = call.string[: call.start(1)].split("\n")
+        answer = analyzer.ask_at("rust-analyzer/expandMacro", CALLS, len(lines_above), len(start_of_line))
+        found = constants(answer["expansion"])
+        expect(bool(found) and found == expected[: len(found)], f"{call[0]}\nexpands to {answer['expansion']}")
+        expected, calls = expected[len(found) :], calls + 1
     expect(calls > 0 and not expected, "the compiler expanded calls that rust-analyzer was not asked about")
     print(f"{calls} calls expand as they do in the compiler")
 
