@@ -112,15 +112,16 @@ fn list<T: Display>(items: impl IntoIterator<Item = T>) -> String {
     items.into_iter().map(|item| item.to_string() + ", ").collect()
 }
 
+/// `is_atom` is called by its path, since rust-analyzer can fail to find it as a method in this code.
 fn condition(test: Test<Rust>) -> String {
     let is_a_symbol = |Rust(operand)| matches!(operand, Operand::Constant(atom) if atom.is_symbol());
     match test {
         Test::Same(Sameness::Identity, a, b) => format!("{a}.is({b})"),
         Test::Same(_, a, b) if is_a_symbol(a) || is_a_symbol(b) => format!("{a}.is({b})"),
         Test::Same(Sameness::Symbol, a, b) => format!("{a}.is({b}) && {a}.is_symbol()"),
-        Test::Same(Sameness::Atom, a, b) => format!("{a}.is({b}) && {b}.is_atom()"),
+        Test::Same(Sameness::Atom, a, b) => format!("{a}.is({b}) && Ref::is_atom({b})"),
         Test::Same(Sameness::Structure, a, b) => format!("run.are_equal({a}, {b})"),
-        Test::IsAtom(value) => format!("{value}.is_atom()"),
+        Test::IsAtom(value) => format!("Ref::is_atom({value})"),
         Test::IsNilOr(value, atom) => format!("{value}.is({}) || {value}.is({})", constant(Ref::NIL), constant(atom)),
     }
 }
@@ -328,7 +329,7 @@ impl Writer<'_> {
                 let ([a, b], form) = (values.map(|value| self.operand(value)), constant(form));
                 writeln!(
                     self.text,
-                    "if !{a}.is_atom() || !{b}.is_atom() {{ return Exit::not_atoms({a}, {b}, {form}); }}"
+                    "if !Ref::is_atom({a}) || !Ref::is_atom({b}) {{ return Exit::not_atoms({a}, {b}, {form}); }}"
                 )
             }
             Step::Perform(&Operation::Fail { reason, culprit, form }, _) => {

@@ -158,11 +158,9 @@ impl Locator {
     pub fn locate(&self, error: Error, constants: &Store) -> Error {
         let culprit = error.culprit().filter(|_| error.kind() == ErrorKind::Eval);
         let Some((key, form)) = culprit.and_then(|culprit| self.key_of(culprit, constants)) else { return error };
-        let rows = self.origins.rows.as_chunks().0.as_chunks::<WORDS>().0.iter();
-        let Some([_, home, line, column]) = rows.map(|row| row.map(u32::from_le_bytes)).find(|row| row[0] == key)
-        else {
-            return error;
-        };
+        let rows: &[[[u8; 4]; WORDS]] = self.origins.rows.as_chunks().0.as_chunks().0;
+        let Some(&row) = rows.iter().find(|row| row[0] == key.to_le_bytes()) else { return error };
+        let [_, home, line, column]: [u32; WORDS] = row.map(u32::from_le_bytes);
         let [file, definition] = self.origins.homes[home as usize];
         let error =
             if definition.is_empty() { error } else { error.with_circumstance(format_args!("in {definition}")) };

@@ -7,7 +7,7 @@
 //! ```text
 //! f(v0):  if v0 is an atom then v0 else { v1, v2 = split v0;  v3 = f(v1);  cons v3 v2 }
 //!
-//! 0 => if v0.is_atom() { r0 = v0; at = run.pop_label() } else { run.push([v2, label(1)]); r0 = v1; at = 0 }
+//! 0 => if Ref::is_atom(v0) { r0 = v0; at = run.pop_label() } else { run.push([v2, label(1)]); r0 = v1; at = 0 }
 //! 1 => { let [v2] = run.pop(); r0 = run.cons(r0, v2); at = run.pop_label() }
 //! ```
 //!
