@@ -167,19 +167,19 @@ def check_diagnostics(binary: str, folder: Path) -> None:
         print("rust-analyzer reports the one real error, and no other")
 
 
-def lines_with(level: str, folder: Path) -> set[int]:
-    """The lines of main.rs, from 0, whose calls get a message of this level."""
+def lines_with(level: str, folder: Path, about: str = "") -> set[int]:
+    """The lines of main.rs, from 0, whose calls get a message of this level with `about` in it."""
     lines: set[int] = set()
     records = run(folder, "cargo", "check", "-q", "--message-format=json", check=False)
     for record in map(json.loads, records.splitlines()):
-        if record.get("message", {}).get("level") == level:
+        if record.get("message", {}).get("level") == level and about in record["message"]["message"]:
             for span in record["message"]["spans"]:
                 lines |= {span["line_start"] - 1} if span["file_name"] == "src/main.rs" else set()
     return lines
 
 
 def check_rustfmt(folder: Path) -> None:
-    """A call gets a warning if and only if formatting changes its value."""
+    """A call gets a warning about formatting if and only if formatting changes its value."""
     operators = ["-", ".", "..", "*", "<=", "&&", "::", "/", "=", ",", "|", "%"]
     lists = [f"a{left}{operator}{right}b" for operator in operators for left in ["", " "] for right in ["", " "]]
     lists += [f"{prefix}{space}a" for prefix in "-*!&" for space in ["", " "]]
@@ -201,10 +201,10 @@ def check_rustfmt(folder: Path) -> None:
     wrong = lines_with("error", folder)
     calls = [call for number, call in enumerate(calls, 1) if number not in wrong]
     write(calls)
-    warned = lines_with("warning", folder)
+    warned = lines_with("warning", folder, "cargo fmt")
     before = run(folder, "cargo", "run", "-q").splitlines()
     run(folder, "cargo", "fmt")
-    expect(not lines_with("warning", folder), "a call that has been formatted still gets a warning")
+    expect(not lines_with("warning", folder, "cargo fmt"), "a call that has been formatted still gets a warning")
     after = run(folder, "cargo", "run", "-q").splitlines()
     changed = {number for number, (old, new) in enumerate(zip(before, after, strict=True), 1) if old != new}
     expect(len(changed) > 0, "rustfmt changed nothing")
