@@ -3,11 +3,9 @@
 //! The template is walked once, to make a [`Plan`] of the nodes to build. A repetition then only runs its plan again.
 
 use super::Several;
-use crate::budget::Budget;
 use crate::values::dag::{Dag, Hole, Shape, Summary};
 use crate::values::sexp::Sexp;
 use crate::values::term::Term;
-use crate::values::term::quote::quote_within;
 
 /// What one hole stands for.
 pub struct Filling(Content);
@@ -199,9 +197,7 @@ impl Filler<'_> {
                 },
                 Step::Unary(body) => Dag::unary(result_of(self, body)),
                 Step::Binary(left, right) => Dag::binary(result_of(self, left), result_of(self, right)),
-                Step::Quote(term) => {
-                    quote_within(&Term(result_of(self, term)), &mut Budget::unlimited()).expect("there is no limit").0
-                }
+                Step::Quote(term) => Term(result_of(self, term)).quote().0,
                 Step::Unquote(term) => {
                     Dag::binary(Dag::Hole(Hole::Unquote), (self.reduce)(Term(result_of(self, term))).0)
                 }
