@@ -9,8 +9,6 @@ use serde::Serialize;
 use crate::request::{Failure, LIMITS, Request, converted};
 use crate::run::first_bytes;
 
-/// A longer value belongs in a file of its own.
-const LONGEST_SNAPSHOT: usize = 50_000;
 /// What a macro may spend on reading its program.
 const LIMITS_OF_A_MACRO: Limits = LIMITS.fuel(5_000_000);
 
@@ -113,11 +111,9 @@ fn settings(&Request { tower, collapse, strategy, .. }: &Request) -> String {
 
 /// The literal of a value that prints on one line, which insta takes as it stands.
 fn snapshot(value: impl std::fmt::Display) -> Result<String, Box<dyn Error>> {
-    let mut line = vec![0; LONGEST_SNAPSHOT];
-    let mut rest = &mut line[..];
-    std::io::Write::write_fmt(&mut rest, format_args!("{value}"))?;
-    let length = LONGEST_SNAPSHOT - rest.len();
-    Ok(literal(str::from_utf8(&line[..length])?))
+    let (line, outcome) = first_bytes(|page| Ok(write!(page, "{value}")?));
+    outcome?;
+    Ok(literal(str::from_utf8(&line)?))
 }
 
 /// A raw string, unless `text` has a character that cannot be seen, or that Rust refuses in one.
