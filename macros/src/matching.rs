@@ -158,7 +158,8 @@ impl<'a> Attempt<'a> {
 /// The repetitions that `hole` stands in, from the innermost on.
 fn repetitions_around(hole: usize, mut outline: &Outline) -> impl Iterator<Item = usize> {
     let mut around = Vec::new();
-    while let Some((&repetition, body)) = outline.repetitions.iter().find(|(_, body)| body.all_holes().contains(&hole))
+    while let Some(&(repetition, ref body)) =
+        outline.repetitions.iter().find(|(_, body)| body.all_holes().contains(&hole))
     {
         around.push(repetition);
         outline = body;

@@ -42,7 +42,7 @@ pub fn filled(
     }
     let (expressions, patterns): (Vec<_>, Vec<_>) = (0..holes.len()).map(|hole| writer.uses(hole, outline)).unzip();
     let runtime = &emitter.runtime;
-    let fillings = (0..holes.len()).map(|hole| match outline.repetitions.get(&hole) {
+    let fillings = (0..holes.len()).map(|hole| match outline.body_of(hole) {
         Some(body) => writer.rounds(hole, body),
         None if outline.holes.contains(&hole) => local("filling", &[hole]).into_token_stream(),
         None => quote!(#runtime::Filling::NONE),
@@ -88,7 +88,7 @@ impl Writer<'_> {
     /// string may stand in several places, and is then borrowed.
     fn uses(&self, hole: usize, outline: &Outline) -> (TokenStream, TokenStream) {
         let repetitions = outline.repetitions.iter().filter(|(_, body)| body.all_holes().contains(&hole));
-        let sources: Vec<Ident> = repetitions.map(|(&repetition, _)| local("source", &[repetition, hole])).collect();
+        let sources: Vec<Ident> = repetitions.map(|&(repetition, _)| local("source", &[repetition, hole])).collect();
         let filling = outline.holes.contains(&hole).then(|| local("filling", &[hole]));
         let tuple = |operand: &TokenStream| {
             let filling = filling.iter().map(|_| self.filling(hole, operand));
@@ -119,7 +119,7 @@ impl Writer<'_> {
             .fold(quote!(#runtime::repetition::OnlySingleValues), |others, source| quote!(#source.or(#others)));
 
         let of_holes = body.holes.iter().map(|&hole| self.filling(hole, &item(hole).into_token_stream()));
-        let of_repetitions = body.repetitions.iter().map(|(&inner, inner_body)| {
+        let of_repetitions = body.repetitions.iter().map(|&(inner, ref inner_body)| {
             let sources = inner_body.all_holes().into_iter().map(|hole| {
                 let (source, item) = (local("source", &[inner, hole]), item(hole));
                 quote!(let mut #source = #item.offer_to_repeat().rounds();)
@@ -127,7 +127,8 @@ impl Writer<'_> {
             let rounds = self.rounds(inner, inner_body);
             quote!({ #(#sources)* #rounds })
         });
-        let (numbers, fillings) = (body.holes.iter().chain(body.repetitions.keys()), of_holes.chain(of_repetitions));
+        let numbers = body.holes.iter().chain(body.repetitions.iter().map(|(inner, _)| inner));
+        let fillings = of_holes.chain(of_repetitions);
         let kind = Ident::new("__values", self.holes[repetition].span);
         quote!({
             let #kind = #kinds;

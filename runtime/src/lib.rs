@@ -5,6 +5,8 @@
 //!
 //! The modules are layers, listed here from the bottom up. Each uses only those below it.
 
+mod vectors;
+
 mod error;
 
 mod budget;

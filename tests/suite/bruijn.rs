@@ -130,3 +130,28 @@ fn errors_name_the_thing_and_its_place() {
         sources.iter().zip(errors).map(|(source, error)| format!("{source:?}\n  {error}\n")).collect::<String>(),
     );
 }
+
+#[test]
+fn a_numeral_of_any_length_has_the_value_of_its_literal() {
+    // Both sides are compared modulo a prime, which needs no large integers.
+    const PRIME: i64 = 1_000_003;
+    let value = |base: i64, highest_first: &mut dyn Iterator<Item = i64>| {
+        highest_first.fold(0, |value, digit| (value * base + digit).rem_euclid(PRIME))
+    };
+    for length in (1..45).chain([300, 5000]) {
+        let decimal: String =
+            (0..length).map(|n| char::from(b'0' + ((n * n + 7 * length) % 9 + n % 2) as u8)).collect();
+        let decimal = format!("1{decimal}");
+        for (sign, suffix, base) in [(1, "", 3), (-1, "", 3), (1, "b", 2)] {
+            let literal = format!("({}{decimal}{suffix})", if sign < 0 { '-' } else { '+' });
+            let term: Term = literal.parse().unwrap();
+            let text = term.to_string();
+            // The indices are the digits from the lowest on, and then the base. The index 2 is the digit -1.
+            let mut digits =
+                text.chars().rev().filter_map(|c| c.to_digit(10)).skip(1).map(|it| [0, 1, -1][it as usize]);
+            let expected = value(10, &mut decimal.bytes().map(|digit| sign * i64::from(digit - b'0')));
+            assert_eq!(value(base, &mut digits), expected, "{literal}");
+            assert_eq!(term.decoded().to_string(), literal);
+        }
+    }
+}

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 /// From the bottom up. Those in one row may not import each other.
 const LAYERS: &[&[&str]] = &[
+    &["vectors"],
     &["error"],
     &["budget"],
     &["text"],

@@ -1,11 +1,15 @@
 //! The path of our crate. A derive has no `$crate`, so it is looked up in the user's manifest.
 
-use proc_macro_crate::{FoundCrate, crate_name};
+use std::path::PathBuf;
+
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
 use syn::{Attribute, Path};
 
+use super::manifest;
 use crate::diagnostic::Result;
+
+const PACKAGE: &str = "metacircular";
 
 /// `#[metacircular(crate = path)]` among `attributes` overrides the manifest.
 pub fn path(attributes: &[Attribute]) -> Result<TokenStream> {
@@ -19,12 +23,11 @@ pub fn path(attributes: &[Attribute]) -> Result<TokenStream> {
             Ok(())
         })?;
     }
-    Ok(given.unwrap_or_else(|| match crate_name("metacircular") {
-        Ok(FoundCrate::Name(name)) => {
-            let name = format_ident!("{name}");
-            quote!(::#name)
-        }
-        // The examples and the tests of the crate itself know it by its own name.
-        Ok(FoundCrate::Itself) | Err(_) => quote!(::metacircular),
+    Ok(given.unwrap_or_else(|| {
+        let package = std::env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from);
+        // The examples and the tests of the crate itself do not depend on it, and know it by its own name.
+        let name = package.and_then(|package| manifest::name_of_dependency(&package, PACKAGE));
+        let name = format_ident!("{}", name.as_deref().unwrap_or(PACKAGE));
+        quote!(::#name)
     }))
 }

@@ -3,6 +3,7 @@
 //! What they write handles one level of a value, and leaves its fields to the runtime. So none of it recurses.
 
 mod facade;
+mod manifest;
 pub mod sexp;
 pub mod term;
 

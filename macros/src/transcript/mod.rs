@@ -154,7 +154,7 @@ impl Transcript {
         let report = |Misplaced { hole, problem }| Diagnostic::new(self.holes[hole].span, problem);
         let outline = compile_time::outline(template, is_a_pattern).map_err(report)?;
         let mut pending = Vec::from_iter(&outline.repetitions);
-        while let Some((&hole, body)) = pending.pop() {
+        while let Some(&(hole, ref body)) = pending.pop() {
             if body.holes.is_empty() && body.repetitions.is_empty() {
                 return Err(Diagnostic::new(self.holes[hole].span, "this repetition has nothing to repeat"));
             }

@@ -4,6 +4,8 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use crate::vectors::CollectVec;
+
 /// Lets another thread, or a signal handler, watch runs and stop them.
 ///
 /// ```
@@ -39,7 +41,7 @@ impl Report {
 
     pub fn lines(&self) -> Vec<String> {
         let removed = self.removed.iter().map(|line| format!("removed: {line}"));
-        removed.chain(self.left.iter().map(|line| format!("left: {line}"))).collect()
+        removed.chain(self.left.iter().map(|line| format!("left: {line}"))).collect_vec()
     }
 }
 

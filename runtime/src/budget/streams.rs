@@ -106,7 +106,9 @@ impl Write for Measure {
             return Err(io::Error::other("the text is past a limit"));
         }
         self.start.take_if(|start| start.len() + bytes.len() > SHORT);
-        self.start.iter_mut().for_each(|start| start.extend_from_slice(bytes));
+        if let Some(start) = &mut self.start {
+            start.extend_from_slice(bytes);
+        }
         Ok(bytes.len())
     }
 

@@ -9,6 +9,7 @@ use crate::languages::lisp;
 use crate::languages::origins::{OriginTable, tabulate};
 use crate::languages::settings::{Settings, chosen};
 use crate::program::{Options, Program};
+use crate::vectors::CollectVec;
 
 /// What a `*_fn!` macro writes.
 pub struct PreparedFunction {
@@ -63,7 +64,7 @@ pub fn prepare_function(
     Ok(PreparedFunction {
         source,
         native,
-        written_calls: written_calls.into_iter().map(shape).collect(),
+        written_calls: written_calls.into_iter().map(shape).collect_vec(),
         origins,
         warnings,
     })

@@ -32,6 +32,7 @@ use crate::values::template::outline::Kind;
 pub use crate::values::template::outline::{Misplaced, Outline};
 use crate::values::term::Term;
 use crate::values::term::quote::quote_within;
+use crate::vectors::CollectVec;
 
 /// How Rust tokens spell `notation`.
 pub fn grammar(notation: Notation) -> Grammar {
@@ -60,7 +61,7 @@ pub fn option_names(notation: Notation, purpose: Purpose) -> Vec<&'static str> {
         Setting::Shorten => purpose == Purpose::Giving,
         Setting::Free | Setting::Bits | Setting::Show | Setting::State => false,
     };
-    notation.syntax().settings.iter().filter(is_offered).map(|setting| setting.name()).collect()
+    notation.syntax().settings.iter().filter(is_offered).map(|setting| setting.name()).collect_vec()
 }
 
 /// Reads a program in which some words are `holes`.

@@ -11,6 +11,7 @@ use crate::engines::lists::native::MAX_VALUES;
 use crate::engines::lists::native::layout::{Layout, Placement, Rank};
 use crate::engines::lists::native::segments::{End, MethodCall, NodeId, Segments, Start, Step, Usage};
 use crate::languages::interface::Translation;
+use crate::vectors::{CollectVec, MapBoth, sort_by_key};
 
 /// A program of this size takes rustc two minutes and over 2 GB for a release build.
 const MAX_OPERATIONS: u64 = 150_000;
@@ -58,7 +59,7 @@ pub(super) fn native_code(translation: &Translation) -> Result<NativeCode, Strin
     if size > MAX_OPERATIONS {
         return Err(format!("it has {size} operations, and native code ends at {MAX_OPERATIONS}"));
     }
-    let methods: Vec<Ref> = translation.methods.iter().map(|&(atom, _)| atom).collect();
+    let methods: Vec<Ref> = translation.methods.iter().map(|&(atom, _)| atom).collect_vec();
     let segments = Segments::of(program, &methods)
         .ok_or_else(|| format!("it needs {MAX_VALUES} or more values at once, as parameters or across a call"))?;
     let layout = Layout::of(&segments, segments.functions[program.entry]);
@@ -67,10 +68,10 @@ pub(super) fn native_code(translation: &Translation) -> Result<NativeCode, Strin
     writer.program().expect("a string takes anything");
 
     let (pairs, names) = translation.constants.to_snapshot(|constant| writer.in_the_snapshot(constant));
-    let mut shapes = Vec::from_iter(std::mem::take(&mut writer.shapes));
-    shapes.sort_unstable_by_key(|&(_, number)| number);
+    let mut shapes = std::mem::take(&mut writer.shapes).into_iter().collect_vec();
+    sort_by_key(&mut shapes, |&(_, number)| number);
     let (entry, shapes) =
-        (writer.label(segments.functions[program.entry]), shapes.into_iter().map(|it| it.0).collect());
+        (writer.label(segments.functions[program.entry]), shapes.into_iter().map(|it| it.0).collect_vec());
     Ok(NativeCode { text: writer.text, entry, pairs, names, shapes })
 }
 
@@ -109,7 +110,11 @@ fn constant(constant: Ref) -> Rust {
 
 /// Each item with a comma after it.
 fn list<T: Display>(items: impl IntoIterator<Item = T>) -> String {
-    items.into_iter().map(|item| item.to_string() + ", ").collect()
+    let mut text = String::new();
+    for item in items {
+        text += &format!("{item}, ");
+    }
+    text
 }
 
 /// `is_atom` is called by its path, since rust-analyzer can fail to find it as a method in this code.
@@ -141,7 +146,7 @@ impl Writer<'_> {
     }
 
     fn operands(&self, operands: &[Operand]) -> Vec<Rust> {
-        operands.iter().map(|&operand| self.operand(operand)).collect()
+        operands.iter().map(|&operand| self.operand(operand)).collect_vec()
     }
 
     fn label(&self, arm: NodeId) -> u32 {
@@ -156,8 +161,8 @@ impl Writer<'_> {
     fn registers(&self, segment: NodeId) -> Vec<Variable> {
         let node = &self.segments.nodes[segment];
         match node.start {
-            Start::Function(parameters) => (0..parameters).map(Variable::new).collect(),
-            Start::Jump(value) => value.into_iter().chain(node.needs.iter().copied()).collect(),
+            Start::Function(parameters) => (0..parameters).map(Variable::new).collect_vec(),
+            Start::Jump(value) => value.into_iter().chain(node.needs.iter().copied()).collect_vec(),
             Start::Return(value) => vec![value],
             Start::Branch => unreachable!("no segment starts with a branch"),
         }
@@ -171,7 +176,9 @@ impl Writer<'_> {
         }
         writeln!(self.text, "pub(super) fn resume<H: Host>(run: &mut Run<'_>, host: &mut H) -> Exit {{")?;
         writeln!(self.text, "match run.part() {{")?;
-        (1..parts.len()).try_for_each(|part| writeln!(self.text, "{part} => part{part}(run, host),"))?;
+        for part in 1..parts.len() {
+            writeln!(self.text, "{part} => part{part}(run, host),")?;
+        }
         writeln!(self.text, "_ => part0(run, host), }} }}")?;
         for (part, (arms, count)) in parts.iter().zip(registers).enumerate() {
             writeln!(self.text, "#[inline(never)] fn part{part}<H: Host>(run: &mut Run<'_>, host: &mut H) -> Exit {{")?;
@@ -204,7 +211,9 @@ impl Writer<'_> {
 
     /// What `write` writes, and then `followers`. Each of those comes after a block, which is left to reach it.
     fn before(&mut self, followers: &[Rank], write: impl FnOnce(&mut Self) -> fmt::Result) -> fmt::Result {
-        followers.iter().rev().try_for_each(|rank| writeln!(self.text, "'before{}: {{", rank.raw()))?;
+        for rank in followers.iter().rev() {
+            writeln!(self.text, "'before{}: {{", rank.raw())?;
+        }
         write(self)?;
         followers.iter().try_for_each(|&rank| writeln!(self.text, "}}").and_then(|()| self.tree(rank)))
     }
@@ -255,7 +264,9 @@ impl Writer<'_> {
     /// This recurses, but a segment is only so deep.
     fn node(&mut self, id: NodeId) -> fmt::Result {
         let Segments { nodes, functions, .. } = self.segments;
-        nodes[id].steps.iter().try_for_each(|&step| self.step(step))?;
+        for &step in &nodes[id].steps {
+            self.step(step)?;
+        }
         let saved = |then: NodeId| list(nodes[then].needs.iter().copied().map(variable));
         match nodes[id].end {
             End::Branch(test, then, otherwise) => {
@@ -266,7 +277,7 @@ impl Writer<'_> {
             }
             End::Jump(to, value) => {
                 let needs = nodes[to].needs.iter().copied().map(Operand::Variable);
-                self.jump(to, &value.into_iter().chain(needs).collect::<Vec<_>>())
+                self.jump(to, &value.into_iter().chain(needs).collect_vec())
             }
             End::Call(function, arguments, then) => {
                 if let Some(then) = then {
@@ -298,7 +309,9 @@ impl Writer<'_> {
         if layout.placements[rank].part != layout.placements[self.current].part {
             return writeln!(self.text, "return run.leave({}, &[{}]);", self.label(to), list(values));
         }
-        values.iter().enumerate().try_for_each(|(n, value)| write!(self.text, "r{n} = {value}; "))?;
+        for (n, value) in values.iter().enumerate() {
+            write!(self.text, "r{n} = {value}; ")?;
+        }
         match layout.placements[rank].label {
             _ if layout.dominates(rank, self.current) => {
                 let step = if layout.placements[rank].may_pause { "" } else { STEP };
@@ -319,14 +332,14 @@ impl Writer<'_> {
             }
             Step::Method(call) => self.method_call(call),
             Step::Perform(&Operation::Split { list, of_nil, form }, head) => {
-                let (halves, list) = (self::list([head, head + 1].map(variable)), self.operand(list));
+                let (halves, list) = (self::list([head, head + 1].map_both(variable)), self.operand(list));
                 let split = if of_nil == OfNil::Fails { "split" } else { "split_list" };
                 write!(self.text, "let Some([{halves}]) = run.{split}({list}) ")?;
                 writeln!(self.text, "else {{ return Exit::not_a_pair({list}, {}) }};", constant(form))
             }
             Step::Perform(&Operation::ExpectList { value, form }, _) => self.expect_list(self.operand(value), form),
             Step::Perform(&Operation::ExpectAtoms { values, form }, _) => {
-                let ([a, b], form) = (values.map(|value| self.operand(value)), constant(form));
+                let ([a, b], form) = (values.map_both(|value| self.operand(value)), constant(form));
                 writeln!(
                     self.text,
                     "if !Ref::is_atom({a}) || !Ref::is_atom({b}) {{ return Exit::not_atoms({a}, {b}, {form}); }}"
@@ -349,7 +362,7 @@ impl Writer<'_> {
         };
         let passed = list(arguments.iter().filter(|it| literal(it).is_none()).map(|&it| self.operand(it)));
         let (_, method) = methods.iter().find(|&&(atom, _)| atom == name).expect("it is a method");
-        let shape = CallShape { method: method.clone(), arguments: arguments.iter().map(literal).collect(), usage };
+        let shape = CallShape { method: method.clone(), arguments: arguments.iter().map(literal).collect_vec(), usage };
         let next_number = self.shapes.len();
         let number = *self.shapes.entry(shape).or_insert(next_number);
         write!(self.text, "let Some({}) = H::__call{number}(host, run, {passed}) ", variable(result))?;

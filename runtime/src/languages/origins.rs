@@ -12,6 +12,7 @@ use crate::text::source::{Source, Span};
 use crate::values::dag::{Dag, ImageData};
 use crate::values::reading::Places;
 use crate::values::sexp::Sexp;
+use crate::vectors::{CollectVec, PushAll, sort_by_key};
 
 /// A row is these little-endian words: its key, its home, its line and its column.
 const WORDS: usize = 4;
@@ -43,14 +44,14 @@ pub(crate) fn origins_of(places: &Places, definitions: Vec<Named>) -> Vec<Origin
         let span = value.0.identity().and_then(|it| spans.get(&it)).map_or(whole, |&span| span.clone());
         origin(value, Some(name), span)
     };
-    let definitions: Vec<Origin> = definitions.into_iter().map(of_definition).collect();
+    let definitions: Vec<Origin> = definitions.into_iter().map(of_definition).collect_vec();
     let of_form = |(form, span): (&Dag, &Span)| {
         let earlier = &definitions[..definitions.partition_point(|it| it.span.start <= span.start)];
         let around = earlier.last().filter(|it| span.end <= it.span.end);
         origin(Sexp(form.clone()), around.and_then(|it| it.definition.clone()), span.clone())
     };
-    let forms: Vec<Origin> = places.all().map(of_form).collect();
-    definitions.into_iter().chain(forms).collect()
+    let forms: Vec<Origin> = places.all().map(of_form).collect_vec();
+    definitions.into_iter().chain(forms).collect_vec()
 }
 
 /// A part of a program that fails if it is ever evaluated.
@@ -71,8 +72,8 @@ pub(crate) fn warnings(mistakes: Vec<Mistake>, origins: &[Origin]) -> Vec<Error>
         }
         None => error,
     };
-    let mut warnings: Vec<Error> = mistakes.into_iter().take(MOST_WARNINGS).map(placed).collect();
-    warnings.sort_by_key(Error::position);
+    let mut warnings: Vec<Error> = mistakes.into_iter().take(MOST_WARNINGS).map(placed).collect_vec();
+    sort_by_key(&mut warnings, Error::position);
     warnings
 }
 
@@ -129,10 +130,12 @@ pub(crate) fn tabulate(
             table.homes.push(home.clone());
             table.homes.len() - 1
         });
-        table.rows.extend([key, home as u32, line as u32, column as u32].into_iter().flat_map(u32::to_le_bytes));
+        table.rows.push_all([key, home as u32, line as u32, column as u32].into_iter().flat_map(u32::to_le_bytes));
     };
     ImageData::numbering(&source.0, &mut add_row);
-    pairs.iter().zip(0..).for_each(|(pair, number)| add_row(&pair.0, PAIR | number));
+    for (pair, number) in pairs.iter().zip(0..) {
+        add_row(&pair.0, PAIR | number);
+    }
     table
 }
 

@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::languages::interface::Syntax;
 use crate::languages::{emmental, lambda, lisp, pixley, yolk};
 use crate::text::excerpt::quoted;
+use crate::vectors::CollectVec;
 
 macro_rules! table {
     ($($(#[$doc:meta])* $variant:ident: $name:literal, $extension:literal, $syntax:path;)*) => {
@@ -95,7 +96,7 @@ impl Notation {
     fn find(label: fn(Self) -> &'static str, word: &str) -> Result<Self, String> {
         let all = || Self::ALL.iter().copied();
         let found = all().find(|&notation| label(notation).eq_ignore_ascii_case(word));
-        found.ok_or_else(|| all().map(label).collect::<Vec<_>>().join(", "))
+        found.ok_or_else(|| all().map(label).collect_vec().join(", "))
     }
 }
 

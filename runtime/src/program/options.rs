@@ -116,7 +116,9 @@ impl Options {
 
     /// Fails if programs in `notation` cannot be run with these options.
     pub fn check(&self, notation: Notation) -> Result<()> {
-        self.settings.given().try_for_each(|setting| notation.expect(setting))?;
+        for setting in self.settings.given() {
+            notation.expect(setting)?;
+        }
         (notation.syntax().check)(&self.settings)
     }
 }

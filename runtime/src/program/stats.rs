@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::languages::interface::Structure;
 use crate::languages::lambda::shortened_if_asked;
 use crate::values::sexp::Sexp;
+use crate::vectors::PushAll;
 
 /// The size of a [`Program`]. It prints as `mci stats` does, one count a line.
 ///
@@ -34,7 +35,7 @@ impl Stats {
         while let Some(value) = pending.pop() {
             if let Some((head, tail)) = value.as_pair() {
                 cells += 1;
-                pending.extend([tail, head]);
+                pending.push_all([tail, head]);
             } else if !value.is_nil() {
                 symbols += 1;
                 distinct.insert(value);

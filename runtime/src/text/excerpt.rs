@@ -3,6 +3,7 @@
 use std::fmt::{self, Display, Write};
 
 use crate::error::{Error, Result};
+use crate::vectors::{CollectVec, PushAll};
 
 /// Prints at most `limit` characters of `value`, and does no work for the rest.
 pub fn clip(value: impl Display, limit: usize) -> String {
@@ -32,14 +33,19 @@ pub fn quoted(value: impl Display) -> String {
 
 /// `"; did you mean `head`?"` if one of `names` is a near miss of `typo`, and nothing otherwise.
 pub fn suggestion<'a>(typo: &str, names: impl IntoIterator<Item = &'a str>) -> String {
+    let mut all = Vec::new();
+    all.push_all(names);
+    suggestion_among(typo, &all)
+}
+
+/// A near miss takes at most one edit for every three letters.
+fn suggestion_among(typo: &str, names: &[&str]) -> String {
     let typo = clip(typo, 60).to_lowercase();
-    let tolerance = typo.chars().count().div_ceil(3);
-    names
-        .into_iter()
-        .map(|name| (strsim::osa_distance(&typo, &clip(name, 60).to_lowercase()), name))
-        .filter(|&(distance, _)| distance <= tolerance)
-        .min()
-        .map_or_else(String::new, |(_, name)| format!("; did you mean {}?", quoted(name)))
+    let distance = |name: &str| strsim::osa_distance(&typo, &clip(name, 60).to_lowercase());
+    match names.iter().map(|&name| (distance(name), name)).min() {
+        Some((edits, name)) if edits <= typo.chars().count().div_ceil(3) => format!("; did you mean {}?", quoted(name)),
+        _ => String::new(),
+    }
 }
 
 /// `"1 argument"`, `"2 arguments"`.
@@ -51,7 +57,7 @@ pub(crate) fn count(n: usize, noun: &str) -> String {
 pub(crate) fn choose<T: Copy>(what: &str, name: &str, choices: &[(&str, T)]) -> Result<T> {
     let chosen = choices.iter().find(|(choice, _)| choice.eq_ignore_ascii_case(name));
     chosen.map(|&(_, value)| value).ok_or_else(|| {
-        let names: Vec<String> = choices.iter().map(|(choice, _)| quoted(choice)).collect();
+        let names: Vec<String> = choices.iter().map(|(choice, _)| quoted(choice)).collect_vec();
         let (others, last) = names.split_at(names.len() - 1);
         Error::syntax(format!("{} is not a {what}; use {} or {}", quoted(name), others.join(", "), last[0]))
     })

@@ -43,7 +43,12 @@ impl<'a> Scanner<'a> {
 
     pub fn take_while(&mut self, mut wanted: impl FnMut(char) -> bool) -> &'a str {
         let start = self.offset;
-        self.offset += self.rest().find(|c| !wanted(c)).unwrap_or(self.rest().len());
+        for c in self.rest().chars() {
+            if !wanted(c) {
+                break;
+            }
+            self.offset += c.len_utf8();
+        }
         self.since(start)
     }
 

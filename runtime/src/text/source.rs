@@ -9,6 +9,7 @@ use std::sync::{Arc, OnceLock};
 use super::excerpt::clip;
 use crate::budget::{Budget, Limits};
 use crate::error::{Error, Place, Position, Result, printable};
+use crate::vectors::CollectVec;
 
 /// A range of bytes in a [`Source`].
 pub type Span = std::ops::Range<usize>;
@@ -38,7 +39,7 @@ impl Source {
     pub fn decode(name: &str, bytes: &[u8]) -> Result<Self> {
         let refuse = |why: &str| Error::syntax(format!("{name} {why}; save it as UTF-8"));
         let utf16 = |unit: fn([u8; 2]) -> u16| match bytes.as_chunks() {
-            (units, []) => Ok(String::from_utf16_lossy(&units.iter().copied().map(unit).collect::<Vec<_>>())),
+            (units, []) => Ok(String::from_utf16_lossy(&units.iter().copied().map(unit).collect_vec())),
             _ => Err(refuse("looks like UTF-16 but has an odd number of bytes")),
         };
         let text = match bytes {
@@ -83,7 +84,7 @@ impl Source {
     }
 
     pub(crate) fn position(&self, offset: usize) -> Position {
-        let find_lines = || [0].into_iter().chain(self.text.match_indices('\n').map(|(at, _)| at + 1)).collect();
+        let find_lines = || [0].into_iter().chain(self.text.match_indices('\n').map(|(at, _)| at + 1)).collect_vec();
         let starts: &Vec<usize> = self.line_starts.get_or_init(find_lines);
         let line = starts.partition_point(|&start| start <= offset);
         Position { line, column: self.text[starts[line - 1]..offset].chars().count() + 1 }

@@ -9,6 +9,7 @@ use std::rc::Rc;
 
 use crate::budget::{Budget, Limits};
 use crate::error::{Error, ErrorKind, Result};
+use crate::vectors::{CollectVec, PushAll};
 
 /// So many parts are decoded one inside the other before the next is put off.
 const MAX_DEPTH: usize = 16;
@@ -86,7 +87,7 @@ impl<'a> Decoder<'a> {
         let mut finish = || {
             let (result, mut tasks) = (decode(value, &mut decoder)?, Vec::new());
             loop {
-                tasks.extend(decoder.put_off.drain(..).rev());
+                tasks.push_all(decoder.put_off.drain(..).rev());
                 let Some(task) = tasks.pop() else { return Ok(result.take()) };
                 task(&mut decoder)?;
             }
@@ -146,7 +147,7 @@ impl<'a> Decoder<'a> {
     /// The way to the current part, from the inside out.
     fn place(&self) -> String {
         let mut way = std::iter::successors(self.way, |&step| self.steps[step].1).map(|step| self.steps[step].0);
-        let named: Vec<String> = way.by_ref().take(NAMED_STEPS).map(|step| step.to_string()).collect();
+        let named: Vec<String> = way.by_ref().take(NAMED_STEPS).map(|step| step.to_string()).collect_vec();
         match way.count() {
             0 => named.join(" of "),
             more => format!("{}, {more} further down", named.join(" of ")),

@@ -10,6 +10,7 @@ use crate::budget::{Budget, Limits};
 use crate::error::{Error, Result};
 use crate::text::excerpt::{quoted, suggestion};
 use crate::text::source::{Source, Span};
+use crate::vectors::CollectVec;
 
 /// The words that stand for values from outside the text.
 #[derive(Default)]
@@ -61,15 +62,15 @@ impl Holes {
             return Ok(Sexp::prepend(items, tail));
         }
         let items_for = |item: Sexp| match item.0.hole() {
-            Some(Hole::Splice(n)) => Sexp(self.constants[n as usize].clone()).iter().collect(),
+            Some(Hole::Splice(n)) => Sexp(self.constants[n as usize].clone()).iter().collect_vec(),
             _ => vec![item],
         };
-        Ok(Sexp::prepend(items.flat_map(items_for).collect::<Vec<_>>(), tail))
+        Ok(Sexp::prepend(items.flat_map(items_for).collect_vec(), tail))
     }
 
     /// `template` with the constants, if there are any. What it unquotes goes through `reduce`.
     pub(crate) fn filled(&self, template: Term, reduce: fn(Term) -> Term) -> Term {
-        let values: Vec<Filling> = self.constants.iter().cloned().map(Filling::value).collect();
+        let values: Vec<Filling> = self.constants.iter().cloned().map(Filling::value).collect_vec();
         if values.is_empty() { template } else { fill_term(&template, &values, reduce) }
     }
 

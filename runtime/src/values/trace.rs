@@ -7,6 +7,7 @@ use std::fmt::{self, Display};
 use crate::budget::{Budget, Limits};
 use crate::error::{Error, ErrorKind, Remedy, Result};
 use crate::text::excerpt::{clip, count};
+use crate::vectors::PushAll;
 
 /// Beyond this depth a line states its depth instead of being indented further.
 const INDENTED_DEPTH: usize = 20;
@@ -63,7 +64,7 @@ impl Trace {
 
     /// Goes on with `next`. The line that ended this trace becomes a step.
     pub(crate) fn append(&mut self, next: Self) {
-        self.steps.extend(self.last_line());
+        self.steps.push_all(self.last_line());
         self.steps.extend(next.steps);
         self.end = next.end;
     }
@@ -80,7 +81,9 @@ impl Trace {
 
 impl Display for Trace {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.steps().try_for_each(|step| writeln!(f, "{step}"))?;
+        for step in self.steps() {
+            writeln!(f, "{step}")?;
+        }
         f.write_str(&self.last_line().unwrap_or_default())
     }
 }

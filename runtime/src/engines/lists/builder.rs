@@ -7,6 +7,7 @@ use super::heap::Ref;
 use super::label::Label;
 use crate::budget::Budget;
 use crate::error::Result;
+use crate::vectors::MapBoth;
 
 pub(crate) struct Builder {
     blocks: IndexVec<BlockId, Block>,
@@ -89,7 +90,7 @@ impl Builder {
 
     pub fn split(&mut self, list: Operand, of_nil: OfNil, form: Ref) -> Result<[Operand; 2]> {
         let head = self.emit(Operation::Split { list, of_nil, form })?;
-        Ok([head, head + 1].map(Operand::Variable))
+        Ok([head, head + 1].map_both(Operand::Variable))
     }
 
     pub fn branch(
@@ -104,7 +105,7 @@ impl Builder {
 
     /// One of two constants.
     pub fn choose(&mut self, test: Test, then: Ref, otherwise: Ref) -> Result<Variable> {
-        let [then, otherwise] = [then, otherwise].map(|constant| {
+        let [then, otherwise] = [then, otherwise].map_both(|constant| {
             self.begin_block();
             self.end_block(Operand::Constant(constant))
         });

@@ -1,6 +1,7 @@
 //! What the source calls a function and its parameters. Residuals, reports and errors are written in these names.
 
 use super::heap::{Heap, Ref};
+use crate::vectors::CollectVec;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Name {
@@ -49,7 +50,7 @@ pub(crate) enum Generalization {
 
 impl Label {
     pub fn new(name: Name, parameters: impl IntoIterator<Item = Name>) -> Self {
-        Self { name, parameters: parameters.into_iter().map(Parameter::new).collect(), text: None }
+        Self { name, parameters: parameters.into_iter().map(Parameter::new).collect_vec(), text: None }
     }
 
     pub fn parameter(&self, position: usize) -> Parameter {
@@ -58,7 +59,9 @@ impl Label {
 
     /// Declares every part of the parameter `name` known.
     pub fn declare(&mut self, name: Ref) {
-        self.parameters.iter_mut().for_each(|parameter| parameter.is_declared |= parameter.name == Name::Atom(name));
+        for parameter in &mut self.parameters {
+            parameter.is_declared |= parameter.name == Name::Atom(name);
+        }
     }
 
     /// The positions of the parameters that are declared known.

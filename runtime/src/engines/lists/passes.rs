@@ -7,6 +7,7 @@ use super::report::{Collapse, Obstacle};
 use super::specialize::{Goal, Outcome, specialize};
 use crate::budget::{Budget, unless_at_a_limit};
 use crate::error::Result;
+use crate::vectors::CollectVec;
 
 /// How many interpreters a program may carry inside itself.
 pub(crate) const MAX_INNER_TOWER: usize = 64;
@@ -38,7 +39,7 @@ impl Passes<'_> {
         if program.functions.iter().flat_map(Function::callees).any(|callee| callee == program.entry) {
             let Function { parameters, ref label, .. } = program.functions[program.entry];
             let (mut out, arguments) = (Builder::new(parameters, self.stage), (0..parameters).map(Operand::parameter));
-            let result = out.value(Operation::Call(program.entry, arguments.collect(), Ref::NIL))?;
+            let result = out.value(Operation::Call(program.entry, arguments.collect_vec(), Ref::NIL))?;
             program.entry = program.functions.push(out.finish(result, self.holder).labelled(label.clone()));
         }
         Ok(())

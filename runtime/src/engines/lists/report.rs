@@ -8,6 +8,7 @@ use super::specialize::{Breach, Remainder, Why, remains};
 use crate::budget::{Budget, Limits, Report, unless_at_a_limit};
 use crate::error::{Error, Result};
 use crate::text::excerpt::{count, quoted};
+use crate::vectors::{CollectVec, MapBoth};
 
 /// The report names at most so many parameters, and counts the rest.
 const MOST_REMAINDERS: usize = 12;
@@ -57,7 +58,7 @@ impl Collapse {
         let labels = program.functions.iter().map(|function| &function.label);
         let mut unkept = labels.filter_map(|label| Some(Breach::new(label, label.declared().next()?, Ref::NIL)));
         let Some(Breach { function, parameter, call }) = self.breach.or_else(|| unkept.next()) else { return Ok(()) };
-        let [function, parameter] = [function, parameter].map(|name| quoted(name.spelled(heap)));
+        let [function, parameter] = [function, parameter].map_both(|name| quoted(name.spelled(heap)));
         let the_call =
             if call == Ref::NIL { "a call".to_owned() } else { format!("the call {}", quoted(heap.display(call))) };
         let problem = match (self.obstacle, self.breach) {
@@ -99,9 +100,9 @@ impl Collapse {
                 data.join(", ")
             ));
         }
-        lines.extend(
-            (remains.len() > MOST_REMAINDERS).then(|| count(remains.len() - MOST_REMAINDERS, "more parameter")),
-        );
+        if remains.len() > MOST_REMAINDERS {
+            lines.push(count(remains.len() - MOST_REMAINDERS, "more parameter"));
+        }
         lines
     }
 }
@@ -137,7 +138,7 @@ impl Passes<'_> {
             left.push(format!("everything; {reason}"));
         }
         let removed = (layers > 0).then(|| format!("{} of calls on quoted text", count(layers, "layer")));
-        self.stage.report(|| Report { removed: removed.into_iter().collect(), left });
+        self.stage.report(|| Report { removed: removed.into_iter().collect_vec(), left });
         Ok(())
     }
 }

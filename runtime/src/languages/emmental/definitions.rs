@@ -3,6 +3,8 @@
 //! `!` binds early, so a definition is compiled when it is made. Short meanings are copied into it and fused;
 //! longer ones are called, and so shared.
 
+use crate::vectors::{CollectVec, PushAll};
+
 /// An index into [`Definitions`]. The first 256 are the first meanings of the symbols.
 pub(super) type Id = u32;
 
@@ -110,7 +112,7 @@ impl Definitions {
             code: [Instruction { operation: primitive(symbol), symbol }].into(),
         };
         let meanings = std::array::from_fn(|symbol| symbol as Id);
-        Self { meanings, all: (0..=255).map(first).collect(), unused: Vec::new(), bytes: 0, threshold: 0 }
+        Self { meanings, all: (0..=255).map(first).collect_vec(), unused: Vec::new(), bytes: 0, threshold: 0 }
     }
 
     fn most_instructions(&self, text: &[u8]) -> usize {
@@ -169,7 +171,7 @@ impl Definitions {
             while let Some(id) = pending.pop() {
                 if !std::mem::replace(&mut is_reached[id as usize], true) {
                     let code = self.all[id as usize].code.iter();
-                    pending.extend(
+                    pending.push_all(
                         code.filter_map(|it| if let Operation::Call(id) = it.operation { Some(id) } else { None }),
                     );
                 }

@@ -66,7 +66,9 @@ pub(super) struct Decimal<I>(pub I);
 impl<'a, I: Iterator<Item = &'a u8> + Clone> fmt::Display for Decimal<I> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str("[")?;
-        self.0.clone().enumerate().try_for_each(|(n, byte)| write!(f, "{}{byte}", if n == 0 { "" } else { ", " }))?;
+        for (n, byte) in self.0.clone().enumerate() {
+            write!(f, "{}{byte}", if n == 0 { "" } else { ", " })?;
+        }
         f.write_str("]")
     }
 }

@@ -6,6 +6,7 @@ use crate::text::source::Source;
 use crate::values::reading::Reading;
 use crate::values::term::Term;
 use crate::values::term::prefix::{Builder, Node, Sink};
+use crate::vectors::CollectVec;
 
 impl Term {
     /// Reads exactly one term from text in which every character but `0` and `1` is ignored.
@@ -41,7 +42,7 @@ pub(super) fn read_blc(source: &Source, reading: &mut Reading) -> Result<(Term, 
     let mut digits = source.text().bytes().filter(|byte| matches!(byte, b'0' | b'1'));
     let end = source.text().trim_end().len();
     let term = read_bits(digits.by_ref().map(|digit| digit == b'1'), &mut reading.budget);
-    Ok((term.map_err(|error| error.at(source, end..end))?, digits.collect()))
+    Ok((term.map_err(|error| error.at(source, end..end))?, digits.collect_vec()))
 }
 
 /// [`Term::from_blc`], within given limits.

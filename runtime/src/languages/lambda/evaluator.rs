@@ -246,7 +246,7 @@ impl Evaluator {
     ) -> Result<S::Output> {
         let term = self.prepare_within(term, budget)?;
         match input {
-            Some(input) => stream::apply::<S>(&term, self.io, input, budget),
+            Some(mut input) => stream::apply::<S>(&term, self.io, &mut input, budget),
             None => machine::normalize_into::<S>(&term, budget),
         }
     }
@@ -255,10 +255,10 @@ impl Evaluator {
     ///
     /// Input is read only as the program looks at it. Output is flushed before each wait for input, and every so
     /// many steps, so interactive and endless programs work.
-    pub fn run(&self, program: &Term, input: impl Read, mut output: impl Write) -> Result<()> {
+    pub fn run(&self, program: &Term, mut input: impl Read, mut output: impl Write) -> Result<()> {
         self.expect_normal_order(ON_STREAMS)?;
         let budget = &mut Budget::new(self.shared.limits);
-        let rest = stream::run(&self.prepare_within(program, budget)?, self.io, input, &mut output, budget)?;
+        let rest = stream::run(&self.prepare_within(program, budget)?, self.io, &mut input, &mut output, budget)?;
         rest.map_or(Ok(()), |value| budget.write_line(self.after_eta(value, budget)?.decoded(), &mut output))
     }
 

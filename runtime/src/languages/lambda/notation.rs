@@ -16,6 +16,7 @@ use crate::text::source::Source;
 use crate::values::reading::Reading;
 use crate::values::term::script::{FreeNames, Names, Script};
 use crate::values::term::{Strategy, Term};
+use crate::vectors::CollectVec;
 
 /// The notations with indices lack the last of these, and bits lack the last two.
 const SETTINGS_OF_TERMS: &[Setting] = &[
@@ -93,8 +94,7 @@ fn write_script(script: Script, term: &Term, around: Surroundings, output: &mut 
 
 fn read_script(script: Script, text: Text, context: &mut Context) -> Result<Box<dyn Code>> {
     let (source, is_free) = (text.source()?, context.settings.free);
-    let imports =
-        context.settings.imports.iter().map(|path| load(path, context.settings)).collect::<Result<Vec<_>>>()?;
+    let imports = context.settings.imports.iter().map(|path| load(path, context.settings)).try_collect_vec()?;
     let read = move |labels_for: Option<Strategy>, reading: &mut Reading| -> Result<(Built, Definitions)> {
         let mut definitions = Definitions::new(script);
         definitions.keeps_free |= is_free;

@@ -15,6 +15,7 @@ use crate::values::term::prefix::Digits;
 use crate::values::term::script::{FreeNames, Names, Script};
 use crate::values::term::{Strategy, Term, data};
 use crate::values::trace::Trace;
+use crate::vectors::CollectVec;
 
 /// What follows a program in its file, as the start of its input.
 pub(super) enum Input {
@@ -32,7 +33,7 @@ impl Input {
     /// `digits` are the last of a file's `all_bits`.
     pub fn after_a_term(digits: Vec<u8>, all_bits: usize) -> Self {
         let byte = |digits: &[u8; 8]| digits.iter().fold(0, |byte, digit| byte << 1 | digit & 1);
-        let packed = all_bits.is_multiple_of(8).then(|| digits.as_rchunks().1.iter().map(byte).collect());
+        let packed = all_bits.is_multiple_of(8).then(|| digits.as_rchunks().1.iter().map(byte).collect_vec());
         Self::Bits { digits, packed }
     }
 

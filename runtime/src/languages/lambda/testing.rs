@@ -8,6 +8,7 @@ use crate::engines::terms::machine;
 use crate::error::{Error, ErrorKind, Result, printable};
 use crate::text::excerpt::clip;
 use crate::values::term::Term;
+use crate::vectors::{CollectVec, MapBoth};
 
 /// How many tests are compiled together.
 const BATCH: usize = 128;
@@ -31,7 +32,7 @@ impl Evaluator {
         let (mut failures, mut done) = (Vec::new(), 0);
         for batch in tests.chunks(BATCH) {
             let sides: Vec<Term> =
-                batch.iter().flat_map(|test| [test.actual().clone(), test.expected().clone()]).collect();
+                batch.iter().flat_map(|test| [test.actual().clone(), test.expected().clone()]).collect_vec();
             let (mut first_side, mut verdicts) = (None, Vec::new());
             self.normalize_each(&sides, |side| match first_side.take() {
                 None => first_side = Some(side),
@@ -75,10 +76,10 @@ fn verdict(actual: Result<Term>, expected: Result<Term>) -> Result<()> {
     if sides[0] == sides[1] {
         return Ok(());
     }
-    let mut shown = sides.each_ref().map(|term| clip(term.decoded(), 200));
+    let mut shown = sides.each_ref().map_both(|term| clip(term.decoded(), 200));
     // Numerals that differ only in leading zeros decode alike.
     if shown[0] == shown[1] {
-        shown = sides.map(|term| clip(term, 200));
+        shown = sides.map_both(|term| clip(term, 200));
     }
     Err(Error::eval(format!("got {}, expected {}", shown[0], shown[1])))
 }

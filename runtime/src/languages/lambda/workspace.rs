@@ -13,6 +13,7 @@ use crate::languages::settings::{Settings, Show};
 use crate::values::reading::Reading;
 use crate::values::term::Term;
 use crate::values::term::script::Script;
+use crate::vectors::CollectVec;
 
 fn evaluate(program: &Program, mut entry: Entry) -> Result<()> {
     warn(&program.warning, &entry);
@@ -28,7 +29,9 @@ fn evaluate(program: &Program, mut entry: Entry) -> Result<()> {
 }
 
 fn warn(warning: &Option<String>, entry: &Entry) {
-    warning.iter().for_each(|warning| (entry.warn)(&printable(warning)));
+    if let Some(warning) = warning {
+        (entry.warn)(&printable(warning));
+    }
 }
 
 fn reading(settings: &Settings) -> Reading {
@@ -73,7 +76,7 @@ impl Workspace for Module<Folders> {
     }
 
     fn names(&self) -> Vec<String> {
-        self.names().map(String::from).collect()
+        self.names().map(String::from).collect_vec()
     }
 }
 
@@ -124,7 +127,7 @@ impl Workspace for Definitions {
     }
 
     fn names(&self) -> Vec<String> {
-        self.names().map(String::from).collect()
+        self.names().map(String::from).collect_vec()
     }
 }
 

@@ -3,6 +3,7 @@
 use super::{Dialect, symbols};
 use crate::error::{Diagnosis, Error};
 use crate::text::excerpt::suggestion;
+use crate::vectors::CollectVec;
 
 /// Names that other Lisps have, and what to write here.
 const ADVICE: [(&str, &str); 15] = [
@@ -47,7 +48,7 @@ pub(super) const NO_COMMENTS: &str =
     "sectorlisp has no comments, so `;` and the words after it are read as code; leave them out";
 
 /// `error` is about `name`, and `bound` are the names that the program has given a meaning.
-pub(super) fn advise<'a>(error: Error, name: &str, dialect: Dialect, bound: impl Iterator<Item = &'a str>) -> Error {
+pub(super) fn advise(error: Error, name: &str, dialect: Dialect, bound: &[&str]) -> Error {
     if let Some(advice) = of_another_reader(name).filter(|_| dialect != Dialect::Sectorlisp) {
         return error.with_advice(advice).diagnosed(Diagnosis::Final);
     }
@@ -56,7 +57,7 @@ pub(super) fn advise<'a>(error: Error, name: &str, dialect: Dialect, bound: impl
         if name != "T" && name != "F" && of_modern.any(|other| other.eq_ignore_ascii_case(name)) {
             return error.with_advice("the dialect `modern` has it").diagnosed(Diagnosis::AllowedIn("modern"));
         }
-        return with_near_miss(error, name, bound.chain(symbols::OF_SECTORLISP));
+        return with_near_miss(error, name, &[bound, &symbols::OF_SECTORLISP].concat());
     }
     let advice = match ADVICE.iter().find(|(names, _)| names.split(' ').any(|other| other == name)) {
         Some((_, advice)) => advice,
@@ -68,14 +69,14 @@ pub(super) fn advise<'a>(error: Error, name: &str, dialect: Dialect, bound: impl
             return error.diagnosed(Diagnosis::AllowedIn("mccarthy"));
         }
         None => {
-            return with_near_miss(error, name, bound.chain(symbols::built_in_names().map(|name| -> &str { name })));
+            return with_near_miss(error, name, &[bound, &symbols::built_in_names().collect_vec()].concat());
         }
     };
     error.with_advice(advice).diagnosed(Diagnosis::Final)
 }
 
-fn with_near_miss<'a>(error: Error, name: &str, known: impl Iterator<Item = &'a str>) -> Error {
-    match suggestion(name, known.filter(|&other| other != name && other.len().min(name.len()) > 1)) {
+fn with_near_miss(error: Error, name: &str, known: &[&str]) -> Error {
+    match suggestion(name, known.iter().copied().filter(|&other| other != name && other.len().min(name.len()) > 1)) {
         guess if guess.is_empty() => error,
         guess => Error::eval(format!("{}{guess}", error.message())).diagnosed(Diagnosis::Final),
     }

@@ -3,6 +3,7 @@
 //! Looking a variable up therefore costs the same at any depth of calls.
 
 use crate::engines::lists::heap::Ref;
+use crate::vectors::{CollectVec, sort_by_key};
 
 /// The content of a cell that has no value.
 pub(super) const UNBOUND: Ref = Ref::atom(u32::MAX / 2 - 1);
@@ -100,8 +101,8 @@ impl Bindings {
     /// Each symbol that has a value, with that, from the earliest binding to the latest.
     pub fn in_force(&self) -> Vec<(Ref, Ref)> {
         let mut bound: Vec<(Ref, Ref)> =
-            (0..self.cells.len() as u32).map(Ref::atom).filter_map(|name| Some((name, self.get(name)?))).collect();
-        bound.sort_unstable_by_key(|&(name, _)| self.cells[name.number()].serial);
+            (0..self.cells.len() as u32).map(Ref::atom).filter_map(|name| Some((name, self.get(name)?))).collect_vec();
+        sort_by_key(&mut bound, |&(name, _)| self.cells[name.number()].serial);
         bound
     }
 

@@ -6,8 +6,6 @@
 //! that cannot be translated is *open*: it may evaluate what Rust passes in, which can bind anything. There, only the body of
 //! the final `LAMBDA` is beyond doubt.
 
-use std::collections::BTreeSet;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::advice::advise;
@@ -19,6 +17,7 @@ use crate::languages::origins::{MOST_WARNINGS, Mistake};
 use crate::text::excerpt::{count, quoted};
 use crate::values::dag::Shape;
 use crate::values::sexp::Sexp;
+use crate::vectors::{CollectVec, PushAll};
 
 /// What a name stands for wherever it is called.
 #[derive(Clone, PartialEq)]
@@ -35,7 +34,7 @@ enum Callee {
 pub(super) struct Findings {
     pub mistakes: Vec<Mistake>,
     /// Each method that is called by its name, with the number of the arguments.
-    pub method_calls: BTreeSet<(String, usize)>,
+    pub method_calls: Vec<(String, usize)>,
 }
 
 struct Checker {
@@ -73,7 +72,9 @@ pub(super) fn check(closure: &Closure, written: &Written, is_open: bool, dialect
         _ => checker.function(&closure.function),
     }
     if written.computed.is_empty() {
-        written.defuns.iter().for_each(|name| checker.function(name));
+        for name in &written.defuns {
+            checker.function(name);
+        }
     }
     // A part that is shared is looked at once, so the work is in proportion to the program's memory.
     let mut seen = FxHashSet::default();
@@ -81,7 +82,7 @@ pub(super) fn check(closure: &Closure, written: &Written, is_open: bool, dialect
         match expression.as_pair() {
             None => checker.variable(&expression, &around),
             Some((operator, operands)) if seen.insert(expression.0.identity()) => {
-                checker.combination(&expression, &operator, operands.iter().collect());
+                checker.combination(&expression, &operator, operands.iter().collect_vec());
             }
             Some(_) => {}
         }
@@ -91,7 +92,7 @@ pub(super) fn check(closure: &Closure, written: &Written, is_open: bool, dialect
 
 /// The three items of `(LAMBDA parameters body)` and of `(LABEL name function)`.
 fn parts(form: &Sexp) -> Option<[Sexp; 3]> {
-    form.iter().take(4).collect::<Vec<_>>().try_into().ok()
+    form.iter().take(4).collect_vec().try_into().ok()
 }
 
 fn is_a_special_form(name: &Sexp) -> bool {
@@ -125,7 +126,9 @@ impl Checker {
                         && keyword.as_pair().is_none()
                         && parts(&form).is_some() =>
                     {
-                        names.iter().for_each(|name| self.bind(name, Callee::Unknown));
+                        for name in &names {
+                            self.bind(name, Callee::Unknown);
+                        }
                     }
                     _ => {}
                 }
@@ -163,7 +166,7 @@ impl Checker {
     }
 
     fn look_into(&mut self, function: &Sexp) {
-        self.pending.extend(parts(function).map(|[_, _, body]| (body, function.clone())));
+        self.pending.push_all(parts(function).map(|[_, _, body]| (body, function.clone())));
     }
 
     fn variable(&mut self, variable: &Sexp, around: &Sexp) {
@@ -183,8 +186,8 @@ impl Checker {
         let callee = match operator.as_symbol() {
             Some("QUOTE") => return,
             Some("COND") => {
-                let items = |clause: &Sexp| clause.iter().map(|item| (item, clause.clone())).collect::<Vec<_>>();
-                return self.pending.extend(operands.iter().flat_map(items));
+                let items = |clause: &Sexp| clause.iter().map(|item| (item, clause.clone())).collect_vec();
+                return self.pending.push_all(operands.iter().flat_map(items));
             }
             Some("LAMBDA" | "LABEL") if !is_sectorlisp => return self.function(form),
             Some("FUNCTION") if !is_sectorlisp && !self.bound.contains_key(operator) => {
@@ -213,10 +216,10 @@ impl Checker {
                 let error = Error::eval(format!("{} takes {wanted}, but is given {given}", quoted(operator)));
                 self.findings.mistakes.push(Mistake { error, form: form.clone(), word: operator.clone() });
             }
-            Callee::Method(method) => _ = self.findings.method_calls.insert((method, operands.len())),
+            Callee::Method(method) => self.findings.method_calls.push((method, operands.len())),
             Callee::Takes(_) | Callee::Variadic | Callee::Unknown => {}
         }
-        self.pending.extend(operands.into_iter().map(|operand| (operand, form.clone())));
+        self.pending.push_all(operands.into_iter().map(|operand| (operand, form.clone())));
     }
 
     fn built_in(&self, name: &str) -> Option<Callee> {
@@ -237,7 +240,7 @@ impl Checker {
     fn unbound(&mut self, name: &str, problem: &str, form: &Sexp) {
         if self.findings.mistakes.len() < MOST_WARNINGS {
             let error = Error::eval(format!("{} {problem}", quoted(name)));
-            let error = advise(error, name, self.dialect, self.bound.keys().filter_map(Sexp::as_symbol));
+            let error = advise(error, name, self.dialect, &self.bound.keys().filter_map(Sexp::as_symbol).collect_vec());
             self.findings.mistakes.push(Mistake { error, form: form.clone(), word: Sexp::symbol(name) });
         }
     }

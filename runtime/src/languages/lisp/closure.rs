@@ -25,6 +25,7 @@ use crate::engines::lists::label::{Name, Parameter};
 use crate::error::{Error, Result};
 use crate::text::excerpt::quoted;
 use crate::values::sexp::Sexp;
+use crate::vectors::CollectVec;
 
 /// A longer chain of names for one function may be a circle.
 const MAX_ALIASES: usize = 64;
@@ -45,7 +46,7 @@ impl Closure {
         let (mut scope, ports) = (Definitions::new(evaluator.tower(0).collapse(false)), &mut Ports::none());
         let (mut definitions, (declarations, mut expression)) = (Vec::new(), carried_by(expression));
         while let Some((names, operands, body)) = as_binding(&expression) {
-            let values = operands.iter().map(|operand| scope.eval(operand, ports)).collect::<Result<Vec<_>>>()?;
+            let values = operands.iter().map(|operand| scope.eval(operand, ports)).try_collect_vec()?;
             for (name, value) in names.into_iter().zip(values).rev() {
                 scope.define(Definition { name: name.clone(), value: value.clone(), known: Sexp::NIL, origin: None });
                 definitions.push((name, value));
@@ -94,7 +95,7 @@ impl Closure {
                 names.iter().nth(position).and_then(|it| heap.atom_of(&it)).map_or(Name::Word("X"), Name::Atom)
             };
             let entry = &mut program.functions[program.entry];
-            entry.label.parameters = (0..entry.parameters).map(name).map(Parameter::new).collect();
+            entry.label.parameters = (0..entry.parameters).map(name).map(Parameter::new).collect_vec();
         }
         Ok(translated)
     }

@@ -18,6 +18,7 @@ use crate::engines::lists::report::{Obstacle, broken_declaration};
 use crate::error::{Error, Result};
 use crate::text::excerpt::{quoted, suggestion};
 use crate::values::sexp::Sexp;
+use crate::vectors::CollectVec;
 
 const CARRIER: &str = "%KNOWN";
 
@@ -74,7 +75,7 @@ pub(super) fn carrying(declarations: &[Declaration], expression: Sexp) -> Sexp {
 pub(super) fn carried_by(expression: &Sexp) -> (Vec<Declaration>, Sexp) {
     let carried = || {
         let (operator, operands) = expression.as_pair()?;
-        let [keyword, names, body] = operator.iter().take(4).collect::<Vec<_>>().try_into().ok()?;
+        let [keyword, names, body] = operator.iter().take(4).collect_vec().try_into().ok()?;
         if keyword.as_symbol() != Some("LAMBDA") || names != Sexp::list([Sexp::symbol(CARRIER)]) {
             return None;
         }

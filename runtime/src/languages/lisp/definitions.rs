@@ -25,6 +25,7 @@ use crate::values::dag::Shape;
 use crate::values::reading::Places;
 use crate::values::sexp::Sexp;
 use crate::values::trace::{Recorder, Trace};
+use crate::vectors::{CollectVec, sort_by};
 
 #[derive(Clone)]
 pub(super) struct Definition {
@@ -280,7 +281,7 @@ impl Definitions {
 
     fn declarations_of(&self, numbers: &[usize]) -> Vec<Declaration> {
         let declared = numbers.iter().map(|&n| self.definitions[n].clone()).filter(|it| !it.known.is_nil());
-        declared.map(|Definition { name, value, known, .. }| Declaration { name, function: value, known }).collect()
+        declared.map(|Definition { name, value, known, .. }| Declaration { name, function: value, known }).collect_vec()
     }
 
     /// `expression` with all that it needs of the definitions, as `lisp::read` would give it.
@@ -310,20 +311,21 @@ impl Definitions {
         if needs_all {
             return Ok((0..self.definitions.len()).collect());
         }
-        let mut reached: Vec<usize> = reached.into_iter().collect();
-        reached.sort_unstable();
+        let mut reached: Vec<usize> = reached.into_iter().collect_vec();
+        sort_by(&mut reached, Ord::cmp);
         Ok(reached)
     }
 }
 
 /// `expression` in a call that binds `definitions`, which go from the earliest to the latest.
-pub(super) fn with_definitions(definitions: impl DoubleEndedIterator<Item = (Sexp, Sexp)>, expression: Sexp) -> Sexp {
-    // The first of equal parameters is the one that counts.
-    let (names, operands): (Vec<Sexp>, Vec<Sexp>) = definitions.rev().map(|(name, value)| (name, quote(value))).unzip();
-    if names.is_empty() {
-        return expression;
+pub(super) fn with_definitions(definitions: impl Iterator<Item = (Sexp, Sexp)>, expression: Sexp) -> Sexp {
+    // The latest definition comes first, since the first of equal parameters is the one that counts.
+    let (mut names, mut operands) = (Sexp::NIL, Sexp::NIL);
+    for (name, value) in definitions {
+        names = Sexp::cons(name, names);
+        operands = Sexp::cons(quote(value), operands);
     }
-    Sexp::cons(form("LAMBDA", [Sexp::list(names), expression]), Sexp::list(operands))
+    if names.is_nil() { expression } else { Sexp::cons(form("LAMBDA", [names, expression]), operands) }
 }
 
 /// The parts of `((LAMBDA names body) operands...)`.

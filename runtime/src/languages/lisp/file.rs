@@ -14,6 +14,7 @@ use crate::languages::origins::{Origin, origins_of};
 use crate::text::source::Source;
 use crate::values::reading::{Places, Reading};
 use crate::values::sexp::Sexp;
+use crate::vectors::CollectVec;
 
 /// How a source is written, and so which reader it needs.
 #[derive(Clone, Copy, PartialEq)]
@@ -76,20 +77,20 @@ impl File {
 
     pub fn origins(&self) -> Vec<Origin> {
         let definitions = self.forms.definitions(self.source()).into_iter();
-        origins_of(&self.places, definitions.map(|(name, value, form)| (name, value, form.span.clone())).collect())
+        origins_of(&self.places, definitions.map(|(name, value, form)| (name, value, form.span.clone())).collect_vec())
     }
 
     /// The names of the functions that it defines with `DEFUN`.
     pub fn defuns(&self) -> Vec<Sexp> {
         let definitions = self.forms.definitions(self.source()).into_iter();
-        definitions.filter(|(.., form)| form.is_a_defun()).map(|(name, ..)| name).collect()
+        definitions.filter(|(.., form)| form.is_a_defun()).map(|(name, ..)| name).collect_vec()
     }
 
     /// The expression of each of its `DEFINE`s that is more than a quotation.
     pub fn computed(&self) -> Vec<Sexp> {
         let is_a_call = |expression: &Sexp| expression.iter().next().is_some_and(|it| it.as_symbol() != Some("QUOTE"));
         let expression = |(_, meaning)| if let Meaning::Computed(_, it) = meaning { Some(it) } else { None };
-        self.forms.meanings(self.source()).flatten().filter_map(expression).filter(is_a_call).collect()
+        self.forms.meanings(self.source()).flatten().filter_map(expression).filter(is_a_call).collect_vec()
     }
 
     /// Makes each definition, and hands each other form to `evaluate`. It stops quietly where the input ends.
@@ -111,7 +112,9 @@ impl File {
             let definition = |(name, value)| Definition { name, value, known: Sexp::NIL, origin: origin.clone() };
             let outcome = match self.forms.meaning(form, definitions.has("DEFINE"), self.source())? {
                 Meaning::Constants(constants) => {
-                    constants.into_iter().for_each(|constant| definitions.define(definition(constant)));
+                    for constant in constants {
+                        definitions.define(definition(constant));
+                    }
                     continue;
                 }
                 Meaning::Declared(Declaration { name, function, known }) => {

@@ -9,6 +9,7 @@ use crate::text::source::{Source, Span};
 use crate::values::reading::Reading;
 use crate::values::sexp::Sexp;
 use crate::values::sexp::read::{Lexicon, PLAIN, Reader};
+use crate::vectors::{CollectVec, PushAll};
 
 pub(super) const LEXICON: Lexicon = Lexicon {
     atom: |word| Ok(super::symbol(word)),
@@ -108,7 +109,7 @@ fn defun(operands: &Sexp) -> Result<Meaning> {
     let misuse = || Error::syntax("a definition has the form `(DEFUN name (parameters) body)`");
     let (name, function) = operands.as_pair().unwrap_or_default();
     let name = definable(name)?.ok_or_else(misuse)?;
-    match function.iter().take(4).collect::<Vec<_>>().as_slice() {
+    match function.iter().take(4).collect_vec().as_slice() {
         [_, _] => Ok(Meaning::Constants(vec![(name, Sexp::cons(Sexp::symbol("LAMBDA"), function))])),
         [parameters, declaration, body] => {
             let known = known_in(declaration, parameters)?.ok_or_else(misuse)?;
@@ -140,7 +141,7 @@ fn define(operands: &Sexp, is_dotted: bool) -> Result<Meaning> {
     }
     let mut entries = first.iter();
     let entry = |entry: Sexp| two(&entry).ok_or_else(misuse).and_then(|[name, function]| Ok((named(name)?, function)));
-    let functions = entries.by_ref().map(entry).collect::<Result<_>>()?;
+    let functions = entries.by_ref().map(entry).try_collect_vec()?;
     if rest.is_nil() && entries.rest().is_nil() { Ok(Meaning::Constants(functions)) } else { Err(misuse()) }
 }
 
@@ -215,7 +216,7 @@ impl Forms {
             }
             _ => written.datum.clone(),
         };
-        self.iter().zip(self.meanings(source)).map(printable).collect()
+        self.iter().zip(self.meanings(source)).map(printable).collect_vec()
     }
 
     /// Each definition, with its value or the expression for that, and the form that makes it.
@@ -229,7 +230,7 @@ impl Forms {
                 }
                 Meaning::Expression => Vec::new(),
             };
-            definitions.extend(named.into_iter().map(|(name, value)| (name, value, form)));
+            definitions.push_all(named.into_iter().map(|(name, value)| (name, value, form)));
         }
         definitions
     }
@@ -289,7 +290,9 @@ impl Preamble {
         for meaning in forms.meanings(source) {
             match meaning? {
                 (_, Meaning::Constants(constants)) => {
-                    constants.into_iter().for_each(|(name, value)| self.define(name, value));
+                    for (name, value) in constants {
+                        self.define(name, value);
+                    }
                 }
                 (_, Meaning::Declared(declaration)) => {
                     self.define(declaration.name.clone(), declaration.function.clone());

@@ -21,6 +21,7 @@ use crate::values::arguments::Arguments;
 use crate::values::sexp::Sexp;
 use crate::values::sexp::decode::FromSexp;
 use crate::values::sexp::print::Spelling;
+use crate::vectors::CollectVec;
 
 /// A compiled function, from [`Evaluator::compile`] or `lisp_fn!`. It is cheap to clone, and threads may share it.
 ///
@@ -223,7 +224,7 @@ impl Compiled {
         budget: &mut Budget,
     ) -> Result<Sexp> {
         let import = |argument| library.heap.import(argument, budget, |_, _| Ok(()));
-        let arguments = arguments.iter().map(import).collect::<Result<Vec<Ref>>>()?;
+        let arguments = arguments.iter().map(import).try_collect_vec()?;
         bindings.resize(library.heap.atoms().len());
         let start = match self.body {
             Body::Translated(ref code) => Start::Code(code, &arguments),

@@ -15,6 +15,7 @@ use crate::engines::lists::heap::{Heap, Ref};
 use crate::error::{Error, Result};
 use crate::text::excerpt::quoted;
 use crate::values::sexp::Sexp;
+use crate::vectors::CollectVec;
 
 /// It takes the list of its arguments.
 type Host<'a> = Box<dyn FnMut(&Sexp) -> Result<Sexp> + 'a>;
@@ -35,7 +36,7 @@ pub(super) fn parameter(position: usize) -> Sexp {
 
 /// An expression for the list of the values of `operands`, in any dialect and whatever is bound.
 pub(super) fn built_list(operands: impl IntoIterator<Item = Sexp>) -> Sexp {
-    let operands: Vec<Sexp> = operands.into_iter().collect();
+    let operands: Vec<Sexp> = operands.into_iter().collect_vec();
     operands.into_iter().rfold(quote(Sexp::NIL), |rest, operand| form("CONS", [operand, rest]))
 }
 

@@ -17,6 +17,7 @@ use crate::text::source::Source;
 use crate::values::dag::{Dag, Hole, Shape};
 use crate::values::reading::Reading;
 use crate::values::sexp::Sexp;
+use crate::vectors::CollectVec;
 
 const EVAL: &str = include_str!("interpreter.lisp");
 const SECTORLISP: &str = include_str!("sector/interpreter.lisp");
@@ -91,7 +92,7 @@ impl Evaluator {
             Vocabulary::Extended if depth == 0 => self.level(Some(methods_in(program)?)),
             _ => self.level(None),
         };
-        (0..check_tower(self.shared.tower)?).map(level).collect()
+        (0..check_tower(self.shared.tower)?).map(level).try_collect_vec()
     }
 
     /// It has the extension if there is a list of `methods`, even an empty one.

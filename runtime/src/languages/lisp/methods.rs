@@ -7,7 +7,7 @@
 //! #![host(Tape: is_zero)]        (DEFINE IS-ZERO '%:is_zero)
 //! ```
 
-use std::collections::BTreeSet;
+use rustc_hash::FxHashSet;
 use std::fmt::Display;
 
 use super::Dialect;
@@ -21,6 +21,7 @@ use crate::values::dag::Shape;
 use crate::values::sexp::Sexp;
 use crate::values::sexp::decode::FromSexp;
 use crate::values::sexp::encode::{Scalar, ToSexp};
+use crate::vectors::{CollectVec, sort_by};
 
 const MARK: &str = "%:";
 
@@ -53,7 +54,7 @@ pub(super) fn is_method(value: Ref, heap: &Heap) -> bool {
 
 /// The list of the methods in `program`.
 pub(super) fn methods_in(program: &Sexp) -> Result<Sexp> {
-    let mut methods = BTreeSet::new();
+    let mut methods = FxHashSet::default();
     let note = |_: &_, shape: Shape<()>| {
         if let Shape::Name(name) = shape
             && name.starts_with(MARK)
@@ -63,7 +64,9 @@ pub(super) fn methods_in(program: &Sexp) -> Result<Sexp> {
         Ok(())
     };
     program.0.fold(|_| None, note)?;
-    Ok(methods.iter().map(|method| Sexp::symbol(method)).collect())
+    let mut methods = methods.iter().map(|method| Sexp::symbol(method)).collect_vec();
+    sort_by(&mut methods, Ord::cmp);
+    Ok(Sexp::list(methods))
 }
 
 /// Names `method` in an error that has come of calling it. An error of a limit stays as it is.

@@ -22,6 +22,7 @@ use crate::text::excerpt::quoted;
 use crate::values::reading::Reading;
 use crate::values::sexp::Sexp;
 use crate::values::trace::Trace;
+use crate::vectors::{CollectVec, sort_by};
 
 pub(crate) const LISP: Syntax = Syntax {
     grammar: Grammar::Lisp,
@@ -55,7 +56,9 @@ struct Program {
 
 fn read_imports(settings: &Settings, reading: &mut Reading) -> Result<Vec<File>> {
     let dialect = Evaluator::of(settings)?.dialect;
-    reading.without_holes(|reading| settings.imports.iter().map(|name| File::load(name, dialect, reading)).collect())
+    reading.without_holes(|reading| {
+        settings.imports.iter().map(|name| File::load(name, dialect, reading)).try_collect_vec()
+    })
 }
 
 impl Program {
@@ -79,7 +82,8 @@ impl Program {
 
     /// The program is first taken to be closed, since only translating it can tell, and most have no mistake either way.
     fn check(&self, closure: &Closure, evaluator: Evaluator, budget: &Budget) -> Result<Findings> {
-        let written = Written { defuns: self.file.defuns(), computed: self.files().flat_map(File::computed).collect() };
+        let written =
+            Written { defuns: self.file.defuns(), computed: self.files().flat_map(File::computed).collect_vec() };
         let findings = check(closure, &written, false, evaluator.dialect)?;
         let direct = evaluator.tower(0).collapse(false);
         if findings.mistakes.is_empty() || closure.translate(&direct, budget)?.program.is_some() {
@@ -111,8 +115,12 @@ impl Program {
     ) -> Result<()> {
         let evaluator = Evaluator::of(settings)?;
         let mut definitions = Definitions::new(evaluator);
-        self.earlier.iter().for_each(|definition| definitions.define(definition.clone()));
-        self.imports.iter().try_for_each(|file| file.values(&mut definitions, ports).map(drop))?;
+        for definition in &self.earlier {
+            definitions.define(definition.clone());
+        }
+        for file in &self.imports {
+            file.values(&mut definitions, ports).map(drop)?;
+        }
         let style = self.file.style.for_dialect(evaluator.dialect);
         if style == self.file.style {
             return self.file.walk(&mut definitions, ports, evaluate);
@@ -127,7 +135,7 @@ impl Program {
 
 impl Code for Program {
     fn structure(&self) -> Structure<'_> {
-        Structure::Forms(self.file.forms.iter().map(|form| form.datum.clone()).collect())
+        Structure::Forms(self.file.forms.iter().map(|form| form.datum.clone()).collect_vec())
     }
 
     fn structure_to_write(&self) -> Structure<'_> {
@@ -194,16 +202,18 @@ impl Code for Program {
             closure.translate(&evaluator, budget).map_err(|error| self.locate(error))?;
         let atoms = library.heap.atoms().iter().zip(0..);
         let methods = atoms.filter_map(|(atom, n)| Some((Ref::atom(n), method_of(atom)?.to_owned())));
-        let methods = methods.filter(|(_, method)| settings.methods.contains(method)).collect();
+        let methods = methods.filter(|(_, method)| settings.methods.contains(method)).collect_vec();
         let translation = match program {
             Some(program) => Ok(Translation { program, constants: library.heap.put_away(), methods }),
             None if closure.arity.is_none() => Err("it is a built-in function or a method, and no `LAMBDA`"),
             None => Err("it calls or evaluates something that is known only at run time, or has a malformed form"),
         };
-        let Findings { mistakes, method_calls } = self.check(&closure, evaluator, budget)?;
-        let origins: Vec<Origin> = self.files().flat_map(File::origins).collect();
+        let Findings { mistakes, mut method_calls } = self.check(&closure, evaluator, budget)?;
+        sort_by(&mut method_calls, Ord::cmp);
+        method_calls.dedup();
+        let origins: Vec<Origin> = self.files().flat_map(File::origins).collect_vec();
         let (source, warnings) = (Value::Sexp(closure.to_expression()), warnings(mistakes, &origins));
-        Ok(AsFunction { source, translation, origins, warnings, written_calls: method_calls.into_iter().collect() })
+        Ok(AsFunction { source, translation, origins, warnings, written_calls: method_calls })
     }
 
     fn evaluate(&self, settings: &Settings, _: Option<Value>) -> Result<Value> {
@@ -265,7 +275,7 @@ impl Workspace for Entries {
 
     fn names(&self) -> Vec<String> {
         let built_in = symbols::built_in_names().chain(["DEFUN", "DEFINE"]).map(String::from);
-        self.definitions.names().map(Sexp::to_string).chain(built_in).collect()
+        self.definitions.names().map(Sexp::to_string).chain(built_in).collect_vec()
     }
 
     fn reads_input(&self, settings: &Settings) -> bool {

@@ -12,6 +12,7 @@ use crate::engines::lists::heap::Heap;
 use crate::engines::lists::listing::{Listing, Style};
 use crate::error::Result;
 use crate::values::sexp::Sexp;
+use crate::vectors::PushAll;
 
 impl Evaluator {
     /// The expression that would be run for `expression`: with its tower around it, or, if this evaluator collapses, what
@@ -91,7 +92,7 @@ fn as_one_expression(listing: Listing) -> Sexp {
 fn ends_in_a_function(program: &Sexp) -> bool {
     let (mut expression, mut definitions) = (program.clone(), Vec::new());
     while let Some((names, operands, body)) = as_binding(&expression) {
-        definitions.extend(names.into_iter().zip(operands).rev());
+        definitions.push_all(names.into_iter().zip(operands).rev());
         expression = body;
     }
     let quoted = definitions.iter().rfind(|(name, _)| *name == expression).and_then(|(_, operand)| operand.as_pair());
@@ -101,13 +102,13 @@ fn ends_in_a_function(program: &Sexp) -> bool {
 
 /// In sectorlisp a pair is `EQ` to itself, so a listing that wrote one in two places would mean something else.
 fn quotes_no_pair_twice(program: &Program, heap: &Heap) -> bool {
-    let (mut seen, mut pending) =
-        (rustc_hash::FxHashSet::default(), Vec::from_iter(program.functions.iter().flat_map(Function::constants)));
+    let (mut seen, mut pending) = (rustc_hash::FxHashSet::default(), Vec::new());
+    pending.push_all(program.functions.iter().flat_map(Function::constants));
     while let Some(value) = pending.pop() {
         if !value.is_atom() && !seen.insert(value) {
             return false;
         }
-        pending.extend(heap.split(value).into_iter().flatten());
+        pending.push_all(heap.split(value).into_iter().flatten());
     }
     true
 }

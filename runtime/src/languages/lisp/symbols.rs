@@ -72,7 +72,7 @@ pub(super) fn built_in() -> impl Iterator<Item = Ref> {
 
 /// The names that have a meaning before a program binds any.
 pub(super) fn built_in_names() -> impl Iterator<Item = &'static str> {
-    NAMES.into_iter().chain(ACCESSORS).chain(["PROGN"])
+    [&NAMES[..], &ACCESSORS, &["PROGN"]].into_iter().flatten().copied()
 }
 
 pub(super) fn heap(budget: &Budget) -> Heap {
@@ -93,7 +93,7 @@ pub(super) fn names_a_function(name: &str, dialect: Dialect) -> bool {
 
 /// Whether `name` means something in some dialect before a program binds it.
 pub(super) fn is_reserved(name: &str) -> bool {
-    built_in_names().chain(OTHERS).chain(["NIL", "DEFUN", "DEFINE"]).any(|other| other == name)
+    [&NAMES[..], &ACCESSORS, &OTHERS, &["NIL", "DEFUN", "DEFINE"]].iter().any(|names| names.contains(&name))
 }
 
 pub(super) fn is_elementary(name: &str) -> bool {

@@ -13,6 +13,7 @@ use super::values::{CAR, CDR, CONS, IS_EQUAL, IS_LIST};
 use crate::budget::Budget;
 use crate::engines::lists::heap::Ref;
 use crate::error::Result;
+use crate::vectors::CollectVec;
 
 define_index_type! { pub(super) struct Variable = u32; }
 define_index_type! { pub(super) struct BlockId = u32; }
@@ -191,7 +192,7 @@ impl Program {
     pub fn add_lambda(&mut self, arity: Arity, outer: LambdaId) -> Result<LambdaId> {
         let (id, count) = (self.lambdas.next_idx(), arity.required() + usize::from(arity.has_rest()));
         self.budget.reserve(2 * size_of::<Lambda>())?;
-        let parameters = (0..count).map(|_| self.add_variable(id)).collect::<Result<_>>()?;
+        let parameters = (0..count).map(|_| self.add_variable(id)).try_collect_vec()?;
         let body = self.add_block(id)?;
         Ok(self.lambdas.push(Lambda { arity, parameters, body, outer }))
     }

@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::languages::origins::{MOST_WARNINGS, Mistake};
 use crate::text::excerpt::quoted;
 use crate::values::sexp::Sexp;
+use crate::vectors::CollectVec;
 
 pub(super) fn mistakes(program: &Sexp, budget: &Budget) -> Result<Vec<Mistake>> {
     let (mut heap, stage) = (new_heap(budget), budget.stage());
@@ -20,7 +21,7 @@ pub(super) fn mistakes(program: &Sexp, budget: &Budget) -> Result<Vec<Mistake>> 
     let mistake = |&Statement { ref operation, form, .. }: &Statement| {
         let (word, problem) = match *operation {
             Operation::Fail(Problem::Unbound, Operand::Constant(name)) => {
-                (name, format!("is not bound{}", hint(name, &heap, names())))
+                (name, format!("is not bound{}", hint(name, &heap, &names().collect_vec())))
             }
             Operation::Call(operator, ref operands) => {
                 let Kind::Only(lambda) = flow.kind(operator) else { return None };
@@ -32,5 +33,5 @@ pub(super) fn mistakes(program: &Sexp, budget: &Budget) -> Result<Vec<Mistake>> 
         let error = Error::eval(format!("{} {problem}", quoted(display(word, &heap))));
         Some(Mistake { error, form: heap.constant(form)?, word: heap.constant(word)? })
     };
-    Ok(program.statements().filter_map(mistake).take(MOST_WARNINGS).collect())
+    Ok(program.statements().filter_map(mistake).take(MOST_WARNINGS).collect_vec())
 }

@@ -17,6 +17,7 @@ use super::values::WORDS;
 use crate::budget::Budget;
 use crate::engines::lists::heap::Ref;
 use crate::error::Result;
+use crate::vectors::CollectVec;
 
 /// The language's words serve as digits, since the machine can choose among the first atoms in one step.
 const BASE: usize = WORDS.len();
@@ -46,7 +47,7 @@ pub(super) struct Closures {
 
 impl Closures {
     pub fn of(program: &Program, flow: Flow, memory: &mut Budget) -> Result<Self> {
-        let escaping = program.lambdas.indices().filter(|&lambda| flow.escapes[lambda]).collect();
+        let escaping = program.lambdas.indices().filter(|&lambda| flow.escapes[lambda]).collect_vec();
         let mut closures = Self { flow, captured: IndexVec::new(), escaping };
         for mut free in free_variables(program, memory)? {
             free.retain(|&variable| !closures.is_nothing(variable));

@@ -17,6 +17,7 @@ use crate::error::{ErrorKind, Result};
 use crate::languages::settings::{Settings, Shared, shared_options};
 use crate::values::sexp::Sexp;
 use crate::values::trace::{Recorder, Trace};
+use crate::vectors::CollectVec;
 
 /// Evaluates Pixley programs with chosen options.
 ///
@@ -156,7 +157,7 @@ fn record(recorder: &mut Recorder, event: Ref, form: Ref, values: &[Ref], heap: 
         return Ok(());
     }
     recorder.depth += usize::from(event == CALL);
-    let operator = match heap.items(form).take(3).collect::<Vec<Ref>>()[..] {
+    let operator = match heap.items(form).take(3).collect_vec()[..] {
         [_, ARROW, receiver] if values.len() == 1 => receiver,
         ref items => items[0],
     };

@@ -38,8 +38,8 @@ pub(super) fn explain(failure: &Failure, heap: &Heap) -> Error {
     let [form, culprit] = heap.split(culprit).filter(|_| failure.form == Ref::NIL).unwrap_or([failure.form, culprit]);
     let (shown_form, shown) = (quoted(display(form, heap)), quoted(display(culprit, heap)));
     let message = match problem {
-        Problem::Unbound if form == culprit => format!("{shown} is not bound{}", hint(culprit, heap, [])),
-        Problem::Unbound => format!("{shown} is not bound, in {shown_form}{}", hint(culprit, heap, [])),
+        Problem::Unbound if form == culprit => format!("{shown} is not bound{}", hint(culprit, heap, &[])),
+        Problem::Unbound => format!("{shown} is not bound, in {shown_form}{}", hint(culprit, heap, &[])),
         Problem::NoTestHolds => format!("no test holds in {shown_form}; add a clause `(else value)`"),
         Problem::NotAPair => match heap.items(form).next() {
             Some(operator @ (CAR | CDR)) => {
@@ -58,13 +58,13 @@ pub(super) fn parameters(arity: Arity) -> String {
 }
 
 /// What whoever wrote an unbound name may have had in mind. `bound` are names that the program binds somewhere.
-pub(super) fn hint<'a>(name: Ref, heap: &Heap, bound: impl IntoIterator<Item = &'a str>) -> String {
+pub(super) fn hint(name: Ref, heap: &Heap, bound: &[&str]) -> String {
     let name = clip(heap.display(name), 60);
     match name.as_str() {
         "if" | "and" | "or" | "not" => "; Pixley has `cond`".into(),
         "define" | "let" | "letrec" => "; Pixley has `let*`, and a procedure recurses by being given itself".into(),
         "null?" | "eq?" | "eqv?" => "; Pixley has `equal?`".into(),
         _ if WORDS.contains(&name.as_str()) => "; it is a keyword, and has no value".into(),
-        _ => suggestion(&name, bound.into_iter().chain(WORDS).filter(|&word| word.len() > 2 && word != name)),
+        _ => suggestion(&name, bound.iter().chain(&WORDS).copied().filter(|&word| word.len() > 2 && word != name)),
     }
 }

@@ -12,6 +12,7 @@ use index_vec::{IndexVec, index_vec};
 use super::anf::{LambdaId, Operand, Operation, Primitive, Program, Statement, Variable};
 use crate::budget::Budget;
 use crate::error::Result;
+use crate::vectors::PushAll;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
@@ -46,7 +47,7 @@ impl Flow {
         let mut solver = Solver { program, flow, as_data, watchers: index_vec![Vec::new(); nodes], arrivals };
 
         let main = &program.lambdas[Program::MAIN];
-        solver.arrivals.extend(main.parameters.iter().map(|&input| (input, Kind::Data)));
+        solver.arrivals.push_all(main.parameters.iter().map(|&input| (input, Kind::Data)));
         solver.link(program.blocks[main.body].result, as_data);
         for statement in program.statements() {
             solver.watch(statement);
@@ -107,7 +108,9 @@ impl<'a> Solver<'a> {
             Operation::Lambda(lambda) => self.arrivals.push((result, Kind::Only(lambda))),
             Operation::Primitive(primitive, operands) => {
                 let destination = if primitive == Primitive::Cons { in_pairs } else { self.as_data };
-                operands.into_iter().for_each(|operand| self.link(operand, destination));
+                for operand in operands {
+                    self.link(operand, destination);
+                }
                 let is_a_half = matches!(primitive, Primitive::Car | Primitive::Cdr);
                 self.link(if is_a_half { Operand::Variable(in_pairs) } else { Operand::NIL }, result);
             }
@@ -117,7 +120,9 @@ impl<'a> Solver<'a> {
             Operation::Call(Operand::Constant(_), _) => {}
             Operation::If { test, then, otherwise } => {
                 self.link(test, self.as_data);
-                [then, otherwise].into_iter().for_each(|branch| self.link(self.program.blocks[branch].result, result));
+                for branch in [then, otherwise] {
+                    self.link(self.program.blocks[branch].result, result);
+                }
             }
             Operation::Fail(_, culprit) => self.link(culprit, self.as_data),
         }
@@ -152,13 +157,19 @@ impl<'a> Solver<'a> {
             Kind::Only(lambda) if self.program.lambdas[lambda].arity.accepts(operands.len()) => {
                 let lambda = &self.program.lambdas[lambda];
                 let (named, others) = operands.split_at(lambda.arity.required());
-                named.iter().zip(&lambda.parameters).for_each(|(&operand, &parameter)| self.link(operand, parameter));
-                others.iter().for_each(|&operand| self.link(operand, self.flow.in_pairs));
-                self.arrivals.extend(lambda.parameters.get(named.len()).map(|&rest| (rest, Kind::Data)));
+                for (&operand, &parameter) in named.iter().zip(&lambda.parameters) {
+                    self.link(operand, parameter);
+                }
+                for &operand in others {
+                    self.link(operand, self.flow.in_pairs);
+                }
+                self.arrivals.push_all(lambda.parameters.get(named.len()).map(|&rest| (rest, Kind::Data)));
                 self.link(self.program.blocks[lambda.body].result, result);
             }
             Kind::Any => {
-                operands.iter().for_each(|&operand| self.link(operand, self.as_data));
+                for &operand in operands {
+                    self.link(operand, self.as_data);
+                }
                 self.arrivals.push((result, Kind::Any));
             }
             Kind::Only(_) | Kind::Data | Kind::Nothing => {}
@@ -170,8 +181,10 @@ impl<'a> Solver<'a> {
             return;
         }
         let lambda = &self.program.lambdas[id];
-        self.arrivals.extend(lambda.parameters.iter().map(|&parameter| (parameter, Kind::Any)));
-        self.arrivals.extend(lambda.arity.has_rest().then_some((self.flow.in_pairs, Kind::Any)));
+        self.arrivals.push_all(lambda.parameters.iter().map(|&parameter| (parameter, Kind::Any)));
+        if lambda.arity.has_rest() {
+            self.arrivals.push((self.flow.in_pairs, Kind::Any));
+        }
         self.link(self.program.blocks[lambda.body].result, self.as_data);
     }
 }

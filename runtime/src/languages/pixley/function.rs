@@ -27,6 +27,7 @@ use crate::languages::function::{Handle, ListFunction, Load, Loading, function_t
 use crate::values::arguments::Arguments;
 use crate::values::sexp::Sexp;
 use crate::values::sexp::decode::FromSexp;
+use crate::vectors::CollectVec;
 
 /// One for each item that a tuple of [`Arguments`] may have.
 const PARAMETERS: [&str; 8] = ["a", "b", "c", "d", "e", "f", "g", "h"];
@@ -120,7 +121,7 @@ impl Evaluator {
         };
         let (mut residual, heap) = self.translate(&whole, entry, Purpose::Running, &budget)?;
         let atoms = names.iter().flatten().filter_map(|name| heap.atom_of(name)).map(Name::Atom);
-        residual.functions[residual.entry].label.parameters = atoms.map(Parameter::new).collect();
+        residual.functions[residual.entry].label.parameters = atoms.map(Parameter::new).collect_vec();
         let style = Style { truth_values: Some([TRUE, FALSE]), ..Style::FOR_READING };
         Listing::of(&residual, names.is_some(), &style, &heap, &mut budget)
     }
@@ -150,7 +151,7 @@ fn parameters_of_the_value(program: &Sexp, budget: &Budget) -> Result<Option<Vec
 
 /// The call of the program on the first so many parameters.
 fn call_on_parameters(count: usize, tower: usize) -> Sexp {
-    let arguments: Vec<Sexp> = PARAMETERS[..count].iter().map(|name| Sexp::symbol(name)).collect();
+    let arguments: Vec<Sexp> = PARAMETERS[..count].iter().map(|name| Sexp::symbol(name)).collect_vec();
     // To each interpreter, a procedure is one that takes the list of the arguments.
     let list =
         |items: Vec<Sexp>| items.into_iter().rfold(form("quote", [Sexp::NIL]), |tail, item| form("cons", [item, tail]));

@@ -15,6 +15,7 @@ use crate::values::reading::{Places, Reading};
 use crate::values::sexp::Sexp;
 use crate::values::sexp::read::read_argument;
 use crate::values::trace::Trace;
+use crate::vectors::{MapBoth, PushAll};
 
 pub(crate) const SYNTAX: Syntax = Syntax {
     grammar: Grammar::Scheme,
@@ -45,8 +46,8 @@ impl Program {
             && keyword.as_symbol() == Some("let*")
         {
             for binding in bindings {
-                let [name, value] = [0, 1].map(|position| binding.iter().nth(position).unwrap_or_default());
-                definitions.extend(value.as_pair().map(|_| (name, value, 0..0)));
+                let [name, value] = [0, 1].map_both(|position| binding.iter().nth(position).unwrap_or_default());
+                definitions.push_all(value.as_pair().map(|_| (name, value, 0..0)));
             }
             body = last.clone();
         }
@@ -64,7 +65,9 @@ pub(super) fn result(program: &Sexp, settings: &Settings, input: &mut dyn Read) 
     // A failure under a tower is run again, and must then have the same input.
     let mut argument = Ok(None);
     evaluator.eval_and_apply(program, &mut || {
-        input.take().into_iter().for_each(|input| argument = read_argument(input, &LEXICON, settings.shared.limits));
+        if let Some(input) = input.take() {
+            argument = read_argument(input, &LEXICON, settings.shared.limits);
+        }
         argument.clone()
     })
 }

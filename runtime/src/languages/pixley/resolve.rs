@@ -10,6 +10,7 @@ use crate::budget::Budget;
 use crate::engines::lists::heap::{Heap, Ref};
 use crate::error::{Error, Result};
 use crate::text::excerpt::quoted;
+use crate::vectors::{CollectVec, MapBoth, PushAll};
 
 /// What is done with the value of the whole expression.
 #[derive(Clone, Copy, PartialEq)]
@@ -78,7 +79,7 @@ impl Resolver<'_> {
     /// Has `tasks` done next, in their order.
     fn schedule(&mut self, tasks: impl IntoIterator<Item = Task>) -> Result<()> {
         let first = self.tasks.len();
-        self.tasks.extend(tasks);
+        self.tasks.push_all(tasks);
         self.tasks[first..].reverse();
         self.budget.work(self.tasks.len() - first)?;
         self.budget.resize(
@@ -163,7 +164,7 @@ impl Resolver<'_> {
         }
         let id = self.out.add_lambda(primitive.arity(), Program::MAIN)?;
         let lambda = &self.out.lambdas[id];
-        let operands = [0, 1].map(|n| lambda.parameters.get(n).copied().map_or(Operand::NIL, Operand::Variable));
+        let operands = [0, 1].map_both(|n| lambda.parameters.get(n).copied().map_or(Operand::NIL, Operand::Variable));
         let body = lambda.body;
         let result = self.out.emit(body, Operation::Primitive(primitive, operands), form)?;
         self.out.blocks[body].result = Operand::Variable(result);
@@ -231,7 +232,7 @@ impl Resolver<'_> {
         let lambda = &self.out.lambdas[id];
         let bind = |(&name, &parameter)| [Task::Push(Operand::Variable(parameter)), Task::Bind(name)];
         let start: Vec<Task> =
-            names.iter().zip(&lambda.parameters).flat_map(bind).chain([Task::Enter(lambda.body)]).collect();
+            names.iter().zip(&lambda.parameters).flat_map(bind).chain([Task::Enter(lambda.body)]).collect_vec();
         let end = [Task::Finish, Task::Unbind(names.len()), Task::Enter(self.block)];
         self.schedule(start.into_iter().chain(body(forms, form)).chain(end))
     }
@@ -242,7 +243,7 @@ impl Resolver<'_> {
         for &binding in &bindings {
             match self.items(binding)?.as_deref() {
                 Some(&[name, value]) if is_name(name) => {
-                    start.extend([Task::Expression(value, binding), Task::Bind(name)])
+                    start.push_all([Task::Expression(value, binding), Task::Bind(name)])
                 }
                 _ => return Err(self.malformed_part(binding, form, "is not a binding, as `(name value)` is")),
             }
@@ -273,7 +274,7 @@ impl Resolver<'_> {
 
     fn branch(&mut self, clauses: Ref, form: Ref) -> Result<()> {
         let ([clause, others], test) = (self.heap.split(clauses).expect("there is a clause"), self.pop());
-        let consequent: Vec<Task> = match self.heap.items(clause).skip(1).collect::<Vec<Ref>>()[..] {
+        let consequent: Vec<Task> = match self.heap.items(clause).skip(1).collect_vec()[..] {
             [] => vec![Task::Push(test)],
             [arrow, receiver] if self.is(arrow, ARROW) => {
                 vec![Task::Expression(receiver, clause), Task::Push(test), Task::Call(clause, 1)]
@@ -281,7 +282,7 @@ impl Resolver<'_> {
             [arrow, ..] if self.is(arrow, ARROW) => {
                 return Err(self.malformed(clause, "is not of the form `(test => procedure)`"));
             }
-            ref forms => body(forms, clause).collect(),
+            ref forms => body(forms, clause).collect_vec(),
         };
         let (value, [then, otherwise]) = self.out.emit_if(self.block, test, clause)?;
         self.values.push(Operand::Variable(value));

@@ -17,6 +17,7 @@ use super::values::{PROCEDURE_NAME, WORDS, was_procedure};
 use crate::budget::{Budget, Fuel, Limits};
 use crate::values::dag::NODE_BYTES;
 use crate::values::sexp::Sexp;
+use crate::vectors::PushAll;
 
 /// A task that gives a value leaves it on a stack, from which other tasks take it.
 enum Task {
@@ -87,7 +88,7 @@ impl Interpreter {
     /// Has `tasks` done next, in their order.
     fn schedule(&mut self, tasks: impl IntoIterator<Item = Task>) -> Option<()> {
         let first = self.tasks.len();
-        self.tasks.extend(tasks);
+        self.tasks.push_all(tasks);
         self.tasks[first..].reverse();
         self.budget.afford(size_of_val(self.tasks.as_slice()) + size_of_val(self.values.as_slice())).ok()
     }
@@ -236,7 +237,7 @@ impl Interpreter {
                 (None, None, _) if a == b => {}
                 (Some(first), Some(second), _) if first == second => {}
                 (_, _, Some(((a_head, a_tail), (b_head, b_tail)))) => {
-                    pending.extend([(a_tail, b_tail), (a_head, b_head)]);
+                    pending.push_all([(a_tail, b_tail), (a_head, b_head)]);
                 }
                 _ if name_of_primitive(&a).is_some_and(|name| Some(name) == name_of_primitive(&b)) => {}
                 _ => return Some(false),

@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::evaluator::check_forms;
 use super::notation::{Program, result, trace};
@@ -20,6 +20,7 @@ use crate::languages::settings::Settings;
 use crate::text::source::Source;
 use crate::values::reading::Reading;
 use crate::values::sexp::Sexp;
+use crate::vectors::{CollectVec, PushAll};
 
 /// The shortcut may take so many steps for each node of the session's text, which is about the time that compiling all
 /// that text would take.
@@ -49,26 +50,27 @@ struct Definition {
 struct Expression {
     program: Program,
     /// The numbers of the definitions whose names are in the program, quoted or not.
-    mentions: BTreeSet<usize>,
+    mentions: Vec<usize>,
 }
 
 impl Definitions {
     fn read(&self, source: &Source, limits: Limits) -> Result<Expression> {
         let program = Program::read(source, &mut Reading::new(limits))?;
-        let mentions = atoms(&program.body).filter_map(|atom| self.in_force.get(atom.as_symbol()?).copied()).collect();
+        let mentions =
+            atoms(&program.body).filter_map(|atom| self.in_force.get(atom.as_symbol()?).copied()).collect_vec();
         Ok(Expression { program, mentions })
     }
 
     /// The definitions that `entry` may need, in order. A trace also shows the calls of the definitions that those hide.
     fn needed(&self, entry: &Expression, is_traced: bool) -> Vec<&Definition> {
-        let (mut found, mut pending) = (FxHashSet::default(), Vec::from_iter(entry.mentions.iter().copied()));
+        let (mut found, mut pending) = (BTreeSet::new(), entry.mentions.clone());
         while let Some(number) = pending.pop() {
             if found.insert(number) {
                 let Definition { expression, hides, .. } = &self.all[number];
-                pending.extend(expression.mentions.iter().copied().chain(hides.filter(|_| is_traced)));
+                pending.push_all(expression.mentions.iter().copied().chain(hides.filter(|_| is_traced)));
             }
         }
-        BTreeSet::from_iter(found).into_iter().map(|number| &self.all[number]).collect()
+        found.into_iter().map(|number| &self.all[number]).collect_vec()
     }
 
     /// Has `run` evaluate `entry` inside the definitions that it needs, and gives a failure its place.
@@ -170,6 +172,6 @@ impl Workspace for Definitions {
     }
 
     fn names(&self) -> Vec<String> {
-        self.in_force.keys().cloned().chain(WORDS.map(String::from)).collect()
+        self.in_force.keys().cloned().chain(WORDS.map(String::from)).collect_vec()
     }
 }

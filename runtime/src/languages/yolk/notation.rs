@@ -18,6 +18,7 @@ use crate::values::sexp::Sexp;
 use crate::values::sexp::read::read_argument;
 use crate::values::template::fill::{Filling, fill_sexp};
 use crate::values::trace::Trace;
+use crate::vectors::CollectVec;
 
 pub(crate) const SYNTAX: Syntax = Syntax {
     grammar: Grammar::Lists,
@@ -153,6 +154,6 @@ impl Workspace for Pieces {
     }
 
     fn names(&self) -> Vec<String> {
-        self.0.names().chain(ATOMS.map(String::from)).collect()
+        self.0.names().chain(ATOMS.map(String::from)).collect_vec()
     }
 }

@@ -14,6 +14,7 @@ use crate::engines::lists::label::{Label, Name};
 use crate::engines::lists::machine::{Failure, Fault};
 use crate::error::{Error, Result};
 use crate::text::excerpt::quoted;
+use crate::vectors::{CollectVec, PushAll};
 
 /// The one function of a program, and its one parameter.
 const PROGRAM: FunctionId = FunctionId::from_raw_unchecked(0);
@@ -46,11 +47,11 @@ pub(super) fn translate(program: Ref, dialect: Dialect, heap: &Heap, budget: &Bu
                 let operand = |n| Task::Operand(form, n);
                 match (heap.items(form).next(), heap.items(form).nth(1)) {
                     (Some(QUOTE), Some(datum)) => values.push(Operand::Constant(datum)),
-                    (Some(atom @ (HEAD | TAIL | SELF)), _) => tasks.extend([Task::Apply(atom, form), operand(1)]),
-                    (Some(CONS), _) => tasks.extend([Task::Apply(CONS, form), operand(2), operand(1)]),
+                    (Some(atom @ (HEAD | TAIL | SELF)), _) => tasks.push_all([Task::Apply(atom, form), operand(1)]),
+                    (Some(CONS), _) => tasks.push_all([Task::Apply(CONS, form), operand(2), operand(1)]),
                     (Some(IFEQ), _) => {
-                        tasks.extend([Task::Apply(IFEQ, form), Task::EndBranch, operand(4), Task::BeginBranch]);
-                        tasks.extend([Task::EndBranch, operand(3), Task::BeginBranch, operand(2), operand(1)]);
+                        tasks.push_all([Task::Apply(IFEQ, form), Task::EndBranch, operand(4), Task::BeginBranch]);
+                        tasks.push_all([Task::EndBranch, operand(3), Task::BeginBranch, operand(2), operand(1)]);
                     }
                     _ => values.push(out.value(malformed(form))?),
                 }
@@ -93,7 +94,7 @@ pub(super) fn translate(program: Ref, dialect: Dialect, heap: &Heap, budget: &Bu
         values.push(out.value(operation)?);
     }
     Ok(Program {
-        functions: [out.finish(values[0], budget).labelled(label())].into_iter().collect(),
+        functions: [out.finish(values[0], budget).labelled(label())].into_iter().collect_index_vec(),
         entry: PROGRAM,
         pairs: Pairs::OfLists,
     })

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use crate::values::dag::Shape;
 use crate::values::term::{Term, View};
+use crate::vectors::PushAll;
 
 /// On a grid with a column for each variable and a row for each bar or link.
 #[derive(Default)]
@@ -84,13 +85,13 @@ impl Diagram {
                         parts.push((diagram.lines.len(), depth));
                         diagram.lines.push((depth.checked_sub(index as usize + 1), 0));
                     }
-                    View::Abs(body) => tasks.extend([Task::Bar(depth), Task::Draw(body, depth + 1)]),
+                    View::Abs(body) => tasks.push_all([Task::Bar(depth), Task::Draw(body, depth + 1)]),
                     View::App(function, argument) => {
-                        tasks.extend([Task::Link, Task::Draw(argument, depth), Task::Draw(function, depth)])
+                        tasks.push_all([Task::Link, Task::Draw(argument, depth), Task::Draw(function, depth)])
                     }
                 },
                 Task::Bar(row) => {
-                    diagram.bars.extend(parts.last().map(|&(first, _)| (row, first..diagram.lines.len())))
+                    diagram.bars.push_all(parts.last().map(|&(first, _)| (row, first..diagram.lines.len())))
                 }
                 Task::Link => {
                     if let (Some((right, below)), Some((left, row))) = (parts.pop(), parts.last_mut()) {

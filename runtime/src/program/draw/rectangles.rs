@@ -8,6 +8,7 @@ use std::io::{self, Write};
 use std::ops::Range;
 
 use crate::values::sexp::Sexp;
+use crate::vectors::{MapBoth, PushAll};
 
 const ROW_WIDTH: usize = 680;
 const GAP: usize = 3;
@@ -43,9 +44,9 @@ fn lay_out(value: &Sexp) -> Vec<Rectangle> {
             continue;
         };
         let (first, mut items) = (values.len(), value.iter());
-        values.extend(items.by_ref().map(Some));
+        values.push_all(items.by_ref().map(Some));
         if values.len() > first && !items.rest().is_nil() {
-            values.extend([None, Some(items.rest().clone())]);
+            values.push_all([None, Some(items.rest().clone())]);
         }
         let label = value.as_symbol().map(|_| value.to_string());
         rectangles.push(Rectangle { label, children: first..values.len(), ..Rectangle::default() });
@@ -67,7 +68,8 @@ fn lay_out(value: &Sexp) -> Vec<Rectangle> {
     rectangles[0].corner = [GAP; 2];
     for n in 0..rectangles.len() {
         for child in rectangles[n].children.clone() {
-            rectangles[child].corner = [0, 1].map(|axis| rectangles[n].corner[axis] + rectangles[child].corner[axis]);
+            rectangles[child].corner =
+                [0, 1].map_both(|axis| rectangles[n].corner[axis] + rectangles[child].corner[axis]);
         }
     }
     rectangles

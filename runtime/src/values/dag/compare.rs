@@ -30,7 +30,9 @@ impl Ord for Dag {
                 if this == that || is_shared && equal.are_one(this, that) {
                     continue;
                 }
-                pending.extend(is_shared.then_some(Task::Remember(this, that)));
+                if is_shared {
+                    pending.push(Task::Remember(this, that));
+                }
             }
             let order = match (a.shape(), b.shape()) {
                 (Shape::Index(a), Shape::Index(b)) => a.cmp(&b),

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Dag, Shape};
 use crate::error::{Identity, Result};
+use crate::vectors::PushAll;
 
 enum Task {
     Enter(Dag, u32),
@@ -37,7 +38,9 @@ impl Dag {
         mut prune: impl FnMut(&Dag, u32) -> Option<T>,
         mut build: impl FnMut(&Dag, u32, Shape<T>) -> Result<T>,
     ) -> Result<T> {
-        let mut known: FxHashMap<(Identity, u32), T> = FxHashMap::default();
+        // The table holds positions in `remembered`, so that every walk has the same type of table to compile.
+        let mut positions: FxHashMap<(Identity, u32), usize> = FxHashMap::default();
+        let mut remembered: Vec<T> = Vec::new();
         // Most values are small, and growing these would take a good part of their time.
         let (mut tasks, mut results) = (Vec::with_capacity(16), Vec::with_capacity(16));
         tasks.push(Task::Enter(self.clone(), 0));
@@ -45,8 +48,13 @@ impl Dag {
             match task {
                 Task::Enter(node, depth) => {
                     let identity = node.worth_remembering();
-                    let earlier = identity.and_then(|identity| known.get(&(identity, depth)).cloned());
-                    if let Some(result) = earlier.or_else(|| prune(&node, depth)) {
+                    if let Some(identity) = identity
+                        && let Some(&position) = positions.get(&(identity, depth))
+                    {
+                        results.push(remembered[position].clone());
+                        continue;
+                    }
+                    if let Some(result) = prune(&node, depth) {
                         results.push(result);
                         continue;
                     }
@@ -62,26 +70,31 @@ impl Dag {
                         }
                         Shape::Binary(left, right) => {
                             tasks.push(Task::Leave { node, depth, children: 2, identity });
-                            tasks.extend([Task::Enter(right, depth), Task::Enter(left, depth)]);
+                            tasks.push_all([Task::Enter(right, depth), Task::Enter(left, depth)]);
                             continue;
                         }
                     };
                     results.push(build(&node, depth, leaf)?);
                 }
                 Task::Leave { node, depth, children, identity } => {
-                    let mut child = || results.pop().expect("each child left a result");
-                    let last = child();
-                    let shape = if children == 1 { Shape::Unary(last) } else { Shape::Binary(child(), last) };
+                    let last = take_last(&mut results);
+                    let shape =
+                        if children == 1 { Shape::Unary(last) } else { Shape::Binary(take_last(&mut results), last) };
                     let result = build(&node, depth, shape)?;
                     if let Some(identity) = identity {
-                        known.insert((identity, depth), result.clone());
+                        positions.insert((identity, depth), remembered.len());
+                        remembered.push(result.clone());
                     }
                     results.push(result);
                 }
             }
         }
-        Ok(results.pop().expect("the root left a result"))
+        Ok(take_last(&mut results))
     }
+}
+
+fn take_last<T>(results: &mut Vec<T>) -> T {
+    results.pop().expect("each node that is left has a result")
 }
 
 impl Shape<'_, Dag> {

@@ -23,6 +23,7 @@ use redexes::Redexes;
 
 use crate::budget::Budget;
 use crate::error::{Identity, Result};
+use crate::vectors::{MapBoth, PushAll};
 
 /// What the allocator hands out for one node.
 pub(crate) const NODE_BYTES: usize = 80;
@@ -259,7 +260,7 @@ impl Drop for Node {
         fn orphan(child: Dag) -> Option<Node> {
             if let Dag::Node(child) = child { Arc::into_inner(child) } else { None }
         }
-        let orphans = |node: &mut Node| node.take_children().map(orphan);
+        let orphans = |node: &mut Node| node.take_children().map_both(orphan);
         if !matches!(self.left, Some(Dag::Node(_))) && !matches!(self.right, Dag::Node(_)) {
             return;
         }
@@ -268,7 +269,7 @@ impl Drop for Node {
         loop {
             let next = match children {
                 [Some(left), right] => {
-                    pending.extend(right);
+                    pending.push_all(right);
                     Some(left)
                 }
                 [None, right] => right.or_else(|| pending.pop()),

@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use super::{Dag, Shape, Summary};
 use crate::budget::Budget;
 use crate::error::Result;
+use crate::vectors::PushAll;
 
 pub(crate) struct Pack {
     /// Each after its parts.
@@ -116,7 +117,7 @@ impl Drop for Pack {
                     Arc::into_inner(pack).iter_mut().for_each(|it| self.outside.append(&mut it.outside))
                 }
                 Dag::Node(node) => {
-                    self.outside.extend(Arc::into_inner(node).iter_mut().flat_map(|it| it.take_children()))
+                    self.outside.push_all(Arc::into_inner(node).iter_mut().flat_map(|it| it.take_children()))
                 }
                 _ => {}
             }

@@ -6,6 +6,7 @@ use crate::budget::Limits;
 use crate::error::{Error, Result};
 use crate::text::excerpt::quoted;
 use crate::values::decoder::{Decoder, Pending, Step, decode_holders, for_tuples, mismatch};
+use crate::vectors::CollectVec;
 
 /// A Rust value that [`Sexp::decode`] can give, and that a function can return. It can be derived.
 ///
@@ -72,7 +73,7 @@ impl Sexp {
     /// Those of a list that does not end in a dot.
     pub(crate) fn items(&self) -> Option<Vec<Self>> {
         let mut items = self.iter();
-        Some(items.by_ref().collect()).filter(|_| items.rest().is_nil())
+        Some(items.by_ref().collect_vec()).filter(|_| items.rest().is_nil())
     }
 
     /// Lisp makes the symbol `NIL` the empty list.
@@ -103,7 +104,9 @@ fn none_of<T>(value: &Sexp, variants: &[Variant]) -> Error {
         fields => format!("`({}{})`", variant.name, " _".repeat(fields)),
     };
     let mut outlines: Vec<String> = variants.iter().take(MOST_NAMED).map(outline).collect();
-    outlines.extend((variants.len() > MOST_NAMED).then(|| "another".to_owned()));
+    if variants.len() > MOST_NAMED {
+        outlines.push("another".to_owned());
+    }
     match outlines.split_last() {
         None => mismatch::<T>(quoted(value)),
         Some((only, [])) => mismatch::<T>(quoted(value)).with_advice(format_args!("expected {only}")),

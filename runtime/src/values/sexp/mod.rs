@@ -6,6 +6,7 @@ pub(crate) mod print;
 pub(crate) mod read;
 
 use crate::values::dag::{Dag, Shape};
+use crate::vectors::CollectVec;
 
 /// An S-expression: the empty list, a symbol or a pair.
 ///
@@ -39,7 +40,7 @@ impl Sexp {
 
     /// The list of `items`.
     pub fn list(items: impl IntoIterator<Item = Self>) -> Self {
-        Self::prepend(items.into_iter().collect::<Vec<_>>(), Self::NIL)
+        Self::prepend(items.into_iter().collect_vec(), Self::NIL)
     }
 
     pub(crate) fn prepend(items: impl IntoIterator<Item = Self, IntoIter: DoubleEndedIterator>, tail: Self) -> Self {

@@ -6,6 +6,7 @@ use super::Several;
 use crate::values::dag::{Dag, Hole, Shape, Summary};
 use crate::values::sexp::Sexp;
 use crate::values::term::Term;
+use crate::vectors::CollectVec;
 
 /// What one hole stands for.
 pub struct Filling(Content);
@@ -68,7 +69,7 @@ pub(crate) fn fill_term(template: &Term, fillings: &[Filling], reduce: fn(Term) 
 fn fill(template: &Dag, fillings: &[Filling], reduce: fn(Term) -> Term) -> Dag {
     let plan = Plan::of(template, 0);
     let mut filler =
-        Filler { fillings: fillings.iter().collect(), results: Vec::with_capacity(plan.steps.len()), reduce };
+        Filler { fillings: fillings.iter().collect_vec(), results: Vec::with_capacity(plan.steps.len()), reduce };
     filler.run(&plan, Dag::Nil)
 }
 
@@ -227,16 +228,20 @@ impl Filler<'_> {
             }
             (Content::Rounds(rounds), Some(body)) => {
                 let Rounds { holes, fillings } = &**rounds;
-                let hidden: Vec<&Filling> = holes.iter().map(|&hole| self.fillings[hole]).collect();
+                let hidden: Vec<&Filling> = holes.iter().map(|&hole| self.fillings[hole]).collect_vec();
                 let (rounds, mut add_round) = (fillings.chunks_exact(holes.len()), |so_far, round| {
-                    holes.iter().zip(round).for_each(|(&hole, filling)| self.fillings[hole] = filling);
+                    for (&hole, filling) in holes.iter().zip(round) {
+                        self.fillings[hole] = filling;
+                    }
                     self.run(body, so_far)
                 });
                 let whole = match direction {
                     Direction::Prepend => rounds.rfold(onto, &mut add_round),
                     Direction::Apply => rounds.fold(onto, &mut add_round),
                 };
-                holes.iter().zip(hidden).for_each(|(&hole, filling)| self.fillings[hole] = filling);
+                for (&hole, filling) in holes.iter().zip(hidden) {
+                    self.fillings[hole] = filling;
+                }
                 whole
             }
             _ => unreachable!("this hole stands for several values"),

@@ -8,6 +8,7 @@ use crate::values::dag::{Dag, Hole, Shape, Summary};
 use crate::values::sexp::Sexp;
 use crate::values::term::quote::unquote;
 use crate::values::term::{Term, View};
+use crate::vectors::PushAll;
 
 /// What the `N` holes of a pattern have matched, each in order and without its nesting.
 pub struct Matched<T, const N: usize> {
@@ -78,7 +79,7 @@ fn steps_of(body: Dag) -> Vec<Step> {
             Shape::Hole(Hole::Value(hole)) => steps.push(Step::Bind(hole as usize)),
             Shape::Binary(head, tail) if part.summary().reach == Summary::HOLES && head.as_several().is_none() => {
                 steps.push(Step::Split);
-                pending.extend([tail, head]);
+                pending.push_all([tail, head]);
             }
             _ => steps.push(Step::Match(part)),
         }
@@ -160,7 +161,7 @@ impl Matcher<'_, Term> {
                         next = Some((before, head.apply(arguments)));
                     }
                     (None, View::App(function, argument)) => {
-                        self.pending.extend([(before, function), (last, argument)])
+                        self.pending.push_all([(before, function), (last, argument)])
                     }
                     (None, _) => return None,
                 },

@@ -1,11 +1,12 @@
 //! Which holes of a template stand in which repetitions, for the macro that writes the code around it.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
 use super::Several;
 use crate::values::dag::{Dag, Hole, Shape, Summary};
+use crate::vectors::{PushAll, sort_by_key};
 
 /// A macro, and then rustc, go one call deeper for each repetition inside another.
 const DEEPEST: usize = 256;
@@ -15,8 +16,8 @@ const DEEPEST: usize = 256;
 pub struct Outline {
     /// The holes for values and the splices that stand in it, and in none of its repetitions.
     pub holes: BTreeSet<usize>,
-    /// By their holes.
-    pub repetitions: BTreeMap<usize, Outline>,
+    /// The hole and the body of each repetition, in the order of the holes.
+    pub repetitions: Vec<(usize, Outline)>,
 }
 
 /// What is wrong with a splice or a repetition.
@@ -84,18 +85,32 @@ impl Outline {
                         }
                         Some(Several { hole, body: Some(body) }) => {
                             let place = Place::Rest { has_a_free_length: true };
-                            outline.repetitions.insert(hole, Self::within(&body, place, kind, depth + 1)?);
+                            outline.repetitions.push((hole, Self::within(&body, place, kind, depth + 1)?));
                         }
                     }
                 }
                 _ => {}
             }
         }
+        // A definition that is used twice has its repetitions in two places.
+        sort_by_key(&mut outline.repetitions, |&(hole, _)| hole);
+        outline.repetitions.dedup_by_key(|&mut (hole, _)| hole);
         Ok(outline)
+    }
+
+    /// The body of the repetition whose hole this is, if that stands directly in this outline.
+    pub fn body_of(&self, repetition: usize) -> Option<&Self> {
+        let position = self.repetitions.binary_search_by_key(&repetition, |&(hole, _)| hole).ok()?;
+        Some(&self.repetitions[position].1)
     }
 
     /// The holes for values and the splices, with those in its repetitions.
     pub fn all_holes(&self) -> BTreeSet<usize> {
-        self.holes.iter().copied().chain(self.repetitions.values().flat_map(Self::all_holes)).collect()
+        let (mut holes, mut pending) = (BTreeSet::new(), vec![self]);
+        while let Some(outline) = pending.pop() {
+            holes.extend(&outline.holes);
+            pending.push_all(outline.repetitions.iter().map(|(_, body)| body));
+        }
+        holes
     }
 }

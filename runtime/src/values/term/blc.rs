@@ -4,6 +4,7 @@ use std::fmt::{self, Write};
 
 use super::{Term, View};
 use crate::values::dag::Shape;
+use crate::vectors::PushAll;
 
 /// A term as bits. It prints as `0` and `1`.
 ///
@@ -44,7 +45,7 @@ impl Blc {
                     (0, &[false, false][..])
                 }
                 View::App(function, argument) => {
-                    pending.extend([argument, function]);
+                    pending.push_all([argument, function]);
                     (0, &[false, true][..])
                 }
             })

@@ -1,8 +1,10 @@
 //! bruijn's encodings of data: how to build each, and how to recognise it in a normal form.
 
-use num_bigint::{BigInt, BigUint, Sign};
+use ibig::ops::UnsignedAbs;
+use ibig::{IBig, UBig};
 
 use super::Term;
+use crate::vectors::CollectVec;
 
 /// `[[1]]` or `[[0]]`, which is the empty list too.
 pub(crate) fn boolean(value: bool) -> Term {
@@ -35,7 +37,7 @@ pub(crate) fn list(items: Vec<Term>) -> Term {
 
 pub(crate) fn string(bytes: &[u8]) -> Term {
     let mut alphabet: [Option<Term>; 256] = [const { None }; 256];
-    list(bytes.iter().map(|&it| alphabet[usize::from(it)].get_or_insert_with(|| byte(it)).clone()).collect())
+    list(bytes.iter().map(|&it| alphabet[usize::from(it)].get_or_insert_with(|| byte(it)).clone()).collect_vec())
 }
 
 /// Under `base + 1` abstractions, the index of each digit from the least significant on, then the index `base`.
@@ -52,19 +54,23 @@ pub(crate) fn unary(n: u64) -> Term {
     (0..n).fold(Term::index(0), |rest, _| Term::app(Term::index(1), rest)).abstracted(2)
 }
 
-pub(crate) fn binary(n: &BigUint) -> Term {
-    positional(2, (0..n.bits()).map(|bit| n.bit(bit).into()))
+pub(crate) fn binary(n: &UBig) -> Term {
+    positional(2, (0..n.bit_len()).map(|bit| n.bit(bit).into()))
 }
 
 /// Balanced ternary, where the index 2 is the digit −1.
-pub(crate) fn ternary(n: &BigInt) -> Term {
-    let mut digits = if n.sign() == Sign::NoSign { Vec::new() } else { n.magnitude().to_radix_le(3) };
+pub(crate) fn ternary(n: &IBig) -> Term {
+    let plain_ternary = n.unsigned_abs().in_radix(3).to_string();
+    let mut digits = plain_ternary.trim_start_matches('0').bytes().rev().map(|digit| digit - b'0').collect_vec();
     let mut carry = 0;
     for digit in &mut digits {
         (*digit, carry) = ((*digit + carry) % 3, u8::from(*digit + carry >= 2));
     }
-    digits.extend((carry == 1).then_some(1));
-    positional(3, digits.into_iter().map(|digit| if n.sign() == Sign::Minus { (3 - digit) % 3 } else { digit }))
+    if carry == 1 {
+        digits.push(1);
+    }
+    let is_negative = *n < IBig::from(0);
+    positional(3, digits.into_iter().map(|digit| if is_negative { (3 - digit) % 3 } else { digit }))
 }
 
 /// The digits of a chain of indices below `base`, and the index that ends it.
@@ -86,27 +92,28 @@ fn binary_digits(term: &Term) -> Option<Vec<u8>> {
     digits(term.under(3)?, 2).and_then(|(digits, end)| (end == 2).then_some(digits))
 }
 
-pub(crate) fn as_binary(term: &Term) -> Option<BigUint> {
-    BigUint::from_radix_le(&binary_digits(term)?, 2)
+pub(crate) fn as_binary(term: &Term) -> Option<UBig> {
+    let byte = |bits: &[u8]| bits.iter().rfold(0, |higher, bit| higher << 1 | bit);
+    Some(UBig::from_le_bytes(&binary_digits(term)?.chunks(8).map(byte).collect_vec()))
 }
 
-pub(crate) fn as_ternary(term: &Term) -> Option<BigInt> {
+pub(crate) fn as_ternary(term: &Term) -> Option<IBig> {
     let (digits, _) = digits(term.under(4)?, 3).filter(|&(_, end)| end == 3)?;
     Some(balanced_ternary(&digits))
 }
 
 /// Halving makes this as quick as multiplying is, where digit by digit it would be quadratic.
-fn balanced_ternary(digits: &[u8]) -> BigInt {
+fn balanced_ternary(digits: &[u8]) -> IBig {
     const FIT_A_WORD: usize = 38;
     if digits.len() <= FIT_A_WORD {
         return digits.iter().rfold(0_i64, |higher, &digit| 3 * higher + [0, 1, -1][usize::from(digit)]).into();
     }
     let (low, high) = digits.split_at(digits.len() / 2);
-    balanced_ternary(low) + balanced_ternary(high) * BigInt::from(3).pow(low.len() as u32)
+    balanced_ternary(low) + balanced_ternary(high) * IBig::from(3).pow(low.len())
 }
 
 /// The value of a unary, binary or ternary numeral, with the suffix of its literal.
-pub(crate) fn as_numeral(term: &Term) -> Option<(BigInt, &'static str)> {
+pub(crate) fn as_numeral(term: &Term) -> Option<(IBig, &'static str)> {
     let binary = || Some((as_binary(term)?.into(), "b"));
     as_unary(term).map(|n| (n.into(), "u")).or_else(binary).or_else(|| Some((as_ternary(term)?, "")))
 }

@@ -9,6 +9,7 @@ use std::ops::Range;
 use super::{Term, View};
 use crate::budget::Budget;
 use crate::error::Result;
+use crate::vectors::{CollectVec, PushAll};
 
 /// The position of a part's first token. In a [`Flat`], a binder's position is also its name.
 pub(crate) type Position = usize;
@@ -61,7 +62,7 @@ impl Flat {
                     (new_names[*name], *name) = (at, at);
                     awaited.push((Some(at), depth + 1));
                 }
-                Token::App => awaited.extend([(Some(at), depth); 2]),
+                Token::App => awaited.push_all([(Some(at), depth); 2]),
                 Token::Bound(name) => {
                     *name = new_names[*name];
                     let binder = &mut parts[*name];
@@ -125,12 +126,14 @@ impl Flat {
         for binder in (0..self.tokens.len()).rev().filter(|&at| self.parts[at].uses == 1) {
             let body = tops[binder + 1];
             if self.tokens[body] == Token::App && self.tokens[tops[self.argument_of(body)]] == Token::Bound(binder) {
-                [binder, body, tops[self.argument_of(body)]].into_iter().for_each(|at| is_kept[at] = false);
+                for at in [binder, body, tops[self.argument_of(body)]] {
+                    is_kept[at] = false;
+                }
                 tops[binder] = tops[body + 1];
             }
         }
         let kept = self.tokens.iter().zip(&is_kept).filter(|(_, is_kept)| **is_kept).map(|(token, _)| *token);
-        is_kept.contains(&false).then(|| kept.collect())
+        is_kept.contains(&false).then(|| kept.collect_vec())
     }
 }
 
@@ -157,7 +160,7 @@ pub(crate) fn spell(
                 Token::Abs(tokens.len())
             }
             (_, View::App(function, argument)) => {
-                pending.extend([(argument, depth), (function, depth)]);
+                pending.push_all([(argument, depth), (function, depth)]);
                 Token::App
             }
         };

@@ -100,7 +100,9 @@ impl Sink for Digits {
                 self.owed += 1;
             }
             Node::Index(index) => {
-                (0..=index).for_each(|_| self.text.push('1'));
+                for _ in 0..=index {
+                    self.text.push('1');
+                }
                 self.text.push('0');
                 let Some(owed) = self.owed.checked_sub(1) else { return Ok(Some(std::mem::take(&mut self.text))) };
                 self.owed = owed;

@@ -9,6 +9,7 @@ use super::{Term, View, data};
 use crate::error::is_invisible;
 use crate::text::layout::{self, Form, Layout};
 use crate::values::dag::{Dag, Hole, Shape};
+use crate::vectors::CollectVec;
 
 impl Term {
     /// Prints with named variables, in the syntax that `lambda::read` takes. Free indices are `_0`,
@@ -144,7 +145,7 @@ fn literal<'a>(term: &Term, quotes: bool) -> Result<Form<'static, Parts<'a>>, bo
         let group = |open: &'static str, items: Vec<Term>, close| {
             Form::Group(
                 open.into(),
-                items.into_iter().map(|item| decoded(item, false)).collect::<Vec<_>>().into_iter(),
+                items.into_iter().map(|item| decoded(item, false)).collect_vec().into_iter(),
                 close,
             )
         };

@@ -13,6 +13,7 @@ use crate::budget::Budget;
 use crate::error::{Error, ErrorKind, Identity, Result};
 use crate::text::excerpt::quoted;
 use crate::values::dag::{Dag, Hole, Shape, Summary};
+use crate::vectors::PushAll;
 
 const ABS: u32 = 0;
 const APP: u32 = 1;
@@ -67,7 +68,7 @@ pub(crate) fn quote_within(term: &Term, budget: &mut Budget) -> Result<Term> {
                 Shape::Binary(Dag::Hole(Hole::Escape), Dag::Index(index)) => Term::index(index.saturating_add(binders)),
                 Shape::Binary(Dag::Hole(_), reduced) => encoder.plain(&Term(reduced))?,
                 Shape::Binary(function, argument) => {
-                    tasks.extend([
+                    tasks.push_all([
                         Task::Join(APP),
                         Task::Encode(Term(argument), binders + 3),
                         Task::Encode(Term(function), binders + 3),
@@ -75,7 +76,7 @@ pub(crate) fn quote_within(term: &Term, budget: &mut Budget) -> Result<Term> {
                     continue;
                 }
                 _ => {
-                    tasks.extend(
+                    tasks.push_all(
                         [Task::Join(ABS)].into_iter().chain(term.under(1).map(|body| Task::Encode(body, binders + 3))),
                     );
                     continue;
@@ -153,14 +154,16 @@ pub(crate) fn unquote(term: &Term) -> Result<Term, Term> {
                     (Some(INDEX), 1) => (Term::index(data::as_unary(&fields[0]).ok_or(term)? as u32), identity),
                     (Some(tag @ ABS), 1) | (Some(tag @ APP), 2) => {
                         tasks.push(Task::Join(tag, identity));
-                        tasks.extend(fields.into_iter().rev().map(Task::Decode));
+                        tasks.push_all(fields.into_iter().rev().map(Task::Decode));
                         continue;
                     }
                     _ => return Err(term),
                 }
             }
         };
-        known.extend(identity.map(|identity| (identity, decoded.clone())));
+        if let Some(identity) = identity {
+            known.insert(identity, decoded.clone());
+        }
         results.push(decoded);
     }
     Ok(results.remove(0))

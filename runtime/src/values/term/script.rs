@@ -10,6 +10,7 @@ use super::Term;
 use super::labels::{Label, Labelled};
 use super::spines::Spines;
 use crate::values::dag::Shape;
+use crate::vectors::PushAll;
 
 /// A binder's body of so many nodes is not searched for a name that the binder would hide, but taken to have it.
 pub(crate) const MOST_NODES_SEARCHED: usize = 500;
@@ -72,7 +73,9 @@ impl FreeNames {
 
     /// Forgets all but the first so many.
     pub fn truncate(&mut self, count: usize) {
-        self.by_index.drain(count..).for_each(|name| _ = self.indices.remove(&name));
+        for name in self.by_index.drain(count..) {
+            self.indices.remove(&name);
+        }
     }
 
     /// Gives a new name the next index.
@@ -102,8 +105,10 @@ impl<'a> Names<'a> {
         _ = term.0.fold(
             |_| None,
             |node, _| {
-                if let Shape::Binary(first, _) = node.shape() {
-                    self.definitions.extend(first.as_name().map(str::to_owned));
+                if let Shape::Binary(first, _) = node.shape()
+                    && let Some(name) = first.as_name()
+                {
+                    self.definitions.insert(name.to_owned());
                 }
                 Ok(())
             },
@@ -197,11 +202,11 @@ impl Display for Written<'_> {
                 Labelled::Definition(name, _) | Labelled::Recursive(name, _) => f.write_str(name.text())?,
                 Labelled::Marked(redex) => {
                     f.write_str("«")?;
-                    tasks.extend([Task::Text("»"), Task::Write(redex, Position::Alone)]);
+                    tasks.push_all([Task::Text("»"), Task::Write(redex, Position::Alone)]);
                 }
                 Labelled::App(function, argument) => {
                     let may_touch = script == Script::Letters && !ends_in_word(&function) && !is_word(&argument);
-                    tasks.extend([
+                    tasks.push_all([
                         Task::Write(argument, Position::Argument),
                         Task::Text(if may_touch { "" } else { " " }),
                         Task::Write(function, Position::Function),
@@ -310,7 +315,7 @@ fn may_mention(body: &Term, name: &str, index: Option<u32>) -> bool {
             Labelled::Definition(other, _) | Labelled::Recursive(other, _) if other.text() == name => return true,
             Labelled::Index(_) | Labelled::Definition(..) | Labelled::Recursive(..) => {}
             Labelled::Abs(_, body) => pending.push((body, index.map(|index| index.saturating_add(1)))),
-            Labelled::App(function, argument) => pending.extend([(function, index), (argument, index)]),
+            Labelled::App(function, argument) => pending.push_all([(function, index), (argument, index)]),
             Labelled::Marked(redex) => pending.push((redex, index)),
         }
     }

@@ -6,6 +6,7 @@ use super::Term;
 use crate::budget::Budget;
 use crate::error::{Error, ErrorKind, Result};
 use crate::values::dag::{Dag, Shape};
+use crate::vectors::CollectVec;
 
 impl Term {
     /// Rewrites each free index, given as counted from outside the term, with the number of binders around it.
@@ -72,14 +73,14 @@ impl Term {
         let mut indices = BTreeSet::new();
         let note = |node: &Dag, depth: u32, _: Shape<()>| {
             if let Dag::Index(index) = node {
-                indices.insert(index - depth);
+                indices.insert((index - depth) as usize);
             }
             Ok(())
         };
         self.0
             .fold_scoped(|node, depth| (node.summary().reach <= depth).then_some(()), note)
             .expect("noting cannot fail");
-        indices.into_iter().collect()
+        indices.into_iter().map(|index| index as u32).collect_vec()
     }
 
     /// Fails if a free index is so great that reducing the term could make it overflow.

@@ -9,6 +9,7 @@ use crate::engines::lists::form::{
     BlockId, Function, FunctionId, Operand, Operation, Program, Sameness, Test, Variable,
 };
 use crate::engines::lists::heap::Ref;
+use crate::vectors::{CollectVec, PushAll};
 
 /// A call is one step, which pays for this many operations. A longer path is charged again after each so many.
 const OPERATIONS_A_STEP: u32 = 256;
@@ -56,7 +57,8 @@ pub(super) fn assemble(program: &Program, purpose: Purpose) -> Code {
     assembler.closes(program);
     let halt = assembler.here();
     assembler.instructions.push(Instruction::Halt);
-    let starts: IndexVec<FunctionId, Address> = program.functions.iter().map(|it| assembler.function(it)).collect();
+    let starts: IndexVec<FunctionId, Address> =
+        program.functions.iter().map(|it| assembler.function(it)).collect_index_vec();
 
     let Assembler { mut instructions, frame_size, .. } = assembler;
     for instruction in &mut instructions {
@@ -181,7 +183,7 @@ impl Assembler {
                     let into = if is_result { into } else { Some(height) };
                     let branch = |block| Rest { block, next_operation: 0, height, into };
                     let (test, unpaid) = (self.instructions.len() - 1, self.unpaid);
-                    self.tasks.extend([
+                    self.tasks.push_all([
                         Task::Otherwise { test, unpaid, branch: branch(otherwise) },
                         Task::Assemble(branch(then)),
                     ]);
@@ -248,14 +250,18 @@ impl Assembler {
     fn primitive(&mut self, name: Ref, arguments: &[Operand], form: Ref, height: Slot) {
         self.count_operations(arguments.len());
         self.frame_size = self.frame_size.max(height + arguments.len() as Slot);
-        (height..).zip(arguments).for_each(|(slot, &argument)| self.put(slot, argument));
+        for (slot, &argument) in (height..).zip(arguments) {
+            self.put(slot, argument);
+        }
         self.instructions.push(Instruction::Primitive { into: height, name, arguments: arguments.len() as u32, form });
     }
 
     fn call(&mut self, function: FunctionId, operands: &[Operand], height: Slot) {
         let callee_frame = height + LINK;
         let call = self.inline_arguments(function, operands, callee_frame);
-        (callee_frame..).zip(operands).skip(INLINE).for_each(|(slot, &operand)| self.put(slot, operand));
+        for (slot, &operand) in (callee_frame..).zip(operands).skip(INLINE) {
+            self.put(slot, operand);
+        }
         self.report(Event::Call, call.arguments[0]);
         self.instructions.push(Instruction::Call(height, call));
     }
@@ -265,7 +271,7 @@ impl Assembler {
         let (count, staging) = (operands.len() as Slot, height.max(operands.len() as Slot));
         let mut call = self.inline_arguments(function, operands, staging);
         let is_in_place = |position: Slot| operands[position as usize] == Operand::parameter(position as usize);
-        let moved: Vec<Slot> = (INLINE as Slot..count).filter(|&position| !is_in_place(position)).collect();
+        let moved: Vec<Slot> = (INLINE as Slot..count).filter(|&position| !is_in_place(position)).collect_vec();
 
         let mut is_read = vec![false; count as usize];
         for operand in operands {
@@ -282,9 +288,13 @@ impl Assembler {
             }
         }
         let (staged, direct): (Vec<Slot>, Vec<Slot>) = moved.iter().partition(|&&slot| is_read[slot as usize]);
-        staged.iter().for_each(|&slot| self.put(staging + slot, operands[slot as usize]));
-        direct.iter().for_each(|&slot| self.put(slot, operands[slot as usize]));
-        self.instructions.extend(staged.iter().map(|&slot| Instruction::Move { into: slot, from: staging + slot }));
+        for &slot in &staged {
+            self.put(staging + slot, operands[slot as usize]);
+        }
+        for &slot in &direct {
+            self.put(slot, operands[slot as usize]);
+        }
+        self.instructions.push_all(staged.iter().map(|&slot| Instruction::Move { into: slot, from: staging + slot }));
         self.report(Event::TailCall, call.arguments[0]);
         self.instructions.push(Instruction::TailCall(call));
     }
@@ -304,7 +314,9 @@ impl Assembler {
         self.count_operations(found.other_pairs.len() + found.heads.len());
         for &(variable, halves) in &found.other_pairs {
             // The collector looks at the slots of the call and of the pairs that are not made here.
-            (height..variable.raw()).for_each(|slot| self.put(slot, Operand::NIL));
+            for slot in height..variable.raw() {
+                self.put(slot, Operand::NIL);
+            }
             self.cons(variable.raw(), halves, false);
             height = variable.raw() + 1;
         }
@@ -317,7 +329,9 @@ impl Assembler {
     }
 
     fn report(&mut self, event: Event, value: Slot) {
-        self.instructions.extend((self.purpose == Purpose::Tracing).then_some(Instruction::Report(event, value)));
+        if self.purpose == Purpose::Tracing {
+            self.instructions.push(Instruction::Report(event, value));
+        }
     }
 
     /// The slot that holds `operand`; a constant is loaded into `scratch`.

@@ -57,7 +57,9 @@ fn table_for(
     }
     (cases.len() >= SHORTEST_SWITCH).then(|| {
         let mut table = [rest; CASES];
-        cases.into_iter().rev().for_each(|(atom, target)| table[case(atom)] = target);
+        for (atom, target) in cases.into_iter().rev() {
+            table[case(atom)] = target;
+        }
         table
     })
 }

@@ -87,7 +87,9 @@ pub(super) fn compare(all: &[[Ref; 2]], a: Ref, b: Ref) -> Comparison {
         };
         if pairs < UNRECORDED || classes.merge(a, b) {
             pairs += 1;
-            pending.extend((a_tail != b_tail).then_some((a_tail, b_tail)));
+            if a_tail != b_tail {
+                pending.push((a_tail, b_tail));
+            }
             next = Some((a_head, b_head));
         }
     }

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::{Heap, Ref};
 use crate::error::Result;
 use crate::values::sexp::Sexp;
+use crate::vectors::PushAll;
 
 /// The number of the first wide integer's atom. Names and the labels of native code have lower numbers.
 const FIRST_WIDE: u32 = 1 << 30;
@@ -86,7 +87,7 @@ impl WideIntegers {
         let Self { slots, free, atoms, .. } = self;
         atoms.retain(|_, atom| {
             let unreached = atom.slot().filter(|&slot| !std::mem::take(&mut slots[slot].is_reached));
-            free.extend(unreached.map(|slot| slot as u32));
+            free.push_all(unreached.map(|slot| slot as u32));
             unreached.is_none()
         });
         (self.room, self.made) = (visited.max(self.atoms.capacity() / 4), 0);

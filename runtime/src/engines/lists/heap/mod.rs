@@ -26,6 +26,7 @@ use crate::error::{Identity, Result};
 use crate::values::dag::NODE_BYTES;
 use crate::values::sexp::Sexp;
 use crate::values::sexp::print::{Datum, Parts, Printed, Spelling};
+use crate::vectors::{MapBoth, PushAll};
 
 /// A pair's place in the heap or, with the top bit set, an atom's number. So one bounds check tells them apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -215,7 +216,9 @@ impl Heap {
         for atom in self.atoms.drain(mark.atoms..) {
             self.numbers.remove(atom.as_symbol().unwrap_or_default());
         }
-        self.wide_integers.iter_mut().for_each(|wide| wide.rewind(mark.atoms));
+        if let Some(wide) = &mut self.wide_integers {
+            wide.rewind(mark.atoms);
+        }
         self.name_memory.shrink_to(0);
         self.fixed_memory.shrink_to(mark.pairs * FIXED_PAIR_BYTES);
         self.moving_memory.shrink_to(0);
@@ -305,7 +308,7 @@ impl Heap {
         let root_bytes = visitor.count * size_of::<Ref>();
         let mut scanned = 0;
         while let Some(&pair) = self.survivors.get(scanned) {
-            self.survivors[scanned] = pair.map(|half| self.evacuate(half));
+            self.survivors[scanned] = pair.map_both(|half| self.evacuate(half));
             scanned += 1;
         }
         self.top = self.originals.len() + self.survivors.len();
@@ -314,7 +317,9 @@ impl Heap {
         // Room in proportion to the work just done keeps the cost of collecting constant for each allocation. A small
         // heap can afford a larger proportion.
         let (live, work) = (self.survivors.len(), self.survivors.len() + root_bytes / PAIR_BYTES);
-        self.wide_integers.iter_mut().for_each(|wide| wide.sweep(work));
+        if let Some(wide) = &mut self.wide_integers {
+            wide.sweep(work);
+        }
         let usual = (8 * work).clamp(NURSERY, 8 * NURSERY).max(3 * work);
         let wanted = if cfg!(feature = "tiny-heap") { NURSERY + work / 8 } else { usual };
         let room = wanted.min((self.moving_memory.capacity() / PAIR_BYTES).saturating_sub(live));
@@ -329,7 +334,9 @@ impl Heap {
 
     fn evacuate(&mut self, value: Ref) -> Ref {
         if self.is_fixed(value) {
-            self.wide_integers.iter_mut().for_each(|wide| wide.keep(value));
+            if let Some(wide) = &mut self.wide_integers {
+                wide.keep(value);
+            }
             return value;
         }
         let pair = &mut self.pairs[value.number()];
@@ -348,9 +355,14 @@ impl Heap {
     /// How many different pairs there are in `values`, among the first so many of the heap. They are counted even if `budget`
     /// cannot pay for it.
     pub fn count_pairs(&self, values: impl Iterator<Item = Ref>, among: usize, budget: &Budget) -> Result<u64> {
-        let (mut seen, mut pending) = (FxHashSet::default(), Vec::from_iter(values));
+        let (mut seen, mut pending) = (FxHashSet::default(), Vec::new());
+        pending.push_all(values);
         while let Some(value) = pending.pop() {
-            pending.extend(self.split(value).filter(|_| seen.insert(value)).into_iter().flatten());
+            if let Some(halves) = self.split(value)
+                && seen.insert(value)
+            {
+                pending.extend(&halves);
+            }
         }
         unless_at_a_limit(budget.work(seen.len()))?;
         Ok(seen.iter().filter(|pair| pair.number() < among).count() as u64)

@@ -7,6 +7,7 @@ use crate::budget::Budget;
 use crate::error::Result;
 use crate::values::sexp::Sexp;
 use crate::values::sexp::print::Spelling;
+use crate::vectors::{CollectVec, MapBoth};
 
 /// What has been imported into a heap.
 #[derive(Clone)]
@@ -84,11 +85,13 @@ impl Store {
             let wide = heap.wide_integers.insert(Box::default());
             for (name, &atom) in &heap.numbers {
                 let integer = name.0.as_symbol().and_then(spelled_by).filter(|&it| Ref::small(it).is_none());
-                integer.into_iter().for_each(|integer| wide.add_name(integer, atom));
+                if let Some(integer) = integer {
+                    wide.add_name(integer, atom);
+                }
             }
         }
         for halves in snapshot.pairs.as_chunks().0.as_chunks::<2>().0 {
-            let [head, tail] = halves.map(|half| Ref::from_bits(u32::from_le_bytes(half)));
+            let [head, tail] = halves.map_both(|half| Ref::from_bits(u32::from_le_bytes(half)));
             heap.originals.push(Sexp::cons(heap.fixed_value(head), heap.fixed_value(tail)));
             heap.cons(head, tail);
         }
@@ -108,7 +111,7 @@ impl Store {
     /// The pairs and the names of its [`Snapshot`], with `renumber` applied to each half.
     pub fn to_snapshot(&self, renumber: impl Fn(Ref) -> Ref) -> (Vec<u8>, Vec<String>) {
         let fixed = &self.pairs[..self.originals.len()];
-        let pairs = fixed.as_flattened().iter().flat_map(|&half| renumber(half).to_bits().to_le_bytes()).collect();
-        (pairs, self.atoms.iter().filter_map(Sexp::as_symbol).map(str::to_owned).collect())
+        let pairs = fixed.as_flattened().iter().flat_map(|&half| renumber(half).to_bits().to_le_bytes()).collect_vec();
+        (pairs, self.atoms.iter().filter_map(Sexp::as_symbol).map(str::to_owned).collect_vec())
     }
 }

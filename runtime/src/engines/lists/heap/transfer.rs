@@ -7,6 +7,7 @@ use crate::budget::Budget;
 use crate::error::Result;
 use crate::values::dag::{NODE_BYTES, Shape};
 use crate::values::sexp::Sexp;
+use crate::vectors::{MapBoth, PushAll};
 
 impl Heap {
     /// Copies `value` in for good, which ends the life of every pair that is not fixed. `check` sees the halves of
@@ -101,11 +102,11 @@ impl Heap {
                 pending.pop();
                 continue;
             };
-            if let [Some(head), Some(tail)] = halves.map(|half| copy_of(&copies, half)) {
+            if let [Some(head), Some(tail)] = halves.map_both(|half| copy_of(&copies, half)) {
                 budget.reserve_nodes(2)?;
                 copies.insert(next, Sexp::cons(head, tail));
             } else {
-                pending.extend(halves);
+                pending.push_all(halves);
             }
         }
         Ok(copy_of(&copies, value).expect("the value has been copied"))

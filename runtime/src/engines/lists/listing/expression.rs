@@ -14,6 +14,7 @@ use crate::engines::lists::form::{Function, FunctionId, OfNil, Operand, Operatio
 use crate::engines::lists::heap::{Heap, Ref};
 use crate::error::Result;
 use crate::values::sexp::Sexp;
+use crate::vectors::{CollectVec, MapBoth, PushAll, sort_by};
 
 /// `CADDDR` and its kind take so many steps at most.
 const LONGEST_ACCESSOR: usize = 4;
@@ -79,7 +80,9 @@ pub(super) fn write(
     let (events, uses) = events_of(function);
     memory.reserve_nodes(NODES_AN_EVENT * events.len() + uses.iter().map(|it| it.count as usize).sum::<usize>())?;
     let mut values = index_vec![Expression::default(); uses.len()];
-    values.iter_mut().zip(parameters).for_each(|(value, name)| *value = variable(name));
+    for (value, name) in values.iter_mut().zip(parameters) {
+        *value = variable(name);
+    }
     let mut writer = Writer { style, heap, callees, names, uses, values, block: Block::default(), open: Vec::new() };
     let mut body = Sexp::NIL;
     for event in events {
@@ -137,7 +140,9 @@ impl Writer<'_> {
             if self.values[value].is_ordered && latest_check > Some(value) {
                 return false;
             }
-            ordered.extend(self.values[value].is_ordered.then_some(value));
+            if self.values[value].is_ordered {
+                ordered.push(value);
+            }
             latest_check = latest_check.max(self.values[value].checks.iter().copied().max());
         }
         self.block.waiting.ends_with(&ordered)
@@ -169,10 +174,10 @@ impl Writer<'_> {
                 self.block.waiting.pop();
                 whole.is_ordered = true;
             }
-            whole.checks.extend(part.checks.into_iter().filter(|split| self.block.unchecked.contains(split)));
+            whole.checks.push_all(part.checks.into_iter().filter(|split| self.block.unchecked.contains(split)));
             items.push(part.text);
         }
-        whole.checks.sort_unstable();
+        sort_by(&mut whole.checks, Ord::cmp);
         whole.checks.dedup();
         whole.text = operator.map_or_else(|| items[0].clone(), |it| Sexp::cons(it, items.iter().cloned().collect()));
         whole
@@ -187,7 +192,9 @@ impl Writer<'_> {
 
     fn define(&mut self, value: ValueId, expression: Expression) {
         let may_wait = if expression.is_ordered { self.is_used_once_here(value) } else { self.uses[value].count == 1 };
-        self.block.waiting.extend((may_wait && expression.is_ordered).then_some(value));
+        if may_wait && expression.is_ordered {
+            self.block.waiting.push(value);
+        }
         self.values[value] = expression;
         if !may_wait {
             self.bind(value);
@@ -248,9 +255,11 @@ impl Writer<'_> {
                 (self.values[value].checks.clone(), self.values[value].path.clone().expect("it has been bound"))
             }
         };
-        self.block.unchecked.extend(may_fail.then_some(head));
+        if may_fail {
+            self.block.unchecked.push(head);
+        }
         for (half, letter) in halves {
-            let (letters, checks) = (format!("{letter}{letters}"), checks.iter().copied().chain([head]).collect());
+            let (letters, checks) = (format!("{letter}{letters}"), checks.iter().copied().chain([head]).collect_vec());
             let text = match self.style.has_library {
                 true => form(&format!("C{letters}R"), [base.clone()]),
                 false => {
@@ -300,7 +309,9 @@ impl Writer<'_> {
             false => Sexp::list([form("LAMBDA", [Sexp::list([name]), body]), value]),
         };
         let Block { bindings, unbound, .. } = std::mem::take(&mut self.block);
-        unbound.into_iter().rev().for_each(|(value, expression)| self.values[value] = expression);
+        for (value, expression) in unbound.into_iter().rev() {
+            self.values[value] = expression;
+        }
         let text = bindings.into_iter().rfold(last, around);
         if let Some((conditional, _)) = self.open.last_mut() {
             conditional.arms.push((text.clone(), constant));
@@ -323,7 +334,7 @@ impl Writer<'_> {
             _ if self.style.has_library => Sexp::list([Sexp::list([Sexp::symbol("T"), otherwise])]),
             _ => Sexp::list([Sexp::list([quote(Sexp::symbol("T")), otherwise])]),
         };
-        let text = match self.style.truth_values.map(|it| it.map(Some)) {
+        let text = match self.style.truth_values.map(|it| it.map_both(Some)) {
             Some(truth_values) if is_a_predicate && truth_values == [if_true, if_false] => test.text,
             _ => Sexp::cons(Sexp::symbol("COND"), Sexp::cons(Sexp::list([test.text, then]), others)),
         };

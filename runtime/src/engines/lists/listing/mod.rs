@@ -17,6 +17,7 @@ use super::heap::{Heap, Ref};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::values::sexp::Sexp;
+use crate::vectors::CollectVec;
 use names::Names;
 
 /// The Lisp that a listing is written for.
@@ -54,7 +55,7 @@ impl Listing {
             .functions
             .iter_enumerated()
             .map(|(id, it)| is_defined(id).then(|| it.label.name.spelled(heap).to_owned()));
-        let callees: IndexVec<FunctionId, Sexp> = function_names.number_the_repeated(stems.collect()).into();
+        let callees: IndexVec<FunctionId, Sexp> = function_names.number_the_repeated(stems.collect_vec()).into();
 
         let mut listing = Self { definitions: Vec::new(), expression: Sexp::NIL };
         for (id, function) in program.functions.iter_enumerated() {
@@ -67,7 +68,9 @@ impl Listing {
                 let value = if is_recursive { call } else { body.clone() };
                 listing.expression = if is_a_function { lambda(value) } else { value };
             }
-            listing.definitions.extend(is_defined(id).then(|| (callees[id].clone(), lambda(body))));
+            if is_defined(id) {
+                listing.definitions.push((callees[id].clone(), lambda(body)));
+            }
         }
         Ok(listing)
     }
@@ -75,7 +78,7 @@ impl Listing {
     /// A `DEFUN` for each function, and then the expression.
     pub fn into_forms(self) -> Vec<Sexp> {
         let defun = |(name, lambda): (Sexp, Sexp)| form("DEFUN", [name].into_iter().chain(lambda.iter().skip(1)));
-        self.definitions.into_iter().map(defun).chain([self.expression]).collect()
+        self.definitions.into_iter().map(defun).chain([self.expression]).collect_vec()
     }
 }
 

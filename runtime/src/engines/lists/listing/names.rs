@@ -7,6 +7,7 @@ use crate::engines::lists::form::Function;
 use crate::engines::lists::heap::Heap;
 use crate::engines::lists::label::Name;
 use crate::values::sexp::Sexp;
+use crate::vectors::CollectVec;
 
 pub(super) struct Names<'a> {
     is_reserved: fn(&str) -> bool,
@@ -40,12 +41,14 @@ impl<'a> Names<'a> {
     /// A name for each stem, which is the stem itself where that is free and comes only once.
     pub fn number_the_repeated(&mut self, stems: Vec<Option<String>>) -> Vec<Sexp> {
         let mut counts: FxHashMap<&str, usize> = FxHashMap::default();
-        stems.iter().flatten().for_each(|stem| *counts.entry(stem).or_default() += 1);
+        for stem in stems.iter().flatten() {
+            *counts.entry(stem).or_default() += 1;
+        }
         let mut name = |stem: &String| {
             let plain = (counts[stem.as_str()] == 1).then(|| self.take(stem.clone())).flatten();
             plain.unwrap_or_else(|| self.numbered(stem))
         };
-        stems.iter().map(|stem| stem.as_ref().map_or(Sexp::NIL, &mut name)).collect()
+        stems.iter().map(|stem| stem.as_ref().map_or(Sexp::NIL, &mut name)).collect_vec()
     }
 
     /// The part of `REGS` that is stored under `A` is `REGS-A`.
@@ -59,6 +62,6 @@ impl<'a> Names<'a> {
                     .map_or_else(|| name.to_owned(), |key| format!("{name}-{}", Name::Atom(key).spelled(heap))),
             )
         };
-        self.number_the_repeated((0..function.parameters).map(stem).collect())
+        self.number_the_repeated((0..function.parameters).map(stem).collect_vec())
     }
 }

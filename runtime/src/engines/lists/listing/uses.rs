@@ -4,6 +4,7 @@ use index_vec::{IndexVec, define_index_type};
 
 use crate::engines::lists::form::{BlockId, Function, Operand, Operation, Sameness, Test};
 use crate::engines::lists::heap::Ref;
+use crate::vectors::{CollectVec, PushAll};
 
 define_index_type! {
     /// Values are numbered in the order in which they are computed.
@@ -47,7 +48,7 @@ enum Task {
 pub(super) fn events_of(function: &Function) -> (Vec<Event<'_>>, IndexVec<ValueId, Uses>) {
     let (mut events, mut uses) = (Vec::new(), IndexVec::new());
     let unused = |block| Uses { count: 0, are_local: true, block };
-    let mut variables: Vec<ValueId> = (0..function.parameters).map(|_| uses.push(unused(function.body))).collect();
+    let mut variables: Vec<ValueId> = (0..function.parameters).map(|_| uses.push(unused(function.body))).collect_vec();
     let mut tasks = vec![Task::Rest(function.body, 0, variables.len())];
     while let Some(task) = tasks.pop() {
         let (id, next, outer_variables) = match task {
@@ -82,15 +83,17 @@ pub(super) fn events_of(function: &Function) -> (Vec<Event<'_>>, IndexVec<ValueI
                     gives_the_result: is_last && block.result == Operand::parameter(variables.len()),
                 });
                 let arm = |block| Task::Rest(block, 0, variables.len());
-                tasks.extend([Task::Join(id), arm(otherwise), arm(then)]);
+                tasks.push_all([Task::Join(id), arm(otherwise), arm(then)]);
             }
             Operation::ExpectList { .. } => {}
             _ if is_checked_eq(&block.operations[next..]) => {}
             _ => {
-                events.push(Event::Perform(operation, operation.operands().map(source).collect(), first));
+                events.push(Event::Perform(operation, operation.operands().map(source).collect_vec(), first));
                 // A check has no result, but the `EQ` that does it has.
-                (0..operation.results().max(1)).for_each(|_| _ = uses.push(unused(id)));
-                variables.extend((0..operation.results()).map(|n| first + n));
+                for _ in 0..operation.results().max(1) {
+                    uses.push(unused(id));
+                }
+                variables.push_all((0..operation.results()).map(|n| first + n));
             }
         }
     }

@@ -145,7 +145,9 @@ impl Machine {
 
     pub fn show_roots(&mut self, roots: &mut Roots) {
         let ends_of_lists = self.open_lists.iter_mut().flat_map(|list| [&mut list.first, &mut list.last]);
-        self.stack[..self.live_slots].iter_mut().chain(ends_of_lists).for_each(|root| roots.keep(root));
+        for root in self.stack[..self.live_slots].iter_mut().chain(ends_of_lists) {
+            roots.keep(root);
+        }
     }
 
     pub fn arguments(&self) -> &[Ref] {

@@ -18,6 +18,7 @@ use rustc_hash::FxHashSet;
 
 use super::SEGMENTS_A_PART;
 use super::segments::{End, NodeId, Segments, Start, Step};
+use crate::vectors::{CollectVec, PushAll};
 
 /// A part is ended before it has more steps than this, unless it is one loop. An unoptimised function also takes stack in
 /// proportion to its size.
@@ -65,14 +66,17 @@ impl Layout {
             let is_returned_to = matches!(segments.nodes[placement.segment].start, Start::Return(_));
             rank == 0 || placement.may_pause || is_returned_to || is_from_elsewhere
         };
-        let mut is_an_arm: IndexVec<Rank, bool> = layout.placements.iter_enumerated().map(is_entered).collect();
+        let mut is_an_arm: IndexVec<Rank, bool> =
+            layout.placements.iter_enumerated().map(is_entered).collect_index_vec();
         loop {
             layout.find_dominators(&is_an_arm);
             let irreducible = layout.loops_with_another_way_in();
             if irreducible.is_empty() {
                 break;
             }
-            irreducible.into_iter().for_each(|rank| is_an_arm[rank] = true);
+            for rank in irreducible {
+                is_an_arm[rank] = true;
+            }
         }
         layout.nest();
         layout
@@ -102,7 +106,7 @@ impl Layout {
                 .steps
                 .iter()
                 .filter_map(|step| if let Step::Extend(_, close) = *step { Some(close) } else { None });
-            targets[node.segment].extend(jump.into_iter().chain(pushed).chain(closes));
+            targets[node.segment].push_all(jump.into_iter().chain(pushed).chain(closes));
             may_pause[node.segment] |= pushed.is_some() || node.steps.iter().any(|step| step.pairs() > 0);
         }
 
@@ -114,7 +118,9 @@ impl Layout {
                 continue;
             };
             path.push((segment, visited + 1));
-            path.extend((!std::mem::replace(&mut is_seen[target], true)).then_some((target, 0)));
+            if !std::mem::replace(&mut is_seen[target], true) {
+                path.push((target, 0));
+            }
         }
 
         let mut layout = Self { placements: IndexVec::new(), parts: Vec::new(), ranks: index_vec![None; count] };
@@ -150,15 +156,19 @@ impl Layout {
     fn cut_into_parts(&mut self, segments: &Segments) {
         let size = |rank: Rank| segments.sizes[self.placements[rank].segment];
         // Inner loops come first, so each segment ends up with the header of its outermost loop that is small enough.
-        let mut leaders: IndexVec<Rank, Rank> = self.placements.indices().collect();
+        let mut leaders: IndexVec<Rank, Rank> = self.placements.indices().collect_index_vec();
         for (header, placement) in self.placements.iter_enumerated().rev() {
-            let latches = placement.sources.iter().copied().filter(|&source| source > header).collect();
+            let latches = placement.sources.iter().copied().filter(|&source| source > header).collect_vec();
             let body = self.loop_of(header, latches, STEPS_A_LOOP);
             let small = body.filter(|body| body.iter().copied().map(size).sum::<usize>() <= STEPS_A_LOOP);
-            small.into_iter().flatten().for_each(|rank| leaders[rank] = header);
+            for rank in small.into_iter().flatten() {
+                leaders[rank] = header;
+            }
         }
         let mut sizes = index_vec![0; leaders.len()];
-        leaders.iter_enumerated().for_each(|(rank, &leader)| sizes[leader] += size(rank));
+        for (rank, &leader) in leaders.iter_enumerated() {
+            sizes[leader] += size(rank);
+        }
 
         let (mut parts, mut filled) = (index_vec![0; leaders.len()], STEPS_A_PART);
         for (leader, &size) in sizes.iter_enumerated().filter(|&(_, &size)| size > 0) {
@@ -168,7 +178,9 @@ impl Layout {
             }
             (parts[leader], filled) = (self.parts.len() - 1, filled + size);
         }
-        self.placements.iter_mut().zip(leaders).for_each(|(placement, leader)| placement.part = parts[leader]);
+        for (placement, leader) in self.placements.iter_mut().zip(leaders) {
+            placement.part = parts[leader];
+        }
     }
 
     /// By the jumps forwards alone. A segment that two arms lead to has no parent, and so is an arm too.
@@ -193,7 +205,7 @@ impl Layout {
             let Placement { parent, sources, .. } = &self.placements[rank];
             parent.is_some() && sources.iter().any(|&source| source > rank && !self.dominates(rank, source))
         };
-        self.placements.indices().filter(is_irreducible).collect()
+        self.placements.indices().filter(is_irreducible).collect_vec()
     }
 
     /// Gives each arm its label, and puts each other segment in its parent's loop or after it.
@@ -201,7 +213,8 @@ impl Layout {
         let mut loops: IndexVec<Rank, FxHashSet<Rank>> = IndexVec::new();
         for rank in self.placements.indices() {
             let Placement { part, parent, ref sources, .. } = self.placements[rank];
-            let latches: Vec<Rank> = sources.iter().copied().filter(|&source| self.dominates(rank, source)).collect();
+            let latches: Vec<Rank> =
+                sources.iter().copied().filter(|&source| self.dominates(rank, source)).collect_vec();
             let is_a_loop = !latches.is_empty();
             loops.push(self.loop_of(rank, latches, usize::MAX).filter(|_| is_a_loop).unwrap_or_default());
             self.placements[rank].is_a_loop = is_a_loop;

@@ -3,14 +3,13 @@
 //! A segment starts at a function, after a call, where two branches meet, and wherever one would grow too long or too
 //! deep for the compiler. What each needs of the variables is then found backwards.
 
-use std::collections::BTreeSet;
-
 use index_vec::{IndexVec, define_index_type};
 
 use super::MAX_VALUES;
 use crate::engines::lists::code::tail_cons::TailCons;
 use crate::engines::lists::form::{BlockId, Function, FunctionId, Operand, Operation, Program, Test, Variable};
 use crate::engines::lists::heap::Ref;
+use crate::vectors::{CollectVec, MapBoth, PushAll, sort_by};
 
 const MAX_STEPS: usize = 48;
 const MAX_NESTING: usize = 12;
@@ -26,8 +25,8 @@ pub(crate) struct Node<'a> {
     pub end: End<'a>,
     /// The node at which its segment starts.
     pub segment: NodeId,
-    /// The variables from before it that it or a later node reads.
-    pub needs: BTreeSet<Variable>,
+    /// The variables from before this node that it or a later node reads, in ascending order.
+    pub needs: Vec<Variable>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -162,7 +161,7 @@ impl<'a> Segments<'a> {
         let segment = segment.unwrap_or(self.nodes.next_idx());
         self.sizes.push(0);
         self.sizes[segment] += 1;
-        self.nodes.push(Node { start, steps: Vec::new(), end: End::Failed, segment, needs: BTreeSet::new() })
+        self.nodes.push(Node { start, steps: Vec::new(), end: End::Failed, segment, needs: Vec::new() })
     }
 
     fn add_step(&mut self, node: NodeId, step: Step<'a>) {
@@ -207,11 +206,11 @@ impl<'a> Segments<'a> {
                 }
                 Operation::If { test, then, otherwise } => {
                     let join = if is_result { task.join } else { Some(go_on(self, Start::Jump(Some(defined)))) };
-                    let [then, otherwise] = [then, otherwise].map(|block| {
+                    let [then, otherwise] = [then, otherwise].map_both(|block| {
                         let (node, nesting) = (self.add(Start::Branch, Some(segment)), task.nesting + 1);
                         Task { node, block, next_operation: 0, next_variable: defined, nesting, join }
                     });
-                    tasks.extend([otherwise, then]);
+                    tasks.push_all([otherwise, then]);
                     return Some(End::Branch(test, then.node, otherwise.node));
                 }
                 Operation::Fail { .. } => {
@@ -229,8 +228,12 @@ impl<'a> Segments<'a> {
         let tail = Variable::new(0);
         let close = self.add(Start::Return(tail), None);
         self.nodes[close].end = End::Close(tail, found.expects_list);
-        found.other_pairs.iter().for_each(|&(variable, halves)| self.add_step(node, Step::Cons(halves, variable)));
-        found.heads.iter().for_each(|&head| self.add_step(node, Step::Extend(head, close)));
+        for &(variable, halves) in &found.other_pairs {
+            self.add_step(node, Step::Cons(halves, variable));
+        }
+        for &head in &found.heads {
+            self.add_step(node, Step::Extend(head, close));
+        }
         End::Call(found.function, found.arguments, None)
     }
 
@@ -238,18 +241,20 @@ impl<'a> Segments<'a> {
         while let Some(id) = self.filled.pop() {
             let node = &self.nodes[id];
             let (operands, next): (Vec<Operand>, Vec<NodeId>) = match node.end {
-                End::Branch(test, then, otherwise) => (test.operands().collect(), vec![then, otherwise]),
-                End::Jump(to, value) => (value.into_iter().collect(), vec![to]),
-                End::Call(_, arguments, then) => (arguments.to_vec(), then.into_iter().collect()),
+                End::Branch(test, then, otherwise) => (test.operands().collect_vec(), vec![then, otherwise]),
+                End::Jump(to, value) => (value.into_iter().collect_vec(), vec![to]),
+                End::Call(_, arguments, then) => (arguments.to_vec(), then.into_iter().collect_vec()),
                 End::Primitive { arguments, then, .. } => (arguments.to_vec(), vec![then]),
                 End::Return(value) => (vec![value], Vec::new()),
                 End::Close(..) | End::Failed => (Vec::new(), Vec::new()),
             };
-            let mut needs: BTreeSet<Variable> =
-                next.iter().flat_map(|&next| &self.nodes[next].needs).copied().collect();
+            let mut needs = Vec::new();
+            for next in next {
+                needs.extend(&self.nodes[next].needs);
+            }
             // What the test at the end reads is needed too, but perhaps only for comparing.
             let mut compared = node.end.compared_with_atoms();
-            needs.extend(variables(operands).filter(|&variable| Some(variable) != compared));
+            needs.push_all(variables(operands).filter(|&variable| Some(variable) != compared));
             let node = &mut self.nodes[id];
             for step in node.steps.iter_mut().rev() {
                 let (operands, first_defined) = match *step {
@@ -261,19 +266,22 @@ impl<'a> Segments<'a> {
                         };
                         (arguments.to_vec(), Some(result))
                     }
-                    Step::Perform(operation, defined) => (operation.operands().collect(), Some(defined)),
+                    Step::Perform(operation, defined) => (operation.operands().collect_vec(), Some(defined)),
                     Step::Cons(halves, defined) => (halves.to_vec(), Some(defined)),
                     Step::Extend(head, _) => (vec![head], None),
                 };
                 // Variables are numbered along the path, so none from this one on can be from before.
-                first_defined.map(|defined| needs.split_off(&defined));
-                compared = compared.filter(|&variable| first_defined.is_none_or(|defined| variable < defined));
-                needs.extend(variables(operands));
+                let is_from_before = |variable: &Variable| first_defined.is_none_or(|defined| *variable < defined);
+                needs.retain(is_from_before);
+                compared = compared.filter(is_from_before);
+                needs.push_all(variables(operands));
             }
-            needs.extend(compared);
+            needs.push_all(compared);
             if let Start::Jump(Some(defined)) | Start::Return(defined) = node.start {
-                needs.remove(&defined);
+                needs.retain(|&variable| variable != defined);
             }
+            sort_by(&mut needs, Ord::cmp);
+            needs.dedup();
             self.nodes[id].needs = Some(needs).filter(|needs| needs.len() < MAX_VALUES)?;
         }
         Some(())

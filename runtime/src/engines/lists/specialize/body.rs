@@ -18,6 +18,7 @@ use crate::engines::lists::form::{BlockId, FunctionId, OfNil, Operand, Operation
 use crate::engines::lists::heap::Ref;
 use crate::engines::lists::label::{Label, Name, Parameter};
 use crate::error::Result;
+use crate::vectors::{CollectVec, MapBoth, PushAll};
 
 /// Stands for parameters that a copy finds it needs while it is being written. It is then written again.
 pub(super) const FIRST_LATE_PARAMETER: Variable = Variable::from_raw_unchecked(1 << 31);
@@ -96,7 +97,9 @@ impl Body {
             locals.push(match argument {
                 Argument::Parts(pattern) => pass.values.input(pattern, Input::Parameter(position), &mut next)?,
                 Argument::Table { is_passed } => {
-                    passed_tables.extend(is_passed.then_some((position, next)));
+                    if *is_passed {
+                        passed_tables.insert(position, next);
+                    }
                     next += usize::from(*is_passed);
                     Value::Partial(pass.values.add(Origin::Table(position), None))
                 }
@@ -163,18 +166,18 @@ fn label_of(copy: CopyId, pass: &Pass) -> Label {
         whole.generalization = pass.lessons.generalization_of(function, position).or(whole.generalization);
         match argument {
             Argument::Parts(pattern) => {
-                parameters.extend(
+                parameters.push_all(
                     pattern.keys_of_holes().into_iter().map(|key| Parameter { part: whole.part.or(key), ..whole }),
                 );
             }
-            Argument::Table { is_passed } => parameters.extend(is_passed.then_some(whole)),
+            Argument::Table { is_passed } => parameters.push_all(is_passed.then_some(whole)),
         }
     }
     for query in copy.queries.iter().map(|&query| &pass.tables.queries[query]) {
         let key = pass.searches.all[query.search].arguments.iter().copied().find(|key| key.is_symbol());
         let name = key.map_or(original.parameter(query.parameter as usize).name, Name::Atom);
         let parts = query.finding.passed().into_iter().flat_map(|pattern| pattern.keys_of_holes());
-        parameters.extend(
+        parameters.push_all(
             parts.map(|part| Parameter { part: part.filter(|&part| Some(part) != key), ..Parameter::new(name) }),
         );
     }
@@ -323,17 +326,17 @@ impl Writer<'_, '_> {
         match *operation {
             Operation::Split { list, of_nil, form } => self.split(self.value(list), of_nil, form),
             Operation::ExpectList { value, form } => self.expect_list(self.value(value), form),
-            Operation::ExpectAtoms { values, form } => self.expect_atoms(values.map(|it| self.value(it)), form),
+            Operation::ExpectAtoms { values, form } => self.expect_atoms(values.map_both(|it| self.value(it)), form),
             Operation::Cons(head, tail) => {
                 let (halves, site) = ([self.value(head), self.value(tail)], self.site());
                 let pair = self.pass.values.cons(halves, site, self.frame().is_in_a_loop)?;
                 self.put_off(pair, site)
             }
             Operation::Call(function, ref arguments, form) => {
-                self.call(function, arguments.iter().map(|&argument| self.value(argument)).collect(), form)
+                self.call(function, arguments.iter().map(|&argument| self.value(argument)).collect_vec(), form)
             }
             Operation::Primitive { name, ref arguments, form } => {
-                let arguments = arguments.iter().map(|&it| self.materialize(self.value(it))).collect::<Result<_>>()?;
+                let arguments = arguments.iter().map(|&it| self.materialize(self.value(it))).try_collect_vec()?;
                 let result = self.body.out.emit(Operation::Primitive { name, arguments, form })?;
                 self.body.locals.push(self.pass.values.variable(result));
                 Ok(())
@@ -368,10 +371,10 @@ impl Writer<'_, '_> {
                     Facts { head: Some(head), kind, .. } if allows_nil || kind == Kind::Pair => head,
                     _ => self.write_split(id, of_nil, form)?,
                 };
-                [head, head + 1].map(Value::Partial)
+                [head, head + 1].map_both(Value::Partial)
             }
         };
-        self.body.locals.extend(halves);
+        self.body.locals.push_all(halves);
         Ok(())
     }
 
@@ -380,7 +383,7 @@ impl Writer<'_, '_> {
         let (list, loss) = (Value::Partial(id), self.pass.values.partials[id].loss);
         let operand = self.materialize(list)?;
         let variable = self.body.out.emit(Operation::Split { list: operand, of_nil, form })?;
-        let [head, tail] = [variable, variable + 1].map(|half| self.pass.values.add(Origin::Variable(half), loss));
+        let [head, tail] = [variable, variable + 1].map_both(|half| self.pass.values.add(Origin::Variable(half), loss));
         let is_pair = of_nil == OfNil::Fails || self.pass.values.kind(list) == Kind::Pair;
         self.learn(list, |facts| {
             (facts.kind, facts.head) = (if is_pair { Kind::Pair } else { Kind::List }, Some(head))
@@ -404,7 +407,7 @@ impl Writer<'_, '_> {
     }
 
     fn expect_atoms(&mut self, values: [Value; 2], form: Ref) -> Result<()> {
-        let kinds = values.map(|value| self.pass.values.kind(value));
+        let kinds = values.map_both(|value| self.pass.values.kind(value));
         if kinds == [Kind::Atom; 2] {
             return Ok(());
         }
@@ -413,7 +416,9 @@ impl Writer<'_, '_> {
         if kinds.contains(&Kind::Pair) {
             return self.fail(check);
         }
-        values.into_iter().for_each(|value| self.learn(value, |facts| facts.kind = Kind::Atom));
+        for value in values {
+            self.learn(value, |facts| facts.kind = Kind::Atom);
+        }
         self.body.out.emit(check).map(drop)
     }
 

@@ -3,6 +3,7 @@
 use index_vec::{IndexVec, index_vec};
 
 use crate::engines::lists::form::{FunctionId, Program};
+use crate::vectors::CollectVec;
 
 /// A function of at most so many operations, with those that it unfolds, costs about what a call of it does.
 const SMALL: u64 = 48;
@@ -83,6 +84,6 @@ impl CallGraph {
             let may_be_inlined = !self.breaks_a_cycle[id] && function.label.declared().next().is_none();
             inlined_sizes[id] = Some(size).filter(|_| may_be_inlined && (size <= SMALL || self.callers[id].len() == 1));
         }
-        inlined_sizes.iter().map(Option::is_some).collect()
+        inlined_sizes.iter().map(Option::is_some).collect_index_vec()
     }
 }

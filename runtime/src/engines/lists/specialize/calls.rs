@@ -22,6 +22,7 @@ use super::{Breach, Goal};
 use crate::engines::lists::form::{FunctionId, Operand, Operation, Variable};
 use crate::engines::lists::heap::Ref;
 use crate::error::Result;
+use crate::vectors::{CollectVec, PushAll};
 
 /// An unfolding that writes no more operations than this is no larger than a call with its arguments.
 const SMALL: u64 = 12;
@@ -93,7 +94,7 @@ impl Writer<'_, '_> {
         let frame = self.next_frame(self.pass.program.functions[function].body);
         self.body.locals.truncate(frame.block_start);
         self.body.locals.extend(arguments);
-        self.body.open_calls.extend(key.map(|key| OpenCall {
+        self.body.open_calls.push_all(key.map(|key| OpenCall {
             key,
             written: self.body.out.size(),
             done: self.pass.done,
@@ -146,7 +147,9 @@ impl Writer<'_, '_> {
     }
 
     pub fn forget_open_calls(&mut self) {
-        self.body.open_calls.drain(..).for_each(|call| self.pass.keys.all[call.key].last_unfolding = None);
+        for call in self.body.open_calls.drain(..) {
+            self.pass.keys.all[call.key].last_unfolding = None;
+        }
     }
 
     /// Goes down the function's decision tree. `None` if this path is not worth going on with as things stand.
@@ -294,7 +297,7 @@ impl Writer<'_, '_> {
         for (taken, &argument) in self.pass.copies.all[callee].arguments.iter().zip(arguments) {
             match taken {
                 Argument::Parts(pattern) => self.pass.values.fill_holes(pattern, argument, &mut parts),
-                Argument::Table { is_passed } => parts.extend(is_passed.then_some(argument)),
+                Argument::Table { is_passed } => parts.push_all(is_passed.then_some(argument)),
             }
         }
         for id in self.pass.copies.all[callee].queries.clone() {
@@ -306,7 +309,7 @@ impl Writer<'_, '_> {
                 self.pass.values.fill_holes(&pattern, value, &mut parts);
             }
         }
-        let operands = parts.into_iter().map(|part| self.materialize(part)).collect::<Result<_>>()?;
+        let operands = parts.into_iter().map(|part| self.materialize(part)).try_collect_vec()?;
         self.body.out.emit(Operation::Call(callee.as_callee(), operands, form)).map(Some)
     }
 }

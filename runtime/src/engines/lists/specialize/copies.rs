@@ -14,6 +14,7 @@ use super::roles::Dispatch;
 use super::tables::QueryId;
 use super::value::Value;
 use crate::engines::lists::form::{Function, FunctionId, Pairs, Program};
+use crate::vectors::{CollectVec, PushAll};
 
 /// A copy leaves the first rank after so many operations, and each later rank after twice as many as the last.
 const WORK_OF_THE_FIRST_RANK: u64 = 4096;
@@ -86,14 +87,14 @@ pub(super) struct Copies {
     /// The copies that are due, by rank. The oldest is written first, so that a loop settles before the code after it is
     /// written again. But the rank rises with the work that a copy has had, so that a long one is not written again for each
     /// change to a short one.
-    due: [BTreeSet<CopyId>; RANKS],
+    due: [BTreeSet<usize>; RANKS],
 }
 
 impl Copies {
     pub fn add(&mut self, key: KeyId, arguments: Vec<Argument>) -> CopyId {
         let (queries, is_awaited, result, function, dispatches, breach, edition, work, calls) = Default::default();
         let state = State::Due;
-        self.due[0].insert(self.all.next_idx());
+        self.due[0].insert(self.all.len());
         self.all.push(FunctionCopy {
             key,
             arguments,
@@ -132,7 +133,7 @@ impl Copies {
     pub fn make_due(&mut self, copy: CopyId) {
         self.all[copy].state = State::Due;
         let rank = (self.all[copy].work / WORK_OF_THE_FIRST_RANK + 1).ilog2() as usize;
-        self.due[rank.min(RANKS - 1)].insert(copy);
+        self.due[rank.min(RANKS - 1)].insert(copy.index());
     }
 
     pub fn revise(&mut self, copy: CopyId) {
@@ -144,8 +145,10 @@ impl Copies {
     }
 
     pub fn revise_callers(&mut self, copy: CopyId) {
-        let callers: Vec<CopyId> = self.calls_of(copy).iter().map(|call| call.caller).collect();
-        callers.into_iter().for_each(|caller| self.revise(caller));
+        let callers: Vec<CopyId> = self.calls_of(copy).iter().map(|call| call.caller).collect_vec();
+        for caller in callers {
+            self.revise(caller);
+        }
     }
 
     /// After a change of a copy's parameters, its callers must pass others.
@@ -169,8 +172,10 @@ impl Copies {
 
     /// Begins the next copy that is due, among `oldest` and those made after it.
     pub fn begin_next(&mut self, oldest: CopyId) -> Option<CopyId> {
-        let take_oldest =
-            |rank: &mut BTreeSet<CopyId>| rank.range(oldest..).next().copied().and_then(|id| rank.take(&id));
+        let take_oldest = |rank: &mut BTreeSet<usize>| {
+            let first = *rank.range(oldest.index()..).next()?;
+            rank.take(&first).map(CopyId::new)
+        };
         while let Some(id) = self.due.iter_mut().find_map(take_oldest) {
             if id == CopyId::ENTRY || self.calls_of(id).iter().any(|call| call.caller != id) {
                 self.reset(id, State::BeingWritten { is_stale: false });
@@ -199,7 +204,7 @@ impl Copies {
         is_reached[entry] = true;
         while let Some(&copy) = reached.get(next) {
             let callees = function(copy).callees().map(CopyId::of_callee);
-            reached.extend(callees.filter(|&callee| !std::mem::replace::<bool>(&mut is_reached[callee], true)));
+            reached.push_all(callees.filter(|&callee| !std::mem::replace::<bool>(&mut is_reached[callee], true)));
             next += 1;
         }
         reached
@@ -207,8 +212,11 @@ impl Copies {
 
     pub fn into_program(mut self, reached: &[CopyId], pairs: Pairs) -> Program {
         let mut numbers: IndexVec<CopyId, FunctionId> = index_vec![FunctionId::new(0); self.all.len()];
-        reached.iter().enumerate().for_each(|(number, &copy)| numbers[copy] = FunctionId::new(number));
-        let mut functions: IndexVec<_, _> = reached.iter().filter_map(|&copy| self.all[copy].function.take()).collect();
+        for (number, &copy) in reached.iter().enumerate() {
+            numbers[copy] = FunctionId::new(number);
+        }
+        let mut functions: IndexVec<_, _> =
+            reached.iter().filter_map(|&copy| self.all[copy].function.take()).collect_index_vec();
         functions
             .iter_mut()
             .for_each(|it: &mut Function| it.renumber_callees(|callee| numbers[CopyId::of_callee(callee)]));

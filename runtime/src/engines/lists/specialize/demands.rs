@@ -26,6 +26,7 @@ use crate::engines::lists::form::{BlockId, FunctionId};
 use crate::engines::lists::heap::Ref;
 use crate::engines::lists::label::Generalization;
 use crate::error::Result;
+use crate::vectors::{MapBoth, PushAll};
 
 /// The pairs that a pattern starts with, which is enough for a few registers, and the most that it may come to have. A
 /// store of more would make each call pass hundreds of arguments.
@@ -156,7 +157,7 @@ impl Writer<'_, '_> {
                 return Ok(true);
             }
             let halves = self.pass.values.partial(part).and_then(|it| it.halves).filter(|_| seen.insert(part));
-            pending.extend(halves.into_iter().flatten().rev());
+            pending.push_all(halves.into_iter().flatten().rev());
         }
         Ok(false)
     }
@@ -175,7 +176,7 @@ impl Writer<'_, '_> {
             // What a program computes before it starts on its loops is its input.
             Loss::Result { is_in_a_loop: false, .. } if !is_declared => {}
             Loss::Callers { place, has_a_pair } => {
-                let [whole, part] = [pass.values.constant_around(place), place].map(|id| pass.values.place(id));
+                let [whole, part] = [pass.values.constant_around(place), place].map_both(|id| pass.values.place(id));
                 let function = pass.keys.all[pass.copies.all[self.body.copy].key].function;
                 let keeps_constants =
                     is_declared || pass.is_collapsing() && pass.lessons.keeps_constants(function, part.input);

@@ -9,6 +9,7 @@
 use std::ops::{BitAnd, BitOr, BitOrAssign};
 
 use crate::engines::lists::form::{BlockId, Function, FunctionId, Operand, Operation, Test};
+use crate::vectors::{CollectVec, MapBoth, PushAll};
 
 /// A set of a function's parameters, and of two other sources of values. Only the first 62 parameters are followed.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -110,7 +111,7 @@ pub(super) fn flow_of(function: &Function, callees: impl Fn(FunctionId) -> Calle
         let source = Sources::parameter(position);
         Provenance { is: source, is_inside: Sources::NONE, ends_in: source, has_part_of: source }
     };
-    let mut variables: Vec<Provenance> = (0..function.parameters).map(parameter).collect();
+    let mut variables: Vec<Provenance> = (0..function.parameters).map(parameter).collect_vec();
     let (mut flow, mut results, mut tasks) = (Flow::default(), Vec::new(), vec![Task::Block(function.body, 0)]);
     while let Some(task) = tasks.pop() {
         match task {
@@ -119,7 +120,7 @@ pub(super) fn flow_of(function: &Function, callees: impl Fn(FunctionId) -> Calle
                     tasks.push(Task::Block(id, next + 1));
                     if let Operation::If { then, otherwise, .. } = *operation {
                         let end = || Task::EndBranch(variables.len());
-                        tasks.extend([Task::Join, end(), Task::Block(otherwise, 0), end(), Task::Block(then, 0)]);
+                        tasks.push_all([Task::Join, end(), Task::Block(otherwise, 0), end(), Task::Block(then, 0)]);
                     }
                     flow.follow(operation, &mut variables, &callees);
                 }
@@ -127,7 +128,7 @@ pub(super) fn flow_of(function: &Function, callees: impl Fn(FunctionId) -> Calle
             },
             Task::EndBranch(first) => variables.truncate(first),
             Task::Join => {
-                let [a, b] = [(); 2].map(|()| results.pop().expect("each branch has a result"));
+                let [a, b] = [(); 2].map_both(|()| results.pop().expect("each branch has a result"));
                 let (ends_in, has_part_of) = (a.ends_in | b.ends_in, a.has_part_of | b.has_part_of);
                 variables.push(Provenance { ends_in, has_part_of, ..Provenance::default() });
             }
@@ -157,7 +158,7 @@ impl Flow {
                 let Provenance { is, is_inside, ends_in, has_part_of } = of(list);
                 self.split |= is;
                 let head = Provenance { is_inside: is | is_inside, has_part_of, ..Provenance::default() };
-                variables.extend([head, Provenance { ends_in, ..head }]);
+                variables.push_all([head, Provenance { ends_in, ..head }]);
             }
             Operation::Cons(head, tail) => {
                 let has_part_of = of(head).has_part_of | of(tail).has_part_of;
@@ -165,7 +166,7 @@ impl Flow {
             }
             Operation::Call(id, ref arguments, _) => {
                 let (callee, mut result) = (callees(id), Provenance::default());
-                let arguments: Vec<Provenance> = arguments.iter().map(|&argument| of(argument)).collect();
+                let arguments: Vec<Provenance> = arguments.iter().map(|&argument| of(argument)).collect_vec();
                 for (position, argument) in arguments.iter().enumerate() {
                     if callee.result_ends_in.has(position) {
                         result.ends_in |= argument.ends_in;

@@ -17,6 +17,7 @@ use crate::budget::Budget;
 use crate::engines::lists::form::{BlockId, OfNil, Operand, Operation, Pairs, Sameness, Test};
 use crate::engines::lists::heap::Ref;
 use crate::error::Result;
+use crate::vectors::MapBoth;
 
 pub(super) struct Fork {
     test: Test<Value>,
@@ -78,7 +79,8 @@ impl Writer<'_, '_> {
             _ => None,
         });
         let Some((choice, inner, atoms)) = choice else { return Ok((test, false)) };
-        let supposing = atoms.map(|atom| test.map(|value| if value == choice { Value::Known(atom) } else { value }));
+        let supposing =
+            atoms.map_both(|atom| test.map(|value| if value == choice { Value::Known(atom) } else { value }));
         Ok(match (self.pass.values.decide(supposing[0])?, self.pass.values.decide(supposing[1])?) {
             (Some(first), Some(second)) if first == second => (supposing[0], false),
             (Some(first), Some(_)) => (inner, !first),
@@ -107,7 +109,9 @@ impl Writer<'_, '_> {
             let Frame { block_start, open_calls, gives_the_result, .. } = frames[0];
             // The calls that are open now end in each arm. They have a fork inside, so none is small.
             self.body.open_calls.truncate(open_calls);
-            frames.iter_mut().for_each(|frame| frame.open_calls = open_calls);
+            for frame in &mut frames {
+                frame.open_calls = open_calls;
+            }
             let (locals, mut memory) = (self.body.locals.split_off(block_start), self.pass.budget.scope());
             memory.reserve(size_of_val(frames.as_slice()) + size_of_val(locals.as_slice()))?;
             self.pass.spend(frames.len())?;
@@ -167,7 +171,9 @@ impl Writer<'_, '_> {
         for (id, earlier) in self.body.trail.drain(fork.trail..).rev() {
             let latest = std::mem::replace(&mut self.pass.values.partials[id].facts, earlier);
             let was_made = earlier.made == Made::No && latest.made != Made::No;
-            fork.made_in_an_arm.extend((was_made && self.pass.program.pairs == Pairs::WithIdentity).then_some(id));
+            if was_made && self.pass.program.pairs == Pairs::WithIdentity {
+                fork.made_in_an_arm.push(id);
+            }
         }
         self.body.locals.truncate(fork.locals);
         let block = self.body.out.end_block(result);

@@ -9,6 +9,7 @@ use crate::engines::lists::form::FunctionId;
 use crate::engines::lists::heap::{Heap, Ref};
 use crate::engines::lists::machine::{Executable, Machine, Stop};
 use crate::error::Result;
+use crate::vectors::MapBoth;
 
 /// The machine runs so many steps between two looks at the budget.
 const SLICE: u64 = 1 << 14;
@@ -109,7 +110,7 @@ impl Pass<'_> {
         }
         let mut constants = FxHashMap::default();
         for (pair, halves) in pairs {
-            let halves = halves.map(|half| constants.get(&half).copied().unwrap_or(half));
+            let halves = halves.map_both(|half| constants.get(&half).copied().unwrap_or(half));
             constants.insert(pair, self.values.constant(halves, is_in_a_loop)?);
         }
         Ok(Some(constants[&made]))

@@ -42,6 +42,7 @@ use super::heap::{Heap, Ref};
 use super::label::{Label, Name};
 use crate::budget::{Budget, unless_at_a_limit};
 use crate::error::{Error, ErrorKind, Result};
+use crate::vectors::CollectVec;
 use body::{Body, Progress, Writer};
 use call_graph::CallGraph;
 use copies::{Argument, Copies, CopyId};
@@ -253,7 +254,7 @@ impl<'a> Pass<'a> {
             match body.progress {
                 Progress::WaitingFor(callee) if is_wanted => waiting.push((body, callee)),
                 Progress::Finished(result) if is_wanted => {
-                    self.copies.all[body.copy].dispatches = body.dispatches.into_iter().collect();
+                    self.copies.all[body.copy].dispatches = body.dispatches.into_iter().collect_vec();
                     self.copies.finish(body.copy, body.out.finish(result, self.holder).labelled(body.label));
                 }
                 _ => {}

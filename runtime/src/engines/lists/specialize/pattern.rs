@@ -17,6 +17,7 @@ use super::value::{Loss, Origin, PartialId, Value, Values};
 use crate::engines::lists::form::Variable;
 use crate::engines::lists::heap::Ref;
 use crate::error::Result;
+use crate::vectors::{CollectVec, MapBoth, PushAll};
 
 define_index_type! { pub(super) struct PlaceId = u32; }
 
@@ -131,8 +132,8 @@ impl Pattern {
         for (position, &node) in self.0.iter().enumerate() {
             match (node, keys[position]) {
                 (Node::Pair { head, .. }, outer) => match self.0[head] {
-                    Node::Known(key) if key.is_symbol() => keys.extend([outer, outer.or(Some(key))]),
-                    _ => keys.extend([outer; 2]),
+                    Node::Known(key) if key.is_symbol() => keys.push_all([outer, outer.or(Some(key))]),
+                    _ => keys.push_all([outer; 2]),
                 },
                 (Node::Known(_), _) => {}
                 (_, key) => of_holes.push(key),
@@ -174,10 +175,10 @@ impl Values<'_> {
                 _ if !self.is_worth_splitting(old, new) => None,
                 Earlier::Nothing => Some([Earlier::Nothing; 2]),
                 Earlier::Node(Node::Pair { head, .. }) => {
-                    earlier.map(|it| [0, 1].map(|half| Earlier::Node(it.0[head + half])))
+                    earlier.map(|it| [0, 1].map_both(|half| Earlier::Node(it.0[head + half])))
                 }
                 Earlier::Node(Node::Known(old)) => {
-                    self.heap.split(old).map(|it| it.map(Node::Known).map(Earlier::Node))
+                    self.heap.split(old).map(|it| it.map_both(|half| Earlier::Node(Node::Known(half))))
                 }
                 Earlier::Node(_) => None,
             };
@@ -256,7 +257,7 @@ impl Values<'_> {
         let mut path = Vec::new();
         loop {
             match self.places[id].step {
-                Step::Whole(input) => return Place { input, path: path.into_iter().rev().collect() },
+                Step::Whole(input) => return Place { input, path: path.into_iter().rev().collect_vec() },
                 Step::Half(outer, half) => (id, _) = (outer, path.push(half)),
             }
         }
@@ -315,7 +316,9 @@ impl Values<'_> {
                 (origin, _) if node == Node::Cut => self.add(origin, Some(Loss::Room)),
                 (origin, loss) => self.add(origin, loss),
             };
-            pairs.extend(matches!(node, Node::Pair { .. }).then_some(id));
+            if matches!(node, Node::Pair { .. }) {
+                pairs.push(id);
+            }
             values.push(Value::Partial(id));
         }
         for (position, &node) in pattern.0.iter().enumerate().rev() {

@@ -4,6 +4,7 @@ use super::value::{Kind, Value, Values, decide};
 use crate::engines::lists::form::{Function, OfNil, Operand, Operation, Test};
 use crate::engines::lists::heap::Ref;
 use crate::error::Result;
+use crate::vectors::{CollectVec, MapBoth, PushAll};
 
 /// Where in a list a walk stands.
 #[derive(Clone, Copy)]
@@ -39,7 +40,7 @@ pub(super) fn probe(walk: &Function, arguments: &[Ref], position: usize, cell: C
         Cell::EntryFor(_) => (Seen::List, Seen::Entry),
         Cell::End(atom) => (Seen::Value(Value::Known(atom)), Seen::Other),
     };
-    let mut given: Vec<Seen> = arguments.iter().map(|&it| Seen::Value(Value::Known(it))).collect();
+    let mut given: Vec<Seen> = arguments.iter().map(|&it| Seen::Value(Value::Known(it))).collect_vec();
     given.insert(position, list);
     let mut turn = Turn { values, cell, item, position, variables: given.clone(), given, has_recursed: false };
 
@@ -108,10 +109,10 @@ impl Turn<'_> {
                     (Seen::List, _) => [self.item, Seen::Rest],
                     (Seen::Entry, Cell::EntryFor(key)) => [Seen::Value(Value::Known(key)), Seen::Other],
                     (NIL, _) if of_nil == OfNil::GivesNil => [NIL; 2],
-                    (Seen::Value(value), _) => self.values.split(value)?.map(Seen::Value),
+                    (Seen::Value(value), _) => self.values.split(value)?.map_both(Seen::Value),
                     _ => return None,
                 };
-                self.variables.extend(halves);
+                self.variables.push_all(halves);
             }
             Operation::ExpectAtoms { values, .. } if values.iter().all(|&it| self.kind(it) == Kind::Atom) => {}
             Operation::Cons(head, tail) if (self.seen(head), self.seen(tail)) == (self.item, Seen::WalkOfRest) => {

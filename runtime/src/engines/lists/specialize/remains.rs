@@ -11,6 +11,7 @@ use crate::budget::Budget;
 use crate::engines::lists::form::Program;
 use crate::engines::lists::label::{Generalization, Name};
 use crate::error::Result;
+use crate::vectors::sort_by_key;
 
 /// A parameter of a recursive function that quoted text still reaches at run time.
 #[derive(Clone, Copy, PartialEq)]
@@ -45,7 +46,7 @@ pub(crate) fn remains(program: &Program, budget: &Budget) -> Result<Vec<Remainde
             remains.push(Remainder { function: function.label.name, parameter: parameter.name, why });
         }
     }
-    remains.sort_by_key(|remainder| remainder.why == Why::NothingComparesIt);
+    sort_by_key(&mut remains, |remainder| remainder.why == Why::NothingComparesIt);
     let mut seen = FxHashSet::default();
     remains.retain(|remainder| seen.insert((remainder.function, remainder.parameter)));
     Ok(remains)

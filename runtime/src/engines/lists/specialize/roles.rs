@@ -20,6 +20,7 @@ use super::flow::{Callee, Flow, Provenance, Sources, flow_of};
 use crate::budget::Budget;
 use crate::engines::lists::form::{BlockId, Function, FunctionId, Operation, Program};
 use crate::error::Result;
+use crate::vectors::{CollectVec, MapBoth};
 
 /// A function that calls nothing but itself, and changes only one argument as it does.
 #[derive(Clone, Copy, PartialEq)]
@@ -85,14 +86,18 @@ impl Roles {
                 result_ends_in: Sources::NONE,
             })
         };
-        roles.flows = program.functions.iter_enumerated().map(flow).collect();
+        roles.flows = program.functions.iter_enumerated().map(flow).collect_index_vec();
 
         let compared = |flow: &Flow| flow.comparisons.iter().fold(Sources::NONE, |all, &(_, [a, b])| all | a | b);
-        let steering =
-            roles.spread_up(roles.flows.iter().map(compared).collect(), |it| it.has_part_of, graph, budget)?;
+        let steering = roles.spread_up(
+            roles.flows.iter().map(compared).collect_index_vec(),
+            |it| it.has_part_of,
+            graph,
+            budget,
+        )?;
         let text = roles.spread_down(index_vec![given_text | Sources::QUOTED; roles.flows.len()], graph, budget)?;
         let interpreted = text.iter().zip(&steering).map(|(&text, &steers)| text & steers & Sources::PARAMETERS);
-        let parts_of_programs = roles.spread_down(interpreted.collect(), graph, budget)?;
+        let parts_of_programs = roles.spread_down(interpreted.collect_index_vec(), graph, budget)?;
 
         for &id in &graph.callees_first {
             let (flow, is_recursive) = (&roles.flows[id], graph.is_recursive(id));
@@ -106,8 +111,10 @@ impl Roles {
                 tables: Sources::NONE,
             };
             for &(then, operands) in &flow.comparisons {
-                let are_text = operands.map(|operand| operand.meets(text[id]));
-                roles.dispatches.extend(are_text.contains(&true).then_some(((id, then), are_text)));
+                let are_text = operands.map_both(|operand| operand.meets(text[id]));
+                if are_text.contains(&true) {
+                    roles.dispatches.insert((id, then), are_text);
+                }
             }
         }
         Ok(roles)
@@ -126,7 +133,9 @@ impl Roles {
                 let given =
                     (0..arguments.len()).filter(|&position| arguments[position].has_part_of.meets(marks[caller]));
                 let given = given.map(Sources::parameter).fold(Sources::NONE, |all, one| all | one);
-                pending.extend(marks[*callee].add(given).then_some(callee));
+                if marks[*callee].add(given) {
+                    pending.push(*callee);
+                }
             }
         }
         Ok(marks)
@@ -147,7 +156,9 @@ impl Roles {
             for (callee, arguments) in &self.flows[caller].calls {
                 budget.work(1 + arguments.len())?;
                 let marked = arguments.iter().enumerate().filter(|&(position, _)| marks[*callee].has(position));
-                marked.for_each(|(_, argument)| found |= sources(argument));
+                for (_, argument) in marked {
+                    found |= sources(argument);
+                }
             }
             is_pending[caller] = false;
             if marks[caller].add(found) {
@@ -188,7 +199,9 @@ impl Roles {
             }
         }
         let callees = graph.callees_first.iter().filter(|&&id| id != program.entry);
-        callees.for_each(|&id| self.traits[id].tables |= tables[id].without(self.flows[id].split));
+        for &id in callees {
+            self.traits[id].tables |= tables[id].without(self.flows[id].split);
+        }
         Ok(self.traits[function].tables.has(position))
     }
 

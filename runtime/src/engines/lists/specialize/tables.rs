@@ -26,6 +26,7 @@ use super::value::{Origin, Value};
 use crate::engines::lists::form::{FunctionId, Operand, Variable};
 use crate::engines::lists::heap::Ref;
 use crate::error::Result;
+use crate::vectors::{CollectVec, PushAll};
 
 define_index_type! { pub(super) struct SearchId = u32; }
 define_index_type! { pub(super) struct QueryId = u32; }
@@ -93,7 +94,7 @@ pub(super) struct Tables {
 
 impl Search {
     fn arguments_with<T>(&self, list: T, constant: fn(Ref) -> T) -> Vec<T> {
-        let mut arguments: Vec<T> = self.arguments.iter().copied().map(constant).collect();
+        let mut arguments: Vec<T> = self.arguments.iter().copied().map(constant).collect_vec();
         arguments.insert(self.walk.list, list);
         arguments
     }
@@ -268,7 +269,7 @@ impl Pass<'_> {
         self.tables.query_ids.insert((copy, parameter, search), query);
         self.copies.all[copy].queries.push(query);
         let calls = self.copies.calls_of(copy);
-        self.tables.unasked.extend(calls.iter().map(|call| (query, call.caller, call.arguments[parameter as usize])));
+        self.tables.unasked.push_all(calls.iter().map(|call| (query, call.caller, call.arguments[parameter as usize])));
         Ok(query)
     }
 
@@ -324,7 +325,9 @@ impl Pass<'_> {
         while let Some(leader) = changed.pop() {
             let reply = self.reply_of(leader)?;
             for follower in self.tables.queries[leader].followers.clone() {
-                changed.extend(self.admit(follower, &reply)?.then_some(follower));
+                if self.admit(follower, &reply)? {
+                    changed.push(follower);
+                }
             }
         }
         Ok(())

@@ -10,6 +10,7 @@ use crate::budget::Budget;
 use crate::engines::lists::form::{BlockId, FunctionId, Sameness, Test, Variable};
 use crate::engines::lists::heap::{Heap, Ref};
 use crate::error::Result;
+use crate::vectors::{MapBoth, PushAll};
 
 define_index_type! { pub(super) struct PartialId = u32; }
 
@@ -160,7 +161,9 @@ impl<'a> Values<'a> {
             Some(&constant) => constant,
             None => self.heap.add_constant(halves).inspect(|&constant| _ = self.built.insert(halves, constant))?,
         };
-        self.built_once.extend((!is_in_a_loop).then_some(constant));
+        if !is_in_a_loop {
+            self.built_once.insert(constant);
+        }
         Ok(constant)
     }
 
@@ -183,7 +186,7 @@ impl<'a> Values<'a> {
 
     pub fn split(&self, value: Value) -> Option<[Value; 2]> {
         match value {
-            Value::Known(constant) => Some(self.heap.split(constant)?.map(Value::Known)),
+            Value::Known(constant) => Some(self.heap.split(constant)?.map_both(Value::Known)),
             Value::Partial(id) => self.partials[id].halves,
         }
     }
@@ -225,7 +228,7 @@ impl<'a> Values<'a> {
             let is_known_in_part = |value: Value| value.known().is_some() || self.split(value).is_some();
             match self.split(a).zip(self.split(b)) {
                 _ if a == b => {}
-                Some((a, b)) => pending.extend(a.into_iter().zip(b).rev()),
+                Some((a, b)) => pending.push_all(a.into_iter().zip(b).rev()),
                 None if is_known_in_part(a) && is_known_in_part(b) => return Test::Same(Sameness::Structure, a, b),
                 None => undecided.push((a, b)),
             }

@@ -61,7 +61,9 @@ pub(crate) fn normalize_each(mut terms: &[Term], limits: Limits, mut each: impl 
 
 fn normalize_together(terms: &[Term], budget: &Budget, mut each: impl FnMut(Term)) -> Result<()> {
     let mut machine = load(terms, budget)?;
-    (0..terms.len()).rev().try_for_each(|root| machine.push_root(root))?;
+    for root in (0..terms.len()).rev() {
+        machine.push_root(root)?;
+    }
     for _ in terms {
         let mut stage = budget.stage();
         machine.charge_to(&stage);

@@ -16,6 +16,7 @@ use crate::budget::Budget;
 use crate::error::Result;
 use crate::values::term::prefix::Builder;
 use crate::values::term::{Term, View, data};
+use crate::vectors::{CollectVec, MapBoth, PushAll};
 
 pub(crate) use super::checked::Scratch;
 
@@ -42,7 +43,7 @@ enum Root {
 }
 
 fn combinators() -> Vec<Term> {
-    let (index, [first, second]) = (Term::index, [true, false].map(data::boolean));
+    let (index, [first, second]) = (Term::index, [true, false].map_both(data::boolean));
     let look_up =
         |n, environment| (0..n).fold(environment, |list, _| Term::app(list, second.clone())).apply([first.clone()]);
     let fixed = [
@@ -54,7 +55,7 @@ fn combinators() -> Vec<Term> {
     ];
     let indices = (0..NEAR_INDICES).map(|n| Term::abs(look_up(n, index(0))));
     let applied = (0..NEAR_INDICES).map(|n| look_up(n, index(0)).apply([Term::app(index(1), index(0))]).abstracted(2));
-    fixed.into_iter().chain(indices).chain(applied).collect()
+    fixed.into_iter().chain(indices).chain(applied).collect_vec()
 }
 
 pub(crate) struct Prepared {
@@ -95,7 +96,9 @@ impl Prepared {
             return Ok(None);
         }
         let (mut tasks, building) = (Vec::new(), budget.stage());
-        arguments.iter().rev().for_each(|argument| tasks.extend([Task::Apply, Task::Value(argument.clone())]));
+        for argument in arguments.iter().rev() {
+            tasks.push_all([Task::Apply, Task::Value(argument.clone())]);
+        }
         machine.push_root(Root::Function as usize)?;
         while let Some(task) = tasks.pop() {
             building.work(1)?;
@@ -118,7 +121,9 @@ impl Prepared {
 
 /// Adds the tasks that push `root` applied to `arguments`.
 fn call<const N: usize>(root: usize, arguments: [Task; N], tasks: &mut Vec<Task>) {
-    arguments.into_iter().rev().for_each(|argument| tasks.extend([Task::Apply, argument]));
+    for argument in arguments.into_iter().rev() {
+        tasks.push_all([Task::Apply, argument]);
+    }
     tasks.push(Task::Push(root));
 }
 
@@ -128,7 +133,7 @@ fn plan_value(term: Term, tasks: &mut Vec<Task>) {
             call(Root::Pair as usize, [Task::Value(head), Task::Value(tail)], tasks);
         }
         // A closed term does not look at its environment.
-        _ => tasks.extend([Task::Apply, Task::Push(Root::Constant as usize), Task::Open(term)]),
+        _ => tasks.push_all([Task::Apply, Task::Push(Root::Constant as usize), Task::Open(term)]),
     }
 }
 

@@ -9,6 +9,7 @@ use crate::budget::{Backlog, Budget, peek_byte};
 use crate::error::{Error, Result};
 use crate::values::term::prefix::{Builder, Character, Sink};
 use crate::values::term::{Term, data};
+use crate::vectors::CollectVec;
 
 /// How a program's input and output lists stand for bytes.
 ///
@@ -37,7 +38,7 @@ impl Io {
     fn element(self, byte: u8) -> Term {
         let bit = |n: u8| data::boolean(byte >> n & 1 == 0);
         match self {
-            Self::Bytes => data::list((0..8).rev().map(bit).collect()),
+            Self::Bytes => data::list((0..8).rev().map(bit).collect_vec()),
             Self::Bits => bit(0),
             Self::Text => data::byte(byte),
         }
@@ -47,21 +48,21 @@ impl Io {
     pub fn list(self, bytes: &[u8]) -> Term {
         let mut elements: [Option<Term>; 256] = [const { None }; 256];
         let element = |&byte: &u8| elements[usize::from(byte)].get_or_insert_with(|| self.element(byte)).clone();
-        data::list(bytes.iter().map(element).collect())
+        data::list(bytes.iter().map(element).collect_vec())
     }
 }
 
 /// The root of the program. Those after it are the elements of the input: one for each byte, or for each bit.
 const PROGRAM: usize = 0;
 
-struct Pipes<R, W> {
-    input: BufReader<R>,
-    output: W,
+struct Pipes<'a> {
+    input: BufReader<&'a mut dyn Read>,
+    output: &'a mut dyn Write,
     backlog: Backlog,
     elements: usize,
 }
 
-impl<R: Read, W: Write> Host for Pipes<R, W> {
+impl Host for Pipes<'_> {
     fn input(&mut self) -> Result<Option<usize>> {
         if self.input.buffer().is_empty() {
             self.backlog.flush(&mut self.output)?;
@@ -81,8 +82,8 @@ impl<R: Read, W: Write> Host for Pipes<R, W> {
 pub(crate) fn run(
     program: &Term,
     io: Io,
-    input: impl Read,
-    output: impl Write,
+    input: &mut dyn Read,
+    output: &mut dyn Write,
     budget: &mut Budget,
 ) -> Result<Option<Term>> {
     let mut stream = Stream::start(program, io, input, output, budget)?;
@@ -97,8 +98,9 @@ pub(crate) fn run(
 }
 
 /// The normal form of `program` applied to the input list.
-pub(crate) fn apply<S: Sink>(program: &Term, io: Io, input: impl Read, budget: &mut Budget) -> Result<S::Output> {
-    let Stream { mut machine, mut pipes, .. } = Stream::start(program, io, input, std::io::sink(), budget)?;
+pub(crate) fn apply<S: Sink>(program: &Term, io: Io, input: &mut dyn Read, budget: &mut Budget) -> Result<S::Output> {
+    let no_output = &mut std::io::sink();
+    let Stream { mut machine, mut pipes, .. } = Stream::start(program, io, input, no_output, budget)?;
     let result = normal_form::<S>(&mut machine, &mut pipes, budget)?;
     machine.settle().map(|()| result)
 }
@@ -108,16 +110,22 @@ pub(crate) fn apply<S: Sink>(program: &Term, io: Io, input: impl Read, budget: &
 const PROBES: Range<u32> = 1 << 31..(1 << 31) + (1 << 29);
 
 /// A machine with the rest of the output on its stack.
-struct Stream<R, W> {
+struct Stream<'a> {
     machine: Machine,
-    pipes: Pipes<R, W>,
+    pipes: Pipes<'a>,
     next_probe: u32,
 }
 
-impl<R: Read, W: Write> Stream<R, W> {
-    fn start(program: &Term, io: Io, input: R, output: W, budget: &Budget) -> Result<Self> {
+impl<'a> Stream<'a> {
+    fn start(
+        program: &Term,
+        io: Io,
+        input: &'a mut dyn Read,
+        output: &'a mut dyn Write,
+        budget: &Budget,
+    ) -> Result<Self> {
         let elements = (0..=if io == Io::Bits { 1 } else { u8::MAX }).map(|byte| io.element(byte));
-        let terms: Vec<Term> = [program.clone()].into_iter().chain(elements).collect();
+        let terms: Vec<Term> = [program.clone()].into_iter().chain(elements).collect_vec();
         let mut pipes =
             Pipes { input: BufReader::new(input), output, backlog: Backlog::default(), elements: terms.len() - 1 };
         let mut machine = super::load(&terms, budget)?;

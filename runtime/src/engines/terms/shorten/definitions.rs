@@ -8,6 +8,7 @@ use crate::budget::Budget;
 use crate::error::Result;
 use crate::values::term::flat::{Flat, Token, spell};
 use crate::values::term::{Term, View};
+use crate::vectors::PushAll;
 
 /// A part of fewer nodes is seldom longer than the index that would stand for it.
 const SMALLEST_DEFINED: u32 = 12;
@@ -19,7 +20,7 @@ pub(super) fn with_repeated_parts_defined(term: &Term, budget: &mut Budget) -> R
     for value in &values {
         let binder = tokens.len() + 1;
         binders.insert(value, binder);
-        tokens.extend([Token::App, Token::Abs(binder)]);
+        tokens.push_all([Token::App, Token::Abs(binder)]);
     }
     for part in [term].into_iter().chain(values.iter().rev()) {
         spell(part, &mut tokens, |inner| binders.get(inner).copied(), budget)?;
@@ -55,7 +56,7 @@ fn repeated_closed_parts(term: &Term, budget: &Budget) -> Result<Vec<Term>> {
         match part.view() {
             View::Index(_) => {}
             View::Abs(body) => tasks.push(Task::Enter(body)),
-            View::App(function, argument) => tasks.extend([Task::Enter(argument), Task::Enter(function)]),
+            View::App(function, argument) => tasks.push_all([Task::Enter(argument), Task::Enter(function)]),
         }
     }
     finished.retain(|part| repeated.contains(part));

@@ -8,12 +8,11 @@
 mod definitions;
 mod moves;
 
-use std::collections::BTreeMap;
-
 use crate::budget::{Budget, unless_at_a_limit};
 use crate::error::Result;
 use crate::values::term::Term;
 use crate::values::term::flat::{Flat, TOKEN_BYTES, Token};
+use crate::vectors::{CollectVec, sort_by_key};
 use moves::Move;
 
 /// The search ends after this much, which takes a few seconds. A clock would give each machine its own result.
@@ -37,7 +36,7 @@ pub(crate) fn shorten(term: &Term, budget: &Budget) -> Result<Term> {
     };
     let limits = budget.limits().fuel(budget.limits().fuel.min(MOST_FUEL));
     let best = Candidate::of(&start);
-    let mut search = Search { best, beam: BTreeMap::new(), budget: budget.stage_within(limits) };
+    let mut search = Search { best, beam: Vec::new(), budget: budget.stage_within(limits) };
     unless_at_a_limit(search.run(start))?;
     let is_shorter = (search.best.bits as u64) < term.to_blc().bit_count();
     Ok(if is_shorter { Flat::new(search.best.tokens).to_term() } else { term.clone() })
@@ -58,8 +57,8 @@ impl Candidate {
 
 struct Search {
     best: Candidate,
-    /// With each term, whether its moves have been tried.
-    beam: BTreeMap<Candidate, bool>,
+    /// The candidates from the shortest on, and with each whether its moves have been tried.
+    beam: Vec<(Candidate, bool)>,
     budget: Budget,
 }
 
@@ -67,20 +66,20 @@ impl Search {
     /// Contractions have a round to themselves first, because moving a binding can hide a redex.
     fn run(&mut self, start: Flat) -> Result<()> {
         self.settle(start)?;
-        self.explore(|term, _| Ok(moves::contractions(term).collect()))?;
+        self.explore(|term, _| Ok(moves::contractions(term).collect_vec()))?;
         self.explore(moves::all)
     }
 
     fn explore(&mut self, moves_of: fn(&Flat, &Budget) -> Result<Vec<Move>>) -> Result<()> {
-        self.beam = BTreeMap::from([(self.best.clone(), false)]);
-        while let Some((candidate, is_tried)) = self.beam.iter_mut().find(|(_, is_tried)| !**is_tried) {
+        self.beam = vec![(self.best.clone(), false)];
+        while let Some((candidate, is_tried)) = self.beam.iter_mut().find(|(_, is_tried)| !*is_tried) {
             *is_tried = true;
             let (tokens, to_beat) = (candidate.tokens.clone(), self.best.bits);
             let term = self.measure(tokens)?;
             let mut moves = moves_of(&term, &self.budget)?;
             // A term may double on its way to a shorter one, but no more.
             moves.retain(|step| step.growth <= term.bits());
-            moves.sort_by_key(|step| step.growth);
+            sort_by_key(&mut moves, |step| step.growth);
             for step in moves {
                 let moved = self.measure(step.apply(&term))?;
                 debug_assert_eq!(moved.bits(), term.bits() + step.growth);
@@ -111,7 +110,7 @@ impl Search {
         if let Some(tokens) = term.eta_reduced() {
             return self.measure(tokens).map(Some);
         }
-        let saving: Vec<Move> = moves::contractions(term).filter(|step| step.growth < 0).collect();
+        let saving: Vec<Move> = moves::contractions(term).filter(|step| step.growth < 0).collect_vec();
         if let Some(tokens) = moves::all_that_copy_nothing(term, &saving) {
             // Each makes the indices of the others greater, so together they may cost more than they save.
             let contracted = self.measure(tokens)?;
@@ -125,10 +124,13 @@ impl Search {
     fn add_to_beam(&mut self, term: &Flat) -> Result<()> {
         let most_bits = self.best.bits + SLACK;
         if term.bits() <= most_bits {
-            self.beam.entry(Candidate::of(term)).or_insert(false);
+            let candidate = Candidate::of(term);
+            if let Err(position) = self.beam.binary_search_by(|(other, _)| other.cmp(&candidate)) {
+                self.beam.insert(position, (candidate, false));
+            }
         }
-        while self.beam.len() > WIDTH || self.beam.last_key_value().is_some_and(|(last, _)| last.bits > most_bits) {
-            self.beam.pop_last();
+        while self.beam.len() > WIDTH || self.beam.last().is_some_and(|(last, _)| last.bits > most_bits) {
+            self.beam.pop();
         }
         self.budget.resize(self.beam.len().saturating_mul(self.best.tokens.len() * TOKEN_BYTES / 4))
     }

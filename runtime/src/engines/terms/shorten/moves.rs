@@ -17,6 +17,7 @@ use super::{SLACK, UNITS_A_TOKEN};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::values::term::flat::{Flat, Position, Token};
+use crate::vectors::{CollectVec, PushAll, sort_by, sort_by_key};
 
 /// The application and the abstraction.
 const BITS_OF_A_BINDING: i64 = 4;
@@ -58,10 +59,10 @@ impl Move {
 
 /// Every contraction, and those of the other moves that could stay in the beam.
 pub(super) fn all(term: &Flat, budget: &Budget) -> Result<Vec<Move>> {
-    let mut moves: Vec<Move> = contractions(term).collect();
+    let mut moves: Vec<Move> = contractions(term).collect_vec();
     for redex in redexes(term) {
         budget.work(term.range(redex).len())?;
-        let uses = term.range(redex + 1).filter(|&at| term.tokens[at] == Token::Bound(redex + 1)).collect();
+        let uses = term.range(redex + 1).filter(|&at| term.tokens[at] == Token::Bound(redex + 1)).collect_vec();
         Binding { value: term.argument_of(redex), uses, redex: Some(redex) }.add_moves(term, &mut moves, budget)?;
     }
     for uses in repeated_parts(term, budget)? {
@@ -91,7 +92,7 @@ pub(super) fn all_that_copy_nothing(term: &Flat, contractions: &[Move]) -> Optio
         Change::Contract { redex } if term.parts[redex + 1].uses <= 1 => Some(redex),
         _ => None,
     };
-    let redexes: Vec<Position> = contractions.iter().filter_map(copying_nothing).collect();
+    let redexes: Vec<Position> = contractions.iter().filter_map(copying_nothing).collect_vec();
     (redexes.len() > 1).then(|| contracted(term, |at| redexes.binary_search(&at).is_ok()))
 }
 
@@ -126,14 +127,14 @@ fn repeated_parts(term: &Flat, budget: &Budget) -> Result<Vec<Vec<Position>>> {
     };
     let length = |at: &Position| term.range(*at).len();
     budget.work(2 * term.tokens.len() * UNITS_A_TOKEN)?;
-    let mut parts: Vec<Position> = term.range(0).filter(|at| length(at) > 1).collect();
-    parts.sort_by_key(length);
+    let mut parts: Vec<Position> = term.range(0).filter(|at| length(at) > 1).collect_vec();
+    sort_by_key(&mut parts, length);
     let mut repeated = Vec::new();
     for equally_long in parts.chunk_by_mut(|a, b| length(a) == length(b)).filter(|parts| parts.len() > 1) {
         budget.work(equally_long.len() * length(&equally_long[0]) * UNITS_A_TOKEN)?;
-        equally_long.sort_by(|&a, &b| spelling(a).cmp(spelling(b)));
+        sort_by(equally_long, |&a, &b| spelling(a).cmp(spelling(b)));
         let equal = equally_long.chunk_by(|&a, &b| spelling(a).eq(spelling(b)));
-        repeated.extend(equal.filter(|copies| copies.len() > 1).map(<[_]>::to_vec));
+        repeated.push_all(equal.filter(|copies| copies.len() > 1).map(<[_]>::to_vec));
     }
     Ok(repeated)
 }
@@ -150,7 +151,7 @@ impl Binding {
         let innermost_binder = outer_binders.max();
         let around_first: Vec<Position> = successors(Some(first), |&at| term.parts[at].parent)
             .take_while(|&at| Some(at) > innermost_binder)
-            .collect();
+            .collect_vec();
         budget.work(term.range(self.value).len() + around_first.len())?;
 
         let (saving, binding) = (self.saving(term), Rc::new(self));
@@ -192,15 +193,16 @@ impl Binding {
         let (opening, variable) = ([Token::App, Token::Abs(name)], [Token::Bound(name)]);
         let mut edits: Vec<(Range<Position>, &[Token])> =
             vec![(scope..scope, &opening), (end..end, &term.tokens[term.range(self.value)])];
-        edits.extend(self.uses.iter().map(|&at| (term.range(at), &variable[..])));
+        edits.push_all(self.uses.iter().map(|&at| (term.range(at), &variable[..])));
         if let Some(redex) = self.redex {
-            edits.extend([(redex..redex + 2, &[][..]), (term.range(self.value), &[])]);
+            edits.push_all([(redex..redex + 2, &[][..]), (term.range(self.value), &[])]);
         }
-        edits.sort_by_key(|(range, _)| (range.start, range.end));
+        sort_by_key(&mut edits, |(range, _)| (range.start, range.end));
 
         let (mut tokens, mut done) = (Vec::new(), 0);
         for (range, replacement) in edits {
-            tokens.extend(term.tokens[done..range.start].iter().chain(replacement));
+            tokens.extend(&term.tokens[done..range.start]);
+            tokens.extend(replacement);
             done = range.end;
         }
         tokens.extend(&term.tokens[done..]);

@@ -8,6 +8,7 @@ use super::graph::{Binding, Graph};
 use super::policy::Policy;
 use super::syntax::{ClosedId, Lambda, Node, NodeId, Syntax};
 use crate::error::Result;
+use crate::vectors::CollectVec;
 
 /// The most cells that are looked at for one constant, and the most bindings of a closure.
 const LARGEST: u32 = 32;
@@ -32,8 +33,10 @@ impl<P: Policy> Graph<'_, P> {
     /// The question, and the cells of its unknowns with the innermost first.
     pub(super) fn question(&self, lambda: NodeId, env: Env, data: ClosedId) -> Option<(Question, Vec<CellId>)> {
         let cells = self.cells_of(env)?;
-        let bindings: Vec<Option<Constant>> = cells.iter().map(|&cell| self.constant(cell, &mut { LARGEST })).collect();
-        let unknowns = cells.into_iter().zip(&bindings).filter(|(_, it)| it.is_none()).map(|(cell, _)| cell).collect();
+        let bindings: Vec<Option<Constant>> =
+            cells.iter().map(|&cell| self.constant(cell, &mut { LARGEST })).collect_vec();
+        let unknowns =
+            cells.into_iter().zip(&bindings).filter(|(_, it)| it.is_none()).map(|(cell, _)| cell).collect_vec();
         Some((Question { lambda, bindings, data }, unknowns))
     }
 

@@ -19,6 +19,7 @@ use super::syntax::{Closed, ClosedId, Node, NodeId, Syntax};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::values::term::Term;
+use crate::vectors::CollectVec;
 
 #[derive(Clone, Copy)]
 pub(super) enum Binding {
@@ -282,7 +283,7 @@ impl<'a, P: Policy> Graph<'a, P> {
             self.cells[head].share(sharing);
             return Ok(self.update(State::Alias(head)));
         }
-        let arguments: Vec<CellId> = self.arguments.drain(first_argument..).rev().collect();
+        let arguments: Vec<CellId> = self.arguments.drain(first_argument..).rev().collect_vec();
         self.budget.reserve(size_of_val(arguments.as_slice()))?;
         Ok(self.update(State::Apply(head, arguments)))
     }

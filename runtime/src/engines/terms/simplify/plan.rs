@@ -20,6 +20,7 @@ use super::syntax::NodeId;
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::values::term::Term;
+use crate::vectors::{CollectVec, PushAll};
 
 define_index_type! { pub(crate) struct ValueId = u32; }
 
@@ -95,7 +96,7 @@ struct Inside {
 impl Plan {
     pub fn of(graph: Graph<impl Policy>, roots: &[CellId], budget: &Budget) -> Result<Self> {
         let mut numbering = Numbering { values: index_vec![None; graph.cells.len()], cells: IndexVec::new() };
-        let roots = roots.iter().map(|&root| numbering.value_of(root)).collect();
+        let roots = roots.iter().map(|&root| numbering.value_of(root)).collect_vec();
         let mut values = IndexVec::new();
         while let Some(&cell) = numbering.cells.get(values.next_idx()) {
             let kind = kind_of(&graph, cell, &mut numbering);
@@ -112,7 +113,8 @@ impl Plan {
     }
 
     fn count_uses(&mut self) {
-        let used: Vec<ValueId> = self.values.iter().flat_map(Value::parts).chain(self.roots.iter().copied()).collect();
+        let used: Vec<ValueId> =
+            self.values.iter().flat_map(Value::parts).chain(self.roots.iter().copied()).collect_vec();
         for id in used {
             self.values[id].uses += 1;
         }
@@ -124,7 +126,7 @@ impl Plan {
             Finish(ValueId),
         }
         let mut is_visited: IndexVec<ValueId, bool> = index_vec![false; self.values.len()];
-        let mut tasks: Vec<Task> = self.roots.iter().copied().map(Task::Visit).collect();
+        let mut tasks: Vec<Task> = self.roots.iter().copied().map(Task::Visit).collect_vec();
         while let Some(task) = tasks.pop() {
             match task {
                 Task::Finish(id) => self.order.push(id),
@@ -133,7 +135,7 @@ impl Plan {
                     is_visited[id] = true;
                     self.join_calls(id);
                     tasks.push(Task::Finish(id));
-                    tasks.extend(self.values[id].parts().map(Task::Visit));
+                    tasks.push_all(self.values[id].parts().map(Task::Visit));
                 }
             }
         }
@@ -152,7 +154,7 @@ impl Plan {
             }
         }
         if let Kind::Apply(_, arguments) = &mut self.values[id].kind {
-            arguments.extend(later_arguments.into_iter().rev().flatten());
+            arguments.push_all(later_arguments.into_iter().rev().flatten());
         }
     }
 
@@ -190,7 +192,7 @@ fn kind_of(graph: &Graph<impl Policy>, cell: CellId, numbering: &mut Numbering) 
             Kind::Lambda { parameter: numbering.value_of(parameter), body: numbering.value_of(body), source }
         }
         State::Apply(head, ref arguments) => {
-            Kind::Apply(numbering.value_of(head), arguments.iter().map(|&cell| numbering.value_of(cell)).collect())
+            Kind::Apply(numbering.value_of(head), arguments.iter().map(|&cell| numbering.value_of(cell)).collect_vec())
         }
         State::Free(index) => Kind::Free(index),
         State::Parameter => Kind::Parameter,

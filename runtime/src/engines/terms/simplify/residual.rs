@@ -14,6 +14,7 @@ use crate::budget::Budget;
 use crate::error::Result;
 use crate::values::dag::NODE_BYTES;
 use crate::values::term::Term;
+use crate::vectors::PushAll;
 
 /// What is decided of a value before any is written.
 #[derive(Clone, Default)]
@@ -156,7 +157,7 @@ impl Writer<'_> {
         match (&self.plan.values[id].kind, &self.closed[id]) {
             (Kind::Kept(term), _) | (_, Some(term)) => self.terms.push(term.clone()),
             _ if self.placements[id].is_bound => self.terms.push(Term::index(self.depth - 1 - self.levels[id])),
-            _ => self.tasks.extend([Task::Remember(id), Task::Write(id)]),
+            _ => self.tasks.push_all([Task::Remember(id), Task::Write(id)]),
         }
     }
 
@@ -167,11 +168,11 @@ impl Writer<'_> {
         if let Kind::Lambda { parameter, .. } = value.kind {
             self.tasks.push(Task::Bind(parameter));
         }
-        self.tasks.extend(locals.iter().flat_map(|&local| [Task::Write(local), Task::Bind(local)]));
+        self.tasks.push_all(locals.iter().flat_map(|&local| [Task::Write(local), Task::Bind(local)]));
         let mut parts = value.parts();
-        self.tasks.extend(parts.next().map(Task::Use));
-        self.tasks.extend(parts.flat_map(|argument| [Task::Use(argument), Task::Apply]));
-        self.tasks.extend(locals.iter().flat_map(|_| [Task::Abstract, Task::Let]));
+        self.tasks.push_all(parts.next().map(Task::Use));
+        self.tasks.push_all(parts.flat_map(|argument| [Task::Use(argument), Task::Apply]));
+        self.tasks.push_all(locals.iter().flat_map(|_| [Task::Abstract, Task::Let]));
         if value.is_lambda() {
             self.tasks.push(Task::Abstract);
         }

@@ -145,7 +145,9 @@ impl Specializer {
                 let (whole, kind) = (Look::of(&term, Shape::Binary(function.look, look)), look.as_data(&argument));
                 // Data that is a field of more data is no argument.
                 let kind = kind.filter(|_| !whole.may_be_part_of_data());
-                self.data.extend(kind.map(|kind| (argument, kind)));
+                if let Some(kind) = kind {
+                    self.data.insert(argument, kind);
+                }
                 return Ok(Visited { term, look: whole, has_data: function.has_data || kind.is_some() });
             }
             Shape::Index(index) => (node.clone(), Shape::Index(index)),

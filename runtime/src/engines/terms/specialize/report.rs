@@ -1,11 +1,9 @@
 //! What has become of the sites, in words, for whoever monitors the run.
 
-use std::collections::BTreeMap;
-
 use crate::budget;
 use crate::text::excerpt::count;
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy)]
 pub(super) enum Verdict {
     Interpreter,
     Computed,
@@ -15,39 +13,57 @@ pub(super) enum Verdict {
     NoCredit,
 }
 
-/// For each verdict, the sites and the nodes of their data.
+impl Verdict {
+    /// In the order of the report's lines.
+    const ALL: [Self; 6] =
+        [Self::Interpreter, Self::Computed, Self::NoInterpreter, Self::NoGain, Self::TooMuchWork, Self::NoCredit];
+}
+
+/// The sites that have one verdict, and the nodes of their data.
+#[derive(Clone, Copy, Default)]
+struct Total {
+    sites: usize,
+    nodes: u64,
+}
+
+/// A total for each verdict.
 #[derive(Clone, Default)]
-pub(super) struct Report(BTreeMap<Verdict, (usize, u64)>);
+pub(super) struct Report([Total; Verdict::ALL.len()]);
 
 impl Report {
     pub fn add(&mut self, verdict: Verdict, data_size: u64) {
-        let (sites, nodes) = self.0.entry(verdict).or_default();
-        (*sites, *nodes) = (*sites + 1, nodes.saturating_add(data_size));
+        self.add_total(verdict, Total { sites: 1, nodes: data_size });
     }
 
-    /// How many have been removed.
+    fn add_total(&mut self, verdict: Verdict, more: Total) {
+        let total = &mut self.0[verdict as usize];
+        total.sites += more.sites;
+        total.nodes = total.nodes.saturating_add(more.nodes);
+    }
+
+    /// How many interpreters have been removed.
     pub fn interpreters(&self) -> usize {
-        self.0.get(&Verdict::Interpreter).map_or(0, |&(sites, _)| sites)
+        self.0[Verdict::Interpreter as usize].sites
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.0.iter().all(|total| total.sites == 0)
     }
 
     /// The report of a round whose result is not used.
     pub fn without_removals(&self) -> Self {
-        let mut report = Self::default();
-        for (&verdict, &(sites, nodes)) in &self.0 {
-            let is_removal = matches!(verdict, Verdict::Interpreter | Verdict::Computed);
-            let total = report.0.entry(if is_removal { Verdict::NoGain } else { verdict }).or_default();
-            *total = (total.0 + sites, total.1.saturating_add(nodes));
+        let mut report = self.clone();
+        for removal in [Verdict::Interpreter, Verdict::Computed] {
+            let total = std::mem::take(&mut report.0[removal as usize]);
+            report.add_total(Verdict::NoGain, total);
         }
         report
     }
 
     pub fn in_words(&self, met_a_limit: bool) -> budget::Report {
         let mut words = budget::Report::EMPTY;
-        for (verdict, &(sites, nodes)) in &self.0 {
+        for verdict in Verdict::ALL {
+            let Total { sites: sites @ 1.., nodes } = self.0[verdict as usize] else { continue };
             let of = |noun: &str| format!("{} on {nodes} nodes of data", count(sites, noun));
             let mut leave = |reason: &str| words.left.push(format!("{}; {reason}", of("call")));
             match verdict {

@@ -10,6 +10,7 @@ use crate::engines::terms::simplify::residual::residual;
 use crate::engines::terms::simplify::syntax::{Purpose, Syntax};
 use crate::error::Result;
 use crate::values::term::Term;
+use crate::vectors::CollectVec;
 
 /// Reading so many nodes takes about as long as a call.
 const NODES_A_CALL: u64 = 2;
@@ -89,9 +90,9 @@ impl Specializer {
             return None;
         }
         let open_at_the_end = arguments.split_off(arguments.iter().rposition(|it| it.is_closed() || is_data(it))? + 1);
-        let opaque: Vec<Term> = arguments.iter().filter(|argument| is_opaque(argument)).cloned().collect();
+        let opaque: Vec<Term> = arguments.iter().filter(|argument| is_opaque(argument)).cloned().collect_vec();
         let parameters = opaque.len() as u32;
-        let data: Vec<Term> = arguments.iter().filter(|argument| is_data(argument)).cloned().collect();
+        let data: Vec<Term> = arguments.iter().filter(|argument| is_data(argument)).cloned().collect_vec();
 
         // The function is bound to a variable, so that no part of the call is closed, which would keep it as written.
         let (mut body, mut next_parameter) = (Term::index(0), parameters);
@@ -122,7 +123,9 @@ impl Site {
 
     fn attempt(&self, state: &mut SiteState, attempts: &mut Attempts) -> Result<Next> {
         let (mut syntax, mut scope) = (Syntax::new(Purpose::Specializing, &state.budget), state.budget.scope());
-        self.data.iter().filter(|term| term.is_closed()).try_for_each(|term| syntax.mark_as_data(term))?;
+        for term in self.data.iter().filter(|term| term.is_closed()) {
+            syntax.mark_as_data(term)?;
+        }
         let root = syntax.read(&self.closed)?;
         let mut trial = Trial::new(state, self.data_size());
         let plan = trial.run(&mut syntax, root);

@@ -21,6 +21,7 @@ use crate::engines::terms::simplify::residual::residual_with_closed_parts;
 use crate::engines::terms::simplify::syntax::{ClosedId, NodeId, Syntax};
 use crate::error::Result;
 use crate::values::term::Term;
+use crate::vectors::PushAll;
 
 /// The values of a summary that are not frozen.
 const LARGEST_FRAME: usize = 48;
@@ -73,8 +74,12 @@ impl Trial<'_> {
 
         let Some(outermost_code) = code_in_frame(&plan, &closed_parts, &dynamic, syntax) else { return Ok(None) };
         self.site.budget.keep(scope);
-        outermost_code.into_iter().try_for_each(|code| syntax.freeze(code))?;
-        dynamic.into_iter().for_each(|lambda| self.make_dynamic(lambda));
+        for code in outermost_code {
+            syntax.freeze(code)?;
+        }
+        for lambda in dynamic {
+            self.make_dynamic(lambda);
+        }
         syntax.refer_to(summary).map(Some)
     }
 }
@@ -95,7 +100,7 @@ fn code_in_frame(
             (Kind::Kept(term), _) => (term.size() <= SMALL_CONSTANT).then_some(())?,
             (Kind::Lambda { source, .. }, closed) if dynamic.contains(source) => code.push(closed.clone()?),
             (Kind::Apply(..), Some(closed)) => code.push(closed.clone()),
-            _ => pending.extend(plan.values[id].parts()),
+            _ => pending.push_all(plan.values[id].parts()),
         }
     }
     None

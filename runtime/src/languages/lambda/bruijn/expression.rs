@@ -18,6 +18,7 @@ use crate::values::reading::Reading;
 use crate::values::template::NO_FUNCTION;
 use crate::values::term::Term;
 use crate::values::term::quote::quote_within;
+use crate::vectors::CollectVec;
 
 /// No mixfix operator of the library has more parts and operands.
 const LONGEST_IN_THE_LIBRARY: usize = 12;
@@ -227,7 +228,7 @@ impl Reader<'_> {
                 |name: &&String| self.scope.get(name).is_none() && advice::whereabouts("", name).is_some();
             let starts: Vec<String> = (1..=chain.len().min(LONGEST_IN_THE_LIBRARY))
                 .map(|length| chain.iter().take(length).map(piece).collect())
-                .collect();
+                .collect_vec();
             let alone = [&prefix].into_iter().filter(|_| position == 0);
             if let Some(name) = starts[position.min(starts.len())..].iter().rev().chain(alone).find(in_the_library) {
                 return self.undefined(name).at(self.source, span);

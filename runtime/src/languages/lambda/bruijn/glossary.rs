@@ -11,6 +11,7 @@ use crate::budget::Budget;
 use crate::error::{Identity, Result};
 use crate::values::dag::Dag;
 use crate::values::term::{Strategy, Term};
+use crate::vectors::PushAll;
 
 /// It speaks only of terms that were alive when it was made.
 #[derive(Default)]
@@ -39,7 +40,7 @@ impl Glossary {
         let module: Option<Arc<str>> = module.map(|file| crate::languages::named_values::name_of_file(file).into());
         for (name, entry) in scope.entries().filter(|(_, entry)| module.is_none() || !entry.is_imported) {
             let identity = entry.meaning.term.0.identity();
-            self.0.extend(identity.map(|identity| (identity, Name { module: module.clone(), name: name.clone() })));
+            self.0.push_all(identity.map(|identity| (identity, Name { module: module.clone(), name: name.clone() })));
         }
     }
 

@@ -166,7 +166,9 @@ impl Lexer<'_> {
                 (Some(')' | ']'), Some((closer, _))) => return Err(self.scanner.unexpected(&format!("`{closer}`"))),
                 _ => self.token()?,
             };
-            open.extend(matches!(token, Token::Open(_)).then_some(start));
+            if matches!(token, Token::Open(_)) {
+                open.push(start);
+            }
             self.budget.reserve(size_of::<(Token, Span)>())?;
             tokens.push((token, start..self.scanner.offset));
         }

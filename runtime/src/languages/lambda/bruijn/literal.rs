@@ -1,7 +1,6 @@
 //! bruijn's literals: indices, numbers, characters and strings.
 
-use num_bigint::{BigInt, Sign};
-use num_integer::Integer;
+use ibig::{IBig, UBig};
 
 use crate::budget::Budget;
 use crate::error::{Error, Result};
@@ -35,36 +34,39 @@ fn index(scanner: &mut Scanner) -> Result<Term> {
 
 /// A sign, digits, and perhaps a point with more digits.
 struct Decimal<'a> {
-    sign: Sign,
+    is_negative: bool,
     whole: &'a str,
     fraction: Option<&'a str>,
 }
 
 impl<'a> Decimal<'a> {
     fn read(scanner: &mut Scanner<'a>) -> Option<Self> {
-        let sign = if scanner.eat("-") { Sign::Minus } else { scanner.eat("+").then_some(Sign::Plus)? };
+        let is_negative = scanner.eat("-");
+        if !is_negative && !scanner.eat("+") {
+            return None;
+        }
         let digits =
             |scanner: &mut Scanner<'a>| Some(scanner.take_while(|c| c.is_ascii_digit())).filter(|it| !it.is_empty());
         let whole = digits(scanner)?;
-        Some(Self { sign, whole, fraction: if scanner.eat(".") { Some(digits(scanner)?) } else { None } })
+        Some(Self { is_negative, whole, fraction: if scanner.eat(".") { Some(digits(scanner)?) } else { None } })
     }
 
     /// The digits as an integer, the point left out.
-    fn numerator(&self, budget: &mut Budget) -> Result<BigInt> {
-        let digits: Vec<u8> =
-            self.whole.bytes().chain(self.fraction.unwrap_or_default().bytes()).map(|digit| digit - b'0').collect();
+    fn numerator(&self, budget: &mut Budget) -> Result<IBig> {
+        let digits = [self.whole, self.fraction.unwrap_or_default()].concat();
         if digits.len() > MAX_DIGITS {
             return Err(Error::syntax(format!("this number is past the fixed limit of {MAX_DIGITS} digits")));
         }
         budget.reserve_nodes(5 * digits.len() + 12)?;
         budget.work(((digits.len() as u64).pow(2) / 1024) as usize)?;
-        Ok(BigInt::from_radix_be(self.sign, &digits, 10).unwrap_or_default())
+        let magnitude: IBig = digits.parse().expect("there are only digits");
+        Ok(if self.is_negative { -magnitude } else { magnitude })
     }
 
     /// The pair of the numerator and the denominator less one, in lowest terms.
     fn rational(&self, budget: &mut Budget) -> Result<Term> {
         let numerator = self.numerator(budget)?;
-        let denominator = BigInt::from(10).pow(self.fraction.map_or(0, str::len) as u32);
+        let denominator = IBig::from(10).pow(self.fraction.map_or(0, str::len));
         let common = numerator.gcd(&denominator);
         Ok(data::pair(data::ternary(&(numerator / &common)), data::ternary(&(denominator / common - 1))))
     }
@@ -83,8 +85,8 @@ fn number(scanner: &mut Scanner, budget: &mut Budget) -> Result<Option<Term>> {
     let term = match (suffix, first.fraction, imaginary) {
         ("" | "t", None, None) => data::ternary(&first.numerator(budget)?),
         ("u" | "b" | "d", None, None) => {
-            let n = first.numerator(budget)?.to_biguint();
-            let n = n.ok_or_else(|| Error::syntax("only ternary numbers, as in `(-1)`, can be negative"))?;
+            let n = UBig::try_from(first.numerator(budget)?);
+            let n = n.map_err(|_| Error::syntax("only ternary numbers, as in `(-1)`, can be negative"))?;
             if suffix == "b" {
                 return Ok(Some(data::binary(&n)));
             }

@@ -8,6 +8,7 @@ use crate::budget::{Budget, Limits};
 use crate::error::Result;
 use crate::languages::interface::Loader;
 use crate::text::source::Source;
+use crate::vectors::CollectVec;
 
 /// Finds modules in files: beside the importing file, then in given folders. `std/…` is looked for only in those.
 ///
@@ -28,7 +29,7 @@ pub struct Folders {
 impl Folders {
     /// A loader that searches `folders` in order.
     pub fn new(folders: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
-        Self { folders: folders.into_iter().map(Into::into).collect(), ..Self::default() }
+        Self { folders: folders.into_iter().map(Into::into).collect_vec(), ..Self::default() }
     }
 
     /// Refuses files that are larger than the memory limit.

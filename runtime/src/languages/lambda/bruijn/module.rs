@@ -16,6 +16,7 @@ use crate::text::excerpt::{quoted, suggestion};
 use crate::text::source::{Source, Span};
 use crate::values::reading::Reading;
 use crate::values::term::Term;
+use crate::vectors::CollectVec;
 
 /// Whose `:test` lines a [`Module`] collects. A file that is brought in by `:input` is part of the one that names it.
 ///
@@ -219,7 +220,9 @@ impl<L: Loader> Module<L> {
     pub(crate) fn glossary(&self) -> Glossary {
         let mut glossary = Glossary::default();
         glossary.add(&self.scope, None);
-        self.imported.iter().for_each(|(file, scope)| glossary.add(scope, Some(file)));
+        for (file, scope) in &self.imported {
+            glossary.add(scope, Some(file));
+        }
         glossary
     }
 
@@ -285,8 +288,12 @@ impl<L: Loader> Module<L> {
         let module = module.or_named(path);
         match files.iter().position(|file| file.source.name() == module.name()) {
             Some(first) => {
-                let cycle: Vec<&str> =
-                    files[first..].iter().map(|file| &file.source).chain([&module]).filter_map(Source::name).collect();
+                let cycle: Vec<&str> = files[first..]
+                    .iter()
+                    .map(|file| &file.source)
+                    .chain([&module])
+                    .filter_map(Source::name)
+                    .collect_vec();
                 Err(Error::syntax(format!("import cycle: {}", cycle.join(" → "))))
             }
             None => Ok(module),
@@ -326,7 +333,7 @@ impl<L: Loader> Module<L> {
             depth += i64::from(matches!(token, Token::Open(_))) - i64::from(matches!(token, Token::Close));
             depth == 0
         };
-        let [actual, expected] = tokens.split_inclusive(&mut is_end).collect::<Vec<_>>()[..] else {
+        let [actual, expected] = tokens.split_inclusive(&mut is_end).collect_vec()[..] else {
             return Err(Error::syntax("a test has two terms in parentheses, as in `:test (f x) (y)`").at(source, span));
         };
         let mut read = |tokens| expression::read(tokens, span.clone(), source, &self.scope, reading)?.finish();

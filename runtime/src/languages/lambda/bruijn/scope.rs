@@ -73,7 +73,9 @@ impl Scope {
         }
         self.has_hash_operator |= name.contains('#') && name.split('…').any(|part| part == "#");
         let earlier = self.entries.insert(name.clone(), entry);
-        self.hidden.extend(is_local.then_some((name, earlier)));
+        if is_local {
+            self.hidden.push((name, earlier));
+        }
     }
 
     /// How many local definitions are in force.

@@ -8,6 +8,7 @@ use crate::text::excerpt::{quoted, suggestion};
 use crate::text::source::{Source, Span};
 use crate::values::reading::Reading;
 use crate::values::term::script::Script;
+use crate::vectors::CollectVec;
 
 /// A line that is longer would be cut in a message.
 const LONGEST_SHOWN: usize = 60;
@@ -117,7 +118,7 @@ fn function_with_an_arrow(text: &str, offset: usize) -> Option<(Span, Vec<&str>)
         Some(listed) => listed.rsplit('(').next()?,
         None => &head[head.trim_end_matches(|c| is_in_a_name(c) || c == ' ').len()..],
     };
-    let mut parameters: Vec<&str> = head.split([' ', ',']).filter(|word| !word.is_empty()).collect();
+    let mut parameters: Vec<&str> = head.split([' ', ',']).filter(|word| !word.is_empty()).collect_vec();
     let keyword = parameters.iter().rposition(|word| ["fun", "fn", "function", "lambda"].contains(word));
     parameters.drain(..keyword.map_or(0, |position| position + 1));
     let is_a_function = !parameters.is_empty() && (arrow != ":" || keyword.is_some());

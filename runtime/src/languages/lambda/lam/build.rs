@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::values::dag::{Dag, Hole, Packer, Part};
 use crate::values::term::labels::Label;
 use crate::values::term::{Strategy, Term};
+use crate::vectors::CollectVec;
 
 define_index_type! { pub struct BinderId = u32; }
 define_index_type! { pub struct ConstantId = u32; }
@@ -64,7 +65,7 @@ impl Steps<'_> {
 
     fn term(&self, has_labels: bool, strategy: Strategy, budget: &mut Budget) -> Result<Term> {
         let goes_by_name = has_labels && !strategy.is_eager();
-        let levels = self.binders.iter().map(|_| 0).collect();
+        let levels = self.binders.iter().map(|_| 0).collect_index_vec();
         let (parts, depth, definitions) = Default::default();
         let mut builder = Builder {
             steps: self,
@@ -77,7 +78,9 @@ impl Steps<'_> {
             definitions,
             budget,
         };
-        self.steps.iter().try_for_each(|&step| builder.step(step))?;
+        for &step in &self.steps {
+            builder.step(step)?;
+        }
         let root = builder.pop();
         Ok(Term(builder.packer.finish(root)))
     }

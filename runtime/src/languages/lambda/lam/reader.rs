@@ -15,6 +15,7 @@ use crate::values::reading::Reading;
 use crate::values::template::NO_FUNCTION;
 use crate::values::term::script::{Script, is_prime_or_subscript};
 use crate::values::term::{Term, data};
+use crate::vectors::PushAll;
 
 const LAMBDA: &str = "lambda";
 
@@ -116,7 +117,7 @@ impl<'a, 'r> Reader<'a, 'r> {
     pub fn read(mut self, itself: Option<&'a str>, parameters: &[&'a str], extent: Extent) -> Result<Built> {
         self.letters.own_name = itself.map_or(0, str::len);
         let itself = itself.map(|name| self.new_binder(name)).transpose()?;
-        self.steps.steps.extend(itself.map(Step::BeginValue));
+        self.steps.steps.push_all(itself.map(Step::BeginValue));
         self.parameters(parameters)?;
         loop {
             let end_of_token = self.scanner.offset;
@@ -128,7 +129,7 @@ impl<'a, 'r> Reader<'a, 'r> {
             };
             let span = here.start..self.scanner.offset.max(here.end);
             if outcome.map_err(|error| error.at(self.scanner.source, span))? {
-                self.steps.steps.extend(itself.map(Step::EndValue));
+                self.steps.steps.push_all(itself.map(Step::EndValue));
                 return self.steps.build(
                     self.definitions.keeps_labels,
                     self.definitions.strategy,

@@ -4,6 +4,7 @@
 
 use crate::error::Error;
 use crate::text::source::Source;
+use crate::vectors::MapBoth;
 
 /// Those of the mathematical alphabets, which a PDF gives, the one with a stroke, and the capital.
 const LAMBDAS: [char; 7] = ['𝛌', '𝜆', '𝝀', '𝝺', '𝞴', 'ƛ', 'Λ'];
@@ -22,7 +23,7 @@ pub(super) fn with_plain_characters(text: &str) -> String {
 pub(super) fn in_the_original(error: Error, respelled: &str, source: &Source) -> Error {
     let Some(span) = error.place().map(|place| place.span.clone()) else { return error };
     let offsets = || source.text().char_indices().map(|(offset, _)| offset);
-    let [start, end] =
-        [span.start, span.end].map(|at| offsets().nth(respelled[..at].chars().count()).unwrap_or(source.text().len()));
+    let [start, end] = [span.start, span.end]
+        .map_both(|at| offsets().nth(respelled[..at].chars().count()).unwrap_or(source.text().len()));
     error.without_place().at(source, start..end)
 }

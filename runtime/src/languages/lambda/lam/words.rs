@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use crate::text::scanner::Scanner;
 use crate::text::source::Source;
 use crate::values::term::script::is_prime_or_subscript;
+use crate::vectors::CollectVec;
 
 /// Skips white space, and comments from `--` or `#` to the end of the line.
 pub(super) fn skip_blank(scanner: &mut Scanner) {
@@ -141,7 +142,7 @@ impl Manner {
             Some(word(scanner)).filter(|word| !word.is_empty())
         };
         let parameters: Vec<&str> =
-            if self.is_lenient() { std::iter::from_fn(parameter).collect() } else { Vec::new() };
+            if self.is_lenient() { std::iter::from_fn(parameter).collect_vec() } else { Vec::new() };
         skip_blank(scanner);
         let signs: &[&str] = if self.is_lenient() { &["=", ":=", "≡", "≔"] } else { &["="] };
         let has_a_sign = !scanner.rest().starts_with("=>") && signs.iter().any(|sign| scanner.eat(sign));

@@ -8,6 +8,7 @@ use crate::engines::lists::form::{Function, Operand, Operation};
 use crate::engines::lists::heap::{Heap, Ref};
 use crate::languages::lisp::methods::is_method;
 use crate::languages::lisp::symbols::HOST;
+use crate::vectors::{MapBoth, PushAll};
 
 /// For each variable on a path, the halves of the pair that it is made of.
 type Pairs = Vec<Option<[Operand; 2]>>;
@@ -19,7 +20,9 @@ pub(super) fn call_methods_directly(function: &mut Function, heap: &Heap) -> boo
         pairs.resize(variables, None);
         for operation in &mut function.blocks[block].operations {
             match *operation {
-                Operation::If { then, otherwise, .. } => pending.extend([then, otherwise].map(|it| (it, pairs.len()))),
+                Operation::If { then, otherwise, .. } => {
+                    pending.push_all([then, otherwise].map_both(|it| (it, pairs.len())))
+                }
                 Operation::Primitive { name: HOST, ref arguments, form } => {
                     if let [Operand::Constant(name), list] = arguments[..]
                         && is_method(name, heap)
@@ -43,7 +46,7 @@ fn items(mut list: Operand, pairs: &Pairs, heap: &Heap) -> Option<Vec<Operand>> 
     while list != Operand::Constant(Ref::NIL) {
         let [item, rest] = match list {
             Operand::Variable(variable) => pairs[variable.index()]?,
-            Operand::Constant(constant) => heap.split(constant)?.map(Operand::Constant),
+            Operand::Constant(constant) => heap.split(constant)?.map_both(Operand::Constant),
         };
         items.push(item);
         list = rest;

@@ -16,6 +16,7 @@ use crate::languages::lisp::Dialect;
 use crate::languages::lisp::bindings::UNBOUND;
 use crate::languages::lisp::library::Library;
 use crate::languages::lisp::symbols::{AND, CAR, COND, LABEL, LAMBDA, OR, PROGN, QUOTE};
+use crate::vectors::{CollectVec, PushAll};
 
 const MAX_DEPTH: usize = 20;
 
@@ -59,7 +60,7 @@ impl<'t, 'a> Writer<'t, 'a> {
             _ => Label::new(Name::Word("PART"), []),
         };
         let arity = label.parameters.len();
-        label.parameters.extend(needs.iter().map(|&name| Parameter::new(Name::Atom(name))));
+        label.parameters.push_all(needs.iter().map(|&name| Parameter::new(Name::Atom(name))));
         let (library, out) = (&*compiler.library, Builder::new(arity + needs.len(), compiler.stage));
         let mut writer =
             Self { translator, library, out, id, arity, scope: Vec::new(), context, form: Ref::NIL, depth: 0 };
@@ -69,7 +70,7 @@ impl<'t, 'a> Writer<'t, 'a> {
                 let Lambda { parameters, body, .. } = lambda.expect("only a function has an instance");
                 writer
                     .scope
-                    .extend(parameters.into_iter().enumerate().rev().map(|(n, it)| (it, Operand::parameter(n))));
+                    .push_all(parameters.into_iter().enumerate().rev().map(|(n, it)| (it, Operand::parameter(n))));
                 writer.form = function;
                 writer.expression(body)?
             }
@@ -295,7 +296,7 @@ impl<'t, 'a> Writer<'t, 'a> {
     fn call_lambda(&mut self, lambda: Lambda, operator: Ref, mut arguments: Vec<Argument>) -> Result<Operand> {
         let (wanted, given) = (lambda.parameters.len(), arguments.len());
         if wanted != given && !self.is_sectorlisp() {
-            let list = self.list(&arguments.iter().map(|argument| argument.value).collect::<Vec<_>>())?;
+            let list = self.list(&arguments.iter().map(|argument| argument.value).collect_vec())?;
             return self.wrong_arguments(operator, &lambda, list);
         }
         arguments.resize(wanted, Argument { value: Operand::NIL, source: None });
@@ -303,7 +304,7 @@ impl<'t, 'a> Writer<'t, 'a> {
         self.bind(&lambda.parameters, &arguments)?;
         let values = arguments.iter().map(|argument| argument.value);
         if self.library.heap.items(self.form).next() == Some(lambda.function) {
-            self.scope.extend(lambda.parameters.into_iter().zip(values).rev());
+            self.scope.push_all(lambda.parameters.into_iter().zip(values).rev());
             return self.expression(lambda.body);
         }
         let callee = self.translator.instance(Job::Lambda(lambda.function), self.context);
@@ -311,7 +312,7 @@ impl<'t, 'a> Writer<'t, 'a> {
         let name = Some(operator).filter(|it| it.is_atom()).or_else(|| self.library.heap.items(operator).nth(1));
         self.translator.instances[callee].name.get_or_insert(name.filter(|it| it.is_symbol()).unwrap_or(LAMBDA));
         self.context = caller;
-        self.call(callee, values.collect())
+        self.call(callee, values.collect_vec())
     }
 
     pub fn wrong_arguments(&mut self, operator: Ref, lambda: &Lambda, list: Operand) -> Result<Operand> {
@@ -354,7 +355,7 @@ impl<'t, 'a> Writer<'t, 'a> {
             arguments.push(value.unwrap_or_else(|| self.outer(name)));
         }
         self.translator.work(arguments.len() + self.scope.len() / 2)?;
-        let bound = self.scope.iter().map(|&(name, _)| name).collect();
+        let bound = self.scope.iter().map(|&(name, _)| name).collect_vec();
         self.translator.round.sites.push(Site { caller: self.id, callee, bound });
         self.out.value(Operation::Call(callee, arguments, self.form))
     }

@@ -15,6 +15,7 @@ use crate::engines::lists::form::{Function, FunctionId, Pairs, Program};
 use crate::engines::lists::heap::Ref;
 use crate::error::Result;
 use crate::languages::lisp::Dialect;
+use crate::vectors::CollectVec;
 
 pub(super) const ROOT: FunctionId = FunctionId::from_raw_unchecked(0);
 
@@ -118,9 +119,11 @@ impl<'a> Translator<'a> {
     fn pass_needs_up(&mut self) -> Result<()> {
         let mut sites_of: IndexVec<FunctionId, Vec<Site>> = index_vec![];
         sites_of.resize_with(self.instances.len(), Vec::new);
-        std::mem::take(&mut self.round.sites).into_iter().for_each(|site| sites_of[site.callee].push(site));
+        for site in std::mem::take(&mut self.round.sites) {
+            sites_of[site.callee].push(site);
+        }
         let needs = self.instances.iter_enumerated().flat_map(|(id, it)| it.needs.iter().map(move |&name| (id, name)));
-        let mut pending: Vec<(FunctionId, Ref)> = needs.collect();
+        let mut pending: Vec<(FunctionId, Ref)> = needs.collect_vec();
         while let Some((callee, name)) = pending.pop().filter(|_| !self.is_exhausted()) {
             for site in &sites_of[callee] {
                 self.work(1 + site.bound.len() / 16)?;
@@ -136,7 +139,8 @@ impl<'a> Translator<'a> {
     fn finish(self, functions: IndexVec<FunctionId, Function>) -> Translation {
         let is_sectorlisp = self.compiler.library.dialect == Dialect::Sectorlisp;
         let pairs = if is_sectorlisp { Pairs::WithIdentity } else { Pairs::Dotted };
-        let (assumptions, inputs) = (self.round.assumptions.into_iter().collect(), self.instances[ROOT].needs.clone());
+        let (assumptions, inputs) =
+            (self.round.assumptions.into_iter().collect_vec(), self.instances[ROOT].needs.clone());
         let linkage = Linkage { assumptions, inputs };
         Translation { program: Program { functions, entry: ROOT, pairs }, linkage }
     }
@@ -149,7 +153,9 @@ impl<'a> Translator<'a> {
     /// Tells whether that is news.
     pub fn need(&mut self, instance: FunctionId, name: Ref) -> bool {
         let is_new = self.needed.insert((instance, name));
-        self.instances[instance].needs.extend(is_new.then_some(name));
+        if is_new {
+            self.instances[instance].needs.push(name);
+        }
         self.round.has_learnt |= is_new;
         is_new
     }

@@ -17,6 +17,7 @@ use crate::languages::lisp::symbols::{
     AMONG, APPEND, APPLY, ASSOC, ATOM, CAR, CDR, CONS, EQ, EQUAL, EVAL, HOST, LIST, MAPLIST, MEMBER, NOT, NULL, PAIR,
     PRINT, READ, T, accessor_path,
 };
+use crate::vectors::{CollectVec, MapBoth};
 
 /// A loop of the library. Those whose name is a question give `T` or `NIL`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -34,7 +35,7 @@ pub(super) enum Routine {
 
 impl Writer<'_, '_> {
     pub fn built_in(&mut self, name: Ref, arguments: &[Argument]) -> Result<Operand> {
-        let mut values: Vec<Operand> = arguments.iter().map(|argument| argument.value).collect();
+        let mut values: Vec<Operand> = arguments.iter().map(|argument| argument.value).collect_vec();
         if self.is_sectorlisp() && !self.library.is_method(name) {
             let count = match name {
                 READ => 0,
@@ -158,7 +159,7 @@ impl Writer<'_, '_> {
     }
 
     fn append(&mut self, lists: &[Operand], last: Operand, all: &[Operand]) -> Result<Operand> {
-        let checks = lists.iter().map(|&list| (Routine::IsAList, vec![list])).collect();
+        let checks = lists.iter().map(|&list| (Routine::IsAList, vec![list])).collect_vec();
         self.checked(APPEND, all, checks, |this| {
             lists.iter().try_rfold(last, |rest, &list| this.routine(Routine::Append, vec![list, rest]))
         })
@@ -230,7 +231,7 @@ impl Routine {
 
     /// Its body, where it is the function `id`.
     pub fn write(self, id: FunctionId, out: &mut Builder) -> Result<Operand> {
-        let [first, second] = [0, 1].map(Operand::parameter);
+        let [first, second] = [0, 1].map_both(Operand::parameter);
         let again =
             |out: &mut Builder, arguments: &[Operand]| out.value(Operation::Call(id, arguments.to_vec(), Ref::NIL));
         let no = |_: &mut Builder| Ok(Operand::NIL);

@@ -9,6 +9,7 @@ use index_vec::{IndexVec, define_index_type, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::engines::lists::heap::Ref;
+use crate::vectors::sort_by_key;
 
 define_index_type! { pub(super) struct ContextId = u32; }
 
@@ -80,7 +81,9 @@ impl Names {
     /// The same of a variable, unless that is known to be wrong. It tells whether it did.
     pub fn suppose_variable_is_fixed(&mut self, name: Ref) -> bool {
         let may_be_fixed = self.is_tracked(name) || !self.bound.contains(&name);
-        self.fixed_variables.extend(may_be_fixed.then_some(name));
+        if may_be_fixed {
+            self.fixed_variables.insert(name);
+        }
         may_be_fixed
     }
 
@@ -90,11 +93,17 @@ impl Names {
         let (mut for_their_sources, untracked): (Vec<Ref>, Vec<Ref>) =
             self.wanted.drain(..).partition(|name| self.tracked.contains(name));
         while let Some(name) = for_their_sources.pop() {
-            let sources = self.sources.get(&name).into_iter().flatten();
-            for_their_sources.extend(sources.filter(|&&source| sources_seen.insert(source)));
+            let Some(sources) = self.sources.get(&name) else { continue };
+            for &source in sources {
+                if sources_seen.insert(source) {
+                    for_their_sources.push(source);
+                }
+            }
         }
-        self.tracked.extend(untracked.into_iter().chain(sources_seen));
-        self.tracked.extend(self.fixed_operators.drain().filter(|name| self.bound.contains(name)));
+        let rebound_operators = self.fixed_operators.drain().filter(|name| self.bound.contains(name));
+        for name in untracked.into_iter().chain(sources_seen).chain(rebound_operators) {
+            self.tracked.insert(name);
+        }
         self.fixed_variables.drain().any(|name| self.bound.contains(&name) && !self.tracked.contains(&name))
     }
 
@@ -110,7 +119,7 @@ impl Names {
     /// Of equal names in `bindings`, the first counts.
     pub fn extend(&mut self, context: ContextId, mut bindings: Vec<(Ref, Binding)>) -> ContextId {
         bindings.extend_from_slice(&self.contexts[context]);
-        bindings.sort_by_key(|(name, _)| name.number());
+        sort_by_key(&mut bindings, |(name, _)| name.number());
         bindings.dedup_by_key(|(name, _)| *name);
         *self.context_ids.entry(bindings.into()).or_insert_with_key(|context| self.contexts.push(context.clone()))
     }

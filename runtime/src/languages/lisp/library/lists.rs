@@ -6,6 +6,7 @@ use super::{Library, undefined};
 use crate::budget::Budget;
 use crate::engines::lists::heap::Ref;
 use crate::error::{Error, Result};
+use crate::vectors::{CollectVec, MapBoth, PushAll};
 
 impl Library {
     /// The value beside `key` in a list of `(key value)` lists, as in the paper.
@@ -46,7 +47,7 @@ impl Library {
             )));
         }
         let entries: Vec<Ref> =
-            names.into_iter().zip(values).map(|(name, value)| self.prepend(&[name, value], Ref::NIL)).collect();
+            names.into_iter().zip(values).map(|(name, value)| self.prepend(&[name, value], Ref::NIL)).collect_vec();
         Ok(self.prepend(&entries, Ref::NIL))
     }
 
@@ -81,9 +82,9 @@ impl Library {
                 pending.pop();
                 continue;
             };
-            match halves.map(|half| result(&done, half)) {
+            match halves.map_both(|half| result(&done, half)) {
                 [Some(head), Some(tail)] => _ = done.insert(part, self.heap.cons(head, tail)),
-                _ => pending.extend(halves),
+                _ => pending.push_all(halves),
             }
             self.fuel.spend(1);
         }

@@ -177,7 +177,9 @@ impl Library {
 
     /// `(function 'value ...)`.
     pub fn call_on_values(&mut self, function: Ref, mut values: Vec<Ref>) -> Ref {
-        values.iter_mut().for_each(|value| *value = self.prepend(&[QUOTE, *value], Ref::NIL));
+        for value in &mut values {
+            *value = self.prepend(&[QUOTE, *value], Ref::NIL);
+        }
         let operands = self.prepend(&values, Ref::NIL);
         self.heap.cons(function, operands)
     }

@@ -16,6 +16,7 @@ use crate::error::{Error, Result};
 use crate::languages::lisp::compile::{Compiler, Linkage, Outcome, Problem, Root, Translation};
 use crate::languages::lisp::declarations::Glossary;
 use crate::languages::lisp::methods::in_method;
+use crate::vectors::PushAll;
 
 /// With a tiny heap, tests are meant to reach everything soon.
 const IS_EAGER: bool = cfg!(feature = "tiny-heap");
@@ -110,7 +111,7 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
         profile.tries += u8::from(!matches!(outcome, Outcome::TooLarge) || IS_EAGER);
         let Outcome::Translated(translation) = outcome else { return Ok(None) };
         let unit = unless_at_a_limit(Unit::new(translation, &self.budget))?.map(Rc::new);
-        profile.units.extend(unit.clone());
+        profile.units.push_all(unit.clone());
         Ok(unit)
     }
 

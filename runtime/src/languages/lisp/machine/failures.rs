@@ -6,6 +6,7 @@ use crate::error::{Diagnosis, Error};
 use crate::languages::lisp::advice::advise;
 use crate::languages::lisp::library::undefined;
 use crate::languages::lisp::{Dialect, symbols};
+use crate::vectors::CollectVec;
 
 impl<const TRACED: bool> Machine<'_, '_, TRACED> {
     #[cold]
@@ -15,7 +16,7 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
 
     #[cold]
     pub(super) fn no_function(&self, list: Ref) -> Error {
-        let parts: Vec<Ref> = self.library.heap.items(list).take(4).collect();
+        let parts: Vec<Ref> = self.library.heap.items(list).take(4).collect_vec();
         let error = self.misshapen(list, "is not a function");
         match parts[..] {
             [symbols::LAMBDA, _, _, _] => {
@@ -84,6 +85,6 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
         let (heap, name) = (&self.library.heap, self.library.heap.name(symbol).unwrap_or("NIL".into()));
         let bound = (0..).zip(heap.atoms()).filter(|&(n, _)| self.bindings.get(Ref::atom(n)).is_some());
         let bound = bound.filter_map(|(_, atom)| atom.as_symbol());
-        advise(self.misshapen(symbol, problem), &name, self.library.dialect, bound)
+        advise(self.misshapen(symbol, problem), &name, self.library.dialect, &bound.collect_vec())
     }
 }

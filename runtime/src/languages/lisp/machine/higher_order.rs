@@ -75,7 +75,9 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
     /// names are hidden: such a name had a meaning when the closure was made.
     pub(super) fn call_closure(&mut self, function: Ref, entries: Ref, first: usize) -> Result<Next> {
         let scope = self.scope();
-        symbols::built_in().for_each(|name| self.bindings.hide(name, scope));
+        for name in symbols::built_in() {
+            self.bindings.hide(name, scope);
+        }
         self.bind_entries(entries, scope)?;
         Ok(Next::Eval(self.library.call_on_values(function, self.values[first..].to_vec())))
     }

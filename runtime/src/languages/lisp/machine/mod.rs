@@ -167,15 +167,24 @@ impl<'a, 'io, const TRACED: bool> Machine<'a, 'io, TRACED> {
     #[cold]
     fn collect_with(&mut self, more_roots: impl FnOnce(&mut Roots)) -> Result<()> {
         self.hold_stacks()?;
-        let waiting = self.frames.iter_mut().filter_map(|frame| match frame {
-            Frame::Operands { form, function: other, rest, .. }
-            | Frame::Mapping { form, function: other, rest, .. }
-            | Frame::Clause { form, consequent: other, rest }
-            | Frame::Connective { form, operator: other, rest } => Some([form, other, rest]),
-            Frame::Scope { .. } => None,
-        });
         self.library.heap.collect(|roots| {
-            waiting.flatten().chain(&mut self.values).chain([&mut self.form]).for_each(|root| roots.keep(root));
+            for frame in &mut self.frames {
+                match frame {
+                    Frame::Operands { form, function: other, rest, .. }
+                    | Frame::Mapping { form, function: other, rest, .. }
+                    | Frame::Clause { form, consequent: other, rest }
+                    | Frame::Connective { form, operator: other, rest } => {
+                        roots.keep(form);
+                        roots.keep(other);
+                        roots.keep(rest);
+                    }
+                    Frame::Scope { .. } => {}
+                }
+            }
+            for value in &mut self.values {
+                roots.keep(value);
+            }
+            roots.keep(&mut self.form);
             more_roots(roots);
             self.bindings.update_values(|root| roots.keep(root));
         })

@@ -135,9 +135,13 @@ impl<'a> Ports<'a> {
         let mut token = Vec::new();
         memory.reserve(3 * size_of::<Ref>())?;
         while let Some(byte) = self.peek()?.filter(|&byte| token.is_empty() || is_letter(byte.into())) {
-            self.input.iter_mut().for_each(|input| input.consume(1));
+            if let Some(input) = &mut self.input {
+                input.consume(1);
+            }
             memory.reserve(usize::from(!token.is_empty()))?;
-            token.extend((!is_blank(byte.into())).then_some(byte));
+            if !is_blank(byte.into()) {
+                token.push(byte);
+            }
             if !token.is_empty() && !is_letter(byte.into()) {
                 break;
             }

@@ -13,6 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::languages::pixley::anf::{Arity, LambdaId, Operand, Operation, Primitive, Program, Statement, Variable};
+use crate::vectors::CollectVec;
 
 /// The halves of each variable that a `cons` defines. Those are older than it is.
 type Conses = IndexVec<Variable, Option<[Operand; 2]>>;
@@ -30,12 +31,14 @@ pub(super) fn tidy(program: &mut Program, budget: &Budget) -> Result<()> {
     drop_unused(program, &conses);
     let lambdas: Vec<LambdaId> = (program.statements())
         .filter_map(|statement| if let Operation::Lambda(lambda) = statement.operation { Some(lambda) } else { None })
-        .collect();
+        .collect_vec();
     if lambdas.iter().all(|&it| program.lambdas[it].arity == Arity::Exactly(1))
         && spread(program, &conses, &mut memory)?
     {
         let uses = drop_unused(program, &conses);
-        lambdas.into_iter().try_for_each(|lambda| name_parameters(program, lambda, &uses))?;
+        for lambda in lambdas {
+            name_parameters(program, lambda, &uses)?;
+        }
     }
     Ok(())
 }
@@ -45,10 +48,14 @@ fn drop_unused(program: &mut Program, conses: &Conses) -> Uses {
     let mut uses: Uses = index_vec![0; program.owners.len()];
     let other_steps = program.statements().filter(|statement| conses[statement.variable].is_none());
     let operands = other_steps.flat_map(|it| it.operation.operands()).chain(program.blocks.iter().map(|it| it.result));
-    operands.filter_map(Operand::variable).for_each(|variable| uses[variable] += 1);
+    for variable in operands.filter_map(Operand::variable) {
+        uses[variable] += 1;
+    }
     for (pair, halves) in conses.iter_enumerated().rev() {
         if let Some(halves) = halves.filter(|_| uses[pair] > 0) {
-            halves.into_iter().filter_map(Operand::variable).for_each(|half| uses[half] += 1);
+            for half in halves.into_iter().filter_map(Operand::variable) {
+                uses[half] += 1;
+            }
         }
     }
     let only_makes = |it: &Statement| matches!(it.operation, Operation::Lambda(_)) || conses[it.variable].is_some();

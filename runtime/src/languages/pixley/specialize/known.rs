@@ -8,6 +8,7 @@ use index_vec::{IndexVec, define_index_type};
 use super::history::History;
 use crate::engines::lists::heap::{Heap, Ref};
 use crate::languages::pixley::anf::{LambdaId, Operand, Variable};
+use crate::vectors::{MapBoth, PushAll};
 
 define_index_type! { pub(super) struct PairId = u32; }
 define_index_type! { pub(super) struct ClosureId = u32; }
@@ -86,7 +87,7 @@ impl<'a> Known<'a> {
         while let Some(part) = pending.pop() {
             match part {
                 Value::Pair(id) if !std::mem::replace(&mut self.pairs[id].is_needed, true) => {
-                    pending.extend(self.pairs[id].halves);
+                    pending.push_all(self.pairs[id].halves);
                 }
                 Value::Closure(id) if !std::mem::replace(&mut self.closures[id].is_needed, true) => {
                     self.unwritten.push(id)
@@ -99,7 +100,7 @@ impl<'a> Known<'a> {
 
     pub fn split(&self, value: Value) -> Option<[Value; 2]> {
         match value {
-            Value::Static(value) => Some(self.heap.split(value)?.map(Value::Static)),
+            Value::Static(value) => Some(self.heap.split(value)?.map_both(Value::Static)),
             Value::Pair(pair) => Some(self.pairs[pair].halves),
             Value::Dynamic(_) | Value::Closure(_) => None,
         }

@@ -21,6 +21,7 @@ use crate::languages::pixley::anf::{
     BlockId, LambdaId, Operand, Operation, Primitive, Problem, Program, Statement, Variable,
 };
 use crate::languages::pixley::values::{FALSE, boolean};
+use crate::vectors::{CollectVec, MapBoth};
 
 /// The steps that a call may take if its procedure is used as data. That is enough for an interpreter's primitives.
 const QUICK: u64 = 64;
@@ -219,11 +220,11 @@ impl<'p, 'a> Trial<'p, 'a> {
         match statement.operation {
             Operation::Lambda(lambda) => self.make_closure(lambda, statement),
             Operation::Primitive(primitive, operands) => {
-                self.primitive(primitive, operands.map(|it| self.value(it)), statement)
+                self.primitive(primitive, operands.map_both(|it| self.value(it)), statement)
             }
             Operation::Call(operator, ref operands) => self.call(
                 self.value(operator),
-                operands.iter().map(|&operand| self.value(operand)).collect(),
+                operands.iter().map(|&operand| self.value(operand)).collect_vec(),
                 statement,
             ),
             Operation::If { test, then, otherwise } => self.branch(self.value(test), then, otherwise, statement),
@@ -244,7 +245,8 @@ impl<'p, 'a> Trial<'p, 'a> {
         let Frame { into, history, .. } = self.frame();
         let residual = self.out.add_lambda(self.pass.program.lambdas[original].arity, self.out.blocks[into].owner)?;
         let variable = self.emit(Operation::Lambda(residual), statement.form)?;
-        let captured: Vec<Value> = self.pass.free_variables[original].iter().map(|&free| self.values[free]).collect();
+        let captured: Vec<Value> =
+            self.pass.free_variables[original].iter().map(|&free| self.values[free]).collect_vec();
         self.budget.reserve(Known::BYTES + size_of_val(captured.as_slice()))?;
         self.histories.keep();
         let id =
@@ -255,7 +257,7 @@ impl<'p, 'a> Trial<'p, 'a> {
 
     fn cons(&mut self, halves: [Value; 2], form: Ref) -> Result<Value> {
         let variable =
-            self.emit(Operation::Primitive(Primitive::Cons, halves.map(|half| self.known.operand(half))), form)?;
+            self.emit(Operation::Primitive(Primitive::Cons, halves.map_both(|half| self.known.operand(half))), form)?;
         self.budget.reserve(Known::BYTES)?;
         Ok(self.known.pair(variable, halves))
     }
@@ -273,7 +275,7 @@ impl<'p, 'a> Trial<'p, 'a> {
             Primitive::IsList => self.known.is_list(a, &mut self.steps).map(truth),
         };
         let Some(result) = result else {
-            let operands = [a, b].map(|operand| self.known.need(operand));
+            let operands = [a, b].map_both(|operand| self.known.need(operand));
             return self.leave_for_the_run(Operation::Primitive(primitive, operands), statement);
         };
         self.bind(statement.variable, result);
@@ -311,7 +313,7 @@ impl<'p, 'a> Trial<'p, 'a> {
             }
             _ => {
                 let operator = self.known.need(operator);
-                let operands = arguments.into_iter().map(|argument| self.known.need(argument)).collect();
+                let operands = arguments.into_iter().map(|argument| self.known.need(argument)).collect_vec();
                 self.leave_for_the_run(Operation::Call(operator, operands), statement)
             }
         }
@@ -334,14 +336,16 @@ impl<'p, 'a> Trial<'p, 'a> {
         }
         self.enter(lambda.body, into, Some(statement.variable), where_made);
         if !self.pass.escapes[original] {
-            let sizes = arguments.iter().map(|&argument| self.known.size(argument)).collect();
+            let sizes = arguments.iter().map(|&argument| self.known.size(argument)).collect_vec();
             match self.histories.extend(history, original, sizes, &mut self.steps) {
                 Some(history) => self.frames.last_mut().expect("it has been entered").history = history,
                 None => self.found_dynamic = Some(original),
             }
         }
         self.bind_captured(id);
-        lambda.parameters.iter().zip(arguments).for_each(|(&parameter, argument)| self.bind(parameter, argument));
+        for (&parameter, argument) in lambda.parameters.iter().zip(arguments) {
+            self.bind(parameter, argument);
+        }
         Ok(())
     }
 }

@@ -7,6 +7,7 @@ use crate::engines::lists::heap::Ref;
 use crate::error::Result;
 use crate::languages::pixley::anf::{LambdaId, Problem};
 use crate::languages::pixley::values::{FALSE, PROCEDURE, TRUE};
+use crate::vectors::{CollectVec, MapBoth};
 
 /// The parameters of the function that calls any value.
 struct Application {
@@ -22,7 +23,7 @@ impl Translator<'_> {
     /// Its parameters are the arguments, the operator, and the form of the call.
     pub(super) fn apply(&mut self, count: usize, out: &mut Builder) -> Result<Operand> {
         let (operator, form) = (Operand::parameter(count), Operand::parameter(count + 1));
-        let application = Application { arguments: (0..count).map(Operand::parameter).collect(), form };
+        let application = Application { arguments: (0..count).map(Operand::parameter).collect_vec(), form };
         let (closures, refuse) = (self.closures, |out: &mut Builder| fail(Problem::NotAProcedure, operator, form, out));
         if closures.escaping.is_empty() {
             return refuse(out);
@@ -49,7 +50,7 @@ impl Translator<'_> {
         };
         let ([digit, inside], closures) = (halves(inside, out)?, self.closures);
         let groups: Vec<&[LambdaId]> =
-            lambdas.chunk_by(|&a, &b| closures.digit(a, place) == closures.digit(b, place)).collect();
+            lambdas.chunk_by(|&a, &b| closures.digit(a, place) == closures.digit(b, place)).collect_vec();
         let (last, others) = groups.split_last().expect("there is a lambda");
 
         // Each test is in the second branch of the one before, so they are begun in order and ended in reverse.
@@ -91,7 +92,7 @@ impl Translator<'_> {
 
     /// Its first parameter is a pair, or a procedure.
     pub(super) fn is_equal(&mut self, out: &mut Builder) -> Result<Operand> {
-        let [a, b] = [0, 1].map(Operand::parameter);
+        let [a, b] = [0, 1].map_both(Operand::parameter);
         out.branch(Test::Same(Sameness::Identity, a, b), giving(TRUE), |out| {
             out.branch(Test::IsAtom(b), giving(FALSE), |out| {
                 let ([a_head, a_tail], [b_head, b_tail]) = (halves(a, out)?, halves(b, out)?);

@@ -23,6 +23,7 @@ use crate::engines::lists::form::{BlockId, FunctionId, OfNil, Operand, Operation
 use crate::engines::lists::heap::Ref;
 use crate::engines::lists::label::{Label, Name};
 use crate::error::Result;
+use crate::vectors::{CollectVec, MapBoth, PushAll};
 
 /// The primitives by which a traced program reports. The first two are given the arguments, and the last the result.
 pub(super) const CALL: Ref = Ref::atom(1);
@@ -143,7 +144,7 @@ impl Translator<'_> {
 
     /// What it has captured comes after its parameters, since the first few are the quickest to pass.
     fn lambda(&mut self, id: LambdaId, out: &mut Builder) -> Result<Operand> {
-        let parameters: Vec<anf::Variable> = self.passed(id).collect();
+        let parameters: Vec<anf::Variable> = self.passed(id).collect_vec();
         for (position, &parameter) in parameters.iter().enumerate() {
             self.operands[parameter] = Operand::parameter(position);
         }
@@ -174,7 +175,11 @@ impl Translator<'_> {
                     if let anf::Operation::If { test, then, otherwise } = statement.operation {
                         tasks.push(Task::Join { test: self.operand(test), variable });
                         for block in [otherwise, then] {
-                            tasks.extend([Task::EndBranch, Task::Rest { block, next: 0, is_tail }, Task::BeginBranch]);
+                            tasks.push_all([
+                                Task::EndBranch,
+                                Task::Rest { block, next: 0, is_tail },
+                                Task::BeginBranch,
+                            ]);
                         }
                     } else {
                         self.operands[variable] = self.statement(statement, is_tail, out)?;
@@ -183,7 +188,7 @@ impl Translator<'_> {
                 Task::BeginBranch => out.begin_block(),
                 Task::EndBranch => branches.push(out.end_block(result)),
                 Task::Join { test, variable } => {
-                    let [if_false, if_true] = [(); 2].map(|()| branches.pop().expect("both have been written"));
+                    let [if_false, if_true] = [(); 2].map_both(|()| branches.pop().expect("both have been written"));
                     let choice = Operation::If { test: is(test, FALSE), then: if_false, otherwise: if_true };
                     self.operands[variable] = out.value(choice)?;
                 }
@@ -198,7 +203,7 @@ impl Translator<'_> {
             anf::Operation::Lambda(lambda) => self.closure(lambda, out),
             anf::Operation::Primitive(primitive, operands) => self.primitive(primitive, operands, form, out),
             anf::Operation::Call(operator, ref operands) => {
-                let arguments: Vec<Operand> = operands.iter().map(|&operand| self.operand(operand)).collect();
+                let arguments: Vec<Operand> = operands.iter().map(|&operand| self.operand(operand)).collect_vec();
                 let is_traced = self.purpose == Purpose::Tracing;
                 if is_traced {
                     let name = if is_tail { TAIL_CALL } else { CALL };
@@ -221,12 +226,12 @@ impl Translator<'_> {
         let mut parts: Vec<Operand> = Vec::new();
         if self.closures.flow.escapes[lambda] {
             let digits = (0..self.closures.digits()).rev().map(|place| self.closures.digit(lambda, place));
-            parts.extend([PROCEDURE].into_iter().chain(digits).map(Operand::Constant));
+            parts.push_all([PROCEDURE].into_iter().chain(digits).map(Operand::Constant));
         }
         let mut captured: Vec<Operand> = self.closures.captured[lambda]
             .iter()
             .map(|&variable| self.operand(anf::Operand::Variable(variable)))
-            .collect();
+            .collect_vec();
         let last = captured.pop().unwrap_or(Operand::NIL);
         prepend(&[parts, captured].concat(), last, out)
     }
@@ -282,7 +287,7 @@ impl Translator<'_> {
             }
             Kind::Any => {
                 let job = Job::Apply(arguments.len());
-                arguments.extend([procedure, form]);
+                arguments.push_all([procedure, form]);
                 self.call_of(job, arguments, out)
             }
         }
@@ -307,7 +312,7 @@ impl Translator<'_> {
         let passed =
             given.filter(|&(&parameter, _)| !self.closures.is_nothing(parameter)).map(|(_, argument)| argument);
         let captured = (!self.closures.captured[lambda].is_empty()).then_some(captured);
-        self.call_of(Job::Lambda(lambda), passed.chain(captured).collect(), out)
+        self.call_of(Job::Lambda(lambda), passed.chain(captured).collect_vec(), out)
     }
 }
 

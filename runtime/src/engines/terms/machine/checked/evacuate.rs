@@ -72,7 +72,9 @@ impl<'a> Evacuation<'a> {
 
     fn scan_stack(&mut self, mut top: usize, mut frame: usize, bottom: usize) {
         loop {
-            (top..frame).for_each(|argument| self.scan_word(argument));
+            for argument in top..frame {
+                self.scan_word(argument);
+            }
             if frame == bottom {
                 return;
             }

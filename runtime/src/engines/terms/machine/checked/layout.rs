@@ -14,6 +14,8 @@ use std::ops::Range;
 
 use index_vec::{IndexVec, define_index_type};
 
+use crate::vectors::CollectVec;
+
 /// The number of a word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Address(pub u32);
@@ -205,7 +207,7 @@ pub(crate) const DISCARD: Address = Address(20);
 pub(crate) const FIRST_REGISTER: Address = Address(21);
 
 pub(crate) fn built_in_words() -> Vec<u32> {
-    (0..16).chain([FIRST.0, header::FIRST, SECOND.0, header::SECOND, 0]).collect()
+    (0..16).chain([FIRST.0, header::FIRST, SECOND.0, header::SECOND, 0]).collect_vec()
 }
 
 /// The operand that stands for a static object.

@@ -163,7 +163,9 @@ impl<'a> Validator<'a> {
         require(self.code(at, entry::REGISTERS)?[entry::BLOCK] == number.raw(), "an entry is mislabelled")?;
         require(self.bodies.last().is_none_or(|last| last.start < start), "the blocks are out of order")?;
         self.forget_writes_since(0);
-        registers.iter().try_for_each(|registers| self.write(registers))?;
+        for registers in &registers {
+            self.write(registers)?;
+        }
         let room = self.path(start, true)?.room;
         self.margin = self.margin.max(frame_size + room);
         self.bodies.push(Body { start, registers, room });

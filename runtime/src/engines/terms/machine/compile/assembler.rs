@@ -1,6 +1,7 @@
 //! Writing instructions as words, in the order that the machine's `layout` gives.
 
 use crate::engines::terms::machine::checked::layout::{Address, BlockNumber, MANY, allocate, case, op};
+use crate::vectors::PushAll;
 
 /// A word that is filled in later.
 #[derive(Clone, Copy)]
@@ -29,7 +30,7 @@ impl Assembler {
     fn counted(&mut self, family: u32, fixed: &[u32], list: &[Address]) {
         self.words.extend([family + MANY.min(list.len() as u32), list.len() as u32]);
         self.words.extend(fixed);
-        self.words.extend(list.iter().map(|address| address.0));
+        self.words.push_all(list.iter().map(|address| address.0));
     }
 
     pub fn function(&mut self, block: BlockNumber, parameters: &[Address], captures: &[Address]) {

@@ -18,6 +18,7 @@ use crate::budget::Budget;
 use crate::engines::terms::machine::checked::layout::{Address, DISCARD, FIRST_REGISTER};
 use crate::engines::terms::simplify::plan::{Kind, Plan, ValueId};
 use crate::error::Result;
+use crate::vectors::CollectVec;
 
 /// What a block's object is.
 #[derive(Clone, Copy, PartialEq)]
@@ -212,7 +213,7 @@ impl<'a> Blocks<'a> {
             let needed_by_locals = block.locals.iter().flat_map(|&local| &self.block(local).captures);
             let needed = needed_by_locals.chain([&block.head]).chain(&block.arguments).copied();
             let mut captures: Vec<ValueId> =
-                needed.filter(|&value| !self.is_static(value) && has[value].replace(id) != Some(id)).collect();
+                needed.filter(|&value| !self.is_static(value) && has[value].replace(id) != Some(id)).collect_vec();
             // Each is also a word of the code that packs it, and of the code that unpacks it, on several paths.
             budget.reserve(6 * size_of_val(captures.as_slice()))?;
 

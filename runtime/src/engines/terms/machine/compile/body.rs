@@ -17,6 +17,7 @@ use super::objects::{Objects, built_in_header};
 use super::projections::{Outcome, Outcomes};
 use crate::engines::terms::machine::checked::layout::{Address, DISCARD};
 use crate::engines::terms::simplify::plan::ValueId;
+use crate::vectors::{CollectVec, MapBoth, PushAll};
 
 /// Entering a block is one step, which pays for running this many words. Longer paths are charged besides.
 const FREE_WORDS: usize = 128;
@@ -181,7 +182,7 @@ impl<'a> Compiler<'a> {
         let (choices, others) = block.arguments.split_at(block.arguments.len().min(2));
         self.push(others);
         self.make(&[block.head]);
-        let halves = receiver.map_or([DISCARD; 2], |it| [0, 1].map(|n| self.blocks.registers[it.parameters[n]]));
+        let halves = receiver.map_or([DISCARD; 2], |it| [0, 1].map_both(|n| self.blocks.registers[it.parameters[n]]));
         let case = self.out.case(self.objects.operand(block.head), halves);
         self.path.earlier_words = self.words_so_far();
 
@@ -272,7 +273,7 @@ impl<'a> Compiler<'a> {
             Visit(ValueId),
             Make(ValueId),
         }
-        let mut tasks: Vec<Task> = values.iter().copied().map(Task::Visit).collect();
+        let mut tasks: Vec<Task> = values.iter().copied().map(Task::Visit).collect_vec();
         let mut group = Vec::new();
         while let Some(task) = tasks.pop() {
             match task {
@@ -280,7 +281,7 @@ impl<'a> Compiler<'a> {
                 Task::Visit(value) if self.unmade_in[value] == Some(self.current) => {
                     self.unmade_in[value] = None;
                     tasks.push(Task::Make(value));
-                    tasks.extend(self.blocks.block(value).captures.iter().copied().map(Task::Visit));
+                    tasks.push_all(self.blocks.block(value).captures.iter().copied().map(Task::Visit));
                 }
                 Task::Visit(_) => {}
             }

@@ -27,6 +27,7 @@ use crate::engines::terms::simplify::policy::Inlining;
 use crate::engines::terms::simplify::syntax::{Purpose, Syntax};
 use crate::error::Result;
 use crate::values::term::Term;
+use crate::vectors::{CollectVec, PushAll};
 use assembler::Assembler;
 use blocks::Blocks;
 use body::Compiler;
@@ -50,23 +51,23 @@ pub(super) fn compile(terms: &[Term], budget: &Budget) -> Result<Program> {
     for &id in &blocks.order {
         let (block, first_need) = (blocks.block(id), needs.len() as u32);
         let mentioned = block.arguments.iter().chain([&block.head]).filter(|&&value| blocks.is_static(value));
-        needs.extend(mentioned.chain(&block.locals).map(|&value| objects.number(value)));
+        needs.push_all(mentioned.chain(&block.locals).map(|&value| objects.number(value)));
         infos.push(BlockInfo {
             entry: Some(headers[id]).filter(|&header| header >= code_start),
             object: objects.own_static(id),
             needs: first_need..needs.len() as u32,
         });
     }
-    let roots = plan.roots.iter().map(|&root| objects.static_address(root)).collect();
+    let roots = plan.roots.iter().map(|&root| objects.static_address(root)).collect_vec();
     Ok(Program { words: out.words, counts: objects.counts, code_start, roots, blocks: infos, needs })
 }
 
 fn simplify(terms: &[Term], budget: &Budget) -> Result<Plan> {
     let mut syntax = Syntax::new(Purpose::Compiling, budget);
-    let roots = terms.iter().map(|term| syntax.read(term)).collect::<Result<Vec<_>>>()?;
+    let roots = terms.iter().map(|term| syntax.read(term)).try_collect_vec()?;
     syntax.open_all()?;
     let mut policy = Inlining::for_program(&syntax);
     let mut graph = Graph::new(&mut syntax, &mut policy, budget);
-    let roots = roots.into_iter().map(|root| graph.simplify(root)).collect::<Result<Vec<_>>>()?;
+    let roots = roots.into_iter().map(|root| graph.simplify(root)).try_collect_vec()?;
     Plan::of(graph, &roots, budget)
 }

@@ -10,6 +10,7 @@ use crate::engines::terms::machine::checked::layout::{
     self, Address, BlockNumber, LEAST_SIZE, PAIR_SIZE, before_static, header, operand_of, partial,
 };
 use crate::engines::terms::simplify::plan::ValueId;
+use crate::vectors::{CollectVec, PushAll};
 
 #[derive(Clone, Copy)]
 struct Placed {
@@ -29,7 +30,7 @@ impl<'a> Objects<'a> {
     pub fn place(blocks: &'a Blocks<'a>, out: &mut Assembler) -> Self {
         let partials = blocks.order.iter().map(|&id| blocks.block(id)).filter(|block| block.form == Form::Partial);
         let first_count = out.here();
-        out.words.extend(0..=partials.map(|block| block.arguments.len() as u32).max().unwrap_or(0));
+        out.words.push_all(0..=partials.map(|block| block.arguments.len() as u32).max().unwrap_or(0));
 
         let placed = index_vec![Placed { number: BlockNumber::new(0), object: None }; blocks.plan.values.len()];
         let mut this = Self { blocks, placed, counts: first_count..out.here() };
@@ -83,7 +84,7 @@ impl<'a> Objects<'a> {
     }
 
     pub fn operands(&self, values: &[ValueId]) -> Vec<Address> {
-        values.iter().map(|&value| self.operand(value)).collect()
+        values.iter().map(|&value| self.operand(value)).collect_vec()
     }
 
     /// The operands from which an object's fields are filled.

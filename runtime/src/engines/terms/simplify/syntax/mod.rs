@@ -151,7 +151,9 @@ impl Syntax {
         let first_part = self.closed.next_idx();
         let node = self.read(&self.closed[id].term.clone())?;
         if self.closed[id].is_data {
-            self.closed[first_part..].iter_mut().for_each(|part| part.is_data = true);
+            for part in &mut self.closed[first_part..] {
+                part.is_data = true;
+            }
         }
         Ok(*self.closed[id].node.insert(node))
     }

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{Lambda, Node, NodeId, Purpose, Syntax};
 use crate::error::{Identity, Result};
 use crate::values::term::{Term, View};
+use crate::vectors::PushAll;
 
 /// Open subterms of this size are looked up before they are read again.
 const WORTH_SHARING: u32 = 256;
@@ -96,7 +97,7 @@ impl Reader<'_> {
         }
         let may_lift = may_lift && self.is_compiling() && term.reach() <= MOST_LIFTED;
         let term = if may_lift && !self.syntax.seen.insert(identity) { lifted(term) } else { term };
-        self.tasks.extend([Task::Share(occurrence), Task::Read(term)]);
+        self.tasks.push_all([Task::Share(occurrence), Task::Read(term)]);
         Ok(())
     }
 
@@ -115,11 +116,11 @@ impl Reader<'_> {
                 // The halves of a fixed point are read in place, even if they are closed, to see how they use `0`.
                 let may_be_knot = self.is_compiling() && is_abstraction(&function) && is_abstraction(&argument);
                 if may_be_knot && function == argument {
-                    self.tasks.extend([Task::ApplyToItself, Task::Read(argument)]);
+                    self.tasks.push_all([Task::ApplyToItself, Task::Read(argument)]);
                 } else if may_be_knot && starts_with_self_application(&function) {
-                    self.tasks.extend([Task::Apply, Task::Read(argument), Task::Read(function)]);
+                    self.tasks.push_all([Task::Apply, Task::Read(argument), Task::Read(function)]);
                 } else {
-                    self.tasks.extend([Task::Apply, Task::Refer(argument), Task::Refer(function)]);
+                    self.tasks.push_all([Task::Apply, Task::Refer(argument), Task::Refer(function)]);
                 }
             }
         }
