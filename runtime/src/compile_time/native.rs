@@ -1,7 +1,22 @@
-//! A first-order program as the text of Rust functions, in the terms of [`Run`](crate::engines::lists::native::Run).
+//! Writing a first-order program as the text of Rust functions, which call the methods of
+//! [`Run`](crate::engines::lists::native::Run). This is the last stage of native code: `engines::lists::native` has cut
+//! the program into segments, and has placed those in *parts*, each of which becomes one function.
 //!
-//! The text has only numbers and names of our own in it. A program's symbols are in its heap, which is written apart, and
-//! the macro writes the trait `Host`, with a function for each [`CallShape`].
+//! ```text
+//! f(v0):  v1, v2 = split v0;  v2
+//!
+//! let (mut at, [mut r0]) = run.enter();
+//! 'next: loop { match at {
+//!     0 => { if !run.step() { return Exit::out_of_fuel(); }
+//!            let (v0,) = (r0,);
+//!            let Some([v1, v2]) = run.split(v0) else { return Exit::not_a_pair(v0, constant(…)) };
+//!            r0 = v2; at = run.pop_label(); continue 'next; }
+//!     _ => return run.leave(at, &[r0]),
+//! } }
+//! ```
+//!
+//! The text has only numbers and names of our own in it. A program's symbols are in its heap, which is written
+//! separately, and the macro writes the trait `Host`, with a function for each [`CallShape`].
 
 use std::fmt::{self, Display, Write};
 
@@ -13,32 +28,35 @@ use crate::engines::lists::native::segments::{End, MethodCall, NodeId, Segments,
 use crate::languages::interface::Translation;
 use crate::vectors::{CollectVec, MapBoth, sort_by_key};
 
-/// A program of this size takes rustc two minutes and over 2 GB for a release build.
+/// The largest program that is written as Rust. One of this size takes rustc two minutes and over 2 GB for a release
+/// build. A larger one runs as instructions instead.
 const MAX_OPERATIONS: u64 = 150_000;
-/// Every cycle of a run goes back to the top of a loop, or enters an arm other than by returning. So those two cost a step.
-/// A segment that may pause pays for both as it starts.
+/// The code that spends a step of fuel. Every cycle of a run goes back to the top of a loop, or enters an arm other
+/// than by returning, so those two cost a step. A segment that may pause pays for both in its own check as it starts.
 const STEP: &str = "if !run.step() { return Exit::out_of_fuel(); }";
 
 /// A program as Rust.
 pub struct NativeCode {
     /// The Rust function `resume`, and the parts that it calls.
     pub text: String,
-    /// The label at which it starts.
+    /// The label at which the program starts.
     pub entry: u32,
-    /// The pairs of its heap.
+    /// The fixed pairs of the program's heap, encoded as a `Snapshot` has them.
     pub pairs: Vec<u8>,
-    /// The atoms of its heap.
+    /// The names of the atoms in the program's heap.
     pub names: Vec<String>,
-    /// The text calls the first of these as `Host::__call0`, and so on.
+    /// The kinds of method call in the text, which calls `shapes[0]` as `Host::__call0`, and so on.
     pub shapes: Vec<CallShape>,
 }
 
-/// What some calls of a method have in common. rustc optimises one function for all of them, and then inlines that.
+/// What several calls of a host's method have in common. The macro writes one function for all the calls of a shape,
+/// which rustc optimises once and then inlines.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct CallShape {
     /// The method's name in Rust.
     pub method: String,
-    /// Those that are `None` are the parameters of the shape's function.
+    /// For each argument, its value if it is a constant integer. The other arguments are passed to the shape's
+    /// function.
     pub arguments: Vec<Option<IntegerLiteral>>,
     /// What is done with the result.
     pub usage: Usage,
@@ -47,13 +65,13 @@ pub struct CallShape {
 /// A constant that spells an integer.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct IntegerLiteral {
-    /// For a parameter of an integer type.
+    /// The value to pass for a parameter of an integer type.
     pub integer: i128,
-    /// The bits of its atom, for a parameter of any other type.
+    /// The bits of the constant's atom, for a parameter of any other type.
     pub atom: u32,
 }
 
-/// The error says why the program cannot be native.
+/// Writes `translation` as Rust. The error says why the program cannot be native.
 pub(super) fn native_code(translation: &Translation) -> Result<NativeCode, String> {
     let (program, size) = (&translation.program, translation.program.size());
     if size > MAX_OPERATIONS {
@@ -81,7 +99,7 @@ struct Writer<'a> {
     layout: &'a Layout,
     /// The segment that is being written.
     current: Rank,
-    /// Each with its number.
+    /// The shapes of the method calls so far, each with the number in its function's name.
     shapes: rustc_hash::FxHashMap<CallShape, usize>,
     text: String,
 }
@@ -103,12 +121,12 @@ fn variable(variable: Variable) -> Rust {
     Rust(Operand::Variable(variable))
 }
 
-/// For a constant that is no integer.
+/// Writes a constant as it is. One that may spell an integer must go through `Writer::operand` instead.
 fn constant(constant: Ref) -> Rust {
     Rust(Operand::Constant(constant))
 }
 
-/// Each item with a comma after it.
+/// Joins `items` with a comma after each, so that a single item in parentheses is a tuple too.
 fn list<T: Display>(items: impl IntoIterator<Item = T>) -> String {
     let mut text = String::new();
     for item in items {
@@ -117,7 +135,8 @@ fn list<T: Display>(items: impl IntoIterator<Item = T>) -> String {
     text
 }
 
-/// `is_atom` is called by its path, since rust-analyzer can fail to find it as a method in this code.
+/// Writes `test` as a Rust expression. `is_atom` is called by its path, since rust-analyzer can fail to find it as a
+/// method in this code.
 fn condition(test: Test<Rust>) -> String {
     let is_a_symbol = |Rust(operand)| matches!(operand, Operand::Constant(atom) if atom.is_symbol());
     match test {
@@ -132,7 +151,8 @@ fn condition(test: Test<Rust>) -> String {
 }
 
 impl Writer<'_> {
-    /// A program that calls methods keeps its small integers in their references.
+    /// Returns the reference that `constant` has at run time. It differs only in a program that calls methods, which
+    /// keeps each small integer in its reference and not as a name.
     fn in_the_snapshot(&self, constant: Ref) -> Ref {
         let Translation { constants, methods, .. } = self.translation;
         constants.spelled_integer(constant).filter(|_| !methods.is_empty()).and_then(Ref::small).unwrap_or(constant)
@@ -194,7 +214,7 @@ impl Writer<'_> {
         Ok(())
     }
 
-    /// A segment and those that it dominates. This recurses, but a part has only so many segments.
+    /// Writes a segment and those that it dominates. This recurses, but the size of a part bounds the depth.
     fn tree(&mut self, rank: Rank) -> fmt::Result {
         let placement = &self.layout.placements[rank];
         if placement.label.is_some() && !placement.may_pause && !self.is_returned_to(placement.segment) {
@@ -209,7 +229,8 @@ impl Writer<'_> {
         })
     }
 
-    /// What `write` writes, and then `followers`. Each of those comes after a block, which is left to reach it.
+    /// Calls `write`, and then writes `followers`. Each follower comes after a labelled block that encloses what
+    /// precedes it, and is reached by a `break` out of that block.
     fn before(&mut self, followers: &[Rank], write: impl FnOnce(&mut Self) -> fmt::Result) -> fmt::Result {
         for rank in followers.iter().rev() {
             writeln!(self.text, "'before{}: {{", rank.raw())?;
@@ -242,14 +263,14 @@ impl Writer<'_> {
         self.node(segment)
     }
 
-    /// The most that a path makes, from this node to the end of its segment.
+    /// The most pairs that any path makes, from the node `id` to the end of its segment.
     fn pairs(&self, id: NodeId) -> usize {
         let node = &self.segments.nodes[id];
         let later = if let End::Branch(_, a, b) = node.end { self.pairs(a).max(self.pairs(b)) } else { 0 };
         node.steps.iter().map(Step::pairs).sum::<usize>() + later
     }
 
-    /// The most values that such a path leaves on the stack.
+    /// The most values that any path pushes on the stack, from the node `id` to the end of its segment.
     fn pushed(&self, id: NodeId) -> usize {
         let Segments { nodes, .. } = self.segments;
         let of_lists = if nodes[id].steps.iter().any(|step| matches!(step, Step::Extend(..))) { 3 } else { 0 };
@@ -261,7 +282,7 @@ impl Writer<'_> {
             }
     }
 
-    /// This recurses, but a segment is only so deep.
+    /// Writes a node and its branches. This recurses, but the nesting of a segment is bounded.
     fn node(&mut self, id: NodeId) -> fmt::Result {
         let Segments { nodes, functions, .. } = self.segments;
         for &step in &nodes[id].steps {
@@ -299,6 +320,7 @@ impl Writer<'_> {
         }
     }
 
+    /// Writes the return of `result` to the segment whose label is on top of the stack.
     fn give(&mut self, result: impl Display) -> fmt::Result {
         writeln!(self.text, "r0 = {result}; at = run.pop_label(); continue 'next;")
     }

@@ -1,4 +1,14 @@
-//! From functions and blocks to one run of instructions.
+//! The assembler, which lays out the nested blocks of every function as one sequence of instructions.
+//!
+//! ```text
+//! f(v0):  v1 = if v0 is an atom then nil else v0;  v2 = cons v1 v0;  v2
+//!
+//! 2: IfAtom  slot 0, otherwise go to 5       5: Move    slot 1 ← slot 0
+//! 3: Load    slot 1 ← nil                    6: Cons    slot 2 ← slots 1 and 0
+//! 4: Jump    6                               7: Return  slot 2
+//! ```
+//!
+//! It keeps a stack of [`Task`]s in place of recursing, since the user's program decides how deep blocks nest.
 
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
@@ -11,29 +21,32 @@ use crate::engines::lists::form::{
 use crate::engines::lists::heap::Ref;
 use crate::vectors::{CollectVec, PushAll};
 
-/// A call is one step, which pays for this many operations. A longer path is charged again after each so many.
+/// How many operations one step of fuel pays for. A call costs a step, and a path longer than this gets a `Charge` each
+/// time it has run this many more, so that fuel bounds time. A lower value would mean more `Charge`s to run.
 const OPERATIONS_A_STEP: u32 = 256;
 
-/// A block from one of its operations on.
+/// The part of a block that is still to be assembled.
 #[derive(Clone, Copy)]
 struct Rest {
     block: BlockId,
     next_operation: usize,
     /// The slot that the next operation defines.
     height: Slot,
-    /// Where the result goes, unless it is returned.
+    /// The slot for the block's result, or `None` if the function returns that result.
     into: Option<Slot>,
 }
 
 enum Task {
     Assemble(Rest),
-    /// The first branch has ended. `test` skips it, after so many unpaid operations.
+    /// The first branch of an `if` has ended, and the second is next. `test` is the address of the test that jumps to
+    /// it, and `unpaid` is the value of `Assembler::unpaid` at that test.
     Otherwise {
         test: usize,
         unpaid: u32,
         branch: Rest,
     },
-    /// Both branches have ended. `jump` skips the second, after so many unpaid operations.
+    /// Both branches have ended. `jump` is the address of the jump at the end of the first, and `unpaid` is the value
+    /// of `Assembler::unpaid` at that jump.
     Join {
         jump: usize,
         unpaid: u32,
@@ -43,11 +56,11 @@ enum Task {
 struct Assembler {
     purpose: Purpose,
     instructions: Vec<Instruction>,
-    /// The address of the `Close` for each form that expects a list, and for none.
+    /// The address of the `Close` for each form that expects a list. Under `None` is the `Close` that checks nothing.
     closes: FxHashMap<Option<Ref>, Address>,
     tasks: Vec<Task>,
     frame_size: Slot,
-    /// The most operations that any path to here has run since it last paid.
+    /// The most operations that any path to the next instruction has run since it last spent fuel.
     unpaid: u32,
 }
 
@@ -74,7 +87,8 @@ impl Assembler {
         self.instructions.len() as Address
     }
 
-    /// They come first, so that one comparison tells whether a return address is theirs.
+    /// Emits each `Close` that the program may need. They come before `Halt`, so that one comparison shows whether a
+    /// return address is a `Close`.
     fn closes(&mut self, program: &Program) {
         let blocks = program.functions.iter().flat_map(|function| &function.blocks);
         let checks_after_calls = blocks.flat_map(|block| {
@@ -149,7 +163,7 @@ impl Assembler {
             self.frame_size = self.frame_size.max(height + LINK + 2 * INLINE as Slot);
             let defined = Variable::new(height as usize);
             let is_result = n + 1 == block.operations.len() && block.result == Operand::Variable(defined);
-            // Nothing jumps to this operation, so it may join the one before.
+            // Nothing jumps to this operation, so it may be fused with the instruction just emitted.
             let may_fuse = n > rest.next_operation;
             match *operation {
                 Operation::Split { list, of_nil, form } => {
@@ -266,7 +280,8 @@ impl Assembler {
         self.instructions.push(Instruction::Call(height, call));
     }
 
-    /// The arguments beyond the inline ones go straight to their slots, unless another is still to be read from there.
+    /// Emits a tail call, whose arguments overwrite the current frame. An argument beyond the inline ones goes straight
+    /// to its slot, unless another argument is still to be read from that slot: then it is staged above the frame.
     fn tail_call(&mut self, function: FunctionId, operands: &[Operand], height: Slot) {
         let (count, staging) = (operands.len() as Slot, height.max(operands.len() as Slot));
         let mut call = self.inline_arguments(function, operands, staging);
@@ -299,7 +314,8 @@ impl Assembler {
         self.instructions.push(Instruction::TailCall(call));
     }
 
-    /// Constants among them are loaded into the slots from `scratch` on.
+    /// Builds a [`Call`] with the first [`INLINE`] operands, loading any constants into the slots from `scratch` on.
+    /// Its `target` is the function's number, until [`assemble`] replaces that with an address.
     fn inline_arguments(&mut self, function: FunctionId, operands: &[Operand], scratch: Slot) -> Call {
         self.count_operations(operands.len().saturating_sub(INLINE));
         self.frame_size = self.frame_size.max(scratch + (operands.len() + INLINE) as Slot);
@@ -313,7 +329,8 @@ impl Assembler {
     fn tail_cons(&mut self, found: &TailCons, mut height: Slot) {
         self.count_operations(found.other_pairs.len() + found.heads.len());
         for &(variable, halves) in &found.other_pairs {
-            // The collector looks at the slots of the call and of the pairs that are not made here.
+            // The slots of the call's result and of the pairs that `Extend` will make are skipped, but the collector
+            // reads them, so they are cleared.
             for slot in height..variable.raw() {
                 self.put(slot, Operand::NIL);
             }

@@ -1,10 +1,18 @@
-//! Joining instructions that run one after the other. The joint one takes the place of the first, and jumps past the
-//! others, which stay for whatever else leads to them.
+//! A peephole pass that joins instructions which run one after the other, so that the machine dispatches less often.
+//!
+//! ```text
+//! 2: IfAtom  slot 0, otherwise go to 4      becomes     2: IfAtomElseSplit  slot 0, otherwise split and go to 5
+//! 3: Return  slot 0                                     3: Return           slot 0
+//! 4: Split   slot 0                                     4: Split            slot 0
+//! ```
+//!
+//! The joined instruction takes the place of the first, and jumps past the others. Those stay for whatever else leads
+//! to them, so no address changes.
 
 use super::{Address, AfterExtend, CASES, Code, Instruction, Slot, Table, case};
 use crate::engines::lists::heap::Ref;
 
-/// A shorter chain of tests is quicker than a table.
+/// The fewest tests that are replaced by a jump table. A shorter chain of tests is quicker than a table.
 const SHORTEST_SWITCH: usize = 3;
 
 pub(super) fn fuse(code: &mut Code) {
@@ -37,7 +45,8 @@ fn make_switches(code: &mut Code) {
     }
 }
 
-/// The table for a first case and the tests of `value` from `rest` on, if they are enough and in no table yet.
+/// Builds the jump table for `first_case` and the chain of tests of `value` that starts at `rest`. The chain ends at a
+/// test that an earlier chain has taken. Returns `None` if it is too short, or the first atom has no case.
 fn table_for(
     instructions: &[Instruction],
     value: Slot,
@@ -64,7 +73,7 @@ fn table_for(
     })
 }
 
-/// A test whose second branch starts by splitting what it has tested.
+/// Joins a test with the split of the tested value at the start of its `otherwise` branch.
 fn test_and_split(instructions: &[Instruction], at: usize) -> Option<Instruction> {
     let (Instruction::IfAtom { value, otherwise } | Instruction::IfIs { value, otherwise, .. }) = instructions[at]
     else {
@@ -84,7 +93,8 @@ fn test_and_split(instructions: &[Instruction], at: usize) -> Option<Instruction
     }
 }
 
-/// An `Extend` by the head of a list, after which the function starts again on its tail and comes straight back.
+/// Recognises a loop that copies a list: an `Extend` by the list's head, then a tail call on its tail, with the other
+/// arguments unchanged, that leads straight back to the `Extend`.
 fn copying_loop(instructions: &[Instruction], at: usize) -> Option<Instruction> {
     let [Instruction::Extend { head, close, live_slots, .. }, Instruction::TailCall(call), ..] = instructions[at..]
     else {
@@ -103,7 +113,8 @@ fn copying_loop(instructions: &[Instruction], at: usize) -> Option<Instruction> 
     is_a_copy.then_some(Instruction::Extend { head, close, live_slots, then })
 }
 
-/// A tail call of a function that starts by testing and splitting an argument. An `Extend` has joined its own already.
+/// Joins a tail call with the test and split of an argument that its function starts with. A tail call that follows an
+/// `Extend` is left alone, because the `Extend` runs it without a dispatch.
 fn loop_over_a_list(instructions: &[Instruction], at: usize) -> Option<Instruction> {
     let [before, Instruction::TailCall(call)] = *instructions[..=at].last_chunk()? else { return None };
     let (Instruction::IfAtomElseSplit { split, .. } | Instruction::IfNilElseSplit { split, .. }) =

@@ -1,15 +1,17 @@
-//! The instructions of the register machine, and how a [`Program`] is laid out as them.
-//!
-//! A function's variables are the slots of its frame. The slots below the one being defined are always initialised,
-//! so they are exactly what the collector must see, and a callee's frame can start right above them.
+//! The instructions of the register machine, and the compiler from a [`Program`] to them. `assemble` lays each function
+//! out as instructions, and `fuse` then joins common sequences into single instructions.
 //!
 //! ```text
 //! f0(v0):  v1, v2 = split v0;  if v1 is cons then v0 else f0(v2)
 //!
-//! 1: SplitIfIs  slots 1 and 2 ← slot 0; unless slot 1 is cons, go to 3
-//! 2: Return     slot 0
-//! 3: TailCall   1 with slot 2
+//! 2: SplitIfIs  slots 1 and 2 ← the halves of slot 0; unless slot 1 is cons, go to 4
+//! 3: Return     slot 0
+//! 4: TailCall   address 2, with slot 2 as the argument
 //! ```
+//!
+//! Variable `vN` of a function is slot N of its frame. The slots below the one being defined are always initialised, so
+//! they are exactly what the collector must see, and a callee's frame can start right above them. An instruction that
+//! can fail holds the source `form` that its error will name.
 
 mod assemble;
 mod fuse;
@@ -25,9 +27,10 @@ use crate::error::Result;
 pub(super) type Slot = u32;
 pub(super) type Address = u32;
 
-/// How many arguments a call carries in its instruction. Calls with more move the others first.
+/// How many arguments a call instruction names itself. Earlier instructions put any further ones in place.
 pub(super) const INLINE: usize = 4;
-/// The slots under a frame: the distance to the caller's frame, and the return address.
+/// The size of a frame's *link*, which lies under its slot 0: the distance to the caller's frame, and the return
+/// address.
 pub(super) const LINK: Slot = 2;
 
 /// Puts the head of `list` in `into`, and its tail in the next slot.
@@ -43,29 +46,31 @@ pub(super) struct Split {
 pub(super) struct Call {
     pub target: Address,
     pub arguments: [Slot; INLINE],
-    /// Whether it has more than two, since most have not.
+    /// Whether the call has more than two arguments. Most calls have not, and copy only two slots.
     pub is_wide: bool,
 }
 
-/// A loop that only copies a list, as `append` does, goes on without leaving its `Extend`. The rest of that list is in
-/// the slot after the head.
+/// What an `Extend` does after adding its item. A loop that only copies a list, as `append` does, runs entirely inside
+/// its `Extend`. The rest of the list to copy is in the slot after `head`.
 #[derive(Clone, Copy)]
 pub(super) enum AfterExtend {
     Nothing,
     CopyAll,
-    /// Up to an item that is this atom.
+    /// Copies items up to, but not including, the first that is this atom.
     CopyUntil(Ref),
 }
 
-/// What a traced program tells its language.
+/// What code that was compiled for tracing reports to its language. A call is reported with its first argument, and a
+/// return with its result.
 #[derive(Clone, Copy)]
 pub(crate) enum Event {
-    /// With its first argument.
     Call,
     TailCall,
     Return,
 }
 
+/// A test falls through to the next instruction if it holds, and jumps to `otherwise` if not.
+///
 /// PERF: With a size that is a power of two, finding the next instruction is one shift.
 #[derive(Clone, Copy)]
 #[repr(align(32))]
@@ -85,12 +90,12 @@ pub(super) enum Instruction {
         atom: Ref,
         otherwise: Address,
     },
-    /// A split, then a whole chain of those tests at once, by one of [`Code::tables`].
+    /// A split, then a [`Switch`](Self::Switch) on the head.
     SplitSwitch {
         split: Split,
         table: u32,
     },
-    /// Such a chain alone.
+    /// Does a whole chain of `IfIs` tests of `value` at once, by jumping through one of [`Code::tables`].
     Switch {
         value: Slot,
         table: u32,
@@ -112,21 +117,23 @@ pub(super) enum Instruction {
         head: Slot,
         tail: Slot,
     },
-    /// The same, after [`ExpectList`](Self::ExpectList) on the tail.
+    /// [`ExpectList`](Self::ExpectList) on `tail`, then [`Cons`](Self::Cons).
     ConsOntoList {
         into: Slot,
         head: Slot,
         tail: Slot,
         form: Ref,
     },
-    /// Adds `head` to the list that this call will return, whose tail is left open. See [`tail_cons`].
+    /// Adds `head` to the open list that the current call will return (see [`tail_cons`]), and makes the call return to
+    /// the `Close` at `close`. If the heap is full, the collector keeps the frame's first `live_slots` slots.
     Extend {
         head: Slot,
         close: Address,
         live_slots: Slot,
         then: AfterExtend,
     },
-    /// Where a call returns to after an `Extend`: its result becomes the open tail. With a form, that must be a list.
+    /// Where a call returns to after an `Extend`: its result becomes the tail of the open list. If there is a `form`,
+    /// the result must be a list.
     Close {
         form: Option<Ref>,
     },
@@ -135,7 +142,7 @@ pub(super) enum Instruction {
         atom: Ref,
         otherwise: Address,
     },
-    /// The same, but in place of the jump it does the `SplitSwitch` that is there.
+    /// An `IfIs` on `split.list` that, in place of jumping to a `SplitSwitch`, does that instruction's work itself.
     IfIsElseSwitch {
         atom: Ref,
         split: Split,
@@ -150,12 +157,12 @@ pub(super) enum Instruction {
         value: Slot,
         otherwise: Address,
     },
-    /// Goes on if `list` is an atom. A pair is split before the jump.
+    /// Falls through if `split.list` is an atom. Otherwise splits it, and jumps.
     IfAtomElseSplit {
         split: Split,
         otherwise: Address,
     },
-    /// The same, if `list` is the empty list.
+    /// Falls through if `split.list` is the empty list. Otherwise splits it, and jumps.
     IfNilElseSplit {
         split: Split,
         otherwise: Address,
@@ -167,13 +174,14 @@ pub(super) enum Instruction {
         otherwise: Address,
     },
     Jump(Address),
-    /// With the slot for the result.
+    /// A call whose result goes in this slot. Until it returns, the callee's link starts there.
     Call(Slot, Call),
     TailCall(Call),
-    /// One whose function starts by splitting the argument in this slot, unless that is an atom.
+    /// A tail call of a function that starts with `IfAtomElseSplit` or `IfNilElseSplit` on the argument that is passed
+    /// from this slot. If that argument is a pair, the call does the split too.
     TailCallToSplit(Slot, Call),
     Return(Slot),
-    /// Its arguments are in the slots from `into` on.
+    /// Stops the machine so that the language can run `name` on the `arguments` values in the slots from `into` on.
     Primitive {
         into: Slot,
         name: Ref,
@@ -186,32 +194,33 @@ pub(super) enum Instruction {
         form: Ref,
     },
     Report(Event, Slot),
-    /// Spends a step.
+    /// Spends one step of fuel, on a long path that makes no call.
     Charge,
     Halt,
 }
 
-/// Where to go for each [`case`].
+/// A jump table: the address to go to for each [`case`].
 type Table = [Address; CASES];
 
-/// Enough for the atoms that mean something to a language, which have the first numbers.
+/// The length of a jump table. It covers the atoms with the lowest numbers, which are those built into a language. A
+/// test for any other atom stays an `IfIs`.
 const CASES: usize = 64;
 
-/// The number of one of the first atoms. Every other value has the last case.
+/// The index of `value` in a jump table: its number if it is one of the first atoms, and otherwise the last index.
 #[inline(always)]
 pub(super) fn case(value: Ref) -> usize {
     value.rank().min(CASES - 1)
 }
 
 pub(crate) struct Code {
-    /// First is each `Close`, then `Halt`, and then the functions.
+    /// All the `Close` instructions, then `Halt`, and then the functions.
     pub(super) instructions: Vec<Instruction>,
     pub(super) tables: Vec<Table>,
     /// Where the entry function returns to.
     pub(super) halt: Address,
     pub(super) entry: FunctionId,
     pub(super) starts: IndexVec<FunctionId, Address>,
-    /// No function touches a slot beyond this.
+    /// An upper bound on the slots of a frame, scratch slots included. No function touches a slot beyond it.
     pub(super) frame_size: usize,
 }
 
@@ -223,7 +232,7 @@ pub(crate) enum Purpose {
 }
 
 impl Code {
-    /// `memory` holds it.
+    /// Compiles `program`, and counts the size of the code against `memory`.
     pub fn new(program: &Program, purpose: Purpose, memory: &mut Budget) -> Result<Self> {
         let mut code = assemble::assemble(program, purpose);
         fuse::fuse(&mut code);

@@ -1,4 +1,4 @@
-//! The heap as a machine sees it while it runs.
+//! The heap as the register machine sees it while it runs instructions, and comparison by structure.
 
 use super::{Heap, Ref};
 use crate::values::dag::Classes;
@@ -6,12 +6,13 @@ use crate::values::dag::Classes;
 /// The outcome of comparing two values by structure.
 pub(crate) struct Comparison {
     pub are_equal: bool,
-    /// How many pairs it took to tell.
+    /// How many pairs were compared, which the caller pays for in fuel.
     pub pairs: usize,
 }
 
 impl Heap {
-    /// Where new pairs must end: after `wanted` more even if the heap is full, and else after at least one.
+    /// Returns the index that `top` may reach before the machine must stop, and lengthens the vector to match. That
+    /// leaves room for `wanted` pairs even if the heap is full, and for at least one if it is not.
     #[inline(always)]
     pub(super) fn end_of_room(&mut self, wanted: usize) -> usize {
         while self.pairs.len() <= self.top + wanted {
@@ -52,7 +53,7 @@ impl Cells<'_> {
         self.all.get(value.0 as usize).copied()
     }
 
-    /// `None` if there is no room.
+    /// Makes a pair, or returns `None` if there is no room.
     #[inline(always)]
     pub fn cons(&mut self, head: Ref, tail: Ref) -> Option<Ref> {
         *self.all.get_mut(self.top)? = [head, tail];
@@ -60,7 +61,7 @@ impl Cells<'_> {
         Some(Ref(self.top as u32 - 1))
     }
 
-    /// Finishes a pair that a loop has made, and that nothing has looked at yet.
+    /// Fills in the tail of an open list's last pair, which the program has not seen yet.
     #[inline(always)]
     pub fn set_tail(&mut self, pair: Ref, tail: Ref) {
         self.all[pair.0 as usize][1] = tail;
@@ -72,9 +73,10 @@ impl Cells<'_> {
     }
 }
 
-/// Compares by structure, in time about linear in the pairs of the two, whatever they share.
+/// Compares `a` and `b` by structure, in time about linear in their distinct pairs, however much they share. Pairs that
+/// have been compared are merged in a union-find structure, and are not compared again.
 pub(super) fn compare(all: &[[Ref; 2]], a: Ref, b: Ref) -> Comparison {
-    /// Small comparisons are quicker without a record of what has been compared.
+    /// How many pairs are compared before the union-find is used. Small comparisons are quicker without it.
     const UNRECORDED: usize = 1 << 12;
     let (mut classes, mut pending, mut pairs) = (Classes::default(), Vec::new(), 0);
     let (split, mut next) = (|value: Ref| all.get(value.0 as usize).copied(), Some((a, b)));

@@ -1,8 +1,9 @@
-//! Symbols that spell integers, kept as integers: for native code that calls the methods of a host.
+//! Symbols that spell integers, kept as integers. Lisp has no numbers, but native code that calls the methods of a
+//! *host* (a Rust value of the user's) passes integers to and fro, and would otherwise print and parse each one.
 //!
-//! A *small* integer is part of its [`Ref`], and takes no memory. A *wide* one has a slot in a table, which the collector
-//! sweeps. Each integer has one `Ref` at a time, so `EQ` is still a comparison of references. Only the spelling that Rust
-//! prints counts: `7` is an integer, where `07` and `+7` are other symbols.
+//! A *small* integer is part of its [`Ref`], and takes no memory. A *wide* one has a slot in a table, which the
+//! collector sweeps. Each integer has one `Ref` at a time, so `EQ` is still a comparison of references. Only the
+//! spelling that Rust prints counts: `7` is an integer, whereas `07` and `+7` are ordinary symbols.
 
 use rustc_hash::FxHashMap;
 
@@ -13,20 +14,23 @@ use crate::vectors::PushAll;
 
 /// The number of the first wide integer's atom. Names and the labels of native code have lower numbers.
 const FIRST_WIDE: u32 = 1 << 30;
+/// How many atom numbers are set aside for wide integers. A run that needs more at once is out of memory.
 const MOST_WIDE: u32 = 1 << 28;
-/// The small integers are those from minus this up to, but not including, this.
+/// The small integers are `-SMALL_BOUND..SMALL_BOUND`. Their atom numbers follow those of the wide integers.
 const SMALL_BOUND: i32 = 1 << 28;
 const ZERO: Ref = Ref::atom(FIRST_WIDE + MOST_WIDE + SMALL_BOUND as u32);
-/// A slot, its entry in the map, and the room that both keep for growing.
+/// The memory counted for a wide integer: its slot and its entry in the map, doubled for the spare capacity of both.
 const WIDE_BYTES: usize = 2 * (size_of::<Slot>() + size_of::<(i128, Ref)>());
-/// So many wide integers may be made between two collections, at least.
+/// At least this many wide integers may be made between two collections. More would mean fewer collections, and more
+/// dead slots.
 const LEAST_ROOM: usize = if cfg!(feature = "tiny-heap") { 2 } else { 1 << 10 };
 
 impl Ref {
-    /// An atom that is none of a program's. It stands for a value that is only compared with those.
+    /// An atom that occurs in no program. It stands in for a method's result that is only compared with the program's
+    /// atoms, and is equal to none of them.
     pub(crate) const STRANGER: Self = Self::atom(FIRST_WIDE - 1);
 
-    /// `None` if `integer` is wide.
+    /// The atom of a small integer, or `None` if `integer` is wide.
     #[inline(always)]
     pub(crate) fn small(integer: i128) -> Option<Self> {
         let is_small = (-i128::from(SMALL_BOUND)..i128::from(SMALL_BOUND)).contains(&integer);
@@ -39,6 +43,7 @@ impl Ref {
         (-SMALL_BOUND..SMALL_BOUND).contains(&integer).then_some(integer)
     }
 
+    /// The index of this atom in the table of wide integers, if it has a slot there.
     #[inline(always)]
     fn slot(self) -> Option<usize> {
         Some(self.0.wrapping_sub(Self::atom(FIRST_WIDE).0)).filter(|&slot| slot < MOST_WIDE).map(|slot| slot as usize)
@@ -62,9 +67,11 @@ struct Slot {
 pub(super) struct WideIntegers {
     slots: Vec<Slot>,
     free: Vec<u32>,
-    /// It also has the integers of the program and of its arguments. Fixed pairs refer to those, so they are names.
+    /// The atom of each wide integer. One that the program or its arguments spell is an ordinary name with no slot,
+    /// because fixed pairs refer to it and the collector does not look at those.
     atoms: FxHashMap<i128, Ref>,
-    /// How many integers the last collection has paid for, beyond [`LEAST_ROOM`], and how many have been made since.
+    /// How many integers may be made, beyond [`LEAST_ROOM`], before the next collection. It grows with the work of the
+    /// last collection. `made` counts the integers made since then.
     room: usize,
     made: usize,
 }
@@ -82,7 +89,7 @@ impl WideIntegers {
         }
     }
 
-    /// Frees the slots that have not been kept, in a collection that has visited so many values.
+    /// Frees the slots that have not been kept. `visited` is the work of this collection, which sets the next `room`.
     pub fn sweep(&mut self, visited: usize) {
         let Self { slots, free, atoms, .. } = self;
         atoms.retain(|_, atom| {
@@ -93,7 +100,7 @@ impl WideIntegers {
         (self.room, self.made) = (visited.max(self.atoms.capacity() / 4), 0);
     }
 
-    /// Forgets all but the integers among the first so many names.
+    /// Forgets every wide integer, except those that are names with an atom number below `names`.
     pub fn rewind(&mut self, names: usize) {
         let atoms = self.atoms.drain().filter(|(_, atom)| atom.number() < names).collect();
         *self = Self { atoms, ..Self::default() };
@@ -105,7 +112,8 @@ impl Heap {
         self.wide_integers.is_some()
     }
 
-    /// The atom of `integer`, in a heap that keeps integers. The heap may be full afterwards.
+    /// Returns the atom of `integer`, in a heap that keeps integers. After many new wide integers it marks the heap as
+    /// full, so that a collection sweeps them.
     pub fn integer(&mut self, integer: i128) -> Result<Ref> {
         let wide = self.wide_integers.as_mut().expect("this heap keeps integers");
         if let Some(atom) = Ref::small(integer).or_else(|| wide.atoms.get(&integer).copied()) {
@@ -130,7 +138,7 @@ impl Heap {
         Ok(atom)
     }
 
-    /// The atom that a constant of the program would have for `value`, if it is no pair.
+    /// Returns the atom for `value` without adding one to the heap, or `None` for a pair or a name that is not there.
     pub fn existing_atom(&self, value: &Sexp) -> Option<Ref> {
         let small = || self.integer_in(value.as_symbol()?).and_then(Ref::small);
         if value.is_nil() { Some(Ref::NIL) } else { small().or_else(|| self.atom_of(value)) }

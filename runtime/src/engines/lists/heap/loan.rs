@@ -3,10 +3,11 @@
 use super::cells::{Comparison, compare};
 use super::{Heap, Ref};
 
-/// A heap whose pairs have been moved out of it, so that their address and their count can stay in registers. Unlike
-/// [`Cells`](super::Cells), it can put them back for a moment, when a method's argument or result needs the whole heap.
+/// A heap whose vector of pairs has been moved out of it, so that the pairs' address and count can stay in registers.
+/// Unlike [`Cells`](super::Cells), a loan can put the pairs back for a moment, when converting the argument or the
+/// result of a host's method needs the whole heap. Dropping the loan puts them back for good.
 ///
-/// PERF: Every method is inlined, and gives no other function the address of the loan.
+/// PERF: Every method is inlined, and passes the address of the loan to no other function.
 pub(crate) struct Loan<'a> {
     pairs: Vec<[Ref; 2]>,
     top: usize,
@@ -23,7 +24,7 @@ impl Drop for Loan<'_> {
 }
 
 impl<'a> Loan<'a> {
-    /// It has room for `wanted` pairs even if the heap is full.
+    /// Borrows the pairs of `heap`. The loan has room for `wanted` pairs even if the heap is full.
     #[inline(always)]
     pub fn of(heap: &'a mut Heap, wanted: usize) -> Self {
         let mut loan = Self { pairs: Vec::new(), top: 0, end: heap.end_of_room(wanted), heap };
@@ -37,7 +38,8 @@ impl<'a> Loan<'a> {
         std::mem::swap(&mut self.top, &mut self.heap.top);
     }
 
-    /// Lets `work` use the whole heap, but not collect it. Afterwards `wanted` more pairs can be made, room or no room.
+    /// Lets `work` use the whole heap, but not collect it. Afterwards `wanted` more pairs can be made, even if
+    /// `has_room` says that the heap is full.
     #[inline(always)]
     pub fn with_heap<T>(&mut self, wanted: usize, work: impl FnOnce(&mut Heap) -> T) -> T {
         #[cold]
@@ -63,7 +65,7 @@ impl<'a> Loan<'a> {
         self.top + pairs <= self.end
     }
 
-    /// The caller has seen to the room.
+    /// Makes a pair. The caller must have made sure that there is room for it.
     #[inline(always)]
     pub fn cons(&mut self, head: Ref, tail: Ref) -> Ref {
         self.pairs[self.top] = [head, tail];
@@ -71,7 +73,7 @@ impl<'a> Loan<'a> {
         Ref(self.top as u32 - 1)
     }
 
-    /// Finishes a pair that a loop has made, and that nothing has looked at yet.
+    /// Fills in the tail of an open list's last pair, which the program has not seen yet.
     #[inline(always)]
     pub fn set_tail(&mut self, pair: Ref, tail: Ref) {
         self.pairs[pair.0 as usize][1] = tail;

@@ -1,7 +1,14 @@
-//! The heap of the S-expression languages: pairs of 32-bit references under a copying collector.
+//! The heap of the S-expression languages: pairs of 32-bit references in one vector, under a copying collector.
 //!
-//! What is imported stays where it is, so code may refer to it freely. Those *fixed* pairs never change, so they
-//! cannot refer to later ones, and the collector need not look at them.
+//! ```text
+//! | fixed pairs | moving pairs | room for more |
+//! 0             originals.len() top            pairs.len()
+//! ```
+//!
+//! A program and its input are *imported* before a run, as *fixed* pairs. Those stay where they are, so code may hold
+//! references to them. They never change, so they cannot refer to later pairs, and the collector need not look at them.
+//! The pairs that a run makes are *moving*: a collection copies the live ones aside, and then back behind the fixed
+//! ones. The heap never collects by itself. A machine sees that it is full, and passes its roots to [`Heap::collect`].
 
 mod cells;
 mod integers;
@@ -28,16 +35,17 @@ use crate::values::sexp::Sexp;
 use crate::values::sexp::print::{Datum, Parts, Printed, Spelling};
 use crate::vectors::{MapBoth, PushAll};
 
-/// A pair's place in the heap or, with the top bit set, an atom's number. So one bounds check tells them apart.
+/// A value in a heap: a pair's index or, with the top bit set, an atom's number. So one bounds check tells them apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Ref(u32);
 
 const ATOM: u32 = 1 << 31;
 const PAIR_BYTES: usize = size_of::<[Ref; 2]>();
 const FIXED_PAIR_BYTES: usize = PAIR_BYTES + size_of::<Sexp>();
-/// The least room between collections, in pairs: small enough to stay in the cache.
+/// The least room between collections, in pairs, unless the memory limit leaves less. It is small enough to stay in the
+/// cache.
 const NURSERY: usize = if cfg!(feature = "tiny-heap") { 4 } else { 1 << 15 };
-/// The room that stays when a heap is rewound, for the next run.
+/// The room, in pairs, that stays allocated when a heap is rewound. The next run reuses it, and any more is freed.
 const KEPT_PAIRS: usize = 1 << 16;
 
 impl Ref {
@@ -66,31 +74,31 @@ impl Ref {
         self.0 == other.0
     }
 
-    /// Whether it is no pair.
+    /// Whether the value is an atom, which is anything but a pair.
     #[inline(always)]
     pub const fn is_atom(self) -> bool {
         self.0 & ATOM != 0
     }
 
-    /// Whether it is an atom other than the empty list.
+    /// Whether the value is an atom other than the empty list.
     #[inline(always)]
     pub const fn is_symbol(self) -> bool {
         self.0 > Self::NIL.0
     }
 
-    /// The number of an atom. For a pair it is more than any atom's.
+    /// The number of an atom. For a pair, the result is greater than any atom's number.
     pub(crate) const fn rank(self) -> usize {
         (self.0 ^ ATOM) as usize
     }
 
-    /// The number of an atom, or the place of a pair.
+    /// The number of an atom, or the index of a pair.
     #[inline(always)]
     pub(crate) const fn number(self) -> usize {
         (self.0 & !ATOM) as usize
     }
 }
 
-/// A symbol as a key that its text finds.
+/// A symbol as the key of a map, which can be looked up by a `&str`.
 #[derive(Clone, PartialEq, Eq)]
 struct Name(Sexp);
 
@@ -106,13 +114,14 @@ impl Hash for Name {
     }
 }
 
+/// How many fixed pairs and atoms a heap had at some moment, for [`Heap::rewind`].
 #[derive(Clone, Copy)]
 pub(crate) struct Mark {
     pairs: usize,
     atoms: usize,
 }
 
-/// The roots of a collection.
+/// The visitor to which a machine passes each root of a collection.
 pub(crate) struct Roots<'a> {
     heap: &'a mut Heap,
     count: usize,
@@ -127,28 +136,28 @@ impl Roots<'_> {
 }
 
 pub(crate) struct Heap {
-    /// Those from `top` on are room for more.
+    /// The fixed pairs, then the moving pairs, and from `top` on room for more.
     pairs: Vec<[Ref; 2]>,
     top: usize,
     /// Where survivors are copied to.
     survivors: Vec<[Ref; 2]>,
-    /// The value of each fixed pair, with the empty list in place of any symbol that has its name.
+    /// Each fixed pair as a `Sexp`. In it, a symbol that is spelled as the empty list is replaced by the empty list.
     originals: Vec<Sexp>,
     /// The number of pairs at which to collect.
     threshold: usize,
     atoms: Vec<Sexp>,
     numbers: FxHashMap<Name, Ref>,
-    /// A heap without them takes every symbol for a name.
+    /// `None` in a heap that does not keep integers, where a symbol such as `12` is a name like any other.
     wide_integers: Option<Box<WideIntegers>>,
     spelling: Spelling,
-    /// They hold the fixed pairs, the survivors of the last collection, and the names that a run has added.
+    /// These three count the memory of the fixed pairs, of the last collection's survivors, and of a run's new atoms.
     fixed_memory: Budget,
     moving_memory: Budget,
     name_memory: Budget,
 }
 
 impl Heap {
-    /// A heap whose atoms are numbered from the empty list through `names`.
+    /// Makes a heap in which atom 0 is the empty list, and `names` get the following numbers in order.
     pub fn new<'a>(spelling: Spelling, names: impl IntoIterator<Item = &'a str>, budget: &Budget) -> Self {
         let mut heap = Self::holding(Store::empty(spelling), budget);
         for name in names {
@@ -176,7 +185,7 @@ impl Heap {
         self.wide_integers.as_ref().and_then(|_| spelled_by(name))
     }
 
-    /// The atom of a symbol that comes while a program runs. A name stays until the heap is rewound.
+    /// Returns the atom of a symbol that turns up while a program runs. A new name stays until the heap is rewound.
     pub fn symbol(&mut self, name: &str) -> Result<Ref> {
         if let Some(integer) = self.integer_in(name) {
             return self.integer(integer);
@@ -199,7 +208,7 @@ impl Heap {
         }
     }
 
-    /// How much has been imported.
+    /// Records how much has been imported, for [`rewind`](Self::rewind).
     pub fn mark(&self) -> Mark {
         Mark { pairs: self.originals.len(), atoms: self.atoms.len() }
     }
@@ -233,7 +242,8 @@ impl Heap {
         value.is_atom() || value.number() < self.originals.len()
     }
 
-    /// An imported value as it was imported. Neither a moving pair has that, nor an atom that is only a machine's mark.
+    /// Returns a fixed value as a `Sexp`. It is `None` for a moving pair, and for an atom with no entry in `atoms`,
+    /// such as a number that a machine uses as a marker.
     pub fn constant(&self, value: Ref) -> Option<Sexp> {
         if value.is_atom() { &self.atoms } else { &self.originals }.get(value.number()).cloned()
     }
@@ -259,7 +269,7 @@ impl Heap {
         Ref(self.top as u32 - 1)
     }
 
-    /// A little at a time, so that a short run does not touch all the room that it may have.
+    /// Adds room to the vector, a little at a time, so that a short run does not touch all the memory that it may use.
     #[cold]
     fn lengthen(&mut self) {
         self.pairs.resize(self.pairs.len() + (self.top / 8).clamp(64, NURSERY.max(64)), [Ref::NIL; 2]);
@@ -284,12 +294,13 @@ impl Heap {
         self.top >= self.threshold
     }
 
-    /// Whether so many more pairs would be too many.
+    /// Whether the heap should be collected before `pairs` more pairs are made.
     pub fn lacks_room_for(&self, pairs: usize) -> bool {
         self.top + pairs > self.threshold
     }
 
-    /// Makes `other` hold `bytes`, at the cost of the room for new pairs if need be.
+    /// Makes the budget `other` hold `bytes`. If the memory limit then no longer covers the room for new pairs, the
+    /// heap is marked as full, and the next collection sets a smaller room.
     pub fn make_way_for(&mut self, other: &mut Budget, bytes: usize) -> Result<()> {
         other.resize(bytes)?;
         let room = self.threshold.saturating_sub(self.originals.len() + self.survivors.len());
@@ -299,7 +310,8 @@ impl Heap {
         Ok(())
     }
 
-    /// Keeps what the roots reach, and updates them. `roots` shows each to [`Roots::keep`], once.
+    /// Frees the moving pairs that no root reaches, and updates the roots. `roots` must pass each root to
+    /// [`Roots::keep`] once. Fails if the memory limit leaves too little room to be worth going on.
     #[cold]
     pub fn collect(&mut self, roots: impl FnOnce(&mut Roots)) -> Result<()> {
         self.survivors.clear();
@@ -327,11 +339,14 @@ impl Heap {
         if room <= work / 16 || self.threshold >= ATOM as usize / 2 {
             return Err(self.moving_memory.out_of_memory());
         }
-        // The room is not held. It may be all that there is, and new names and a host's arguments need their share.
+        // The room is checked but not reserved. It may be all the memory that is left, and new names and a host's
+        // arguments need their share.
         self.moving_memory.resize(live * PAIR_BYTES)?;
         self.moving_memory.afford(room * PAIR_BYTES)
     }
 
+    /// Copies a moving pair to `survivors`, unless it is there already, and returns what `value` is after the
+    /// collection.
     fn evacuate(&mut self, value: Ref) -> Ref {
         if self.is_fixed(value) {
             if let Some(wide) = &mut self.wide_integers {
@@ -347,13 +362,13 @@ impl Heap {
         pair[1]
     }
 
-    /// The value that an imported pair came from.
+    /// The identity of the `Sexp` that a fixed pair was imported from, by which an error finds its place in the source.
     pub fn origin(&self, value: Ref) -> Option<Identity> {
         self.originals.get(value.0 as usize)?.0.identity()
     }
 
-    /// How many different pairs there are in `values`, among the first so many of the heap. They are counted even if `budget`
-    /// cannot pay for it.
+    /// Counts the distinct pairs that `values` reach and whose index is below `among`. The work is charged to `budget`,
+    /// but running out of fuel does not lose the count.
     pub fn count_pairs(&self, values: impl Iterator<Item = Ref>, among: usize, budget: &Budget) -> Result<u64> {
         let (mut seen, mut pending) = (FxHashSet::default(), Vec::new());
         pending.push_all(values);

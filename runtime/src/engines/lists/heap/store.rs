@@ -9,10 +9,10 @@ use crate::values::sexp::Sexp;
 use crate::values::sexp::print::Spelling;
 use crate::vectors::{CollectVec, MapBoth};
 
-/// What has been imported into a heap.
+/// The fixed pairs and the atoms of a heap, which is all that has been imported into it.
 #[derive(Clone)]
 pub(crate) struct Store {
-    /// Those after the originals are room for more.
+    /// The fixed pairs, one for each of `originals`, and then room for more.
     pairs: Vec<[Ref; 2]>,
     originals: Vec<Sexp>,
     atoms: Vec<Sexp>,
@@ -21,18 +21,19 @@ pub(crate) struct Store {
     spelling: Spelling,
 }
 
-/// The same as constant data.
+/// The fixed pairs and the atoms of a heap as constant data, which a macro writes beside native code.
 pub struct Snapshot {
     /// The halves of each pair, as little-endian words. A pair comes after its halves.
     pub pairs: &'static [u8],
-    /// Those of the atoms after the empty list.
+    /// The name of each atom, in order from number 1. Atom 0 is the empty list.
     pub names: &'static [&'static str],
-    /// Whether the heap keeps integers as such. The pairs then refer to no name of a small one.
+    /// Whether symbols that spell integers are kept as integers. If so, `pairs` has each small integer in its
+    /// reference, and not as a name.
     pub keeps_integers: bool,
 }
 
 impl Heap {
-    /// Only what has been imported is kept.
+    /// Turns the heap into a store, which keeps the fixed pairs and the atoms. The moving pairs are lost.
     pub fn put_away(self) -> Store {
         let Self { pairs, originals, atoms, numbers, wide_integers, spelling, .. } = self;
         Store { pairs, originals, atoms, numbers, wide_integers, spelling }
@@ -44,7 +45,7 @@ impl Heap {
         Ok(heap)
     }
 
-    /// The same, of a store that has only atoms.
+    /// Makes a heap of a store that has only atoms. Unlike [`of`](Self::of) it counts no memory, and so cannot fail.
     pub fn holding(store: Store, budget: &Budget) -> Self {
         let Store { pairs, originals, atoms, numbers, wide_integers, spelling } = store;
         let [fixed_memory, moving_memory, name_memory] = [(); 3].map(|()| budget.scope());
@@ -98,7 +99,7 @@ impl Store {
         heap.put_away()
     }
 
-    /// The fixed pairs, each at its place.
+    /// The fixed pairs as `Sexp`s, by their index in the heap.
     pub fn originals(&self) -> &[Sexp] {
         &self.originals
     }
@@ -108,7 +109,8 @@ impl Store {
         spelled_by(self.atoms.get(value.rank())?.as_symbol()?)
     }
 
-    /// The pairs and the names of its [`Snapshot`], with `renumber` applied to each half.
+    /// Returns the `pairs` and the `names` of a [`Snapshot`] of the store, with `renumber` applied to each half of a
+    /// pair.
     pub fn to_snapshot(&self, renumber: impl Fn(Ref) -> Ref) -> (Vec<u8>, Vec<String>) {
         let fixed = &self.pairs[..self.originals.len()];
         let pairs = fixed.as_flattened().iter().flat_map(|&half| renumber(half).to_bits().to_le_bytes()).collect_vec();

@@ -1,4 +1,5 @@
-//! Values into a heap, and out of it.
+//! Copying a `Sexp` into a heap, and out of it. `import`, `add_constant` and `export` are for before and after a run,
+//! and invalidate every moving pair. `copy_in` and `copy_out` leave those intact, and so can be used during a run.
 
 use rustc_hash::FxHashMap;
 
@@ -10,8 +11,8 @@ use crate::values::sexp::Sexp;
 use crate::vectors::{MapBoth, PushAll};
 
 impl Heap {
-    /// Copies `value` in for good, which ends the life of every pair that is not fixed. `check` sees the halves of
-    /// each pair, and `budget` pays for the work.
+    /// Copies `value` in as fixed pairs, which invalidates every moving pair. `check` is called with the halves of each
+    /// pair, and may reject it. `budget` pays for the work.
     pub fn import(&mut self, value: &Sexp, budget: &Budget, check: impl Fn(Ref, Ref) -> Result<()>) -> Result<Ref> {
         (self.top, self.threshold) = (self.originals.len(), 0);
         self.moving_memory.shrink_to(0);
@@ -39,7 +40,7 @@ impl Heap {
         )
     }
 
-    /// Adds a pair of fixed values for good, which ends the life of every pair that is not fixed.
+    /// Adds a fixed pair of two fixed values, which invalidates every moving pair.
     pub fn add_constant(&mut self, [head, tail]: [Ref; 2]) -> Result<Ref> {
         (self.top, self.threshold) = (self.originals.len(), 0);
         self.moving_memory.shrink_to(0);
@@ -48,13 +49,14 @@ impl Heap {
         Ok(self.cons(head, tail))
     }
 
-    /// Copies a value out, keeping its sharing. That ends the life of every pair that is not fixed.
+    /// Copies a value out, keeping its sharing. It overwrites the pairs that it copies, which invalidates every moving
+    /// pair.
     pub fn export(&mut self, value: Ref, budget: &mut Budget) -> Result<Sexp> {
         self.moving_memory.shrink_to(0);
         if self.is_fixed(value) {
             return Ok(self.fixed_value(value));
         }
-        // A pair that has been copied says where among these its copy is.
+        // A pair that has been copied is overwritten with `MOVED` and the index of its copy in this vector.
         let mut copies: Vec<Sexp> = Vec::new();
         let is_copied = |heap: &Self, pair: Ref| heap.pairs[pair.number()][0] == Ref::MOVED;
         let copy_of = |heap: &Self, copies: &[Sexp], value: Ref| match heap.is_fixed(value) {

@@ -1,8 +1,8 @@
 //! The register machine's loop over [`Instruction`]s.
 //!
-//! PERF: The loop is one function, with macros for its steps, so that its state stays in the processor's registers.
-//! Where no frame has more than 256 slots, it sees its frame as an array of that length and a slot as a byte, so the
-//! compiler can drop the bounds checks.
+//! PERF: The loop is one function, with macros for its steps, so that its state stays in the processor's registers. If
+//! no frame has more than 256 slots, the code is *narrow*: the loop then sees its frame as an array of a fixed length
+//! and a slot number as a byte, so the compiler can drop the bounds checks.
 
 use std::cell::Cell;
 
@@ -14,7 +14,8 @@ use crate::engines::lists::heap::{Cells, Heap, Ref};
 use crate::error::Result;
 
 const NARROW_FRAME: usize = 1 << u8::BITS;
-/// What the loop sees beside a frame's slots: its link, and the link and the inline arguments that any call writes.
+/// The stack that the loop sees beside a frame's slots: the frame's link, and the link and inline arguments of a
+/// callee.
 const HEADROOM: usize = 2 * LINK as usize + INLINE;
 
 impl Machine {
@@ -32,6 +33,7 @@ impl Machine {
                 false => self.inner_loop::<false>(code, heap, fuel),
             };
             match stop {
+                // Only the vector of pairs has run out, and lending the heap again lengthens it.
                 Some(Stop::HeapIsFull) if !heap.is_full() => {}
                 Some(Stop::HeapIsFull) => return self.hold(self.stack.len(), heap).map(|()| Stop::HeapIsFull),
                 Some(stop) => return Ok(stop),
@@ -40,7 +42,7 @@ impl Machine {
         }
     }
 
-    /// `None` says that the frame which has just begun may not fit on the stack.
+    /// Runs instructions until the machine must stop. Returns `None` if the stack must grow for the frame just begun.
     #[inline(never)]
     fn inner_loop<const IS_NARROW: bool>(
         &mut self,
@@ -90,7 +92,8 @@ impl Machine {
                     stop_if!(fuel.is_overdrawn(), Some(Stop::OutOfFuel));
                 };
             }
-            /// Without room, the instruction is done again after a collection.
+            /// Makes a pair. If there is no room it stops the machine, and the instruction is run again after a
+            /// collection.
             macro_rules! pair {
                 ($head:expr, $tail:expr, $live_slots:expr) => {{
                     let Some(pair) = heap.cons($head, $tail) else {
@@ -120,7 +123,8 @@ impl Machine {
             macro_rules! jump_unless {
                 ($condition:expr, $target:expr) => {
                     if !$condition {
-                        // Not that it is rare: this keeps it a branch, which the processor can run ahead of.
+                        // The jump is not really rare. Marking it so keeps it a branch, which the processor can predict
+                        // and run ahead of.
                         cold_path();
                         next = $target as usize;
                     }
@@ -154,7 +158,7 @@ impl Machine {
                     spend!(1);
                 }};
             }
-            /// If the argument is a pair, it also does the function's first instruction.
+            /// Makes a tail call and, if the argument in `$list` is a pair, runs the callee's first instruction too.
             macro_rules! tail_call_to_split {
                 ($list:expr, $call:expr) => {{
                     let list = slot!($list);
@@ -177,7 +181,8 @@ impl Machine {
                     slots = &stack[frame..frame + window];
                 }};
             }
-            /// Most splits and conses come right before a call or a return, which then needs no dispatch of its own.
+            /// Runs the next instruction at once if it is a call or a return. Most splits and conses come right before
+            /// one, and this saves its dispatch.
             macro_rules! go_on {
                 () => {
                     let following = &instructions[next];
@@ -235,6 +240,7 @@ impl Machine {
                         }
                     };
                     let return_address = slots[1].replace(Ref::atom(close)).number();
+                    // A frame that already returns to a `Close` has an open list, and the new pairs continue it.
                     match self.open_lists.last_mut() {
                         Some(list) if return_address < code.halt as usize => {
                             heap.set_tail(std::mem::replace(&mut list.last, last), first);
@@ -314,8 +320,8 @@ impl Machine {
     }
 }
 
-/// Copies the items of `rest` after the pair `last`, a step for each, for as long as there are fuel and room. It leaves
-/// in `rest` what it has not copied, and gives the new last pair.
+/// Copies the items of `rest` after the pair `last`, at a step each, until it meets the item `end` or runs out of fuel
+/// or room. It leaves in `rest` what it has not copied, and returns the new last pair.
 #[inline(always)]
 fn copy_onto(mut last: Ref, rest: &Cell<Ref>, end: Option<Ref>, heap: &mut Cells, fuel: &mut Fuel) -> Ref {
     let mut list = rest.get();

@@ -1,8 +1,8 @@
-//! The register machine, whose frames are on a stack of its own. It runs [`instructions`], or the [`native`] code that a
-//! macro has written in their place.
+//! The register machine, which keeps its frames in a vector and not on Rust's stack. It runs [`instructions`], or the
+//! [`native`] code that a macro has written in their place.
 //!
-//! It stops whenever it needs something of its language: fuel, room in the heap, or a primitive. So it can run inside
-//! another evaluator, which has roots of its own.
+//! It returns a [`Stop`] whenever it needs something from the language that drives it: fuel, a collection of the heap,
+//! or the result of a primitive. So it can run inside another evaluator, which has roots of its own in the same heap.
 
 mod instructions;
 mod native;
@@ -14,7 +14,8 @@ use super::native::Native;
 use crate::budget::{Budget, Fuel};
 use crate::error::{Error, Result};
 
-/// A stack that has grown beyond so many slots is not kept for another run.
+/// The largest stack, in slots, that is kept for another run. A larger one is freed, so that one deep run does not tie
+/// up its memory for good.
 const KEPT_STACK: usize = 1 << 12;
 
 pub(crate) enum Executable {
@@ -31,7 +32,7 @@ impl Executable {
     }
 }
 
-/// An operation that the program itself is at fault for. Its language has the words for it.
+/// An error in the running program, at the source `form`. The program's language words the message.
 pub(crate) struct Failure {
     pub fault: Fault,
     pub form: Ref,
@@ -41,19 +42,21 @@ pub(crate) enum Fault {
     NotAPair(Ref),
     NotAList(Ref),
     NotAtoms([Ref; 2]),
+    /// A `Fail` operation, with its reason and the value at fault.
     Other(Reason, Ref),
     /// This method of the host has failed, or could not be called.
     Method(Ref, Error),
 }
 
-/// Why the machine has stopped. After any but the first two it can go on.
+/// Why the machine has stopped. It can be run again after anything but `Done` and `Failed`.
 pub(crate) enum Stop {
     Done(Ref),
     Failed(Failure),
     OutOfFuel,
-    /// It must be collected, with the roots of [`Machine::show_roots`].
+    /// The heap must be collected, with the roots of [`Machine::show_roots`].
     HeapIsFull,
-    /// It waits for an [answer](Machine::answer) to a call on its [arguments](Machine::arguments).
+    /// The machine waits for the [answer](Machine::answer) of the primitive `name` to its
+    /// [arguments](Machine::arguments).
     Primitive {
         name: Ref,
         form: Ref,
@@ -65,7 +68,7 @@ pub(crate) enum Stop {
 struct OpenList {
     first: Ref,
     last: Ref,
-    /// The frame whose result it is, and where that was to return to.
+    /// The frame that will return the list, and the return address that the frame had before its first `Extend`.
     frame: usize,
     return_address: usize,
 }
@@ -73,21 +76,23 @@ struct OpenList {
 pub(crate) struct Machine {
     stack: Vec<Ref>,
     open_lists: Vec<OpenList>,
+    /// The address of the next instruction or, for native code, the label of the next segment.
     next: usize,
-    /// Where the current frame starts, with its link.
+    /// The index in `stack` of the current frame's link, which its slots follow.
     frame: usize,
-    /// How much of the stack is in use while it is stopped, and how much of that is the arguments of a primitive, or
-    /// the registers of native code.
+    /// How many slots of `stack` are in use when the machine stops for a collection or a primitive, or native code
+    /// pauses.
     live_slots: usize,
+    /// How many of the live slots, at the top, are the arguments of a primitive or the saved registers of native code.
     arguments: usize,
     /// The room that native code has stopped for, in pairs.
     wanted_pairs: usize,
-    /// It holds the stack and the open lists.
+    /// Counts the memory of `stack` and `open_lists`.
     memory: Budget,
 }
 
 impl Machine {
-    /// `stack` is that of an earlier run, or empty.
+    /// Makes a machine. `stack` is either empty or left from an earlier run, whose allocation is then reused.
     pub fn with_stack(stack: Vec<Ref>, budget: &Budget) -> Self {
         let (open_lists, next, frame, live_slots, arguments, wanted_pairs) = Default::default();
         Self { stack, open_lists, next, frame, live_slots, arguments, wanted_pairs, memory: budget.scope() }
@@ -108,7 +113,8 @@ impl Machine {
         }
     }
 
-    /// The error is the memory limit's.
+    /// Runs until the next [`Stop`]. A failure of the program is a `Stop` too: an `Err` means that a limit or an
+    /// interrupt has ended the run.
     pub fn run(&mut self, code: &Executable, heap: &mut Heap, fuel: &mut Fuel) -> Result<Stop> {
         match code {
             Executable::Instructions(code) => self.run_instructions(code, heap, fuel),
@@ -119,7 +125,8 @@ impl Machine {
         }
     }
 
-    /// A whole run, for a language that has no roots of its own. `serve` gets the failures, primitives and reports.
+    /// Runs `code` to its result, refuelling and collecting as needed, for a language that has no roots of its own.
+    /// `serve` handles the failures, primitives and reports, and must return an error for a failure.
     pub fn run_to_the_end(
         &mut self,
         code: &Executable,
@@ -154,12 +161,14 @@ impl Machine {
         &self.stack[self.live_slots - self.arguments..self.live_slots]
     }
 
+    /// Replaces the arguments of the pending primitive with its result.
     pub fn answer(&mut self, value: Ref) {
         (self.live_slots, self.arguments) = (self.live_slots - self.arguments + 1, 1);
         self.stack[self.live_slots - 1] = value;
     }
 
-    /// Puts `link` and `arguments` at the bottom of a stack of at least so many `slots`.
+    /// Makes the stack at least `slots` long, puts `link` and `arguments` at its bottom, and sets the run to start at
+    /// `entry`.
     fn begin(&mut self, slots: usize, link: &[Ref], arguments: &[Ref], entry: u32) {
         self.stack.resize(self.stack.len().max(slots), Ref::NIL);
         (self.next, self.live_slots, self.arguments) = (entry as usize, link.len() + arguments.len(), arguments.len());

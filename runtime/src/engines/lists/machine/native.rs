@@ -1,4 +1,5 @@
-//! Running [native code](crate::engines::lists::native), one part after another.
+//! The driver of [native code](crate::engines::lists::native). It calls one *part* (a Rust function that a macro wrote)
+//! after another, grows the stack for them, and turns any other reason for their return into a [`Stop`].
 
 use super::{Failure, Fault, Machine, Stop};
 use crate::budget::Fuel;
@@ -11,7 +12,7 @@ impl Machine {
         self.begin(2 * HEADROOM, &[label(HALT)], arguments, code.entry);
     }
 
-    /// `resume` runs the part that the run is at.
+    /// Runs native code until it stops. `resume` calls the part that contains the run's next segment.
     pub fn run_native(
         &mut self,
         mut resume: impl FnMut(&mut Run) -> Exit,
@@ -41,7 +42,8 @@ impl Machine {
         }
     }
 
-    /// It is elsewhere only once the entry has returned.
+    /// Calls parts for as long as each only passes control to another. So the cause that it returns is `Elsewhere` only
+    /// if the entry function has returned. The error is there if the cause is `Stopped`.
     fn run_parts(
         &mut self,
         resume: &mut impl FnMut(&mut Run) -> Exit,

@@ -1,9 +1,10 @@
-//! Where each segment stands in the Rust code: in which function, and in which loops and blocks.
+//! Deciding where each segment stands in the Rust code: in which function, and in which loops and blocks.
 //!
-//! The time that rustc takes grows faster than a function does, so a program is cut into *parts*, each a Rust function. A
-//! loop that is small enough is never cut. A part is a `match` in a loop, whose *arms* are the segments that can be entered
-//! from outside. Any other segment stands after its immediate dominator, and is reached by `break` or `continue`, so that
-//! rustc sees the program's loops as loops. This is Ramsey's method ("Beyond Relooper", 2022).
+//! The time that rustc takes grows faster than a function does, so a program is cut into *parts*, each a Rust function.
+//! A loop that is small enough is never cut. A part is a `match` in a loop, whose *arms* are the segments that can be
+//! entered by their label, as after a call, a pause or a jump from another part. Any other segment stands after its
+//! immediate dominator, and is reached by `break` or `continue`, so that rustc sees the program's loops as loops. This
+//! is Ramsey's method ("Beyond Relooper", 2022). Here four segments, `a` to `d`, become one arm:
 //!
 //! ```text
 //! a: go to b        b: if zero go to d else go to c        c: go to b        d: return
@@ -20,10 +21,11 @@ use super::SEGMENTS_A_PART;
 use super::segments::{End, NodeId, Segments, Start, Step};
 use crate::vectors::{CollectVec, PushAll};
 
-/// A part is ended before it has more steps than this, unless it is one loop. An unoptimised function also takes stack in
-/// proportion to its size.
+/// The largest size of a part, as `Segments::sizes` counts it, unless the part is one loop. A larger part takes rustc
+/// longer, and more stack when it is not optimised. Smaller parts mean more jumps between parts at run time.
 const STEPS_A_PART: usize = 200;
-/// A loop of more steps is cut. Going from part to part twice then costs little beside the loop's own work.
+/// The largest loop that is kept within one part. A larger one is cut, and the two jumps between parts in each round
+/// then cost little beside the loop's own work.
 const STEPS_A_LOOP: usize = 600;
 
 define_index_type! {
@@ -31,21 +33,22 @@ define_index_type! {
     pub(crate) struct Rank = u32;
 }
 
+/// Where one segment stands in the Rust code.
 pub(crate) struct Placement {
     pub segment: NodeId,
     pub part: usize,
-    /// Only an arm has one.
+    /// The number by which the part's `match` selects the segment, or `None` if the segment is no arm.
     pub label: Option<u32>,
-    /// Whether it makes pairs or pushes values, and so may have to wait for room.
+    /// Whether the segment makes pairs or pushes values, and so may have to wait for room.
     pub may_pause: bool,
-    /// Whether a segment that stands in it jumps back to it.
+    /// Whether the segment heads a loop: a segment that it dominates jumps back to it.
     pub is_a_loop: bool,
-    /// The segments that it immediately dominates, in order: those in its loop, and those after that.
+    /// The segments that this one immediately dominates, by rank: `inside` its loop, and `after` that loop.
     pub inside: Vec<Rank>,
     pub after: Vec<Rank>,
-    /// Its immediate dominator, unless it is an arm.
+    /// The segment's immediate dominator, or `None` for an arm.
     parent: Option<Rank>,
-    /// The segments that jump to it, or that push its label.
+    /// The segments that jump to this one, or that push its label.
     sources: Vec<Rank>,
 }
 
@@ -53,7 +56,7 @@ pub(crate) struct Layout {
     pub placements: IndexVec<Rank, Placement>,
     /// The arms of each part.
     pub parts: Vec<Vec<Rank>>,
-    /// Of each node that starts a segment which can be reached.
+    /// The rank of each node that starts a reachable segment.
     ranks: IndexVec<NodeId, Option<Rank>>,
 }
 
@@ -86,7 +89,8 @@ impl Layout {
         self.ranks[segment].expect("a segment that is named can be reached")
     }
 
-    /// Whether `inner` is `outer`, or stands in it or after it in the same arm, where every way leads through `outer`.
+    /// Whether `outer` dominates `inner` within one arm: they are the same, or every path from the arm's start to
+    /// `inner` leads through `outer`.
     pub fn dominates(&self, outer: Rank, inner: Rank) -> bool {
         std::iter::successors(Some(inner), |&rank| self.placements[rank].parent).find(|&rank| rank <= outer)
             == Some(outer)
@@ -139,7 +143,8 @@ impl Layout {
         layout
     }
 
-    /// `header` and the segments that lead to one of the jumps back to it from `latches`, if there are no more than `most`.
+    /// Returns the natural loop of `header`: itself, and the segments that lead to the `latches`, which jump back to
+    /// it. Returns `None` if that is more than `most` segments.
     fn loop_of(&self, header: Rank, latches: Vec<Rank>, most: usize) -> Option<FxHashSet<Rank>> {
         let (mut body, mut pending) = (FxHashSet::from_iter([header]), latches);
         while let Some(rank) = pending.pop() {
@@ -183,7 +188,8 @@ impl Layout {
         }
     }
 
-    /// By the jumps forwards alone. A segment that two arms lead to has no parent, and so is an arm too.
+    /// Sets each segment's `parent`, considering only forward jumps. A segment that two arms lead to gets no parent,
+    /// and so becomes an arm too.
     fn find_dominators(&mut self, is_an_arm: &IndexVec<Rank, bool>) {
         for rank in self.placements.indices() {
             let common_dominator = |mut a: Rank, mut b: Rank| {
@@ -199,7 +205,8 @@ impl Layout {
         }
     }
 
-    /// The segments that are jumped back to from outside themselves, and are no arms yet.
+    /// Returns the headers of irreducible loops that are not arms yet: each is jumped back to from a segment that it
+    /// does not dominate, which `continue` cannot express.
     fn loops_with_another_way_in(&self) -> Vec<Rank> {
         let is_irreducible = |&rank: &Rank| {
             let Placement { parent, sources, .. } = &self.placements[rank];

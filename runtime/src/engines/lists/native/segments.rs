@@ -1,7 +1,15 @@
 //! Cutting functions into *segments*: trees of code that are entered only at the top, and make no call but at a leaf.
 //!
+//! ```text
+//! f(v0):  if v0 is an atom then v0 else { v1, v2 = split v0;  v3 = f(v1);  v4 = cons v3 v2;  v4 }
+//!
+//! segment 0, given v0:            if v0 is an atom, return v0;  else v1, v2 = split v0;  call f(v1), then segment 1
+//! segment 1, given v3, needs v2:  v4 = cons v3 v2;  return v4
+//! ```
+//!
 //! A segment starts at a function, after a call, where two branches meet, and wherever one would grow too long or too
-//! deep for the compiler. What each needs of the variables is then found backwards.
+//! deep for rustc. It is made of [`Node`]s of straight-line code. A backward pass of liveness analysis then finds the
+//! variables that each node *needs*. A *step* here is one operation of a node, and not a unit of fuel.
 
 use index_vec::{IndexVec, define_index_type};
 
@@ -11,42 +19,46 @@ use crate::engines::lists::form::{BlockId, Function, FunctionId, Operand, Operat
 use crate::engines::lists::heap::Ref;
 use crate::vectors::{CollectVec, MapBoth, PushAll, sort_by};
 
+/// A segment that grows past this size jumps to a new one. That bounds the room it needs, and lets parts stay small.
 const MAX_STEPS: usize = 48;
+/// A segment whose branches nest deeper than this jumps to a new one, since rustc and the code's writer both recurse on
+/// them.
 const MAX_NESTING: usize = 12;
-/// No segment makes more pairs: it has so many steps, and may end with as many for a call under `cons`.
+/// The most pairs that a segment makes: one for each step, and as many again if it ends with a call under `cons`.
 pub(super) const MOST_PAIRS: usize = 2 * (MAX_STEPS + 1);
 
 define_index_type! { pub(crate) struct NodeId = u32; }
 
-/// Straight code.
+/// Straight-line code: a basic block.
 pub(crate) struct Node<'a> {
     pub start: Start,
     pub steps: Vec<Step<'a>>,
     pub end: End<'a>,
-    /// The node at which its segment starts.
+    /// The node at which this node's segment starts.
     pub segment: NodeId,
     /// The variables from before this node that it or a later node reads, in ascending order.
     pub needs: Vec<Variable>,
 }
 
+/// How control enters a node. Every kind but `Branch` starts a segment.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Start {
-    /// It is a branch of the node before it, in the same segment.
+    /// As a branch of the test that ends another node of the same segment.
     Branch,
-    /// With so many parameters.
+    /// As the start of a function with this many parameters.
     Function(usize),
-    /// It is jumped to with its needs in the registers, after a value for this variable if there is one.
+    /// By a jump. The registers hold a value for this variable, if there is one, and then the node's needs.
     Jump(Option<Variable>),
-    /// It is returned to with a value for this variable, and its needs on the stack.
+    /// By a return, with a value for this variable. The node's needs are on the stack.
     Return(Variable),
 }
 
 #[derive(Clone, Copy)]
 pub(crate) enum Step<'a> {
-    /// One that neither calls nor branches, with the first variable that it defines.
+    /// An operation that neither calls, branches nor makes a pair, with the first variable that it defines.
     Perform(&'a Operation, Variable),
     Cons([Operand; 2], Variable),
-    /// With the segment that closes the list.
+    /// Adds an item to the open list, which the given segment will close.
     Extend(Operand, NodeId),
     Method(MethodCall<'a>),
 }
@@ -64,16 +76,17 @@ pub(crate) struct MethodCall<'a> {
 /// What a program does with the result of a method.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Usage {
-    /// Nothing.
+    /// The result is not used.
     Dropped,
-    /// It is only compared with atoms of the program, so it need not be put into the heap.
+    /// The result is only compared with atoms of the program, so it need not be put into the heap.
     Compared,
-    /// Anything else.
+    /// The result is used in some other way, and is put into the heap.
     Kept,
 }
 
 impl Step<'_> {
-    /// How much room it needs, in pairs. A kept result makes its own room, but some segment must see that the heap is full.
+    /// How much room the step needs, in pairs. A method's kept result makes its own room, but counts as one pair so
+    /// that its segment checks whether the heap is full.
     pub fn pairs(&self) -> usize {
         usize::from(matches!(
             self,
@@ -86,7 +99,7 @@ impl Step<'_> {
 pub(crate) enum End<'a> {
     Branch(Test, NodeId, NodeId),
     Jump(NodeId, Option<Operand>),
-    /// With the segment to return to, unless it is a tail call.
+    /// A call, with the segment to return to unless it is a tail call.
     Call(FunctionId, &'a [Operand], Option<NodeId>),
     Primitive {
         name: Ref,
@@ -95,14 +108,14 @@ pub(crate) enum End<'a> {
         then: NodeId,
     },
     Return(Operand),
-    /// It returns the open list with this tail, which must be a list if there is a form.
+    /// Returns the open list with this variable as its tail. If there is a form to blame, the tail must be a list.
     Close(Variable, Option<Ref>),
-    /// The last step has failed.
+    /// The node's last step is a `Fail`, so control never gets here.
     Failed,
 }
 
 impl End<'_> {
-    /// The variable of a test whose other operands are constant atoms.
+    /// If the node ends by comparing a variable with constant atoms only, returns that variable.
     fn compared_with_atoms(&self) -> Option<Variable> {
         let Self::Branch(test, ..) = *self else { return None };
         match test {
@@ -117,9 +130,9 @@ impl End<'_> {
 pub(crate) struct Segments<'a> {
     pub nodes: IndexVec<NodeId, Node<'a>>,
     pub functions: IndexVec<FunctionId, NodeId>,
-    /// The steps and the ends in the segment of each node that starts one.
+    /// For each node that starts a segment, the segment's size: the number of its steps and its nodes.
     pub sizes: IndexVec<NodeId, usize>,
-    /// The nodes in the order in which they were filled, so each before all that it leads to in its function.
+    /// The nodes in the order in which they were filled, so each is before all that it leads to in its function.
     filled: Vec<NodeId>,
     /// The primitives that are methods of the host.
     methods: &'a [Ref],
@@ -133,12 +146,12 @@ struct Task {
     next_operation: usize,
     next_variable: Variable,
     nesting: usize,
-    /// Where the block's result goes, unless it is returned.
+    /// The node that takes the block's result, or `None` if the function returns that result.
     join: Option<NodeId>,
 }
 
 impl<'a> Segments<'a> {
-    /// `None` if a segment would have more values than there are registers.
+    /// Cuts `program` into segments. Returns `None` if one would need [`MAX_VALUES`] or more values at once.
     pub fn of(program: &'a Program, methods: &'a [Ref]) -> Option<Self> {
         let (nodes, functions, sizes, filled) = Default::default();
         let mut segments = Self { nodes, functions, sizes, filled, methods };
@@ -169,7 +182,8 @@ impl<'a> Segments<'a> {
         self.nodes[node].steps.push(step);
     }
 
-    /// Gives the end of the node, and leaves tasks for those that it leads to.
+    /// Adds the steps of `task.node`, leaves tasks for the nodes that it leads to, and returns its end. Returns `None`
+    /// for a primitive with too many arguments.
     fn fill(&mut self, function: &'a Function, mut task: Task, tasks: &mut Vec<Task>) -> Option<End<'a>> {
         let (block, segment) = (&function.blocks[task.block], self.nodes[task.node].segment);
         while let Some(operation) = block.operations.get(task.next_operation) {
@@ -237,6 +251,8 @@ impl<'a> Segments<'a> {
         End::Call(found.function, found.arguments, None)
     }
 
+    /// Sets the `needs` of each node and the `usage` of each method call. Returns `None` if a node needs too many
+    /// values.
     fn find_needs(&mut self) -> Option<()> {
         while let Some(id) = self.filled.pop() {
             let node = &self.nodes[id];
@@ -270,7 +286,8 @@ impl<'a> Segments<'a> {
                     Step::Cons(halves, defined) => (halves.to_vec(), Some(defined)),
                     Step::Extend(head, _) => (vec![head], None),
                 };
-                // Variables are numbered along the path, so none from this one on can be from before.
+                // Variables are numbered along the path, so those from `first_defined` on do not exist before this
+                // step.
                 let is_from_before = |variable: &Variable| first_defined.is_none_or(|defined| *variable < defined);
                 needs.retain(is_from_before);
                 compared = compared.filter(is_from_before);
