@@ -1,4 +1,4 @@
-//! The one error type. Its text never holds a control character, so it is safe to print anywhere.
+//! The library's one error type. Its text never holds a control character, so it is safe to print anywhere.
 
 use std::fmt::{self, Display};
 use std::io;
@@ -45,7 +45,7 @@ pub enum ErrorKind {
 #[derive(Clone)]
 pub struct Error(Box<Details>);
 
-/// What might make an error go away, short of another program.
+/// What might make an error go away, short of rewriting the program.
 ///
 /// ```
 /// use metacircular::{Remedy, yolk};
@@ -88,25 +88,26 @@ impl Display for Position {
     }
 }
 
-/// Where an error is, with enough of the text to show it.
+/// Where an error is, with enough of the source text to show it.
 #[derive(Clone)]
 pub(crate) struct Place {
     pub file: Option<String>,
     pub position: Position,
-    /// In bytes of the whole text.
+    /// The offending bytes, as offsets in the whole text.
     pub span: Range<usize>,
     /// The line, cut to a readable length and made printable: what is before the span, in it, and after it.
     pub line: [String; 3],
 }
 
-/// Tells one form of a program from all others, for as long as the program lives.
+/// Identifies one form of a program, for as long as the program lives: the address of its node, or of the pack or image
+/// that holds it, and then its `record` in that.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Identity {
     pub address: usize,
     pub record: u32,
 }
 
-/// How far the advice in an error's message accounts for it, for code that would add advice of its own.
+/// How good the advice in an error's message is, so that later code can decide whether to add advice of its own.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Diagnosis {
     /// The message only says what has happened.
@@ -122,7 +123,7 @@ struct Details {
     kind: ErrorKind,
     message: String,
     place: Option<Place>,
-    /// The form whose evaluation failed, for whoever knows where that form was read.
+    /// The form whose evaluation failed. Code that knows where that form was read turns it into a `place`.
     culprit: Option<Identity>,
     remedy: Option<Remedy>,
     diagnosis: Diagnosis,
@@ -160,33 +161,35 @@ impl Error {
         self
     }
 
-    /// For an error that may be in a text which we have made up, and the user has never seen.
+    /// Drops the error's place unless it is in a named file. This is for an error that may be in a text which we have
+    /// made up, and the user has never seen.
     pub(crate) fn without_unnamed_place(mut self) -> Self {
         self.0.place.take_if(|place| place.file.is_none());
         self
     }
 
-    /// A message says what has happened and then, after a semicolon, what to do about it.
+    /// A message says what has happened and then, after a semicolon, what to do about it. Returns the offset at which
+    /// the first part ends. A semicolon between backquotes does not count.
     fn end_of_problem(&self) -> usize {
         let message = self.message();
         let is_outside_quotes = |&at: &usize| message[..at].matches('`').count().is_multiple_of(2);
         message.match_indices("; ").map(|(at, _)| at).find(is_outside_quotes).unwrap_or(message.len())
     }
 
-    /// Adds to what has happened.
+    /// Adds `circumstance`, after a comma, to the part of the message that says what has happened.
     pub(crate) fn with_circumstance(mut self, circumstance: impl Display) -> Self {
         let end = self.end_of_problem();
         self.0.message.insert_str(end, &printable(&format!(", {circumstance}")));
         self
     }
 
-    /// Completes a message that starts with its verb.
+    /// Puts `subject` in front of a message that starts with its verb.
     pub(crate) fn with_subject(mut self, subject: impl Display) -> Self {
         self.0.message.insert_str(0, &printable(&format!("{subject} ")));
         self
     }
 
-    /// Replaces any advice.
+    /// Sets the part of the message that says what to do, replacing any that is there.
     pub(crate) fn with_advice(mut self, advice: impl Display) -> Self {
         let end = self.end_of_problem();
         self.0.message.replace_range(end.., &printable(&format!("; {advice}")));
@@ -212,6 +215,7 @@ impl Error {
         self
     }
 
+    /// Records the form whose evaluation failed.
     pub(crate) fn blame(mut self, form: Option<Identity>) -> Self {
         self.0.culprit = form;
         self
@@ -235,7 +239,7 @@ impl Error {
         &self.0.message
     }
 
-    /// Where in the source it happened, if that is known.
+    /// Where in the source the error is, if that is known.
     pub fn position(&self) -> Option<Position> {
         self.place().map(|place| place.position)
     }
@@ -245,8 +249,8 @@ impl Error {
         self.0.place.as_ref()?.file.as_deref()
     }
 
-    /// The same error, with the paths in `folder` written from there on, and with `/`. So a snapshot of it is the same on every
-    /// machine.
+    /// Returns the same error with each path in `folder` made relative to that folder, and the file's name written with
+    /// `/`. So a snapshot of the error is the same on every machine.
     ///
     /// ```
     /// use metacircular::{Source, yolk};
@@ -270,7 +274,8 @@ impl Error {
         self
     }
 
-    /// What might help. A term that needs its own value is out of fuel, but has no remedy.
+    /// What might make the error go away, if anything. It does not follow from the [`kind`](Self::kind): a term that
+    /// needs its own value fails with [`ErrorKind::Fuel`], but more fuel would not help, so it has no remedy.
     pub fn remedy(&self) -> Option<Remedy> {
         self.0.remedy
     }
@@ -304,7 +309,7 @@ impl From<io::Error> for Error {
     }
 }
 
-/// `message` without `prefix` wherever a word starts with that.
+/// Removes `prefix` from the start of each word of `message` that has it.
 fn without_prefixes(message: &str, prefix: &str) -> String {
     let (mut shortened, mut rest) = (String::new(), message);
     while let Some((before, after)) = rest.split_once(prefix).filter(|_| !prefix.is_empty()) {
@@ -315,7 +320,7 @@ fn without_prefixes(message: &str, prefix: &str) -> String {
     shortened + rest
 }
 
-/// Characters that would act on a terminal or hide in a name, rather than show.
+/// Whether `c` would act on a terminal or hide in a name, rather than show.
 pub(crate) fn is_invisible(c: char) -> bool {
     c.is_control()
         || matches!(c, '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{feff}')

@@ -1,4 +1,7 @@
-//! The fuel of one stage of a run: what has been spent, and the slices that machines count down.
+//! The half of a `Budget` that counts time: an [`Allowance`] is the fuel of one stage of a run.
+//!
+//! Fuel is counted in *steps*, each about one call. A machine draws a *slice* of steps, counts it down in a register,
+//! and comes back when it is overdrawn. Lighter work, such as visiting one node, is counted in *units*.
 
 use std::cell::Cell;
 use std::sync::atomic::Ordering::Relaxed;
@@ -7,14 +10,17 @@ use std::time::Duration;
 use super::Limits;
 use crate::error::{Error, ErrorKind, Remedy, Result};
 
-/// The most steps between two looks at the monitor.
+/// The most steps in a slice, and so between two checks of the monitor. A larger slice would mean fewer stops to
+/// refuel, but a slower answer to an interrupt.
 const SLICE: u64 = 1 << 16;
-/// Light work is paid for in advance, so many units at a time.
+/// How many units of light work are paid for in advance, so that most calls of `work` are one subtraction.
 const BATCH: u64 = 1 << 12;
+/// How many units of light work cost one step of fuel.
 const UNITS_A_STEP: u64 = 16;
-/// So that a small program and the library that it imports are read and compiled on any fuel.
+/// The work that a stage does for free, so that a small program and its imports are read and compiled on any fuel.
 const FREE_UNITS: u64 = 1 << 17;
-/// So that a low tower over a small program is collapsed on whatever fuel the program itself needs.
+/// The work that specialising does for free, so that a low tower over a small program is collapsed on whatever fuel the
+/// program itself needs.
 const FREE_UNITS_OF_SPECIALIZING: u64 = 1 << 22;
 
 /// A slice of fuel, which a machine keeps in a register. It starts empty, and may be overdrawn.
@@ -22,7 +28,7 @@ const FREE_UNITS_OF_SPECIALIZING: u64 = 1 << 22;
 pub(crate) struct Fuel(i64);
 
 impl Fuel {
-    /// A slice that no budget has given, for a machine whose caller pays afterwards.
+    /// A slice that is not drawn from a budget, for a machine whose caller pays afterwards.
     pub fn of(steps: u64) -> Self {
         Self(steps as i64)
     }
@@ -31,7 +37,7 @@ impl Fuel {
         Self(-(steps as i64))
     }
 
-    /// What has been spent of a slice of so many steps.
+    /// How many steps have been spent, if the slice began with `steps`.
     pub fn spent_of(self, steps: u64) -> u64 {
         (steps as i64 - self.0) as u64
     }
@@ -58,6 +64,7 @@ impl Fuel {
 #[inline(always)]
 pub(crate) fn cold_path() {}
 
+/// Which of the monitor's two counts an allowance adds its steps to. It also decides how much work is free.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Purpose {
     Running,
@@ -67,11 +74,12 @@ pub(super) enum Purpose {
 pub(super) struct Allowance {
     pub limits: Limits,
     purpose: Purpose,
-    /// With the slice that a machine has drawn, until that is settled.
+    /// The steps spent so far. A slice that a machine has drawn counts in full, until it is settled.
     spent: Cell<u64>,
+    /// The part of `spent` that has been added to the monitor's count.
     reported: Cell<u64>,
     prepaid_units: Cell<u64>,
-    /// When specialising began, by the clock of the monitor that will want to know.
+    /// When specialising began, by the monitor's clock. `None` for another purpose, or without a monitor.
     start: Option<Duration>,
 }
 
@@ -145,7 +153,8 @@ impl Allowance {
 impl Drop for Allowance {
     fn drop(&mut self) {
         self.report();
-        // The free work has cost no fuel, but a monitor is asked how much specialising took. No count exceeds the fuel.
+        // The free work has cost no fuel, but the monitor's count of specialising should include it. The count is
+        // capped at the limit on fuel.
         if let Some(monitor) = self.limits.monitor.filter(|_| self.purpose == Purpose::Specializing) {
             let unused = if self.spent.get() == 0 { self.prepaid_units.get() } else { 0 };
             let free_steps = (FREE_UNITS_OF_SPECIALIZING - unused).div_ceil(UNITS_A_STEP);

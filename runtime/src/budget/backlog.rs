@@ -1,13 +1,13 @@
-//! What a running program has printed, and its writer has not yet been given.
+//! The buffer for a running program's output. It batches writes, yet lets the output of a long run appear as it runs.
 
 use std::io::Write;
 
 use crate::error::Result;
 
-/// So much is written at once.
+/// The size, in bytes, at which the buffer is written without waiting. It trades memory against the number of writes.
 const FULL: usize = 1 << 13;
-/// PERF: A write that wakes the reader of a pipe takes a good part of the time of a slice of fuel. So after one, a
-/// trickle waits for this many slices, which is about a hundredth of a second.
+/// PERF: A write that wakes the reader of a pipe takes a good part of the time of a slice of fuel. So after a write,
+/// output that does not fill the buffer waits for this many slices, which is about a hundredth of a second.
 const SLICES_BETWEEN_WRITES: u8 = 16;
 
 #[derive(Default)]

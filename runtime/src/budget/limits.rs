@@ -7,8 +7,8 @@ use crate::error::{Error, ErrorKind, Result};
 /// that doubles under a copying collector spreads over several times the bytes that are counted.
 pub(crate) const MOST_MEMORY: usize = if usize::BITS > 32 { usize::MAX } else { 512 << 20 };
 
-/// Bounds on a run. By default fuel is unlimited, memory is 2 GiB and a trace has 1,000 steps, in which a value
-/// has 200 characters. On a 32-bit target, memory is 512 MiB by default and at most.
+/// Bounds on a run. By default fuel is unlimited, memory is 2 GiB, and a trace is cut after 1,000 steps and each value
+/// in it after 200 characters. On a 32-bit target, memory is 512 MiB by default and at most.
 ///
 /// ```
 /// use metacircular::{ErrorKind, Limits, yolk};
@@ -44,6 +44,14 @@ impl Limits {
     }
 
     /// Cuts a [`Trace`](crate::Trace) after this many steps.
+    ///
+    /// ```
+    /// use metacircular::{Limits, emmental};
+    ///
+    /// let evaluator = emmental::Evaluator::new().limits(Limits::new().trace_steps(2));
+    /// let trace = evaluator.trace(&emmental!("#123"), std::io::empty()).to_string();
+    /// assert!(trace.contains("stack [1]") && !trace.contains("stack [12]"));
+    /// ```
     pub const fn trace_steps(self, steps: usize) -> Self {
         Self { trace: steps, ..self }
     }
@@ -54,7 +62,7 @@ impl Limits {
         Self { trace_width: characters, ..self }
     }
 
-    /// Reports to `monitor`, and stops when it says so.
+    /// Makes runs report their steps and memory to `monitor`, and stop when it is [interrupted](Monitor::interrupt).
     pub const fn monitor(self, monitor: &'static Monitor) -> Self {
         Self { monitor: Some(monitor), ..self }
     }
@@ -66,7 +74,7 @@ impl Default for Limits {
     }
 }
 
-/// Refuses a tower that no run could finish, before memory goes into building it.
+/// Refuses a tower of self-interpreters so deep that no run could finish, before memory goes into building it.
 pub(crate) fn check_tower(depth: usize) -> Result<usize> {
     const MAX_TOWER: usize = 1000;
     if depth > MAX_TOWER {

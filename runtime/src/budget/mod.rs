@@ -1,4 +1,8 @@
 //! The [`Budget`], which every reader, specialiser, machine and printer charges for its time and its memory.
+//!
+//! A user sets [`Limits`], and a budget enforces them. Time is counted as *fuel* (see `allowance`), and each *stage*,
+//! such as reading, compiling or running, has the whole limit on fuel to itself. Memory is counted in bytes that a
+//! budget *holds*: this is book-keeping only, and allocates nothing.
 
 mod allowance;
 mod backlog;
@@ -21,7 +25,7 @@ pub(crate) use streams::peek_byte;
 use crate::error::{Error, ErrorKind, Remedy, Result};
 use allowance::{Allowance, Purpose};
 
-/// Filling this much memory is one unit of work.
+/// Filling this many bytes of memory is one unit of light work.
 const BYTES_A_UNIT: usize = 64;
 
 /// A run's account against its [`Limits`], and a guard of the memory that has been reserved through it.
@@ -46,22 +50,22 @@ impl Budget {
         Self { allowance: Rc::new(Allowance::new(limits, Purpose::Running)), memory, held: 0 }
     }
 
-    /// For work whose size the caller's own data bounds.
+    /// A budget with no limits, for work whose size the caller's own data bounds.
     pub fn unlimited() -> Self {
         Self::new(Limits { memory: usize::MAX, ..Limits::new() })
     }
 
-    /// Does `work`, which can fail only at a limit, with none.
+    /// Runs `work` on an unlimited budget. `work` must be unable to fail except at a limit.
     pub fn without_limits<T>(work: impl FnOnce(&mut Self) -> Result<T>) -> T {
         work(&mut Self::unlimited()).expect("there is no limit to reach")
     }
 
-    /// Another guard on the same account.
+    /// Returns another guard on the same fuel and memory. What it reserves is given back when it is dropped.
     pub fn scope(&self) -> Self {
         Self { allowance: self.allowance.clone(), memory: self.memory.clone(), held: 0 }
     }
 
-    /// A scope with the whole allowance of fuel to itself, as compiling has.
+    /// Returns a scope that shares the memory but has the whole limit on fuel to itself, as compiling has.
     pub fn stage(&self) -> Self {
         self.stage_within(self.limits())
     }
@@ -71,7 +75,7 @@ impl Budget {
         Self { allowance: Rc::new(Allowance::new(limits, Purpose::Running)), memory: self.memory.clone(), held: 0 }
     }
 
-    /// A [`stage`](Self::stage) that the monitor counts apart.
+    /// A [`stage`](Self::stage) whose steps and time the monitor counts as specialising.
     pub fn specializing_stage(&self) -> Self {
         Self {
             allowance: Rc::new(Allowance::new(self.limits(), Purpose::Specializing)),
@@ -113,7 +117,8 @@ impl Budget {
         self.allowance.refuel(fuel)
     }
 
-    /// Pays for what a machine has spent when it stops. It fails if that was more than there was.
+    /// Pays for what a machine has spent when it stops, and takes back the rest of its slice. Fails if that has passed
+    /// the limit on fuel.
     pub fn settle(&self, fuel: &mut Fuel) -> Result<()> {
         self.allowance.settle(fuel)
     }
@@ -159,7 +164,7 @@ impl Budget {
         self.held += std::mem::take(&mut scope.held);
     }
 
-    /// Checks that `bytes` can be had for a moment.
+    /// Checks that `bytes` more would fit within the limit, for a use so brief that they are not held.
     pub fn afford(&self, bytes: usize) -> Result<()> {
         if bytes > self.available() {
             return Err(self.out_of_memory());
@@ -203,7 +208,7 @@ impl Drop for Budget {
     }
 }
 
-/// `None` for running out of fuel or memory, where that is no failure: a specialiser just leaves the rest.
+/// Turns running out of fuel or memory into `Ok(None)`, for work that is optional: a specialiser just leaves the rest.
 pub(crate) fn unless_at_a_limit<T>(outcome: Result<T>) -> Result<Option<T>> {
     match outcome {
         Err(error) if matches!(error.kind(), ErrorKind::Fuel | ErrorKind::Memory) => Ok(None),

@@ -1,4 +1,4 @@
-//! The means to watch runs, and to stop them.
+//! The [`Monitor`], through which a caller watches runs and stops them. A budget reports to the one in its limits.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
@@ -29,7 +29,7 @@ pub struct Monitor {
     pub(super) interrupted: AtomicBool,
 }
 
-/// What one collapsing has removed, and what it has left and why.
+/// The interpretation that one collapsing has removed, and what it has left and why, as lines for the user.
 #[derive(Debug)]
 pub(crate) struct Report {
     pub removed: Vec<String>,
@@ -74,7 +74,7 @@ impl Monitor {
         }
     }
 
-    /// The steps taken since the last [`reset`](Self::reset), but for those of specialising.
+    /// The steps of fuel spent since the last [`reset`](Self::reset), not counting those of specialising.
     pub fn steps(&self) -> u64 {
         self.steps.load(Relaxed)
     }
@@ -89,7 +89,17 @@ impl Monitor {
         Duration::from_nanos(self.specializing_nanoseconds.load(Relaxed))
     }
 
-    /// What the last collapsing removed and what it left, and why, a line each. The wording may change.
+    /// What the last collapsing removed, and what it left and why, a line each. The wording may change.
+    ///
+    /// ```
+    /// use metacircular::{Limits, Monitor, yolk};
+    ///
+    /// static MONITOR: Monitor = Monitor::new();
+    /// let evaluator = yolk::Evaluator::new().tower(3).collapse(true).limits(Limits::new().monitor(&MONITOR));
+    /// evaluator.run(&yolk! { (tail arg) }, &yolk! { (arg) })?;
+    /// assert_eq!(MONITOR.specializing_report(), ["removed: 3 layers of calls on quoted text"]);
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn specializing_report(&self) -> Vec<String> {
         self.report().lines()
     }
@@ -103,7 +113,7 @@ impl Monitor {
         self.peak_memory.load(Relaxed)
     }
 
-    /// Stops every run that reports here, until the next [`reset`](Self::reset).
+    /// Stops every run that reports to this monitor, including those that start before the next [`reset`](Self::reset).
     pub fn interrupt(&self) {
         self.interrupted.store(true, Relaxed);
     }

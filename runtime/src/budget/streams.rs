@@ -9,7 +9,8 @@ use super::Budget;
 use crate::error::{Error, ErrorKind, Result};
 
 impl Budget {
-    /// All that `reader` has. The bytes and their text will both be held for a moment, so half the memory is the most.
+    /// Reads `reader` to its end. The bytes and their decoded text will both be held for a moment, so this fails if the
+    /// bytes alone take more than half the available memory.
     pub fn read_all(&self, mut reader: impl Read) -> Result<Vec<u8>> {
         const PIECE: u64 = 1 << 16;
         let (mut bytes, mut scope) = (Vec::new(), self.scope());
@@ -21,7 +22,7 @@ impl Budget {
         }
     }
 
-    /// [`read_all`](Self::read_all) of a file.
+    /// Reads a whole file, as [`read_all`](Self::read_all) does. A file that is too large is refused before it is read.
     pub fn read_file(&self, path: &Path) -> Result<Vec<u8>> {
         let read = |file: File| {
             self.afford(usize::try_from(file.metadata()?.len()).unwrap_or(usize::MAX).saturating_mul(2))?;
@@ -39,13 +40,14 @@ impl Budget {
         self.stage().reserve(usize::try_from(bytes).unwrap_or(usize::MAX))
     }
 
-    /// [`print_with`](Self::print_with), of a value on a line.
+    /// Prints `value` and a newline, within the limits that [`print_with`](Self::print_with) checks.
     pub fn print_line(&self, value: impl Display, nodes: u32, output: &mut dyn Write) -> Result<()> {
         self.print_with(nodes, output, |output| writeln!(output, "{value}"))
     }
 
-    /// Lets `write` write a value, or writes nothing if its text cannot be [afforded](Self::afford_text). A small value
-    /// that shares its parts can have a vast one: `nodes` is its size without sharing, and so the least that has.
+    /// Calls `write` to print a value, or prints nothing if the text cannot be [afforded](Self::afford_text). A small
+    /// value that shares its parts can have a vast text. `nodes` is the value's size without sharing, and so a lower
+    /// bound on the text's length. `write` may be called twice, the first time only to measure the text.
     pub fn print_with(
         &self,
         nodes: u32,
@@ -62,12 +64,13 @@ impl Budget {
         }
     }
 
-    /// Writes a value whose text is in proportion to the memory that it holds. Only the monitor can stop that.
+    /// Writes `value` and a newline, for a value whose text is in proportion to its memory. Only the monitor can stop
+    /// it.
     pub fn write_line(&self, value: impl Display, output: &mut dyn Write) -> Result<()> {
         self.write_with(output, |output| writeln!(output, "{value}"))
     }
 
-    /// Lets `write` write through a buffer, and looks at the monitor whenever that is full.
+    /// Calls `write` with a buffered `output`, and checks for an interrupt whenever the buffer is written out.
     pub fn write_with(
         &self,
         output: &mut dyn Write,
@@ -80,7 +83,7 @@ impl Budget {
     }
 }
 
-/// The next byte of `input`, which stays there. A signal does not end the wait for it.
+/// Returns the next byte of `input` without consuming it. A signal does not end the wait for the byte.
 #[inline]
 pub(crate) fn peek_byte(input: &mut impl BufRead) -> Result<Option<u8>> {
     loop {
@@ -91,6 +94,7 @@ pub(crate) fn peek_byte(input: &mut impl BufRead) -> Result<Option<u8>> {
     }
 }
 
+/// A writer that charges a budget for a text, to find out whether the text may be printed.
 struct Measure {
     budget: Budget,
     /// The text so far, while it is short. A longer one is made twice, the first time only to be measured.
@@ -100,6 +104,7 @@ struct Measure {
 
 impl Write for Measure {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        /// The longest text that is kept while it is measured. It trades memory against making the text twice.
         const SHORT: usize = 1 << 20;
         if let Err(failure) = self.budget.reserve(bytes.len()) {
             self.failure = Some(failure);
@@ -117,6 +122,7 @@ impl Write for Measure {
     }
 }
 
+/// A writer that fails once the monitor has been interrupted, and keeps that error in `failure`.
 struct Watched<'a> {
     output: &'a mut dyn Write,
     budget: &'a Budget,

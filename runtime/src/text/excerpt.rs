@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Write};
 use crate::error::{Error, Result};
 use crate::vectors::{CollectVec, PushAll};
 
-/// Prints at most `limit` characters of `value`, and does no work for the rest.
+/// Formats at most `limit` characters of `value`, with `…` after them if there are more. It does no work for the rest.
 pub fn clip(value: impl Display, limit: usize) -> String {
     struct Clipped(String, usize);
 
@@ -26,12 +26,12 @@ pub fn clip(value: impl Display, limit: usize) -> String {
     clipped.0
 }
 
-/// The start of `value` between backquotes.
+/// Formats `value` between backquotes, cut after 60 characters so that a message stays readable.
 pub fn quoted(value: impl Display) -> String {
     format!("`{}`", clip(value, 60))
 }
 
-/// `"; did you mean `head`?"` if one of `names` is a near miss of `typo`, and nothing otherwise.
+/// Returns advice such as ``"; did you mean `head`?"`` if one of `names` is a near miss of `typo`, and otherwise `""`.
 pub fn suggestion<'a>(typo: &str, names: impl IntoIterator<Item = &'a str>) -> String {
     let mut all = Vec::new();
     all.push_all(names);
@@ -48,12 +48,12 @@ fn suggestion_among(typo: &str, names: &[&str]) -> String {
     }
 }
 
-/// `"1 argument"`, `"2 arguments"`.
+/// Formats `n` with `noun` in the singular or the plural: `"1 argument"`, `"2 arguments"`.
 pub(crate) fn count(n: usize, noun: &str) -> String {
     format!("{n} {noun}{}", if n == 1 { "" } else { "s" })
 }
 
-/// The value that `name` has among `choices`, each of which is a `what`.
+/// Looks `name` up in `choices`, ignoring ASCII case. The error says that it is not a `what`, and lists the choices.
 pub(crate) fn choose<T: Copy>(what: &str, name: &str, choices: &[(&str, T)]) -> Result<T> {
     let chosen = choices.iter().find(|(choice, _)| choice.eq_ignore_ascii_case(name));
     chosen.map(|&(_, value)| value).ok_or_else(|| {

@@ -1,13 +1,23 @@
-//! Printing of nested values, on one line or, for `{:#}`, broken to a width.
+//! The pretty-printer for nested values, which S-expressions and terms share. A value is printed on one line or, with
+//! `{:#}`, broken to a width:
 //!
-//! A group that does not fit keeps its head on its line, with the first item after it if the head is short, and puts
-//! each further item on a line of its own. Items without parts fill their lines. Indentation stops growing at half
-//! the width, so the output of a deep value is linear in its size.
+//! ```text
+//! {}      (define (f x) (cons x (g x)))
+//! {:#20}  (define (f x)
+//!           (cons x (g x)))
+//! ```
+//!
+//! A *group* is a bracketed sequence of items, and its *head* is the first. A group that does not fit keeps its head on
+//! its line, with the next item too if the head is short, and puts each further item on a line of its own. Items
+//! without parts fill their lines. Indentation stops growing at half the width, so the output of a deep value is linear
+//! in its size.
 
 use std::borrow::Cow;
 use std::fmt::{self, Write};
 
 const DEFAULT_WIDTH: usize = 80;
+/// The longest head, in characters, that the next item may follow on the same line. It also bounds how much further a
+/// group is indented than the group around it, so that deep values do not drift to the right.
 const SHORT_HEAD: usize = 8;
 
 /// How a part of a value is written.
@@ -17,11 +27,12 @@ pub(crate) enum Form<'a, I> {
     Group(Cow<'static, str>, I, &'static str),
 }
 
-/// The items of a group in braces or angle brackets have commas between them too.
+/// What follows each item but the last, before the space: a comma in braces or angle brackets, and otherwise nothing.
 fn separator(close: &str) -> &'static str {
     if matches!(close, "}" | ">") { "," } else { "" }
 }
 
+/// A value that can be printed by this module, which asks for the [`Form`] of one level at a time.
 pub(crate) trait Layout: Clone {
     type Items: Iterator<Item = Self>;
 
@@ -48,7 +59,8 @@ enum Unfinished<I> {
         close: &'static str,
         has_started: bool,
     },
-    /// The ends of so many groups. A numeral, whose depth is all in last items, takes just one of these.
+    /// The closing text of this many groups that have no items left. So a numeral, whose depth is all in last items,
+    /// takes one entry however large it is.
     Ends(&'static str, usize),
 }
 
@@ -103,6 +115,7 @@ fn fitting(value: &impl Layout, room: usize) -> Option<String> {
     write_flat(value.clone(), &mut line).ok().map(|()| line.0)
 }
 
+/// A group that did not fit on its line, and is being written item by item.
 struct Broken<I> {
     items: I,
     close: &'static str,

@@ -40,7 +40,7 @@ impl Display for Report<'_> {
 }
 
 impl Place {
-    /// The line with its number and a caret.
+    /// The line of source with its number, and carets under the place, without colours.
     pub(crate) fn snippet(&self) -> String {
         snippet(self, Colours::NONE)
     }

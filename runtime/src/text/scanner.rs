@@ -32,7 +32,7 @@ impl<'a> Scanner<'a> {
         Some(c)
     }
 
-    /// Steps over `prefix` if it comes next.
+    /// Steps over `prefix` if it comes next, and returns whether it did.
     pub fn eat(&mut self, prefix: &str) -> bool {
         let found = self.rest().starts_with(prefix);
         if found {
@@ -75,7 +75,7 @@ impl<'a> Scanner<'a> {
         Error::syntax(message).at(self.source, span)
     }
 
-    /// An error about the next character, which is not `expected`.
+    /// Returns an error at the next character, which says that `expected` should have come there.
     pub fn unexpected(&self, expected: &str) -> Error {
         let message = match self.peek() {
             None => format!("expected {expected}, found the end of the text"),
@@ -87,7 +87,7 @@ impl<'a> Scanner<'a> {
         self.error(self.here(), message).mended_by(self.remedy())
     }
 
-    /// An error about the bracket or quotation mark at `opening`.
+    /// Returns an error which says that the bracket or quotation mark at `opening` is never closed.
     pub fn unclosed(&self, opening: Span) -> Error {
         let message = format!("this `{}` is never closed", &self.text[opening.clone()]);
         self.error(opening, message).mended_by(self.remedy())

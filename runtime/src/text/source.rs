@@ -54,7 +54,15 @@ impl Source {
         Ok(Self { name: Some(name.into()), ..Self::from(&*text) })
     }
 
-    /// [Decodes](Self::decode) all that `reader` has, unless that is more than `limits` allow.
+    /// Reads `reader` to its end, and [decodes](Self::decode) the bytes. It fails if they take more than half the
+    /// memory that `limits` allow, so an endless reader is safe.
+    ///
+    /// ```
+    /// use metacircular::{ErrorKind, Limits, Source};
+    ///
+    /// let endless = Source::read("stdin", std::io::repeat(b'('), Limits::new().memory(1 << 20));
+    /// assert_eq!(endless.unwrap_err().kind(), ErrorKind::Memory);
+    /// ```
     pub fn read(name: &str, reader: impl Read, limits: Limits) -> Result<Self> {
         Self::decode(name, &Budget::new(limits).read_all(reader)?)
     }
@@ -68,12 +76,13 @@ impl Source {
         self.name.as_deref()
     }
 
-    /// The text, as the readers see it.
+    /// The text as the readers see it: with `\n` for every line ending, and no byte-order mark.
     pub fn text(&self) -> &str {
         &self.text
     }
 
-    /// Text that stands for `bytes` one character for one, with the span of the character at `offset`.
+    /// Makes a source in which to show an error in raw `bytes`, with one character for each byte and `·` for one that
+    /// is not printable ASCII or a newline. Also returns the span of the byte at `offset`.
     pub(crate) fn of_bytes(name: Option<&str>, bytes: &[u8], offset: usize) -> (Self, Span) {
         let shown =
             |&byte: &u8| if byte.is_ascii_graphic() || matches!(byte, b' ' | b'\n') { byte as char } else { '·' };
@@ -91,7 +100,8 @@ impl Source {
     }
 
     fn place(&self, span: Span) -> Place {
-        /// The most characters that each part of the line shows.
+        /// About how many characters are shown before the span, in it, and after it, so that a long line stays
+        /// readable.
         const CONTEXT: usize = 60;
         let before = self.text[..span.start].rsplit('\n').next().unwrap_or_default();
         let before = match before.char_indices().nth_back(CONTEXT) {

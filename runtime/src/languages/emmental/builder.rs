@@ -2,8 +2,8 @@
 
 use super::Program;
 
-/// Writes a [`Program`] piece by piece. The code that it emits needs `#`, `;`, `!`, `.` and the digits to have their
-/// first meanings where it runs.
+/// Writes a [`Program`] piece by piece. The code that it emits works only where `#`, `;`, `!`, `.` and the digits have
+/// not been redefined.
 ///
 /// ```
 /// use metacircular::emmental::{self, Builder};
@@ -29,6 +29,10 @@ impl Builder {
     }
 
     /// Adds code that pushes each byte of `text`, so that the last is on top.
+    ///
+    /// ```
+    /// assert_eq!(metacircular::emmental::Builder::new().push("AB").build().to_string(), "#65#66");
+    /// ```
     pub fn push(self, text: impl AsRef<[u8]>) -> Self {
         text.as_ref().iter().fold(self, |builder, byte| builder.code(format!("#{byte}")))
     }

@@ -1,15 +1,21 @@
-//! The interpreter as a value: what each symbol means, and every definition that those meanings captured.
+//! Emmental's interpreter as a value: what each symbol means, and every definition that those meanings captured.
 //!
-//! `!` binds early, so a definition is compiled when it is made. Short meanings are copied into it and fused;
-//! longer ones are called, and so shared.
+//! `!` defines a symbol as a text, whose symbols keep the meanings that they have at that moment. So a definition is
+//! compiled when it is made. A short meaning is copied into it, and neighbouring instructions are *fused* into one. A
+//! longer meaning is called, and so shared. With no symbol redefined:
+//!
+//! ```text
+//! :~#128+?    Duplicate Log Push(0) Digit(1) Digit(2) Digit(8) Add Eval    is fused to    Branch(128)
+//! ```
 
 use crate::vectors::{CollectVec, PushAll};
 
-/// An index into [`Definitions`]. The first 256 are the first meanings of the symbols.
+/// An index into [`Definitions`]. The first [`PRIMITIVES`] are the meanings that the 256 symbols start with.
 pub(super) type Id = u32;
 
 pub(super) const PRIMITIVES: Id = 256;
-/// A meaning of at most this many instructions is copied into a definition.
+/// A meaning of at most this many instructions is copied into a definition, and a longer one is called. Copying saves a
+/// call and allows fusing, but without a bound each definition could double the size of the code.
 const SHORT: usize = 8;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -24,24 +30,25 @@ pub(super) enum Operation {
     Duplicate,
     Output,
     Input,
+    /// `!`, which redefines a symbol.
     Supplant,
     Eval,
     Nothing,
     Call(Id),
-    /// `#n+`, `#n-`, `:~`, `#n?` and `#n+?`.
+    /// This and the next four are the fused forms of `#n+`, `#n-`, `:~`, `#n?` and `#n+?`, in that order.
     AddConstant(u8),
     SubtractConstant(u8),
     DuplicateLog,
     EvalConstant(u8),
     AddConstantEval(u8),
-    /// `:~#n+?`, which is how the language chooses by whether the top is zero.
+    /// `:~#n+?`, which is how a program branches on whether the top of the stack is zero.
     Branch(u8),
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Instruction {
     pub operation: Operation,
-    /// The symbol that it was written as; of a fused one, the first that can fail.
+    /// The symbol that errors and traces name. For a fused instruction, it is the first of its symbols that can fail.
     pub symbol: u8,
 }
 
@@ -60,11 +67,14 @@ impl Definition {
 
 #[derive(Clone)]
 pub(super) struct Definitions {
+    /// The definition that each symbol has now.
     pub meanings: [Id; 256],
     pub all: Vec<Definition>,
+    /// The entries of `all` that have been freed, and can be reused.
     unused: Vec<Id>,
+    /// An estimate of the memory of the definitions that `!` has made.
     pub bytes: usize,
-    /// The size at which to look for definitions that nothing reaches.
+    /// The value of `bytes` at which to look for definitions that nothing reaches.
     threshold: usize,
 }
 
@@ -123,12 +133,13 @@ impl Definitions {
             .fold(0, usize::saturating_add)
     }
 
-    /// The most that a definition as `text` can take.
+    /// An upper bound on the bytes of code and text in a definition whose body is `text`.
     pub fn bytes_to_define(&self, text: &[u8]) -> usize {
         self.most_instructions(text).saturating_mul(size_of::<Instruction>()).saturating_add(text.len())
     }
 
-    /// Makes `symbol` mean what `text` means now. With `literally`, each symbol of it stays one instruction.
+    /// Makes `symbol` mean what `text` means now. With `literally`, as a trace needs, nothing is copied from other
+    /// definitions or fused, so each symbol of `text` stays one instruction.
     pub fn supplant(&mut self, symbol: u8, text: &[u8], literally: bool) {
         let mut code: Vec<Instruction> = Vec::with_capacity(self.most_instructions(text));
         for &symbol in text {
@@ -157,8 +168,9 @@ impl Definitions {
         (self.all[id as usize], self.meanings[usize::from(symbol)]) = (definition, id);
     }
 
-    /// If enough has been defined since last time, frees what neither a symbol nor one of the `running` reaches. Tells
-    /// how much it looked at.
+    /// Once `bytes` has reached the threshold, frees the definitions that neither a symbol nor a `running` definition
+    /// reaches. `room` is the memory that they may take. Returns how many entries it looked at, for the caller to
+    /// charge.
     pub fn tidy(&mut self, running: impl ExactSizeIterator<Item = Id>, room: usize) -> usize {
         if self.bytes < self.threshold {
             return 0;
@@ -186,6 +198,8 @@ impl Definitions {
                 self.unused.push(id as Id);
             }
         }
+        // Sweep again when the total has about doubled, or sooner near the memory limit, but not before it has grown by
+        // a sixteenth.
         let growth = if cfg!(feature = "tiny-heap") { 0 } else { (self.bytes + 8 * roots).max(1 << 16) };
         self.threshold = self.bytes + growth.min(room.saturating_sub(self.bytes) / 2).max(self.bytes / 16);
         roots + self.all.len()

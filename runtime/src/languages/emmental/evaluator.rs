@@ -11,7 +11,7 @@ use crate::error::{ErrorKind, Result};
 use crate::text::source::Source;
 use crate::values::trace::{Recorder, Trace};
 
-/// Runs `program` on `input` in a new machine, and gives its output.
+/// Runs `program` on `input` in a new machine, and returns its output.
 ///
 /// ```
 /// use metacircular::emmental;
@@ -48,16 +48,25 @@ impl Evaluator {
         Self { limits }
     }
 
-    /// Runs `program` on `input` in a new machine, and gives its output. To keep the output of a program that
-    /// fails, use [`run_in`](Self::run_in).
+    /// Runs `program` on `input` in a new machine, and returns its output. To keep the output of a program that fails,
+    /// use [`run_in`](Self::run_in).
     pub fn run(&self, program: &Program, input: &[u8]) -> Result<Vec<u8>> {
         self.run_named(&mut Machine::new(), program, None, input, None)
     }
 
-    /// Runs `program` in `machine`, which is left as it was when the program ended or stopped.
+    /// Runs `program` in `machine`, which keeps the state that it has when the program ends or stops.
     ///
-    /// Input is read as the program asks for it. Output is flushed before each wait for input, every so many steps,
-    /// and at the end, whether or not the program fails.
+    /// Input is read as the program asks for it. Output is flushed before each wait for input, at intervals during a
+    /// long run, and at the end, whether or not the program fails.
+    ///
+    /// ```
+    /// use metacircular::emmental::{Evaluator, Machine, Program};
+    ///
+    /// let (mut machine, mut output) = (Machine::new(), Vec::new());
+    /// let outcome = Evaluator::new().run_in(&mut machine, &Program::new("#7,.,"), &b"x"[..], &mut output);
+    /// assert!(outcome.is_err(), "the second `,` finds no input");
+    /// assert_eq!((machine.stack(), &output[..]), (&[7][..], &b"x"[..]));
+    /// ```
     pub fn run_in(
         &self,
         machine: &mut Machine,
@@ -68,7 +77,8 @@ impl Evaluator {
         self.run_named(machine, program, None, input, Some(&mut output)).map(drop)
     }
 
-    /// Without a writer, the output is returned. `name` is that of the program's file.
+    /// Runs `program`, whose errors name the file `name`. The output goes to `output`, or is returned if that is
+    /// `None`.
     pub(super) fn run_named(
         &self,
         machine: &mut Machine,
@@ -81,11 +91,18 @@ impl Evaluator {
     }
 
     /// Records the stack and the queue after each symbol. The symbols of a definition are indented under it.
+    ///
+    /// ```
+    /// use metacircular::emmental::{Evaluator, Program};
+    ///
+    /// let trace = Evaluator::new().trace(&Program::new("#7^"), std::io::empty());
+    /// assert!(trace.to_string().contains("^    stack [7]  queue [7]"));
+    /// ```
     pub fn trace(&self, program: &Program, input: impl Read) -> Trace {
         self.trace_in(&mut Machine::new(), program, input)
     }
 
-    /// A trace that goes on in `machine`. Definitions made outside a trace show as the machine has fused them.
+    /// Traces `program` in an existing `machine`. Definitions made outside a trace show as the machine has fused them.
     pub(super) fn trace_in(&self, machine: &mut Machine, program: &Program, input: impl Read) -> Trace {
         Recorder::record(self.limits, |recorder, budget| {
             let output = execute::<true>(machine, program, None, input, None, budget, Some(recorder))?;

@@ -42,7 +42,8 @@ impl Machine {
         self.queue.iter().copied()
     }
 
-    /// The program that `symbol` was last defined as, if it has been. Its symbols mean what they meant then.
+    /// The text that `symbol` was last defined as, or `None` if it has never been redefined. The symbols of that text
+    /// mean what they meant when the definition was made.
     pub fn definition(&self, symbol: u8) -> Option<&[u8]> {
         let id = self.definitions.meanings[usize::from(symbol)];
         (id >= PRIMITIVES).then(|| &*self.definitions.all[id as usize].text)

@@ -1,4 +1,4 @@
-//! `.emmental`, for the layers above.
+//! Emmental behind the interface that all languages share, which the macros, `mci` and sessions use.
 
 use std::io::{self, Read, Write};
 use std::path::Path;
@@ -66,6 +66,7 @@ impl Code for File {
 }
 
 impl Machine {
+    /// Runs one entry of a session in this machine, and writes either its trace, or its output and the machine's state.
     fn go_on_with(&mut self, program: &Program, mut entry: Entry) -> Result<()> {
         let evaluator = evaluator(entry.settings);
         if entry.is_traced {
@@ -107,7 +108,8 @@ impl<'a> Lines<'a> {
         if self.is_mid_line { self.write_all(b"\n") } else { Ok(()) }
     }
 
-    /// The state is written even after an interrupt, which is when it is wanted most.
+    /// Writes the machine's state, starting on a new line. No budget applies, so it is written even after an interrupt,
+    /// which is when it is wanted most.
     fn write_state(&mut self, machine: &Machine) -> Result<()> {
         self.end_line()?;
         Budget::unlimited().write_line(machine, self.output)

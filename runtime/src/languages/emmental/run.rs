@@ -1,4 +1,5 @@
-//! The loop that runs symbols in a [`Machine`].
+//! The loop that runs symbols in a [`Machine`]. Calls of definitions are kept in a vector of [`Frame`]s, and not on
+//! Rust's stack. A fast inner loop runs most instructions, and pauses for input, for `!`, and to check the limits.
 
 use std::collections::VecDeque;
 use std::io::{BufReader, Read, Write};
@@ -19,7 +20,7 @@ struct Frame {
 }
 
 impl Frame {
-    /// The frame of which `rest` has yet to run.
+    /// The frame of `definition` in which the instructions `rest` have yet to run.
     #[inline(always)]
     fn before(rest: &[Instruction], definition: Id, definitions: &Definitions) -> Self {
         Self { definition, next: (definitions.all[definition as usize].code.len() - rest.len()) as u32 }
@@ -42,7 +43,7 @@ pub(super) struct Run<'a, 'w, R> {
 enum Pause {
     Done,
     Fuel,
-    /// This instruction needs more than the loop has at hand.
+    /// The instruction is `,` or `!`, which [`Run::slow`] must run.
     Slow(Instruction),
     EmptyStack(Instruction),
     EmptyQueue(Instruction),
@@ -75,7 +76,8 @@ impl<R: Read> Run<'_, '_, R> {
         }
     }
 
-    /// Runs instructions that touch only the stack and the queue. One that fails changes nothing.
+    /// Runs instructions that touch only the stack, the queue and the output buffer. A symbol that fails changes
+    /// nothing.
     #[inline(never)]
     fn inner_loop<const TRACED: bool>(&mut self, frames: &mut Vec<Frame>) -> Result<Pause> {
         let Machine { stack, queue, definitions } = &mut *self.machine;
@@ -167,6 +169,7 @@ impl<R: Read> Run<'_, '_, R> {
             }
         };
         self.fuel = fuel;
+        // In a fused `#n+`, `#n-` or `#n+?`, the `#n` has succeeded before the failure, so its value must be left.
         if let Pause::EmptyStack(Instruction { operation, .. }) = pause
             && let Operation::AddConstant(n) | Operation::SubtractConstant(n) | Operation::AddConstantEval(n) =
                 operation
@@ -177,7 +180,7 @@ impl<R: Read> Run<'_, '_, R> {
         Ok(pause)
     }
 
-    /// `,` and `!`. The inner error says why the instruction cannot run.
+    /// Runs `,` or `!`. The inner error says why the instruction cannot run, and the outer one is any other failure.
     fn slow<const TRACED: bool>(
         &mut self,
         instruction: Instruction,
@@ -235,8 +238,8 @@ fn record(recorder: &mut Option<&mut Recorder>, depth: usize, line: impl FnOnce(
     })
 }
 
-/// A step of a trace. Of a long stack it shows the top, and of a long queue the front. Each gets three fifths of
-/// the trace's `width`, at up to five characters an item.
+/// Formats one step of a trace. Of a long stack it shows the top, and of a long queue the front. Each gets three fifths
+/// of the trace's `width`, at up to five characters an item.
 fn state(symbol: u8, stack: &[u8], queue: &VecDeque<u8>, width: usize) -> String {
     let characters = width / 5 * 3;
     let (below, top) = stack.split_at(stack.len().saturating_sub(characters / 5));
