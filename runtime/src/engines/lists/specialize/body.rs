@@ -1,5 +1,18 @@
-//! Writing one copy: each operation of the original is done now, put off, or written down. What is written keeps its
-//! order, so failures, effects and loops stay as they were.
+//! Writes the body of one copy, by running the original function on partly known values. Each operation is performed
+//! now if enough is known, *delayed* (put off) until its result is needed, or emitted into the residual. Emitted
+//! operations keep their order, so failures, effects and non-termination stay as they were.
+//!
+//! ```text
+//! f(x):  p = cons 'a x;     delayed: p is known to be the pair (a . x)
+//!        h, t = split p;    performed now: h is the constant a, and t is x
+//!        y, z = split t;    emitted, as a split of x
+//!        cons h y           delayed, and then emitted because it is returned
+//!
+//! f-1(x):  y, z = split x;  cons 'a y
+//! ```
+//!
+//! The [`Writer`] is an interpreter with explicit stacks, so it can be suspended. Its methods for tests are in
+//! [`forks`](super::forks), and those for calls in [`calls`](super::calls).
 
 use rustc_hash::FxHashMap;
 
@@ -20,43 +33,48 @@ use crate::engines::lists::label::{Label, Name, Parameter};
 use crate::error::Result;
 use crate::vectors::{CollectVec, MapBoth, PushAll};
 
-/// Stands for parameters that a copy finds it needs while it is being written. It is then written again.
+/// Variables from this number on are placeholders, for parameters that a copy turns out to need while it is being
+/// written. The copy is then written again with those parameters, so no placeholder reaches the residual.
 pub(super) const FIRST_LATE_PARAMETER: Variable = Variable::from_raw_unchecked(1 << 31);
 
-/// A block of the original, part of the way through.
+/// A block of the original that is being run.
 #[derive(Clone, Copy)]
 pub(super) struct Frame {
     pub function: FunctionId,
     pub block: BlockId,
     pub next_operation: usize,
-    /// Where among the locals the function's variables start, and where this block's do.
+    /// The indices in `Body::locals` at which the function's variables, and this block's variables, start.
     pub function_start: usize,
     pub block_start: usize,
-    /// How many of the open calls were there before it. The others end when it does.
+    /// The length of `Body::open_calls` when the frame began. The calls opened since then end with the frame.
     pub open_calls: usize,
-    /// The key of the innermost call that has one.
+    /// The key of the innermost unfolded call that has one, or else the key of the copy.
     pub key: KeyId,
-    /// Whether it may be reached more than once in a run.
+    /// Whether the block may run more than once: it is in a copy other than the entry, or in a recursive function.
     pub is_in_a_loop: bool,
-    /// Whether the current operation gives the block's result, and whether the block gives the copy's.
+    /// Whether the current operation is the block's last, and computes the block's result.
     pub is_at_its_end: bool,
+    /// Whether the block's result is the result of the whole copy.
     pub gives_the_result: bool,
-    /// Whether the block gives the result of a fork that is [split](super::forks).
+    /// Whether the block's result is that of a [split fork](super::forks). A fork at the block's end is then split too.
     pub is_split: bool,
 }
 
 /// How a path leaves an arm of a fork, or the copy.
 #[derive(Clone, Copy)]
 pub(super) enum Exit {
+    /// The path yields this value to the code that follows.
     With(Value),
-    /// The last operation fails, never returns, or is a tail call. The block's result is only there to be well formed.
+    /// No code follows on this path: it fails, never returns, or returns from the copy. The operand ends the emitted
+    /// block, and after a failure it is only a placeholder.
     Elsewhere(Operand),
 }
 
 #[derive(Clone, Copy)]
 pub(super) enum Progress {
     Running,
-    /// It needs the result of this copy, and will then make the same call again.
+    /// The body is suspended until this callee has been written. It then repeats the call, knowing the result's
+    /// pattern.
     WaitingFor(CopyId),
     Finished(Operand),
 }
@@ -64,19 +82,22 @@ pub(super) enum Progress {
 /// A copy that is being written.
 pub(super) struct Body {
     pub copy: CopyId,
+    /// The edition of the copy that this body is for. If the copy moves on to another edition, the body is dropped.
     pub edition: u32,
     pub progress: Progress,
     pub frames: Vec<Frame>,
+    /// The values of the original's variables, for all the frames.
     pub locals: Vec<Value>,
     pub forks: Vec<Fork>,
     pub open_calls: Vec<OpenCall>,
-    /// The facts to restore on leaving an arm.
+    /// An undo log of the facts learnt about values. Leaving an arm of a fork restores the facts from before the arm.
     pub trail: Vec<(PartialId, Facts)>,
-    /// What searches have found in its tables, and the variables of the tables that are passed.
+    /// The value that stands for the finding of each of the copy's [table queries](super::tables).
     pub found: FxHashMap<QueryId, Value>,
+    /// The variable of each table that is passed at run time, by the position of the original's parameter.
     pub passed_tables: FxHashMap<u32, Variable>,
     pub next_late_parameter: Variable,
-    /// For each side of a dispatch that it has met, whether the text there was known every time.
+    /// For each dispatch met in a loop, and each of its operands (0 or 1) that is text: whether it was always known.
     pub dispatches: FxHashMap<(Dispatch, usize), bool>,
     pub out: Builder,
     pub label: Label,
@@ -89,6 +110,8 @@ pub(super) struct Writer<'w, 'a> {
 }
 
 impl Body {
+    /// Starts to write `copy`. Its parameters are, in order, the holes of its arguments' patterns and any tables that
+    /// are passed, and then the holes of what its queries find.
     pub fn begin(pass: &mut Pass, copy: CopyId) -> Result<Self> {
         let (key, first_value) = (pass.copies.all[copy].key, pass.values.partials.next_idx());
         let (mut next, mut locals) = (Variable::new(0), Vec::new());
@@ -155,7 +178,8 @@ impl Body {
     }
 }
 
-/// A part of a parameter has the name of the parameter, and what a search finds has the name that was searched for.
+/// Names a copy and its parameters. A part of an argument takes the name of the original's parameter, and a value found
+/// in a table takes the symbol that was searched for.
 fn label_of(copy: CopyId, pass: &Pass) -> Label {
     let copy = &pass.copies.all[copy];
     let function = pass.keys.all[copy.key].function;
@@ -189,7 +213,8 @@ fn label_of(copy: CopyId, pass: &Pass) -> Label {
 }
 
 impl Writer<'_, '_> {
-    /// Writes until the copy is finished or waits. It tells whether the copy is still wanted.
+    /// Writes until the copy is finished or has to wait. Returns false if the body has become obsolete, because the
+    /// copy was retired or the pass must start over.
     pub fn write(&mut self) -> Result<bool> {
         self.body.progress = Progress::Running;
         while let Progress::Running = self.body.progress {
@@ -232,24 +257,24 @@ impl Writer<'_, '_> {
         *self.body.frames.last().expect("a block is running")
     }
 
-    /// The current operation.
+    /// Identifies the current operation, together with the text that it is being run for.
     pub fn site(&self) -> Site {
         let Frame { function, block, next_operation, key, .. } = self.frame();
         Site { operation: (function, block, next_operation as u32), position: self.pass.keys.all[key].position }
     }
 
-    /// Whether the current operation gives the result of the copy.
+    /// Whether the result of the current operation is the result of the copy.
     pub fn is_in_tail_position(&self) -> bool {
         self.frame().is_at_its_end && self.frame().gives_the_result
     }
 
-    /// How many frames lie outside the current arm.
+    /// The number of frames that lie outside the current arm of a fork.
     pub fn floor(&self) -> usize {
         self.body.forks.last().map_or(0, |fork| fork.floor)
     }
 
-    /// A frame for a block whose result is that of the current operation. It takes the place of a frame that has nothing
-    /// left to do, so that a long run of jumps takes no room.
+    /// Returns a frame for `block`, whose result will be that of the current operation. If the current frame has
+    /// nothing left to do, it is popped, as in a tail call, so that unfolding a long run of jumps takes no stack.
     pub fn next_frame(&mut self, block: BlockId) -> Frame {
         let (outer, gives_the_result) = (self.frame(), self.is_in_tail_position());
         if outer.is_at_its_end && self.body.frames.len() > self.floor() {
@@ -266,7 +291,8 @@ impl Writer<'_, '_> {
         self.close_calls(frame.open_calls);
     }
 
-    /// Hands the result of a block or of a fork to whatever waits for it.
+    /// Passes the result of a block, call or fork to the frame that waits for it. If there is none in the current arm,
+    /// or the path does not go on, this ends the arm, or the copy if no fork is open.
     pub fn go_on(&mut self, mut exit: Exit) -> Result<()> {
         loop {
             if let (Exit::With(value), true) = (exit, self.body.frames.len() > self.floor()) {
@@ -293,7 +319,7 @@ impl Writer<'_, '_> {
         }
     }
 
-    /// Makes the pattern of the copy's results cover `value`.
+    /// Generalises the copy's result pattern to cover `value`. If the pattern changes, the callers are written again.
     pub fn note_result(&mut self, value: Value) -> Result<()> {
         let (pass, copy) = (&mut *self.pass, self.body.copy);
         if pass.copies.all[copy].is_awaited {
@@ -314,6 +340,7 @@ impl Writer<'_, '_> {
         }
     }
 
+    /// Updates the facts about `value`, until the end of the current arm.
     pub fn learn(&mut self, value: Value, update: impl FnOnce(&mut Facts)) {
         if let Value::Partial(id) = value {
             let facts = &mut self.pass.values.partials[id].facts;
@@ -349,7 +376,8 @@ impl Writer<'_, '_> {
         }
     }
 
-    /// Makes a value that does not exist yet the original's next variable.
+    /// Binds the original's next variable to a delayed value. The value is emitted at once if `site` is one of
+    /// `Sites::made_at_once`.
     pub fn put_off(&mut self, value: Value, site: Site) -> Result<()> {
         if self.pass.sites.made_at_once.contains(&site) {
             self.materialize(value)?;
@@ -378,7 +406,8 @@ impl Writer<'_, '_> {
         Ok(())
     }
 
-    /// Gives the head, which the tail follows. What was lost of the pair was lost of its halves too.
+    /// Emits a split of the value `id`, and returns the id of the head. The tail has the next id. Both inherit the
+    /// pair's `Loss`, so that a demand for either of them reaches the cause.
     pub fn write_split(&mut self, id: PartialId, of_nil: OfNil, form: Ref) -> Result<PartialId> {
         let (list, loss) = (Value::Partial(id), self.pass.values.partials[id].loss);
         let operand = self.materialize(list)?;
@@ -422,13 +451,14 @@ impl Writer<'_, '_> {
         self.body.out.emit(check).map(drop)
     }
 
-    /// Writes an operation that is sure to fail, and skips what it would never reach.
+    /// Emits an operation that is sure to fail, and skips the rest of the path.
     fn fail(&mut self, operation: Operation) -> Result<()> {
         self.body.out.emit(operation)?;
         self.go_on(Exit::Elsewhere(Operand::NIL))
     }
 
-    /// Leaves this path unwritten. That is for a copy which will be written again, or which no run can reach.
+    /// Ends this path with a placeholder failure. Only for a copy that will be written again, or a path that no run can
+    /// reach.
     pub fn abandon_path(&mut self) -> Result<()> {
         self.fail(Operation::Fail { reason: Reason::new(0), culprit: Operand::NIL, form: Ref::NIL })
     }

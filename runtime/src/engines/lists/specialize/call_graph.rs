@@ -1,21 +1,22 @@
-//! Which functions are recursive, and which are worth unfolding wherever they are called.
+//! The call graph of a program: which functions are recursive, and which are worth inlining at all their calls.
 
 use index_vec::{IndexVec, index_vec};
 
 use crate::engines::lists::form::{FunctionId, Program};
 use crate::vectors::CollectVec;
 
-/// A function of at most so many operations, with those that it unfolds, costs about what a call of it does.
+/// A function of at most this many operations, counting those inlined into it, costs about as much as a call, and is
+/// inlined everywhere. A larger one is inlined only if it has a single call.
 const SMALL: u64 = 48;
 
 pub(super) struct CallGraph {
     /// The functions that the entry reaches, each before its callers as far as cycles allow.
     pub callees_first: Vec<FunctionId>,
-    /// The caller of each call of a function.
+    /// For each function, the caller of each of its calls. A caller that calls it twice comes twice.
     pub callers: IndexVec<FunctionId, Vec<FunctionId>>,
-    /// Functions that lead to each other have the same one here: they are a strongly connected component.
+    /// For each reachable function, a representative of its strongly connected component.
     components: IndexVec<FunctionId, Option<FunctionId>>,
-    /// Every cycle has a function of which this is true, so unfolding only the others comes to an end.
+    /// Whether the function is the target of a back edge. Every cycle has one, so inlining only the others terminates.
     breaks_a_cycle: IndexVec<FunctionId, bool>,
 }
 
@@ -66,7 +67,7 @@ impl CallGraph {
         }
     }
 
-    /// Whether the two are one function, or lead to each other.
+    /// Whether `a` and `b` are the same function, or are mutually recursive.
     pub fn recurse_together(&self, a: FunctionId, b: FunctionId) -> bool {
         self.components[a] == self.components[b]
     }
@@ -75,7 +76,8 @@ impl CallGraph {
         self.callers[function].iter().any(|&caller| self.recurse_together(caller, function))
     }
 
-    /// The functions that are small or have one call. One with a declaration stays a function, to be checked.
+    /// Marks the functions that are small or have one call, except those that break a cycle. A function with a declared
+    /// parameter is not inlined either, so that the declaration can still be checked.
     pub fn worth_inlining(&self, program: &Program) -> IndexVec<FunctionId, bool> {
         let mut inlined_sizes: IndexVec<FunctionId, Option<u64>> = index_vec![None; program.functions.len()];
         for &id in &self.callees_first {

@@ -1,14 +1,15 @@
-//! What becomes of a call. The first of these that applies is done.
+//! Decides what becomes of a call. In a collapsing pass, the first row that applies is taken.
 //!
-//! | a call | is | as in |
+//! | the call | what happens | example in an interpreter |
 //! | --- | --- | --- |
-//! | that searches a [table](super::tables) | answered by the callers | the look-up of a variable |
-//! | of a helper, on constants alone | [made now](super::known_calls) | the search for a label |
-//! | that goes down a list which the program has built | unfolded | the update of a store |
-//! | whose [key](super::keys) nothing else has reached | unfolded | the next instruction |
-//! | whose key is reached in two ways | a call of that key's copy | the target of a jump |
+//! | searches a [table](super::tables) | the copy's callers supply the answer | looking up a variable |
+//! | is of a recursive helper, on constants alone | it is [evaluated now](super::known_calls) | searching for a label |
+//! | recurses down a list that the program has built | it is unfolded (inlined) | updating a store |
+//! | has a [key](super::keys) that no other call has reached | it is unfolded | going to the next instruction |
+//! | has a key that is reached in two ways | a call of that key's copy is emitted | jumping to a label |
 //!
-//! So each piece of text is written once, and the residual has a function where the interpreted program's paths meet.
+//! So the code for each piece of text is written once, unless it is very small, and the residual has a function
+//! wherever the paths of the interpreted program meet.
 
 use super::body::{Exit, Frame, Progress, Writer};
 use super::copies::{Argument, CopyId};
@@ -24,12 +25,14 @@ use crate::engines::lists::heap::Ref;
 use crate::error::Result;
 use crate::vectors::{CollectVec, PushAll};
 
-/// An unfolding that writes no more operations than this is no larger than a call with its arguments.
+/// An unfolding that emits at most this many operations is no larger than a call with its arguments. It is repeated at
+/// each call of its key, where a larger one gets a copy.
 const SMALL: u64 = 12;
-/// One that writes little but takes longer than this is not repeated either, or the time could double with each level.
+/// A small unfolding that takes more operations than this to specialise gets a copy too. Repeating it could double the
+/// time with each level of nested calls.
 const QUICK: u64 = 20_000;
 
-/// A call that is being unfolded, with the operations that had been written and done when it began.
+/// A call that is being unfolded, with the numbers of operations that had been emitted and performed when it began.
 pub(super) struct OpenCall {
     key: KeyId,
     written: u64,
@@ -58,7 +61,8 @@ impl Writer<'_, '_> {
         self.call_copy(key, arguments, form)
     }
 
-    /// Outside all loops, a call on constants may be the whole program. There it is made only for the sake of a dispatch.
+    /// Evaluates a call of a recursive helper on constants, if that is worthwhile, and returns its result. Outside all
+    /// loops such a call may be the whole run, so there it is evaluated only if the caller compares results of calls.
     fn call_now(&mut self, function: FunctionId, arguments: &[Value]) -> Result<Option<Ref>> {
         let (caller, pass) = (self.frame(), &*self.pass);
         let is_a_helper = pass.roles.traits[function].is_recursive
@@ -73,6 +77,8 @@ impl Writer<'_, '_> {
         self.pass.evaluate(function, constants, caller.is_in_a_loop)
     }
 
+    /// Whether to unfold the call without looking at its key. A recursive function qualifies only if it descends into a
+    /// pair whose structure is known, which ensures that the unfolding ends.
     fn is_always_unfolded(&self, function: FunctionId, arguments: &[Value]) -> bool {
         let (pass, traits) = (&*self.pass, self.pass.roles.traits[function]);
         if !pass.is_collapsing() || pass.has_declaration(function) {
@@ -108,7 +114,8 @@ impl Writer<'_, '_> {
         });
     }
 
-    /// Whether this is a call, outside all loops, of a loop that is given no program. It only makes or reads data.
+    /// Whether this is a call, outside all loops, of a recursive function that receives no part of an interpreted
+    /// program. Such a function only builds or reads data, so it is not unfolded, and its result is left unknown.
     fn is_about_data(&self, function: FunctionId) -> bool {
         let traits = self.pass.roles.traits[function];
         !self.frame().is_in_a_loop
@@ -117,13 +124,15 @@ impl Writer<'_, '_> {
             && !self.pass.has_declaration(function)
     }
 
-    /// Whether this is the only way to `key` so far. If not, what has unfolded it must call its copy too.
+    /// Whether a call with `key` may be unfolded, which is then recorded. If another call has unfolded the key, and not
+    /// into something small, this returns false and has that call's copy rewritten, so that both call the key's copy.
     fn may_unfold(&mut self, key: KeyId) -> bool {
         let (caller, into, keys) = (self.frame().key, (self.body.copy, self.body.edition), &self.pass.keys.all);
         if keys[key].copy.is_some() || !self.pass.is_collapsing() {
             return false;
         }
-        // A caller that is no longer a leaf has been replaced, perhaps by this very one.
+        // Writing a copy again meets the same calls again, and those are not a second way to the key. Nor is a caller
+        // whose key has been subdivided, since the present caller may be one of its replacements.
         let is_another_way = |last: &Unfolding| {
             last.into == into
                 || keys[last.caller].position != keys[caller].position && keys[last.caller].discriminant.is_none()
@@ -136,7 +145,7 @@ impl Writer<'_, '_> {
         true
     }
 
-    /// Ends the open calls after the first `kept`.
+    /// Ends the open calls after the first `kept`, and records for each whether its unfolding was small.
     pub fn close_calls(&mut self, kept: usize) {
         for call in self.body.open_calls.drain(kept..) {
             if let Some(unfolding) = &mut self.pass.keys.all[call.key].last_unfolding {
@@ -152,7 +161,9 @@ impl Writer<'_, '_> {
         }
     }
 
-    /// Goes down the function's decision tree. `None` if this path is not worth going on with as things stand.
+    /// Finds the key of a call, by going down the function's decision tree and adding any missing nodes. Returns `None`
+    /// if the path should be abandoned: a demand has been made, a table has no answer yet, or a declaration is
+    /// breached.
     pub fn key_of(&mut self, function: FunctionId, arguments: &[Value], form: Ref) -> Result<Option<KeyId>> {
         let mut key = self.pass.root_key(function);
         while let Some(id) = self.pass.keys.all[key].discriminant {
@@ -192,7 +203,8 @@ impl Writer<'_, '_> {
         Ok(Some(key))
     }
 
-    /// `None` if more of `value` has been demanded.
+    /// Returns the branch that `value` takes at the inner node `key`. Returns `None` if the node needs more than is
+    /// known of `value`, and that has been demanded.
     fn answer(&mut self, value: Value, key: KeyId) -> Result<Option<Answer>> {
         let (values, Discriminant { function, place, need, .. }) =
             (&self.pass.values, self.pass.keys.discriminant_of(key));
@@ -204,7 +216,8 @@ impl Writer<'_, '_> {
             Need::Text => values.is_text(constant),
             Need::Shape => values.is_text(constant) || self.pass.lessons.keeps_constants(*function, place.input),
         };
-        // A walk down a list of forms depends on its length as a dispatch would, though it compares nothing.
+        // How often a function recurses down a list of text depends on the list's length. So the list is demanded as if
+        // by a dispatch, although the function may compare nothing.
         let walks_down_it = self.pass.roles.traits[*function].descending.has(place.parameter());
         let begins_a_walk = walks_down_it && self.frame().function != *function;
         let walk = (*function, self.pass.program.functions[*function].body);
@@ -223,6 +236,8 @@ impl Writer<'_, '_> {
         })
     }
 
+    /// Emits a call of the copy for `key`. If the pattern of its result is needed and the copy is still due, this
+    /// suspends the body and steps back, so that the call is repeated later.
     fn call_copy(&mut self, key: KeyId, arguments: Vec<Value>, form: Ref) -> Result<()> {
         let (callee, is_tail_call) = (self.enter_copy(key, &arguments)?, self.is_in_tail_position());
         let (function, is_in_a_loop) = (self.pass.keys.all[key].function, self.frame().is_in_a_loop);
@@ -248,7 +263,8 @@ impl Writer<'_, '_> {
         self.go_on(Exit::Elsewhere(Operand::Variable(variable)))
     }
 
-    /// The copy for `key`, with its assumptions weakened until they hold of this call.
+    /// Returns the copy for `key`, creating it if necessary. Records this call, and generalises the copy's patterns and
+    /// the findings of its queries to cover `arguments`.
     pub fn enter_copy(&mut self, key: KeyId, arguments: &[Value]) -> Result<CopyId> {
         let pass = &mut *self.pass;
         let (function, earlier) = (pass.keys.all[key].function, pass.keys.all[key].copy);
@@ -256,7 +272,8 @@ impl Writer<'_, '_> {
         let (mut taken, mut has_changed) = (Vec::with_capacity(arguments.len()), false);
         let before = earlier.map_or(Vec::new(), |copy| std::mem::take(&mut pass.copies.all[copy].arguments));
         for (position, &value) in arguments.iter().enumerate() {
-            // Each pair of a pattern may have to be generalised in turn, which is not worth it far into mere data.
+            // Each pair of a pattern may cost a rewrite when it is generalised. That is not worth it deep inside a
+            // parameter that is never compared, so such a parameter gets less room.
             let is_data = pass.is_collapsing() && !pass.roles.traits[function].steering.has(position);
             let room = if is_data { pass.lessons.room / 3 } else { pass.lessons.room };
             taken.push(match before.get(position) {
@@ -290,8 +307,8 @@ impl Writer<'_, '_> {
         Ok(callee)
     }
 
-    /// Passes the unknown parts of the arguments, and then those of what the callee looks for in its tables. `None` if no
-    /// run can get here as this copy now stands.
+    /// Emits a call of `callee`, passing the unknown parts of the arguments and then those of what its queries find.
+    /// Returns `None` if a query has no answer here, in which case no run reaches the call as this copy stands.
     pub fn write_call(&mut self, callee: CopyId, arguments: &[Value], form: Ref) -> Result<Option<Variable>> {
         let mut parts = Vec::new();
         for (taken, &argument) in self.pass.copies.all[callee].arguments.iter().zip(arguments) {
@@ -315,7 +332,8 @@ impl Writer<'_, '_> {
 }
 
 impl super::Pass<'_> {
-    /// The root of the function's decision tree, which is planted at the first call.
+    /// Returns the root of the function's decision tree. The first call creates it, and chooses the parameters that
+    /// every key of the function depends on.
     pub fn root_key(&mut self, function: FunctionId) -> KeyId {
         if let Some(root) = self.keys.root(function) {
             return root;

@@ -1,7 +1,13 @@
-//! The functions of the residual, and which of them must be written again.
+//! The *copies*, which are the functions of the residual, and the work list of those that are *due* to be written.
 //!
-//! A copy is first written as if all its callers were like the first. When another knows less, the copy's patterns are
-//! generalised and it is written again. That can happen only so often, since a pattern is finite.
+//! A copy is first written as if all its callers were like the first. When another caller knows less, the copy's
+//! [patterns](super::pattern) are generalised, and it is written again along with its callers. Each writing is an
+//! *edition*. A pattern is finite and only ever loses detail, so this reaches a fixed point.
+//!
+//! ```text
+//! after the call f((a . nil))      the pattern is (a . nil)      and the copy is f-1()
+//! after the call f((a . v0))       the pattern is (a . _)        and the copy is f-1(v0)
+//! ```
 
 use std::collections::BTreeSet;
 
@@ -16,8 +22,10 @@ use super::value::Value;
 use crate::engines::lists::form::{Function, FunctionId, Pairs, Program};
 use crate::vectors::{CollectVec, PushAll};
 
-/// A copy leaves the first rank after so many operations, and each later rank after twice as many as the last.
+/// A copy leaves the first rank of `Copies::due` after this many operations of work, and each later rank lasts twice as
+/// long. The value only tunes the order of writing.
 const WORK_OF_THE_FIRST_RANK: u64 = 4096;
+/// The number of ranks. The last holds every copy that has had more than about eight million operations.
 const RANKS: usize = 12;
 
 define_index_type! { pub(super) struct CopyId = u32; }
@@ -25,7 +33,7 @@ define_index_type! { pub(super) struct CopyId = u32; }
 impl CopyId {
     pub const ENTRY: Self = Self::from_raw_unchecked(0);
 
-    /// What calls have in place of a function, until the copies are numbered anew.
+    /// The id that emitted calls use for this copy, until `Copies::into_program` renumbers them.
     pub fn as_callee(self) -> FunctionId {
         FunctionId::from_raw(self.raw())
     }
@@ -39,18 +47,19 @@ pub(super) struct FunctionCopy {
     pub key: KeyId,
     pub arguments: Vec<Argument>,
     pub queries: Vec<QueryId>,
-    /// Whether a caller goes on with its result. Only then is the pattern of that kept.
+    /// Whether some caller uses what is known of the copy's result. Only then is `result` kept up to date.
     pub is_awaited: bool,
-    /// There is none until a path returns.
+    /// The pattern of all the values that the copy returns. `None` until some path returns.
     pub result: Option<Pattern>,
+    /// The code of the current edition, once it is finished.
     pub function: Option<Function>,
-    /// For each side of a dispatch in it, whether the text there was known every time.
+    /// The entries of `Body::dispatches` for the last finished edition.
     pub dispatches: Vec<((Dispatch, usize), bool)>,
-    /// A call in it that breaks a declaration. That counts only if the copy is still used in the end.
+    /// A call in the copy that breaks a declaration. It is an error only if the copy is part of the final residual.
     pub breach: Option<Breach>,
-    /// How often it has been begun or retired. Its calls from earlier editions no longer count.
+    /// How often the copy has been begun or dropped. The calls that its earlier editions made no longer count.
     pub edition: u32,
-    /// The operations that all its editions have taken.
+    /// The operations spent on writing all the copy's editions.
     pub work: u64,
     calls: Vec<Call>,
     state: State,
@@ -59,14 +68,17 @@ pub(super) struct FunctionCopy {
 /// How a copy takes one argument of its original.
 #[derive(Clone)]
 pub(super) enum Argument {
+    /// The copy has one parameter for each hole of the pattern.
     Parts(Pattern),
+    /// The argument is a [table](super::tables). It has a parameter only if the list itself is needed at run time.
     Table { is_passed: bool },
 }
 
+/// A call of a copy, made by one edition of `caller`.
 pub(super) struct Call {
     pub caller: CopyId,
     edition: u32,
-    /// They are kept only for a callee that has tables.
+    /// The arguments, for answering later queries. Empty unless the callee has tables.
     pub arguments: Vec<Value>,
 }
 
@@ -74,7 +86,7 @@ pub(super) struct Call {
 enum State {
     Uncalled,
     Due,
-    /// If it is stale, it will be due as soon as it is finished.
+    /// `is_stale` means that an assumption has changed meanwhile, so the copy is due again as soon as it is finished.
     BeingWritten {
         is_stale: bool,
     },
@@ -84,9 +96,9 @@ enum State {
 #[derive(Default)]
 pub(super) struct Copies {
     pub all: IndexVec<CopyId, FunctionCopy>,
-    /// The copies that are due, by rank. The oldest is written first, so that a loop settles before the code after it is
-    /// written again. But the rank rises with the work that a copy has had, so that a long one is not written again for each
-    /// change to a short one.
+    /// The copies that are due, by rank. Within the lowest rank the oldest is written first, so that a loop settles
+    /// before the code after it is written again. A copy's rank rises with the work spent on it, so that a long copy is
+    /// not written again for each change to a short one.
     due: [BTreeSet<usize>; RANKS],
 }
 
@@ -119,6 +131,7 @@ impl Copies {
         }
     }
 
+    /// Returns the calls of `callee`, after dropping those from outdated editions of their callers.
     pub fn calls_of(&mut self, callee: CopyId) -> &[Call] {
         let mut calls = std::mem::take(&mut self.all[callee].calls);
         calls.retain(|call| call.edition == self.all[call.caller].edition);
@@ -136,6 +149,7 @@ impl Copies {
         self.due[rank.min(RANKS - 1)].insert(copy.index());
     }
 
+    /// Arranges for `copy` to be written again, unless nothing calls it.
     pub fn revise(&mut self, copy: CopyId) {
         match &mut self.all[copy].state {
             State::Written => self.make_due(copy),
@@ -151,7 +165,7 @@ impl Copies {
         }
     }
 
-    /// After a change of a copy's parameters, its callers must pass others.
+    /// Revises a copy whose parameters have changed, and its callers, which must pass different arguments.
     pub fn revise_with_callers(&mut self, copy: CopyId) {
         self.revise(copy);
         self.revise_callers(copy);
@@ -170,7 +184,8 @@ impl Copies {
         copy.edition += 1;
     }
 
-    /// Begins the next copy that is due, among `oldest` and those made after it.
+    /// Begins the next copy that is due, among `oldest` and those created after it. A due copy that no other copy calls
+    /// any more is dropped instead.
     pub fn begin_next(&mut self, oldest: CopyId) -> Option<CopyId> {
         let take_oldest = |rank: &mut BTreeSet<usize>| {
             let first = *rank.range(oldest.index()..).next()?;
@@ -194,11 +209,12 @@ impl Copies {
         }
     }
 
-    /// The copies that the entry leads to, from the entry on. An entry that only passes its parameters on is left out.
+    /// The copies that the entry reaches, starting with the entry. If the entry only passes its parameters on to
+    /// another copy, that copy takes its place.
     pub fn reached(&self) -> Vec<CopyId> {
         let function = |copy: CopyId| self.all[copy].function.as_ref().expect("a copy that is called has been written");
         let callee = function(CopyId::ENTRY).passes_on_to().map(CopyId::of_callee);
-        // A call that breaks a declaration must stay, to take the blame.
+        // A callee that still has a declared parameter keeps its caller, so that the error can blame the call.
         let entry = callee.filter(|&it| function(it).label.declared().next().is_none()).unwrap_or(CopyId::ENTRY);
         let (mut is_reached, mut reached, mut next) = (index_vec![false; self.all.len()], vec![entry], 0);
         is_reached[entry] = true;

@@ -1,17 +1,25 @@
-//! Getting back what was known of a value, and giving that up for good.
+//! Recovers knowledge that a dispatch needs, and decides when to stop trying.
 //!
-//! The specialiser first forgets whatever differs between two callers or two arms, and notes the [`Loss`] on the value. That is
-//! right for a program's data. But if a dispatch or a declaration needs the value, it is *demanded*:
+//! The specialiser first forgets whatever differs between two callers or two arms of a test, and records the cause on
+//! the value as a [`Loss`]. That is right for a program's data. But if a dispatch or a declaration needs the value, the
+//! value is *demanded*: the cause is removed, and the code is written again.
 //!
-//! | lost | is mended by |
+//! ```text
+//! the calls step((inc . v0)) and step((dec . v1)) share a copy, whose pattern is (_ . _)
+//! step dispatches on the head, which came from text, and so demands it
+//! the head becomes part of the key, and each call gets a key of its own
+//! ```
+//!
+//! | where the knowledge was lost | the remedy |
 //! | --- | --- |
-//! | between callers, in the entries of a list that is only extended and searched | making that a [table](super::tables) |
+//! | between callers, in the entries of a list that is only extended and searched | make the list a [table](super::tables) |
 //! | between callers otherwise | a [key](super::keys) for each value, which the callers must then know too |
-//! | between arms | [splitting](super::forks) their fork |
-//! | in the result of a copy | unfolding its function |
-//! | for lack of room in a pattern | doubling the room |
+//! | between the arms of a test | [split](super::forks) the fork |
+//! | in the result of a copy | unfold its function |
+//! | for lack of room in a pattern | double the room |
 //!
-//! A place that would need keys without end, or too many, is *generalised*: it stays unknown, and the pass starts over.
+//! A place that would need endlessly many keys, or just too many, is *generalised*: it stays unknown, and the pass
+//! starts over with that among its [`Lessons`].
 
 use index_vec::define_index_type;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -28,27 +36,32 @@ use crate::engines::lists::label::Generalization;
 use crate::error::Result;
 use crate::vectors::{MapBoth, PushAll};
 
-/// The pairs that a pattern starts with, which is enough for a few registers, and the most that it may come to have. A
-/// store of more would make each call pass hundreds of arguments.
+/// The *room* that a pass starts with: the most pairs in one pattern. It is enough for a store of a few registers.
 pub(super) const FIRST_ROOM: usize = 12;
+/// The room stops doubling once it has reached this, since each call would pass hundreds of arguments. The parts of a
+/// larger store stay unknown.
 const MOST_ROOM: usize = 1024;
-/// A [`Chase`] is taken to go on without end once it has gone deeper so many times, or at once if it finds only atoms there.
-/// A function that is passed along through environments takes a few.
+/// A [`Chase`] is taken to be endless once it has gone deeper this many times, or at once if it finds only atoms at the
+/// greater depth. A finite chase, for a function that is passed along through environments, deepens a few times.
 const MOST_DEEPENINGS: usize = 3;
-/// A test that had to be split for so many pieces of text is split for all, and not found anew for each.
+/// Once demands have split the same test of the original this many times, it is split for all text. That saves writing
+/// a copy again for each further instruction that meets the test.
 const SPLITS_THAT_MAKE_A_RULE: usize = 4;
-/// The keys that declared parameters may have besides four for each quoted pair: enough for a grid of 80 by 60 with four
-/// directions, and few enough to be refused within seconds by a macro.
+/// The keys that a function may have besides four for each quoted pair, which only declared parameters should need.
+/// Beyond them the pass is given up. They are enough for a grid of 80 by 60 with four directions, and few enough that a
+/// macro refuses an endless declaration within seconds.
 pub(super) const SPARE_DECLARED_KEYS: usize = 20_000;
 
 define_index_type! { pub(super) struct ChaseId = u32; }
 
-/// A demand, and all those that follow from it. To know the symbol under a Turing machine's head, the callers must know the
-/// next one, and theirs the one after that: the chase goes ever deeper into the tape.
+/// A demand together with all the demands that follow from it, tracked in order to notice an endless series. To know
+/// the symbol under a Turing machine's head, the callers must know the next symbol, and their callers the one after
+/// that: the chase goes ever deeper into the tape.
 pub(super) struct Chase {
     start: Start,
-    /// How far along each input it has begun and has come, counted in tails, and how often it has got further.
+    /// For each input, the first and the greatest depth that was demanded, counted in tails.
     depths: FxHashMap<(Routine, Input), [usize; 2]>,
+    /// How often one of the greatest depths has increased.
     deepenings: usize,
 }
 
@@ -67,32 +80,38 @@ struct Start {
 #[derive(Clone, Copy)]
 pub(super) enum Claimant {
     Dispatch(Dispatch),
-    /// A callee's discriminant.
+    /// A discriminant of a callee's key, which this chase added. The caller must know the value to choose a key.
     Chase(ChaseId),
     /// A declaration, which needs the whole value.
     Declaration,
 }
 
-/// What the earlier attempts of a pass have found out.
+/// What a pass has learnt from its earlier attempts. It survives when the pass starts over.
 pub(super) struct Lessons {
+    /// The most pairs that a pattern may have.
     pub room: usize,
-    /// Whether half the work that the pass may do is spent. From then on, callers are told apart only for declarations.
+    /// Whether half the allowed work is spent. No more tables are then made, and only a declaration may demand more
+    /// keys or room.
     pub is_frugal: bool,
-    /// The chases that go on without end, and the places that have too many values.
+    /// The first demands of the chases that were found to be endless. They are refused from then on.
     growing: Vec<Start>,
+    /// The places that have too many values for each to have a key.
     too_varied: Vec<(FunctionId, Place)>,
     /// The inputs for which the program builds too many constants.
     too_often_built: Vec<(FunctionId, Input)>,
+    /// The functions whose results have been demanded, and which are therefore unfolded where that would end.
     unfolded: FxHashSet<FunctionId>,
 }
 
-/// What one attempt has found out about single operations.
+/// What the current attempt has found out about individual operations.
 #[derive(Default)]
 pub(super) struct Sites {
+    /// The forks that must be split.
     split: FxHashSet<Site>,
-    /// For how many pieces of text a dispatch has had each test split.
+    /// For each test of the original, how many demands have had it split.
     demands: FxHashMap<(FunctionId, BlockId, u32), usize>,
-    /// The pairs that must be made where the original makes them, or two paths would each make their own.
+    /// The operations whose pairs must not be delayed, because the pair would be allocated twice on one path and the
+    /// program could tell the two apart.
     pub made_at_once: FxHashSet<Site>,
 }
 
@@ -143,12 +162,14 @@ impl Sites {
 }
 
 impl Writer<'_, '_> {
-    /// Sees to it that more is known of `value` when this path is written again, and tells whether it could.
+    /// Arranges for more to be known of `value` when this path is written again. Returns whether that was possible, in
+    /// which case the caller should abandon the path.
     pub fn demand(&mut self, value: Value, claimant: Claimant) -> Result<bool> {
         self.pass.values.loss(value).map_or(Ok(false), |loss| self.mend(loss, claimant))
     }
 
-    /// The same for all the parts of `value`. It is enough to mend one, since the others are met again.
+    /// Like `demand`, for `value` and all its parts. It stops at the first success, since the next writing meets the
+    /// rest.
     pub fn demand_whole(&mut self, value: Value, claimant: Claimant) -> Result<bool> {
         let (mut pending, mut seen) = (vec![value], FxHashSet::default());
         while let Some(part) = pending.pop() {
@@ -162,18 +183,19 @@ impl Writer<'_, '_> {
         Ok(false)
     }
 
-    /// Has this fork split when the copy is written again.
+    /// Marks the fork at `site` to be split, and has the current copy written again.
     pub fn split_fork(&mut self, site: Site) {
         self.pass.sites.split.insert(site);
         self.pass.copies.revise(self.body.copy);
     }
 
+    /// Applies the remedy for `loss` from the table in the module's header. Returns whether there was one.
     fn mend(&mut self, loss: Loss, claimant: Claimant) -> Result<bool> {
         let (pass, is_declared) = (&mut *self.pass, matches!(claimant, Claimant::Declaration));
         match loss {
             _ if pass.goal == Goal::Inlining || pass.has_no_room_for_shapes() => return Ok(false),
             Loss::Callers { .. } | Loss::Room if pass.lessons.is_frugal && !is_declared => {}
-            // What a program computes before it starts on its loops is its input.
+            // A result that is computed outside all loops is taken for the program's input, and is left unknown.
             Loss::Result { is_in_a_loop: false, .. } if !is_declared => {}
             Loss::Callers { place, has_a_pair } => {
                 let [whole, part] = [pass.values.constant_around(place), place].map_both(|id| pass.values.place(id));
@@ -205,6 +227,9 @@ impl Writer<'_, '_> {
         Ok(pass.must_start_over)
     }
 
+    /// Adds `place` to the key of the current copy, and retires the copy, so that callers which differ there get
+    /// different keys. Returns whether the path will be written again: not if the key has the place already, or the
+    /// demand is refused.
     fn tell_callers_apart(&mut self, place: Place, has_a_pair: bool, claimant: Claimant) -> Result<bool> {
         let (pass, copy) = (&mut *self.pass, self.body.copy);
         let key = pass.copies.all[copy].key;
@@ -229,7 +254,8 @@ impl Writer<'_, '_> {
 }
 
 impl Pass<'_> {
-    /// Makes a table of the parameter that `place` is in, if it can be one and its callers differ in more than a value.
+    /// Makes a table of the parameter that contains `place`, if it can be one, and returns whether it did. No table is
+    /// made if `place` is inside the value of an entry: a key is enough for callers that differ only in a value.
     fn try_as_a_table(&mut self, function: FunctionId, place: &Place) -> Result<bool> {
         let is_in_the_value_of_an_entry = place.path.iter().skip_while(|&&half| half == 1).nth(1) == Some(&1);
         let is_a_table = matches!(place.input, Input::Parameter(_))
@@ -241,7 +267,8 @@ impl Pass<'_> {
         Ok(is_a_table)
     }
 
-    /// The chase that a demand for `place` belongs to, unless that has been given up or is given up now.
+    /// Returns the chase that a demand for `place` belongs to, starting one if necessary. Returns `None` if the place
+    /// has been generalised, or if this demand shows the chase to be endless, which makes the pass start over.
     fn follow(&mut self, claimant: Claimant, key: KeyId, place: &Place, has_a_pair: bool) -> Option<ChaseId> {
         let (function, depth) = (self.keys.all[key].function, place.path.iter().filter(|&&half| half == 1).count());
         let routine = (function, self.keys.tag(key));
@@ -249,7 +276,8 @@ impl Pass<'_> {
             _ if self.lessons.has_too_many_values(function, place) => return None,
             Claimant::Dispatch(dispatch) if self.lessons.is_growing(dispatch, routine, place) => return None,
             Claimant::Dispatch(dispatch) => self.chase_along_a_list(key, dispatch, place).unwrap_or_else(|| {
-                // A parameter that has been a quoted or an empty list is one list. Any other may be a tuple.
+                // If the parameter has ever been a quoted or an empty list, it is one list, and is generalised whole if
+                // the chase is endless. Any other parameter may be a tuple, whose other fields can stay known.
                 let whole = Place { input: place.input, path: Vec::new() };
                 let place = if self.keys.is_ever_a_list(function, &whole) { whole } else { place.clone() };
                 self.chases.push(Chase {
@@ -283,8 +311,11 @@ impl Pass<'_> {
         })
     }
 
-    /// One parameter gives a function about one key for each quoted pair. Many more show that the values of two are
-    /// being multiplied, as an interpreter's place in its program and its place in a quoted input would be.
+    /// Generalises a place of `function` if the function has too many keys, and fails if it has far too many.
+    ///
+    /// One parameter that holds text gives a function about one key for each quoted pair. Many more keys show that the
+    /// values of two places are being multiplied, such as an interpreter's positions in its program and in a quoted
+    /// input.
     pub fn check_number_of_keys(&mut self, function: FunctionId) -> Result<()> {
         let (keys, usual) = (self.keys.leaves(function), self.usual_size());
         if keys.saturating_sub(SPARE_DECLARED_KEYS) / 2 > usual {
@@ -299,7 +330,7 @@ impl Pass<'_> {
         };
         let built = |it: &Discriminant| it.constants.iter().filter(|&&constant| !self.values.is_text(constant)).count();
         let most_built = undeclared().map(|(_, it)| it).filter(|it| built(it) > 1).max_by_key(|it| built(it));
-        // The program's place is demanded first, so the latest demand is the likeliest to be for data.
+        // The position in the program is demanded first, so the latest demand is the likeliest to be for data.
         let latest = undeclared().max_by_key(|&(id, it)| ((!self.keys.is_first(id)).then_some(id), it.constants.len()));
         match (most_built, latest) {
             (Some(culprit), _) => self.lessons.too_often_built.push((function, culprit.place.input)),
@@ -310,7 +341,8 @@ impl Pass<'_> {
         Ok(())
     }
 
-    /// The declared parameter that has had the most values, in the last call that was given one.
+    /// Guesses which declaration made the pass reach its limit. Returns the callee of the last call with a declared
+    /// parameter, the position of its declared parameter with the most values, and the call's source expression.
     pub fn most_varied_declared(&self) -> Option<(FunctionId, usize, Ref)> {
         let (function, form) = self.last_declared_call?;
         let declared = self

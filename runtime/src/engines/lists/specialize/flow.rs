@@ -1,17 +1,20 @@
-//! Where the values inside one function come from, in terms of its parameters.
+//! A data-flow analysis of one function: which parameters each value comes from. [`roles`](super::roles) combines the
+//! results over the whole program.
 //!
 //! ```text
 //! run(code, x):  op, rest = split code;  if op is dup then run(rest, cons x x) else x
 //! ```
 //!
-//! Here the test compares a part of `code`, and the call passes something inside `code` and something that ends in `x`.
+//! Here the analysis finds that the test compares a part of `code`, and that the call passes a proper part of `code`
+//! and a list that ends in `x`.
 
 use std::ops::{BitAnd, BitOr, BitOrAssign};
 
 use crate::engines::lists::form::{BlockId, Function, FunctionId, Operand, Operation, Test};
 use crate::vectors::{CollectVec, MapBoth, PushAll};
 
-/// A set of a function's parameters, and of two other sources of values. Only the first 62 parameters are followed.
+/// A bit set of a function's parameters, and of two other sources of values. There are bits for the first 62 parameters
+/// only, so a later one never gets a role.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Sources(u64);
 
@@ -19,7 +22,7 @@ impl Sources {
     pub const NONE: Self = Self(0);
     /// The lists that the function quotes.
     pub const QUOTED: Self = Self(1 << 63);
-    /// The results of its calls.
+    /// The results of the function's calls.
     pub const RESULTS: Self = Self(1 << 62);
     pub const PARAMETERS: Self = Self(Self::RESULTS.0 - 1);
 
@@ -39,7 +42,7 @@ impl Sources {
         Self(self.0 & !other.0)
     }
 
-    /// Adds `other`, and tells whether any of it is new.
+    /// Adds `other` to the set, and returns whether the set has changed.
     pub fn add(&mut self, other: Self) -> bool {
         std::mem::replace(self, *self | other) != *self
     }
@@ -76,7 +79,7 @@ pub(super) struct Provenance {
     pub is_inside: Sources,
     /// The value may be one of these parameters, with items put in front or taken off.
     pub ends_in: Sources,
-    /// The value may contain a part of these.
+    /// The value may contain a part of any of these sources.
     pub has_part_of: Sources,
 }
 
@@ -86,22 +89,24 @@ pub(super) struct Flow {
     pub result: Provenance,
     /// The parameters that the function itself splits.
     pub split: Sources,
-    /// The tests that compare two values, neither of which is the empty list. Each is known by its first branch.
+    /// The tests that compare two values, neither of which is the constant empty list. Each has the `then` block that
+    /// identifies it, and the sources of its two operands.
     pub comparisons: Vec<(BlockId, [Sources; 2])>,
     pub calls: Vec<(FunctionId, Vec<Provenance>)>,
 }
 
-/// What is followed through a call.
+/// What the analysis assumes about the result of a call.
 pub(super) struct Callee {
     /// Whether the result is taken to contain parts of the arguments.
     pub passes_parts_on: bool,
+    /// The callee's parameters that its result may end in.
     pub result_ends_in: Sources,
 }
 
 enum Task {
-    /// A block, from this operation on.
+    /// A block, and the index of its next operation.
     Block(BlockId, usize),
-    /// A branch has ended, and the variables from this one on are gone.
+    /// A branch has ended, and the variables from this index on go out of scope.
     EndBranch(usize),
     Join,
 }

@@ -1,12 +1,16 @@
-//! Tests. One that the specialiser cannot decide is a *fork*, and both its arms are written.
+//! Specialises tests. A test that cannot be decided is a *fork*: it is emitted, and both its arms are written.
 //!
-//! The arms of a fork usually meet at once, and what follows knows only what their results have in common. But if a dispatch
-//! needs more, or a pair that both have made is taken apart again, the fork is *split*: what follows is written in each arm.
-//! Jones, Gomard and Sestoft call that "the trick". The arms meet again at the next copy that both call.
+//! The arms of a fork usually join at once, and the code after it knows only what their results have in common. But if
+//! a dispatch needs more, or a pair that both arms have built is taken apart again, the fork is *split*: the code after
+//! it is written once in each arm, where the arm's own result is known. Jones, Gomard and Sestoft call that "the
+//! trick". The arms join again at the next copy that both call. (The operation that splits a pair is unrelated.)
 //!
 //! ```text
-//! run(if c is 0 then 'even else 'odd, tape)      becomes      if c is 0 then run-even(tape) else run-odd(tape)
+//! run(if c is 0 then '(even) else '(odd), tape)      becomes      if c is 0 then run-even(tape) else run-odd(tape)
 //! ```
+//!
+//! A fork that only chooses between two atoms is not emitted at once. It becomes a delayed *choice*, so that a later
+//! test of a truth value can use the test that computed it.
 
 use super::Goal;
 use super::body::{Exit, Frame, Writer};
@@ -19,28 +23,33 @@ use crate::engines::lists::heap::Ref;
 use crate::error::Result;
 use crate::vectors::MapBoth;
 
+/// A fork whose arms are being written.
 pub(super) struct Fork {
     test: Test<Value>,
     written_test: Test,
     site: Site,
-    /// The original's blocks for the test's holding and for its failing, in the order in which they are written.
+    /// The original's two blocks, in the order of writing, each with the outcome of `test` that leads to it.
     arms: [(bool, BlockId); 2],
-    /// The first arm as it has been written.
+    /// The emitted block of the first arm, once that is finished.
     first: Option<BlockId>,
-    /// How many frames, locals and facts are from before the arms.
+    /// The lengths of the body's `frames` and, in the next two fields, its `locals` and `trail`, outside the arms.
     pub floor: usize,
     locals: usize,
     trail: usize,
-    /// The frames and the locals that each arm of a split fork goes on with.
+    /// For a split fork, the frames and locals of the code after it, which each arm runs, and the guard of their
+    /// memory.
     continuation: Option<(Vec<Frame>, Vec<Value>, Budget)>,
-    /// Whether its result is that of the copy.
+    /// Whether the result of the arms is the result of the copy.
     pub gives_the_result: bool,
-    /// The pattern of the arms' results. There is none until an arm gives one.
+    /// The pattern of the arms' results. `None` until an arm yields a value to the code after the fork.
     result: Option<Pattern>,
+    /// The delayed values that an arm has materialised. Kept only where pairs have identity.
     made_in_an_arm: Vec<PartialId>,
 }
 
 impl Writer<'_, '_> {
+    /// Specialises an `If`. Takes one branch if the test is decided. Otherwise it demands the operands that are text,
+    /// and forks if that is no help.
     pub fn branch(&mut self, test: Test<Value>, [then, otherwise]: [BlockId; 2]) -> Result<()> {
         let test = self.pass.values.simplified(test);
         let (resolved, is_negated) = self.through_choice(test)?;
@@ -49,7 +58,8 @@ impl Writer<'_, '_> {
         let are_text = self.pass.roles.dispatches.get(&dispatch).copied().unwrap_or_default();
         let texts = || test.operands().enumerate().filter(move |&(side, _)| are_text[side]);
         for (side, text) in texts().filter(|_| is_in_a_loop) {
-            // A dispatch on the input itself says nothing of whether the quoted text has been used up.
+            // A value that is unknown and has no loss is run-time input. A dispatch on it says nothing about whether
+            // the quoted text has been used up, so it is not recorded.
             let is_known = outcome.is_some() || text.known().is_some();
             if is_known || self.pass.values.loss(text).is_some() {
                 *self.body.dispatches.entry((dispatch, side)).or_insert(true) &= is_known;
@@ -72,7 +82,8 @@ impl Writer<'_, '_> {
         self.fork(resolved, [(!is_negated, then), (is_negated, otherwise)])
     }
 
-    /// A test of a truth value is the test that the value came from, or the negation of that.
+    /// If `test` examines a delayed choice between two atoms, replaces it by the test that makes the choice, where that
+    /// is equivalent. Returns the test to use, and whether its outcome must be negated.
     fn through_choice(&self, test: Test<Value>) -> Result<(Test<Value>, bool)> {
         let choice = test.operands().find_map(|operand| match self.pass.values.partial(operand)?.origin {
             Origin::Choice(inner, atoms) => Some((operand, inner, atoms)),
@@ -107,7 +118,8 @@ impl Writer<'_, '_> {
         if self.pass.sites.is_split(site) || self.frame().is_split && self.frame().is_at_its_end {
             let mut frames = self.body.frames.split_off(self.floor());
             let Frame { block_start, open_calls, gives_the_result, .. } = frames[0];
-            // The calls that are open now end in each arm. They have a fork inside, so none is small.
+            // The open calls would end once in each arm. They contain a fork, so they are dropped, and never count as
+            // small.
             self.body.open_calls.truncate(open_calls);
             for frame in &mut frames {
                 frame.open_calls = open_calls;
@@ -134,13 +146,13 @@ impl Writer<'_, '_> {
         self.suppose(test, holds)
     }
 
-    /// Notes what the outcome of a test says of its operands.
+    /// Records what the outcome `holds` of `test` implies about its operands, for the current arm.
     fn suppose(&mut self, test: Test<Value>, holds: bool) -> Result<()> {
         match (test, holds) {
             (Test::IsAtom(value) | Test::IsNilOr(value, _), true) => self.learn(value, |it| it.kind = Kind::Atom),
             (Test::IsAtom(value @ Value::Partial(id)), false) => {
                 self.learn(value, |facts| facts.kind = Kind::Pair);
-                // The machine does this along with the test.
+                // The machine tests for a pair and splits it in one instruction, so the split is emitted here.
                 if self.pass.values.partials[id].facts.head.is_none() {
                     self.write_split(id, OfNil::Fails, Ref::NIL)?;
                 }
@@ -155,7 +167,8 @@ impl Writer<'_, '_> {
         Ok(())
     }
 
-    /// Begins the second arm after the first. After the second, it gives how the fork as a whole ends.
+    /// Ends the current arm. After the first arm, it begins the second and returns `None`. After the second, it returns
+    /// the exit of the whole fork.
     pub fn end_arm(&mut self, exit: Exit) -> Result<Option<Exit>> {
         let mut fork = self.body.forks.pop().expect("an arm is running");
         let result = match exit {
@@ -183,6 +196,7 @@ impl Writer<'_, '_> {
         }
     }
 
+    /// Emits the `If` for two finished arms, unless they reduce to one constant or to a delayed choice of two atoms.
     fn join(&mut self, fork: Fork, first: BlockId, second: BlockId) -> Result<Exit> {
         let (then, otherwise) = if fork.arms[0].0 { (first, second) } else { (second, first) };
         let may_be_put_off = fork.result.is_some() && !matches!(fork.test, Test::Same(Sameness::Structure, ..));
@@ -206,7 +220,8 @@ impl Writer<'_, '_> {
         })
     }
 
-    /// The result of an arm that does nothing but give a constant. A split that came with its test has no form.
+    /// If an emitted arm does nothing but yield a constant, that constant. A split without a source form, such as
+    /// `suppose` emits, cannot fail and is ignored.
     fn only_constant(&self, arm: BlockId) -> Option<Ref> {
         let block = self.body.out.block(arm);
         match (block.operations.as_slice(), block.result) {

@@ -1,9 +1,10 @@
-//! Which calls share a copy. Calls of one function do if they have the same *key*: the same known values at the places
-//! that the function dispatches on.
+//! Decides which calls share a copy. Two calls of a function do if they have the same *key*: the same known values at
+//! the places of the arguments that the function dispatches on.
 //!
-//! The keys of a function are the leaves of a decision tree. Each inner node looks at one place of the arguments, its
-//! *discriminant*. The tree starts with the interpreted and the declared parameters, and a leaf gets a further discriminant
-//! when its copy [demands](super::demands) one.
+//! The keys of a function are the leaves of a decision tree. Each inner node examines one place of the arguments, its
+//! *discriminant*, and has a child for each [`Answer`] found there. The tree starts with the declared parameters, the
+//! [interpreted](super::roles) ones and those that a recursion descends into. A leaf becomes an inner node when its
+//! copy [demands](super::demands) a further place. Here only the instruction `(call)` depends on a register:
 //!
 //! ```text
 //! run(pc, regs):   pc? ── (inc a) …  ──────────────────────── a leaf
@@ -23,22 +24,26 @@ use crate::engines::lists::heap::Ref;
 define_index_type! { pub(super) struct KeyId = u32; }
 define_index_type! { pub(super) struct DiscriminantId = u32; }
 
-/// How much of the value at its place a discriminant keeps.
+/// Which values a discriminant tells apart. All other values share the answer [`Answer::Other`]. Only a collapsing pass
+/// tells one constant pair from another.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Need {
-    /// An atom, so that a recursion down a list is seen to end.
+    /// Each atom, so that a recursion down a list is seen to end.
     Atom,
-    /// An atom or a piece of text.
+    /// Each atom and each piece of text.
     Text,
-    /// A constant, or else that the value is a pair. Its parts may be looked at further down.
+    /// Each constant, unless the program builds too many, and whether any other value is a built pair. Later nodes may
+    /// examine the parts of that pair.
     Shape,
-    /// Any constant. This is what a declaration asks for.
+    /// Each constant, without exception. This is what a declaration asks for.
     Whole,
 }
 
+/// What a call has at the place of a discriminant.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Answer {
     Known(Ref),
+    /// A pair that the program has built, whatever its contents.
     Built,
     Other,
 }
@@ -47,9 +52,9 @@ pub(super) struct Discriminant {
     pub function: FunctionId,
     pub place: Place,
     pub need: Need,
-    /// Whether the place holds text. If not, it may hold a function of the interpreted program.
+    /// Whether the place holds text. If not, it may hold a function value of the interpreted program.
     pub is_of_text: bool,
-    /// The constants that have been found there.
+    /// The constants that calls have had at the place.
     pub constants: FxHashSet<Ref>,
 }
 
@@ -59,24 +64,26 @@ pub(super) struct Key {
     pub function: FunctionId,
     parent: Option<(KeyId, Answer)>,
     depth: usize,
-    /// A leaf has none.
+    /// What the node examines. `None` for a leaf.
     pub discriminant: Option<DiscriminantId>,
-    /// What has demanded that discriminant.
+    /// The chase whose demand added the discriminant, if one did.
     pub chase: Option<ChaseId>,
-    /// The key that stands for the same text, whatever functions the interpreted program has passed to it.
+    /// The node that stands for the position in the interpreted program. Keys share it if they differ only in further
+    /// discriminants that are not text, such as the functions passed to that code.
     pub position: KeyId,
-    /// Once a key has a copy, all its calls go to that. Until then they are unfolded.
+    /// Once a key has a copy, all its calls go to the copy. Until then they are unfolded.
     pub copy: Option<CopyId>,
     pub last_unfolding: Option<Unfolding>,
 }
 
+/// A record that a call was unfolded, by which a second way to its key is noticed.
 #[derive(Clone, Copy)]
 pub(super) struct Unfolding {
-    /// The key whose body had the call.
+    /// The key of the code that contained the call.
     pub caller: KeyId,
-    /// The copy that it was written into, and the edition of that.
+    /// The copy that the call was unfolded into, and that copy's edition.
     pub into: (CopyId, u32),
-    /// Whether it has ended, and wrote so little that doing it again is better than a call.
+    /// Whether the unfolding has ended, and was so short and quick that repeating it is better than a call.
     pub is_small: bool,
 }
 
@@ -97,7 +104,7 @@ pub(super) struct Keys {
 }
 
 impl Keys {
-    /// What one more key takes, with its entries in the tables.
+    /// The memory to reserve for one more key, with its entry in `children` and room for both to grow.
     pub const BYTES: usize = 2 * (size_of::<Key>() + size_of::<((KeyId, Answer), KeyId)>());
 
     pub fn new(functions: usize) -> Self {
@@ -120,6 +127,7 @@ impl Keys {
         self.trees[function].root
     }
 
+    /// Creates the decision tree of `function`, whose top levels examine `first`, and returns its root.
     pub fn plant(&mut self, function: FunctionId, first: Vec<DiscriminantId>) -> KeyId {
         self.trees[function].first = first;
         let root = self.add(function, None);
@@ -159,12 +167,12 @@ impl Keys {
         })
     }
 
-    /// How many leaves the function has had.
+    /// How many leaves the function's tree has had, including those that have since become inner nodes.
     pub fn leaves(&self, function: FunctionId) -> usize {
         self.trees[function].leaves
     }
 
-    /// Whether `discriminant` is one that its function starts with.
+    /// Whether `discriminant` is one that its function's tree starts with, and not only one that was demanded.
     pub fn is_first(&self, discriminant: DiscriminantId) -> bool {
         self.trees[self.discriminants[discriminant].function].first.contains(&discriminant)
     }
@@ -175,18 +183,18 @@ impl Keys {
         first.any(|it| it.place == *parameter && it.constants.iter().any(|constant| !constant.is_symbol()))
     }
 
-    /// The nodes above `key`, each with the answer that leads on, from the last to the first.
+    /// The nodes above `key`, from its parent up to the root, each with the answer that leads towards `key`.
     pub fn ancestors(&self, key: KeyId) -> impl Iterator<Item = (KeyId, Answer)> {
         std::iter::successors(self.all[key].parent, |&(parent, _)| self.all[parent].parent)
     }
 
-    /// The same, with the discriminant of each node.
+    /// Like `ancestors`, with each node's discriminant in place of the node.
     pub fn answers(&self, key: KeyId) -> impl Iterator<Item = (DiscriminantId, Answer)> {
         self.ancestors(key).filter_map(|(parent, answer)| Some((self.all[parent].discriminant?, answer)))
     }
 
-    /// The first symbol that a demand has told `key` apart by. Yolk has one function, and such a tag says which of the
-    /// program's routines a call is for.
+    /// The symbol nearest the root among the answers to demanded discriminants of `key`. A Yolk program is a single
+    /// function, and uses such a tag in its argument to say which of its routines a call is for.
     pub fn tag(&self, key: KeyId) -> Option<Ref> {
         let demanded = self.ancestors(key).filter(|&(parent, _)| self.all[parent].chase.is_some());
         demanded

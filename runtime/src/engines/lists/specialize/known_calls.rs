@@ -1,4 +1,11 @@
-//! Calls on constants alone, such as the search for a label. Each is made once, by the register machine.
+//! Evaluates calls whose arguments are all constants, such as an interpreter's search for a label. The register machine
+//! runs them, which is much faster than unfolding, and each result is cached for the whole pass.
+//!
+//! ```text
+//! find('end, '(loop (inc a) end (halt)))      becomes the constant      ((halt))
+//! ```
+//!
+//! A call that fails, has an effect or takes too long gets no result, and is specialised like any other call.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -11,18 +18,18 @@ use crate::engines::lists::machine::{Executable, Machine, Stop};
 use crate::error::Result;
 use crate::vectors::MapBoth;
 
-/// The machine runs so many steps between two looks at the budget.
+/// The most steps that the machine runs before they are charged to the budget, which also notices an interrupt.
 const SLICE: u64 = 1 << 14;
 
-/// A call outside all loops may take so many steps for each pair that the text explains. That is ample for a parser or an
-/// assembler, and whatever takes longer is likely to be the run itself.
+/// A call outside all loops may take this many steps for each unit of `Pass::usual_size`. That is ample for a parser or
+/// an assembler. A call that takes longer is likely to be the run itself, and is not evaluated.
 const STEPS_OF_PREPARING: u64 = 200;
 
 pub(super) struct KnownCalls {
-    /// The original, which is assembled at the first call.
+    /// The original program, assembled when the first call is evaluated.
     code: Option<Executable>,
     stack: Vec<Ref>,
-    /// There is no result for a call that fails, has an effect, or takes too long.
+    /// The cache of results. `None` for a call that fails, has an effect, or takes too long.
     results: FxHashMap<(FunctionId, Vec<Ref>), Option<Ref>>,
     steps_left: u64,
     memory: Budget,
@@ -33,7 +40,8 @@ impl KnownCalls {
         Self { code: None, stack: Vec::new(), results: FxHashMap::default(), steps_left: steps, memory: budget.scope() }
     }
 
-    /// A call may take half the steps that are left, so one that never ends does not starve the others.
+    /// Runs a call for at most `most_steps`, and at most half the steps that are left, so that a call that never ends
+    /// does not starve the others.
     fn run(
         &mut self,
         function: FunctionId,
@@ -67,7 +75,7 @@ impl KnownCalls {
 }
 
 impl Pass<'_> {
-    /// The value of a call, if it has one that can be a constant.
+    /// Returns the value of a call as a constant, or `None` if it has no value that can be one.
     pub fn evaluate(&mut self, function: FunctionId, arguments: Vec<Ref>, is_in_a_loop: bool) -> Result<Option<Ref>> {
         let most_steps = if is_in_a_loop { u64::MAX } else { STEPS_OF_PREPARING * self.usual_size() as u64 };
         let (calls, call) = (&mut self.known_calls, (function, arguments));
@@ -87,10 +95,10 @@ impl Pass<'_> {
         Ok(result)
     }
 
-    /// The constant that is equal to a pair which the machine has made. There is none for one that is far larger than
-    /// all the text, since that is data, which is better made by the run than quoted in the residual.
+    /// Returns a constant equal to `made`, a pair that the machine has allocated. Returns `None` if it is far larger
+    /// than all the text: that is data, which is better computed at run time than quoted in the residual.
     fn constant_like(&mut self, made: Ref, is_in_a_loop: bool) -> Result<Option<Ref>> {
-        // A new constant overwrites what the machine has made, so all of that is read first, each pair after its halves.
+        // Adding a constant overwrites the machine's pairs, so they are all read first, each after its head and tail.
         let (heap, mut pairs, mut is_read, mut pending) =
             (&*self.values.heap, Vec::new(), FxHashSet::default(), vec![made]);
         while let Some(&pair) = pending.last() {

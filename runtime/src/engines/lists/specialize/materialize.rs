@@ -1,4 +1,10 @@
-//! Making the values that have been put off exist at run time, when an operation that is written down needs them.
+//! *Materialises* a delayed value: emits the code that computes it, at the point where an emitted operation first needs
+//! it. A pair that is only taken apart again is therefore never allocated, and one that only one arm needs is allocated
+//! only there:
+//!
+//! ```text
+//! p = cons x y;  if c is nil then p else head p      becomes      if c is nil then cons x y else x
+//! ```
 
 use super::Goal;
 use super::body::{FIRST_LATE_PARAMETER, Writer};
@@ -10,7 +16,8 @@ use crate::engines::lists::heap::Ref;
 use crate::error::Result;
 
 impl Writer<'_, '_> {
-    /// Makes a value exist, and each of its parts at most once on a path.
+    /// Returns an operand that holds `value` at run time. Emits the code for those of its parts that do not exist yet
+    /// on this path.
     pub fn materialize(&mut self, value: Value) -> Result<Operand> {
         let mut pending = Vec::new();
         loop {
@@ -29,6 +36,7 @@ impl Writer<'_, '_> {
         }
     }
 
+    /// Returns the operand that already holds `value`, or else the id of the delayed value.
     fn existing(&self, value: Value) -> Result<Operand, PartialId> {
         let id = match value {
             Value::Known(constant) => return Ok(Operand::Constant(constant)),
@@ -40,7 +48,7 @@ impl Writer<'_, '_> {
         }
     }
 
-    /// A value that must be made before this one can be.
+    /// A delayed value that must be materialised before `id` can be, if there is one.
     fn missing_part(&self, id: PartialId) -> Option<PartialId> {
         let (Partial { origin, halves, .. }, missing) =
             (self.pass.values.partials[id], |part| self.existing(part).err());
@@ -53,7 +61,7 @@ impl Writer<'_, '_> {
         }
     }
 
-    /// Its parts exist.
+    /// Emits the code for the value `id`, all of whose parts must exist already.
     fn make(&mut self, id: PartialId) -> Result<Variable> {
         let Partial { origin, halves, facts, .. } = self.pass.values.partials[id];
         match origin {
@@ -78,6 +86,8 @@ impl Writer<'_, '_> {
         }
     }
 
+    /// Returns the variable for the head (0) or the tail (1) of a pair that exists. If the arms of a fork have just
+    /// built that pair, the fork is split at the next writing, which avoids the pair.
     fn take_half(&mut self, pair: PartialId, half: u8) -> Result<Variable> {
         let Partial { facts, loss, .. } = self.pass.values.partials[pair];
         if let Some(Loss::Arms(site)) = loss {
@@ -87,14 +97,16 @@ impl Writer<'_, '_> {
         self.make(head + usize::from(half))
     }
 
-    /// An arm has made this pair already, and a second one would not be the same. So next time it is made before the fork.
+    /// Stops delaying the pair made at `site`, and has the copy written again. An arm of a fork has allocated the pair
+    /// already, and a second one would have another identity, so it must be allocated before the fork.
     fn make_at_once(&mut self, site: Site) {
         self.pass.sites.made_at_once.insert(site);
         self.pass.copies.revise(self.body.copy);
     }
 
-    /// Has the callers pass their pair, where to make it again from its parts would be wrong or a waste. For an
-    /// interpreter's state it is neither: that is seldom needed whole, and its shape is worth much.
+    /// Makes the callers pass the pair at this place whole, where rebuilding it from its parts would be wrong (pairs
+    /// have identity) or a waste (the pass only inlines). Other passes rebuild it: an interpreter's state is seldom
+    /// needed whole, and knowing its shape is worth much.
     fn pass_whole(&mut self, Place { input, path }: Place) -> Result<()> {
         let (pass, copy) = (&mut *self.pass, self.body.copy);
         if pass.goal != Goal::Inlining && pass.program.pairs != Pairs::WithIdentity {
@@ -113,6 +125,8 @@ impl Writer<'_, '_> {
         Ok(())
     }
 
+    /// Returns the variable of the table at `position`. If the callers do not pass that table yet, this adds the
+    /// parameter, has the copy and its callers written again, and returns a placeholder.
     fn passed_table(&mut self, position: u32) -> Variable {
         let (copies, copy) = (&mut self.pass.copies, self.body.copy);
         *self.body.passed_tables.entry(position).or_insert_with(|| {

@@ -1,22 +1,49 @@
 //! The specialiser: an online partial evaluator, in the terms of Jones, Gomard and Sestoft's "Partial Evaluation and
-//! Automatic Program Generation". It runs a program on what is known, and writes down the operations that need the rest.
-//! What it writes is the *residual*, whose functions are *copies* of the original's.
+//! Automatic Program Generation". It runs a program on values that are partly known. It performs the operations whose
+//! operands are known, and emits the others into a new program, the *residual*. The residual has the same values,
+//! effects and failures as the *original*, and ends exactly when the original does. Only the message of a failure may
+//! differ.
+//!
+//! Its main use is *collapsing*: removing an interpreter that is applied to a quoted program (`docs/collapse.md`).
 //!
 //! ```text
-//! run(pc, regs)  on  (loop (jz n end) (dec n) (inc a) (jmp loop) end)  and  ((n . v0) (a . v1))
+//! run(code, all, n, sum):  if head code is add then run(tail code, all, n, cons i sum)
+//!                          else if n is nil then sum
+//!                          else if head code is again then run(all, all, tail n, sum)
+//! entry(n):                run('(add add again), '(add add again), n, nil)
 //!
-//! run-1(n, a):  if n is nil then a else run-1(tail n, cons i a)
+//! becomes
+//!
+//! run-1(n, sum):           if n is nil then cons i (cons i sum) else run-1(tail n, cons i (cons i sum))
+//! entry(n):                run-1(n, nil)
 //! ```
+//!
+//! # The method
+//!
+//! - The parts of quoted lists are *text*, and a comparison on text, such as `head code is add`, is a *dispatch*. The
+//!   aim is to decide every dispatch while specialising.
+//! - Each call has a *key*: the known values of the parameters that are dispatched on. Above, `run` has three keys, one
+//!   for each non-empty suffix of the quoted program.
+//! - A call is *unfolded* (inlined) as long as only one call reaches its key. A key that is reached in a second way, as
+//!   `(add add again)` is, gets a *copy*: a function of the residual, such as `run-1`.
+//! - Of its other arguments, a copy knows what all its callers agree on, which is a *pattern*. When a new caller
+//!   disagrees, the pattern is weakened and the copy is written again.
+//! - If a dispatch needs something that was forgotten in this way, it *demands* it, for instance as a further part of
+//!   the key. A demand that would lead to too many keys is given up, and the value is *generalised*: left unknown.
+//! - A discovery that invalidates the work so far is kept as a *lesson*, and the pass starts a new *attempt*.
 //!
 //! | module | decides |
 //! | --- | --- |
-//! | [`roles`] | beforehand, which parameters hold a program |
+//! | [`roles`], from [`flow`] and [`call_graph`] | before the pass, which parameters hold text and which are compared |
+//! | [`value`] | what is known of a value, and which tests that decides |
 //! | [`body`], [`forks`], [`calls`] | what becomes of each operation, test and call |
+//! | [`known_calls`] | the result of a call whose arguments are all constants |
 //! | [`keys`] | which calls share a copy |
 //! | [`pattern`], [`copies`] | what a copy may assume of its callers, and when it must be written again |
 //! | [`demands`] | what is kept known although it varies, and what is generalised |
-//! | [`tables`] | what a search finds in an association list that a copy is never given |
-//! | [`materialize`] | when a pair or a test that has been put off is made |
+//! | [`tables`], with [`probe`] | what a search finds in an association list that is never built |
+//! | [`materialize`] | when the code for a delayed pair or test is emitted |
+//! | [`mod@remains`] | after the pass, what has been removed and what is left |
 
 mod body;
 mod call_graph;
@@ -56,22 +83,26 @@ use roles::Roles;
 use tables::{Searches, Tables};
 use value::{Value, Values};
 
-/// An interpreter does a bounded amount for each pair of its text, and whatever does more is running a program. So a pass may
-/// do so many operations, and take so many steps in [`known_calls`]: a fixed number, which is some 20 ms of work, and
-/// a number for each quoted pair.
+/// The operations that a collapsing pass may perform, as `[fixed, for each quoted pair]`. An interpreter does bounded
+/// work on each pair of its text, so a pass that does more is running the program, and is given up. The fixed part,
+/// here and in `MOST_STEPS`, is some 20 ms of work.
 const MOST_OPERATIONS: [u64; 2] = [300_000, 3_000];
+/// The machine steps that [`known_calls`] may take in a pass, in the same form. Beyond them, no more calls are
+/// evaluated.
 const MOST_STEPS: [u64; 2] = [2_000_000, 5_000];
-/// The further operations for each key that a declaration may ask for.
+/// In a program with a declaration, both limits above grow by this much for each of the `SPARE_DECLARED_KEYS`.
 const OPERATIONS_A_DECLARED_KEY: u64 = 200;
 
 /// What a pass is for.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Goal {
-    /// One copy of each function, which knows what all its callers agree on. Small functions are unfolded.
+    /// Unfold the functions that are small or have one call. Each of the others gets one copy, which knows what all its
+    /// callers agree on.
     Inlining,
-    /// A copy for each shape of the arguments and each atom that is compared, until so many operations have been copied.
+    /// Make a copy for each shape of the arguments and each atom that is compared. Calls are no longer told apart once
+    /// the originals of the copies add up to more than `operations`.
     Shapes { operations: u64 },
-    /// Removing an interpreter, from a program that quotes so many pairs.
+    /// Remove an interpreter. `quoted_pairs` is the size of the program's constants, which sets the limits of the pass.
     Collapsing { quoted_pairs: u64 },
 }
 
@@ -80,19 +111,20 @@ pub(super) enum Outcome {
         program: Program,
         has_removed_a_dispatch: bool,
     },
+    /// There is nothing to collapse: no recursive function dispatches on text, and no parameter is declared known.
     NoInterpreter,
-    /// The pass has met a limit. It may have been for the values of this declared parameter.
+    /// The pass has reached a limit. The `Breach` names a declared parameter whose many values may be the cause.
     GivenUp(Option<Breach>),
     /// A call gives a declared parameter a value that is not known.
     Breached(Breach),
 }
 
-/// A declared parameter that could not be kept known.
+/// A parameter that the source declares known, but that could not be kept known.
 #[derive(Clone, Copy)]
 pub(crate) struct Breach {
     pub function: Name,
     pub parameter: Name,
-    /// The form of the call that is to blame.
+    /// The source expression of the call that is to blame.
     pub call: Ref,
 }
 
@@ -102,7 +134,8 @@ impl Breach {
     }
 }
 
-/// One pass over `program`, whose entry nothing calls. `stage` pays for it, and `holder` holds the result.
+/// Runs one pass over `program`, whose entry must have no callers. The work is charged to `stage`, and the memory of
+/// the residual to `holder`.
 pub(super) fn specialize(
     program: &Program,
     heap: &mut Heap,
@@ -129,6 +162,7 @@ pub(super) fn specialize(
     Ok(Outcome::Residual { program: pass.copies.into_program(&reached, program.pairs), has_removed_a_dispatch })
 }
 
+/// The state of one pass. The fields above `must_start_over` last for the whole pass.
 struct Pass<'a> {
     program: &'a Program,
     goal: Goal,
@@ -140,24 +174,24 @@ struct Pass<'a> {
     values: Values<'a>,
     known_calls: KnownCalls,
     searches: Searches,
-    /// The function and the form of the latest call that has a declared parameter.
+    /// The callee and the source expression of the latest call that passed a declared parameter, for error messages.
     last_declared_call: Option<(FunctionId, Ref)>,
-    /// The operations that have been done, and the most that may be.
+    /// The operations performed so far, in all attempts. The pass is given up when they exceed `most_operations`.
     done: u64,
     most_operations: u64,
     done_when_memory_was_held: u64,
-    /// It pays for the work.
+    /// The budget that the work is charged to.
     budget: Budget,
     holder: &'a Budget,
 
-    /// Whether there is a new lesson. All that follows is of one attempt, and is then dropped.
+    /// Whether a new lesson has ended the current attempt. The fields below are reset for each attempt.
     must_start_over: bool,
     keys: Keys,
     copies: Copies,
     tables: Tables,
     sites: Sites,
     chases: IndexVec<ChaseId, Chase>,
-    /// The operations of the originals of all copies.
+    /// The sum, over all copies, of the size of the original function. [`Goal::Shapes`] limits it.
     copied: u64,
     attempt_memory: Budget,
 }
@@ -214,6 +248,7 @@ impl<'a> Pass<'a> {
         })
     }
 
+    /// Makes attempts, each starting from a copy of the entry with unknown arguments, until one needs no new lesson.
     fn run(&mut self) -> Result<()> {
         while std::mem::take(&mut self.must_start_over) {
             (self.copies, self.tables, self.sites, self.chases, self.copied) = Default::default();
@@ -227,11 +262,13 @@ impl<'a> Pass<'a> {
         Ok(())
     }
 
-    /// Writes copies until none is due. One that needs the result of another waits until that and its callees are written.
+    /// Writes copies until none is due. A copy that needs the result pattern of a callee is suspended until that
+    /// callee, and any due copy that was created after it, has been written.
     fn write_all(&mut self) -> Result<()> {
         let mut waiting: Vec<(Body, CopyId)> = Vec::new();
         while !self.must_start_over {
-            // Calls keep their arguments for the sake of tables alone.
+            // Partial values outlive the body that made them only as the recorded arguments of calls, which only tables
+            // need.
             if waiting.is_empty() && !self.has_tables {
                 self.values.forget_partials();
             }
@@ -263,8 +300,9 @@ impl<'a> Pass<'a> {
         Ok(())
     }
 
-    /// Whether `body` is in the midst of the very key that has been refined while it waited. Going on would reach each
-    /// callee of that key a second time, by way of the new one.
+    /// Whether the suspended `body` has unfolded the key of `awaited`, and a demand has since subdivided that key. Such
+    /// a body is begun again. If it went on, the new keys would reach each callee of the old one a second time, and
+    /// those callees would get copies that they do not need.
     fn has_unfolded_a_retired_key(&self, body: &Body, awaited: CopyId) -> bool {
         let key = self.keys.all[self.copies.all[awaited].key];
         key.discriminant.is_some() && key.last_unfolding.is_some_and(|it| it.into == (body.copy, body.edition))
@@ -293,6 +331,8 @@ impl<'a> Pass<'a> {
         self.spend(pattern.len()).map(|()| pattern)
     }
 
+    /// Counts `operations` of work, and fails beyond the limit of the pass. At half the limit, an attempt that has told
+    /// callers apart on demand is replaced by a frugal one, which does not: see `Lessons::is_frugal`.
     fn spend(&mut self, operations: usize) -> Result<()> {
         self.done += operations as u64;
         if self.done > self.most_operations / 2
@@ -304,7 +344,7 @@ impl<'a> Pass<'a> {
         if self.done > self.most_operations { Err(given_up()) } else { self.budget.work(operations) }
     }
 
-    /// An operation adds little, so the accounts are brought up to date only now and then.
+    /// Whether to update the memory accounts. One operation allocates little, so every 256 operations is often enough.
     fn is_time_to_hold_memory(&mut self) -> bool {
         let is_time = self.done > self.done_when_memory_was_held + 256;
         if is_time {
@@ -313,7 +353,7 @@ impl<'a> Pass<'a> {
         is_time
     }
 
-    /// The most keys of one function, or pairs of one constant, that the quoted text explains.
+    /// The most keys of one function, or pairs of one computed constant, that the amount of quoted text accounts for.
     fn usual_size(&self) -> usize {
         if let Goal::Collapsing { quoted_pairs } = self.goal { 2 * quoted_pairs as usize + 64 } else { usize::MAX }
     }

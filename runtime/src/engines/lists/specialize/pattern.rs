@@ -1,11 +1,13 @@
-//! What several values have in common: their *most specific generalisation*.
+//! A *pattern* is what several values have in common, with *holes* where they differ or are unknown: their *most
+//! specific generalisation*.
 //!
 //! ```text
 //! ((a . v1) (b . nil))  and  ((a . v2) (b . v3))      have the pattern      ((a . _) (b . _))
 //! ```
 //!
-//! A copy has a pattern for each parameter, and is passed only the holes. That is Romanenko's *arity raising*. The results
-//! of a copy, and those of the two arms of a test, have a pattern too.
+//! A copy has a pattern for each parameter of its original, and is passed only the holes, each as a parameter of its
+//! own. That is Romanenko's *arity raising*. The results of a copy, and those of the two arms of a test, have a pattern
+//! too, but are returned whole. The number of pairs in a pattern is limited, and the limit is called its *room*.
 
 use std::collections::VecDeque;
 
@@ -21,21 +23,23 @@ use crate::vectors::{CollectVec, MapBoth, PushAll};
 
 define_index_type! { pub(super) struct PlaceId = u32; }
 
-/// Its nodes are in breadth-first order, so that a pattern which lacks room keeps the outer pairs.
+/// A tree of nodes, stored in breadth-first order, so that a pattern which runs out of room keeps the outer pairs.
 #[derive(Clone, PartialEq)]
 pub(super) struct Pattern(Vec<Node>);
 
 #[derive(Clone, Copy, PartialEq)]
 enum Node {
     Known(Ref),
-    /// Its tail follows its head.
+    /// `head` is the index of the head's node, and the tail's node is the next. `is_always_constant` says whether every
+    /// value had a constant here.
     Pair {
         head: usize,
         is_always_constant: bool,
     },
-    /// A hole of which no more was ever known.
+    /// A hole that cannot be demanded, because its values were never known: all of them, or any for [`Givers::Paths`].
     Unknown,
-    /// A hole where the values differ, and whether a pair is among them.
+    /// A hole where the values differ or were forgotten, so a demand may recover them. `has_a_pair` says whether any of
+    /// them may be a pair.
     Varied {
         has_a_pair: bool,
     },
@@ -43,26 +47,27 @@ enum Node {
     Cut,
 }
 
-/// A part of what a copy is given.
+/// A position inside one of a copy's inputs.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Place {
     pub input: Input,
-    /// The way in: 0 for a head and 1 for a tail.
+    /// The steps from the whole input to the place: 0 for a head and 1 for a tail.
     pub path: Vec<u8>,
 }
 
+/// A value that a copy gets from its callers.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Input {
     Parameter(u32),
-    /// What a search finds in the table of this parameter.
+    /// What a search finds in the table that is the parameter at this position.
     Found(u32, SearchId),
 }
 
-/// A [`Place`] as one step from another.
+/// A [`Place`] stored as one step from its parent place, so that it needs no vector for its path.
 #[derive(Clone, Copy)]
 pub(super) struct Link {
     step: Step,
-    /// Whether it is a pair that every caller has had a constant for.
+    /// Whether the place holds a pair, and every caller has had a constant there.
     is_always_constant: bool,
 }
 
@@ -72,12 +77,12 @@ enum Step {
     Half(PlaceId, u8),
 }
 
-/// Whose values a pattern stands for.
+/// Where the values of a pattern come from. This decides what a hole is when only some of them were known.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Givers {
-    /// Those that know a value can be given a copy of their own, whatever the others know.
+    /// The callers of a copy. The hole may be demanded, since those that know the value can get a copy of their own.
     Callers,
-    /// The paths to a result. It is worth telling them apart only if all know something.
+    /// The paths that lead to a result. The hole may be demanded only if every path knew something of the value.
     Paths,
 }
 
@@ -93,7 +98,7 @@ impl Place {
         Self { input: Input::Parameter(position as u32), path: Vec::new() }
     }
 
-    /// The position of the parameter that it is in.
+    /// The position of the parameter that contains the place.
     pub fn parameter(&self) -> usize {
         let (Input::Parameter(position) | Input::Found(position, _)) = self.input;
         position as usize
@@ -109,7 +114,7 @@ impl Pattern {
         Self(vec![Node::Unknown])
     }
 
-    /// The pattern of values that might have been known.
+    /// A single hole for a value that might have been known, and so may be demanded.
     pub fn lost() -> Self {
         Self(vec![Node::Varied { has_a_pair: false }])
     }
@@ -126,7 +131,8 @@ impl Pattern {
         size_of::<Self>() + size_of_val(self.0.as_slice())
     }
 
-    /// For each hole, the nearest symbol that heads a list around it. In an association list, that is the hole's key.
+    /// For each hole, the symbol that heads the outermost list around it that has one. In an association list, that is
+    /// the key of the hole's entry. It is used to name parameters.
     pub fn keys_of_holes(&self) -> Vec<Option<Ref>> {
         let (mut keys, mut of_holes) = (vec![None], Vec::new());
         for (position, &node) in self.0.iter().enumerate() {
@@ -142,7 +148,7 @@ impl Pattern {
         of_holes
     }
 
-    /// Makes a hole of the pair at `path`, and tells whether there was one.
+    /// Replaces the pair at `path` by a hole, and returns whether there was a pair.
     pub fn widen(&mut self, path: &[u8]) -> bool {
         let half = |at: usize, &half: &u8| {
             if let Node::Pair { head, .. } = self.0[at] { Some(head + half as usize) } else { None }
@@ -165,7 +171,7 @@ impl Pattern {
 }
 
 impl Values<'_> {
-    /// The pattern of `value` and of all that `earlier` stands for. It has at most `room` pairs.
+    /// Returns the pattern that covers both `value` and every value that `earlier` covers. It has at most `room` pairs.
     pub fn generalize(&self, earlier: Option<&Pattern>, value: Value, givers: Givers, room: usize) -> Pattern {
         let first = earlier.map_or(Earlier::Nothing, |pattern| Earlier::Node(pattern.0[0]));
         let (mut nodes, mut pending, mut pairs, mut next) =
@@ -184,7 +190,8 @@ impl Values<'_> {
             };
             let is_an_entry = self.split(new).is_some_and(|[key, _]| key.known().is_some_and(Ref::is_symbol));
             nodes.push(match old_halves.zip(self.split(new)) {
-                // What a store holds under a key is data. Its own symbols are kept only once more room has been demanded.
+                // The value of a store's entry is taken for data. So a pair inside it that looks like an entry itself
+                // is kept only once more room has been demanded.
                 Some(_) if pairs == room || is_stored && is_an_entry && room <= FIRST_ROOM => Node::Cut,
                 Some(([old_head, old_tail], [head, tail])) => {
                     pending.extend([(old_head, head, is_stored), (old_tail, tail, is_stored || is_an_entry)]);
@@ -199,7 +206,8 @@ impl Values<'_> {
         Pattern(nodes)
     }
 
-    /// A constant stays whole as long as it can. Two pieces of text are not merged, since a copy may be made for each.
+    /// Whether to compare `old` and `new` part by part. A constant stays whole until a different value meets it. Two
+    /// pieces of text are not merged, since each may get a copy, and a list that ends in a table is not looked into.
     fn is_worth_splitting(&self, old: Earlier, new: Value) -> bool {
         match (old, new) {
             (Earlier::Nothing, Value::Known(_)) => false,
@@ -210,6 +218,7 @@ impl Values<'_> {
         }
     }
 
+    /// The node that covers `old` and `new` when they are not compared part by part: a constant or a hole.
     fn leaf(&self, old: Earlier, new: Value, givers: Givers) -> Node {
         let is_pair = self.split(new).is_some() && !self.ends_in_a_table(new);
         let was_never_known = new.known().is_none() && !is_pair && self.loss(new).is_none();
@@ -234,7 +243,7 @@ impl Values<'_> {
         }
     }
 
-    /// Adds the parts of `value` that fill the holes of `pattern`, which fits it.
+    /// Appends to `parts` the parts of `value` at the holes of `pattern`, which must cover `value`.
     pub fn fill_holes(&self, pattern: &Pattern, value: Value, parts: &mut Vec<Value>) {
         let (mut values, mut next) = (VecDeque::new(), Some(value));
         for &node in &pattern.0 {
@@ -248,7 +257,7 @@ impl Values<'_> {
         }
     }
 
-    /// The part of `value` at `path`, or else the part at which the way ends.
+    /// The part of `value` at `path`. If the path meets a value that is not known to be a pair, that value.
     pub fn part_at(&self, value: Value, path: &[u8]) -> Value {
         path.iter().fold(value, |value, &half| self.split(value).map_or(value, |halves| halves[half as usize]))
     }
@@ -263,7 +272,7 @@ impl Values<'_> {
         }
     }
 
-    /// The outermost place around this one at which every caller has had a constant, or else this one.
+    /// The outermost place around `id` at which every caller has had a constant, or else `id` itself.
     pub fn constant_around(&self, mut id: PlaceId) -> PlaceId {
         while let Step::Half(outer, _) = self.places[id].step
             && self.places[outer].is_always_constant
@@ -273,7 +282,8 @@ impl Values<'_> {
         id
     }
 
-    /// An input of this pattern, whose holes are the parameters from `next` on.
+    /// Returns the value that a copy sees for an input with this pattern. The holes become the parameters numbered from
+    /// `next`, which is advanced past them.
     pub fn input(&mut self, pattern: &Pattern, input: Input, next: &mut Variable) -> Result<Value> {
         self.instantiate(pattern, |values, node, outer| {
             let step = match outer.map(|(pair, half)| (values.partials[pair].origin, half)) {
@@ -291,14 +301,15 @@ impl Values<'_> {
         })
     }
 
-    /// A result of this pattern, which exists whole in `variable`.
+    /// Returns the value for a result with this pattern, which exists whole in `variable`.
     pub fn result(&mut self, pattern: &Pattern, variable: Variable, loss: Option<Loss>) -> Result<Value> {
         self.instantiate(pattern, |_, _, outer| {
             (outer.map_or(Origin::Variable(variable), |(pair, half)| Origin::Half(pair, half)), loss)
         })
     }
 
-    /// `describe` is asked about each node that is no constant, with the pair that it is a half of.
+    /// Builds a value from `pattern`. `describe` supplies the origin and the loss of each node that is not a constant.
+    /// It is told the node's parent pair, if any, and whether the node is the head (0) or the tail (1).
     fn instantiate(
         &mut self,
         pattern: &Pattern,

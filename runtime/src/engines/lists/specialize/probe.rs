@@ -1,4 +1,11 @@
-//! Running one turn of a [walk](super::roles::Walk) on one item of a list, without a look at the rest.
+//! Finds out what a [walk](super::roles::Walk), such as `assoc`, does at one item of a list. It runs one *turn* of the
+//! walk's recursion, with a placeholder for the rest of the list. That is how [`tables`](super::tables) can use a
+//! search function that the program defines itself. For an `assoc` that returns the entry:
+//!
+//! ```text
+//! assoc(F, _)  at an entry for X        is WalkOfRest: the search goes on
+//! assoc(F, _)  at the item (F . v0)     is Value((F . v0)): the search ends
+//! ```
 
 use super::value::{Kind, Value, Values, decide};
 use crate::engines::lists::form::{Function, OfNil, Operand, Operation, Test};
@@ -6,9 +13,10 @@ use crate::engines::lists::heap::Ref;
 use crate::error::Result;
 use crate::vectors::{CollectVec, MapBoth, PushAll};
 
-/// Where in a list a walk stands.
+/// The position in a list at which a walk is probed.
 #[derive(Clone, Copy)]
 pub(super) enum Cell {
+    /// At this item.
     Item(Value),
     /// At any item that is a pair with this head.
     EntryFor(Ref),
@@ -16,7 +24,7 @@ pub(super) enum Cell {
     End(Ref),
 }
 
-/// A value during the turn, and what the turn gives.
+/// A symbolic value during a turn, or the result of the turn.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Seen {
     Value(Value),
@@ -24,16 +32,18 @@ pub(super) enum Seen {
     List,
     /// The item of [`Cell::EntryFor`].
     Entry,
+    /// The list after the item.
     Rest,
-    /// The result of the walk on the rest.
+    /// The result of the recursive call on the rest of the list.
     WalkOfRest,
-    /// That, with the item in front.
+    /// The item, consed onto the result of the recursive call.
     ItemAndWalkOfRest,
-    /// Something of which nothing is known.
+    /// A value of which nothing is known.
     Other,
 }
 
-/// What `walk` gives on `arguments`, with the list at its position, if it neither fails nor needs to know more.
+/// Returns the result of one turn of `walk` at `cell`. The list is inserted among `arguments` at `position`. The result
+/// is `Seen::Other` if the turn may fail, or depends on anything unknown.
 pub(super) fn probe(walk: &Function, arguments: &[Ref], position: usize, cell: Cell, values: &Values) -> Result<Seen> {
     let (list, item) = match cell {
         Cell::Item(item) => (Seen::List, Seen::Value(item)),
@@ -61,7 +71,7 @@ pub(super) fn probe(walk: &Function, arguments: &[Ref], position: usize, cell: C
             return Ok(Seen::Other);
         }
     }
-    // A walk that goes on must use what it finds there, or a failure further on would be overlooked.
+    // A turn that recurses must use the result of that call, or a failure further down the list would be overlooked.
     let result = turn.variables[walk.parameters];
     Ok(if turn.has_recursed == matches!(result, Seen::WalkOfRest | Seen::ItemAndWalkOfRest) {
         result
@@ -75,6 +85,7 @@ struct Turn<'a> {
     cell: Cell,
     item: Seen,
     position: usize,
+    /// The arguments of the turn. A recursive call must repeat them, with the rest in place of the list.
     given: Vec<Seen>,
     variables: Vec<Seen>,
     has_recursed: bool,

@@ -1,4 +1,5 @@
-//! What a pass has achieved: whether it has removed an interpreter, and which functions are left with quoted text.
+//! Assesses a collapsing pass: whether it has removed an interpreter, and which functions still receive quoted text at
+//! run time. The [report](crate::engines::lists::report) puts the answers into words.
 
 use rustc_hash::FxHashSet;
 
@@ -21,15 +22,17 @@ pub(crate) struct Remainder {
     pub why: Why,
 }
 
+/// Why text still reaches a parameter.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Why {
     Generalized(Generalization),
-    /// The function dispatches on it, but some caller does not know it.
+    /// The function dispatches on the parameter, but some caller does not know its value.
     UnknownToACaller,
     NothingComparesIt,
 }
 
-/// Each function and parameter of the source comes once, however many copies there are.
+/// Lists the remainders of `program`, with those that nothing compares last. Each function and parameter of the source
+/// comes once, however many copies it has.
 pub(crate) fn remains(program: &Program, budget: &Budget) -> Result<Vec<Remainder>> {
     let graph = CallGraph::of(program);
     let roles = Roles::of(program, &graph, Sources::NONE, budget)?;
@@ -53,7 +56,7 @@ pub(crate) fn remains(program: &Program, budget: &Budget) -> Result<Vec<Remainde
 }
 
 impl Pass<'_> {
-    /// Whether the text of some dispatch of the original was known wherever `copies` met it.
+    /// Whether some dispatch of the original had a text operand that was known every time that `copies` met it.
     pub fn has_removed_a_dispatch(&self, copies: &[CopyId]) -> bool {
         let dispatches = || copies.iter().flat_map(|&copy| &self.copies.all[copy].dispatches);
         let left: FxHashSet<_> = dispatches().filter(|(_, is_known)| !is_known).map(|(dispatch, _)| dispatch).collect();

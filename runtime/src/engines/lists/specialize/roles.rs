@@ -1,13 +1,13 @@
-//! What each parameter is for, as far as the flow of values shows. This only guides the specialiser: a wrong role makes
-//! the residual slower, and never wrong.
+//! Guesses the role of each parameter from the flow of values, before a pass. It stands where a binding-time analysis
+//! would, but only guides the specialiser: a wrong role makes the residual slower, and never wrong.
 //!
 //! ```text
 //! eval(e, a):      if head e is quote … look-up(e, a) … apply(head e, evlis(tail e, a), a) …
 //! apply(f, x, a):  if f is eq … compare the items of x … eval(body of f, bind(parameters of f, x, a)) …
 //! ```
 //!
-//! A parameter holds *text* if parts of quoted lists reach it, and *steers* if a part of it is compared with anything but
-//! the empty list. One that does both is *interpreted*, as `e` and `f` are, and such a comparison is a *dispatch*.
+//! A parameter holds *text* if parts of quoted lists reach it, and *steers* if a part of it is compared with anything
+//! but the empty list. One that does both is *interpreted*, as `e` and `f` are, and such a comparison is a *dispatch*.
 //!
 //! Text is not followed through the result of a recursive call, so `x` holds none. Those results are the values of the
 //! interpreted program, which may be an interpreter too. Leaving them alone makes a pass remove one layer of a tower.
@@ -22,11 +22,13 @@ use crate::engines::lists::form::{BlockId, Function, FunctionId, Operation, Prog
 use crate::error::Result;
 use crate::vectors::{CollectVec, MapBoth};
 
-/// A function that calls nothing but itself, and changes only one argument as it does.
+/// A function that calls nothing but itself, and changes only one argument when it does, as `assoc` does.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Walk {
+    /// The position of the argument that changes.
     pub list: usize,
-    /// Whether it makes pairs. If not, it gives something that it has found among the items.
+    /// Whether the function conses, and so may return a filtered list. If not, it is a search for something in the
+    /// items.
     pub is_filter: bool,
 }
 
@@ -38,7 +40,7 @@ pub(super) struct Traits {
     pub steering: Sources,
     /// The parameters that get parts of an interpreted parameter, here or in a caller.
     pub program: Sources,
-    /// The parameters of which each recursive call takes a proper part. The recursion ends where one of them does.
+    /// The parameters of which every recursive call passes a proper part, so that a finite value bounds the recursion.
     pub descending: Sources,
     pub walk: Option<Walk>,
     /// The parameters that are [tables](super::tables).
@@ -51,7 +53,7 @@ impl Traits {
     }
 }
 
-/// A comparison of text, known by its function and its first branch.
+/// A comparison on text, identified by its function and its `then` block.
 pub(super) type Dispatch = (FunctionId, BlockId);
 
 pub(super) struct Roles {
@@ -74,7 +76,7 @@ impl Roles {
         Self { traits, dispatches, flows, knows_ends_of_results: false, _memory: budget.scope() }
     }
 
-    /// `given_text` are the parameters that count as text in every function.
+    /// Analyses `program`. The parameters in `given_text` count as text in every function, whatever reaches them.
     pub fn of(program: &Program, graph: &CallGraph, given_text: Sources, budget: &Budget) -> Result<Self> {
         let mut roles = Self::none(program, budget);
         roles._memory.reserve(program.size() as usize * size_of::<Operation>())?;
@@ -124,7 +126,7 @@ impl Roles {
         self.traits.iter().any(|traits| traits.is_recursive && traits.interpreted() != Sources::NONE)
     }
 
-    /// Marks each parameter that is given a part of a marked one.
+    /// Propagates `marks` from callers to callees: marks each parameter that is passed a part of a marked source.
     fn spread_down(&self, mut marks: Marks, graph: &CallGraph, budget: &Budget) -> Result<Marks> {
         let mut pending = graph.callees_first.clone();
         while let Some(caller) = pending.pop() {
@@ -141,7 +143,7 @@ impl Roles {
         Ok(marks)
     }
 
-    /// Marks the `sources` of each argument that goes to a marked parameter.
+    /// Propagates `marks` from callees to callers: marks the `sources` of each argument for a marked parameter.
     fn spread_up(
         &self,
         mut marks: Marks,
@@ -169,8 +171,8 @@ impl Roles {
         Ok(marks)
     }
 
-    /// If this parameter is a list that is only extended and searched, makes a table of it and of every parameter that
-    /// the same searches look into. It tells whether it did.
+    /// If the parameter at `position` is a list that is only extended and searched, marks it as a table, along with
+    /// every parameter that the same searches look into. Returns whether it did.
     pub fn make_table(
         &mut self,
         function: FunctionId,
@@ -191,7 +193,7 @@ impl Roles {
             let mut walked: Marks = index_vec![Sources::NONE; self.flows.len()];
             walked[walker] = Sources::parameter(walk.list);
             walked = self.spread_up(walked, |it| it.ends_in, graph, budget)?;
-            // A filter that takes a key and a value replaces entries, as a store's `put` does.
+            // A filter that takes a key and a value replaces entries, as a store's `put` does. Its list is not a table.
             match (walked[function].has(position), walk.is_filter) {
                 (true, true) if program.functions[walker].parameters > 2 => return Ok(false),
                 (true, false) => tables.iter_mut().zip(walked).for_each(|(tables, walked)| *tables |= walked),
@@ -205,7 +207,8 @@ impl Roles {
         Ok(self.traits[function].tables.has(position))
     }
 
-    /// Finds the flows again, this time with the lists that each call's result may end in.
+    /// Recomputes the flows to a fixed point, tracking which lists each call's result may end in. Only tables need
+    /// that.
     fn follow_ends_of_results(&mut self, program: &Program, graph: &CallGraph, budget: &Budget) -> Result<()> {
         let mut has_changed = true;
         while std::mem::take(&mut has_changed) {

@@ -1,17 +1,21 @@
-//! Association lists that need not exist.
+//! Removes association lists that are only extended and searched, such as an interpreter's environment.
 //!
-//! The environment of a language with dynamic scope is another list at each call, so no pattern can hold it. But all that a
-//! copy does with it is to extend it and to search it for known keys. So a copy is not given such a *table*. It makes a
-//! *query*, such as `assoc(F, _)`, which each caller answers by searching what it has put in front of its own table, or else by
-//! making the same query of that. The unknown parts of what is found become parameters:
+//! Under dynamic scope the environment is a different and ever longer list at each call, so no pattern can describe it.
+//! But a copy only extends it and searches it for known keys. So the copy is not passed such a list, which is called a
+//! *table*. Instead it makes a *query*, such as `assoc(F, _)`. Each caller answers by searching the entries that it has
+//! put in front of its own table, or else by making the same query of that table. What the answers have in common is
+//! the query's *finding*, a pattern whose holes become parameters:
 //!
 //! ```text
-//! eval((F X), a)  where a caller passes  ((X . v3) (F . λ) . a)       looks for F, which is always λ
-//! f1(v0)          which that caller calls as  f1(v3)                  looks for X, which is v0
+//! the original calls    eval('(F X), ((X . v3) (F . λ) . a))
+//! the query for F       finds λ in every caller, so F is known
+//! the query for X       finds an unknown value, so X becomes a parameter
+//! the residual calls    eval-1(v3)
 //! ```
 //!
-//! A *filter*, which takes out the entries of one key, is put off too, since searches for other keys cannot tell. Where a query
-//! has no answer, or the list is needed as a value, the table is passed after all, and the other answers still hold.
+//! A call of a *filter*, which removes the entries of one key, is delayed, since it does not affect searches for other
+//! keys. If a query cannot be answered, or the list is needed as a value, the table is passed after all. The other
+//! findings still hold.
 
 use index_vec::{IndexVec, define_index_type};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -31,7 +35,8 @@ use crate::vectors::{CollectVec, PushAll};
 define_index_type! { pub(super) struct SearchId = u32; }
 define_index_type! { pub(super) struct QueryId = u32; }
 
-/// A walk with all its arguments but the list. As a query, a filter asks whether it takes out only entries of its key.
+/// A call of a walk, with constants for all its arguments except the list. If the walk is a filter, a query of it only
+/// asks whether it removes nothing but the entries of its key.
 pub(super) struct Search {
     function: FunctionId,
     walk: Walk,
@@ -44,18 +49,19 @@ pub(super) struct Query {
     pub parameter: u32,
     pub search: SearchId,
     pub finding: Finding,
-    /// Whether the copy has been written with that finding.
+    /// Whether the copy's code depends on the finding, and so must be written again if the finding changes.
     is_used: bool,
-    /// The queries of callees that are answered by this one.
+    /// The queries of callees that this query answers. It is their *leader*, and its finding flows into theirs.
     followers: Vec<QueryId>,
 }
 
 /// What a query finds, over all the callers so far.
 #[derive(Clone, PartialEq)]
 pub(super) enum Finding {
+    /// No caller has answered so far.
     NotYet,
     Found(Pattern),
-    /// It can be had only at run time.
+    /// Some caller cannot answer, so the search must be done at run time.
     Unknown,
 }
 
@@ -63,14 +69,14 @@ pub(super) enum Finding {
 pub(super) enum Reply {
     Found(Value),
     Unknown,
-    /// The list ends in a table, and no call that can be reached has given that yet.
+    /// The search reaches a table, and no caller has answered the query of that table yet.
     NotYet,
 }
 
-/// Where a search of a list leads.
+/// The outcome of searching the known part of a list.
 enum Lookup {
     Found(Value),
-    /// To the table of this parameter.
+    /// The search passes all the known entries, and reaches the table that is the parameter at this position.
     Table(u32),
     Unknown,
 }
@@ -79,7 +85,7 @@ enum Lookup {
 pub(super) struct Searches {
     pub all: IndexVec<SearchId, Search>,
     ids: FxHashMap<(FunctionId, Vec<Ref>), SearchId>,
-    /// Whether a search goes past every entry that has this key.
+    /// A cache of whether a search skips every entry that has a given key.
     passes_over: FxHashMap<(SearchId, Ref), bool>,
 }
 
@@ -87,8 +93,9 @@ pub(super) struct Searches {
 pub(super) struct Tables {
     pub queries: IndexVec<QueryId, Query>,
     query_ids: FxHashMap<(CopyId, u32, SearchId), QueryId>,
+    /// The pairs of a leader and a follower that are connected already.
     links: FxHashSet<(QueryId, QueryId)>,
-    /// Queries that have yet to be put to a list of this caller.
+    /// The work list of `settle`: a query, a caller that has yet to answer it, and the list that this caller passes.
     unasked: Vec<(QueryId, CopyId, Value)>,
 }
 
@@ -107,7 +114,7 @@ impl Query {
 }
 
 impl Finding {
-    /// Its pattern, if that adds parameters to the copy.
+    /// The pattern of the finding, if it has holes and so adds parameters to the copy.
     pub fn passed(&self) -> Option<&Pattern> {
         match self {
             Self::Found(pattern) if pattern.has_holes() => Some(pattern),
@@ -117,7 +124,8 @@ impl Finding {
 }
 
 impl Writer<'_, '_> {
-    /// Answers or puts off a call that walks down a table with known arguments, if it can, and tells whether it could.
+    /// Handles a call of a walk on a list that ends in a table, if its other arguments are constants: answers a search,
+    /// or delays a filter. Returns whether it handled the call.
     pub fn walk_table(&mut self, function: FunctionId, arguments: &[Value]) -> Result<bool> {
         let walk = self.pass.roles.traits[function].walk;
         let Some(walk) = walk.filter(|walk| self.pass.values.ends_in_a_table(arguments[walk.list])) else {
@@ -147,6 +155,7 @@ impl Writer<'_, '_> {
         Ok(true)
     }
 
+    /// Searches `list`. If the search reaches one of the current copy's tables, it becomes a query to the callers.
     pub fn ask(&mut self, search: SearchId, list: Value) -> Result<Reply> {
         let parameter = match self.pass.look_up(search, list)? {
             Lookup::Found(value) => return Ok(Reply::Found(value)),
@@ -169,7 +178,7 @@ impl Writer<'_, '_> {
         })
     }
 
-    /// Writes the call of a filter that had been put off, on a list that exists by now.
+    /// Emits the delayed call of a filter on `list`.
     pub fn write_filter(&mut self, filter: SearchId, list: Value) -> Result<Variable> {
         let list = match self.materialize(list)? {
             Operand::Variable(variable) => self.pass.values.variable(variable),
@@ -215,8 +224,8 @@ impl Pass<'_> {
         }
     }
 
-    /// `None` if the search goes on past `item`. The query of a filter goes on even past the entry at which the filter would
-    /// stop, because another filter may have taken that entry out.
+    /// Runs a search on one item. Returns `None` if the search goes on past it. The query of a filter goes on even past
+    /// the entry at which the filter would stop, because another filter may have removed that entry.
     fn turn_at(&mut self, id: SearchId, item: Value) -> Result<Option<Lookup>> {
         let key = self.values.split(item).map(|[key, _]| key);
         if let Some(Value::Known(key)) = key
@@ -250,7 +259,7 @@ impl Pass<'_> {
         probe(function, arguments, walk.list, cell, &self.values)
     }
 
-    /// Lets a new call answer all the queries of its callee.
+    /// Answers all the existing queries of `callee` from the arguments of a new call.
     pub fn answer_callee(&mut self, callee: CopyId, caller: CopyId, arguments: &[Value]) -> Result<()> {
         for &query in &self.copies.all[callee].queries {
             let list = arguments[self.tables.queries[query].parameter as usize];
@@ -259,6 +268,7 @@ impl Pass<'_> {
         self.settle()
     }
 
+    /// Returns the query of `copy` for this search. A new query is queued for each existing call of the copy.
     fn query(&mut self, copy: CopyId, parameter: u32, search: SearchId) -> Result<QueryId> {
         if let Some(&query) = self.tables.query_ids.get(&(copy, parameter, search)) {
             return Ok(query);
@@ -273,6 +283,7 @@ impl Pass<'_> {
         Ok(query)
     }
 
+    /// Answers the queued queries, which may create queries in the callers, until no finding changes.
     fn settle(&mut self) -> Result<()> {
         while let Some((query, caller, list)) = self.tables.unasked.pop() {
             let search = self.tables.queries[query].search;
@@ -296,7 +307,7 @@ impl Pass<'_> {
         Ok(())
     }
 
-    /// A value that stands for all that `leader` has found.
+    /// Returns a reply that stands for everything that the query `leader` has found.
     fn reply_of(&mut self, leader: QueryId) -> Result<Reply> {
         let query = &self.tables.queries[leader];
         Ok(match &query.finding {
@@ -308,7 +319,7 @@ impl Pass<'_> {
         })
     }
 
-    /// Has the part at `path` of what a query finds passed whole.
+    /// Makes the callers pass whole the pair at `path` in the finding of a query.
     pub fn widen_finding(&mut self, copy: CopyId, parameter: u32, search: SearchId, path: &[u8]) -> Result<()> {
         let query = self.query(copy, parameter, search)?;
         if let Finding::Found(pattern) = &mut self.tables.queries[query].finding
@@ -320,6 +331,7 @@ impl Pass<'_> {
         Ok(())
     }
 
+    /// Propagates the changed finding of a query to its followers, and on to theirs.
     fn tell_followers(&mut self, changed: QueryId) -> Result<()> {
         let mut changed = vec![changed];
         while let Some(leader) = changed.pop() {
@@ -333,7 +345,8 @@ impl Pass<'_> {
         Ok(())
     }
 
-    /// Makes the finding of a query cover `reply` too, and tells whether that changed it.
+    /// Generalises the finding of a query to cover `reply`, and revises the copies that depend on it. Returns whether
+    /// the finding changed.
     fn admit(&mut self, id: QueryId, reply: &Reply) -> Result<bool> {
         let before = self.tables.queries[id].finding.clone();
         let after = match (&before, reply) {

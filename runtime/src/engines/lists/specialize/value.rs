@@ -1,4 +1,8 @@
-//! What the specialiser knows of a value, and the tests that this decides.
+//! The values that the specialiser computes with, and the tests that can be decided from them.
+//!
+//! A value is either a constant or *partial*: not fully known until run time. A partial value may still be known to be
+//! a pair, as `cons a v0` is, with a constant head and an unknown tail. It also records how the residual can compute it
+//! ([`Origin`]), why more is not known ([`Loss`]), and what the emitted code has shown about it ([`Facts`]).
 
 use index_vec::{IndexVec, define_index_type};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -16,7 +20,7 @@ define_index_type! { pub(super) struct PartialId = u32; }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Value {
-    /// A constant of the heap. Equal constants that the program has built are the same one.
+    /// A constant in the heap. Constants that the specialiser builds are hash-consed.
     Known(Ref),
     Partial(PartialId),
 }
@@ -29,70 +33,72 @@ impl Value {
     }
 }
 
-/// A value that only the run knows whole.
+/// A value that is not fully known until run time.
 #[derive(Clone, Copy)]
 pub(super) struct Partial {
     pub origin: Origin,
     /// Its head and its tail, if it is known to be a pair.
     pub halves: Option<[Value; 2]>,
     pub loss: Option<Loss>,
+    /// Whether the value is a [table](super::tables), perhaps filtered or with items consed in front.
     pub ends_in_a_table: bool,
     pub facts: Facts,
 }
 
-/// How the residual comes by a partial value. All but a variable are put off until an operation needs them.
+/// How the residual computes a partial value. All but a `Variable` are delayed until an emitted operation needs them.
 #[derive(Clone, Copy)]
 pub(super) enum Origin {
     Variable(Variable),
     /// The head (0) or the tail (1) of a pair that exists.
     Half(PartialId, u8),
     Cons(Site),
-    /// A pair that the callers have, and of which they pass the unknown parts.
+    /// A pair in an input of the copy. The callers pass only its unknown parts, so the copy must rebuild it if needed.
     Passed(PlaceId),
-    /// One of two atoms, by a test.
+    /// The first atom if the test holds, and otherwise the second.
     Choice(Test<Value>, [Ref; 2]),
-    /// The [table](super::tables) that this parameter stands for.
+    /// The [table](super::tables) that is the parameter at this position.
     Table(u32),
     /// A table without the entries of one key.
     Filtered(SearchId, Value, Site),
 }
 
-/// Where more was known of a value. A dispatch on the value [demands](super::demands) that knowledge back.
+/// Where knowledge of a value was forgotten. A dispatch on the value [demands](super::demands) that knowledge back.
 #[derive(Clone, Copy)]
 pub(super) enum Loss {
     /// The callers of this copy differ at this place, where some may have a pair.
     Callers { place: PlaceId, has_a_pair: bool },
     /// The arms of this test differ.
     Arms(Site),
-    /// The paths through a copy of this function differ.
+    /// The value is in the result of a call of this function, whose paths differ or were not examined.
     Result { function: FunctionId, is_in_a_loop: bool },
-    /// A pattern had no room for it.
+    /// A pattern had no room for the value.
     Room,
 }
 
-/// One operation of the original, as it is reached for one piece of text.
+/// One operation of the original, as reached for one position in the interpreted program. So a decision about a site
+/// applies to one interpreted instruction, and not to every instruction that runs the same code of the interpreter.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Site {
     pub operation: (FunctionId, BlockId, u32),
     pub position: KeyId,
 }
 
-/// What the operations written on the current path have established of a value, so that none is written twice.
+/// What the operations emitted on the current path have established about a value, so that none is emitted twice.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Facts {
     pub kind: Kind,
-    /// The variable that holds its head. Its tail is the next value.
+    /// If a split of the value has been emitted, the id of its head. The tail has the next id.
     pub head: Option<PartialId>,
     pub made: Made,
 }
 
-/// Whether a value that has been put off exists at run time.
+/// Whether a delayed value exists at run time on the current path.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum Made {
     #[default]
     No,
     In(Variable),
-    /// An arm that has ended made it.
+    /// An arm that has ended made the value, so it exists on some paths only, and its variable is out of scope.
     Perhaps,
 }
 
@@ -110,10 +116,11 @@ pub(super) struct Values<'a> {
     pub heap: &'a mut Heap,
     pub partials: IndexVec<PartialId, Partial>,
     pub places: IndexVec<PlaceId, Link>,
-    /// Whether a pair of constants is a constant. It is not where a program can tell equal pairs apart.
+    /// Whether consing two constants yields a constant. True only when collapsing, and only if pairs have no identity.
     pub builds_constants: bool,
-    /// The constants that have been built, by their halves. They follow the quoted pairs in the heap.
+    /// The constants that this pass has built, by their head and tail.
     built: FxHashMap<[Ref; 2], Ref>,
+    /// The number of constant pairs in the heap before the pass. Built constants come after them.
     quoted_pairs: usize,
     /// The constants that were built outside all loops. There are finitely many, so they count as quoted.
     built_once: FxHashSet<Ref>,
@@ -131,7 +138,7 @@ impl<'a> Values<'a> {
         self.places.clear();
     }
 
-    /// Holds the memory of what has been added.
+    /// Charges the budget for the memory that the values take at present.
     pub fn hold(&mut self) -> Result<()> {
         let constants = 2 * self.built.len() * size_of::<([Ref; 2], Ref)>();
         self.memory.resize(size_of_val(&self.partials.raw[..]) + size_of_val(&self.places.raw[..]) + constants)
@@ -155,7 +162,7 @@ impl<'a> Values<'a> {
         Ok(Value::Partial(pair))
     }
 
-    /// The one constant that has these halves.
+    /// Returns the constant pair with this head and tail, building it only the first time.
     pub fn constant(&mut self, halves: [Ref; 2], is_in_a_loop: bool) -> Result<Ref> {
         let constant = match self.built.get(&halves) {
             Some(&constant) => constant,
@@ -167,12 +174,13 @@ impl<'a> Values<'a> {
         Ok(constant)
     }
 
-    /// Whether `constant` is one of the finitely many that are atoms or parts of quoted lists.
+    /// Whether `constant` is an atom, a part of a quoted list, or built outside all loops. There are finitely many such
+    /// constants, so each may have a key.
     pub fn is_text(&self, constant: Ref) -> bool {
         constant.is_atom() || constant.number() < self.quoted_pairs || self.built_once.contains(&constant)
     }
 
-    /// Whether `value` is a pair that the program has made.
+    /// Whether `value` is known to be a pair, and is not text.
     pub fn is_built(&self, value: Value) -> bool {
         match value {
             Value::Known(constant) => !self.is_text(constant),
@@ -195,12 +203,12 @@ impl<'a> Values<'a> {
         self.partial(value).is_some_and(|partial| partial.ends_in_a_table)
     }
 
-    /// Why nothing is known of `value`, if that might be mended.
+    /// Why nothing is known of `value`, if a demand might recover it.
     pub fn loss(&self, value: Value) -> Option<Loss> {
         self.partial(value).filter(|partial| partial.halves.is_none())?.loss
     }
 
-    /// What `value` is on any path.
+    /// The kind of `value` on every path, without the facts of the current one.
     pub fn kind_by_origin(&self, value: Value) -> Kind {
         match self.partial(value) {
             _ if self.split(value).is_some() => Kind::Pair,
@@ -209,7 +217,7 @@ impl<'a> Values<'a> {
         }
     }
 
-    /// What `value` is on the current path.
+    /// The kind of `value` on the current path.
     pub fn kind(&self, value: Value) -> Kind {
         match (self.kind_by_origin(value), self.partial(value)) {
             (Kind::Unknown, Some(partial)) => partial.facts.kind,
@@ -217,9 +225,11 @@ impl<'a> Values<'a> {
         }
     }
 
-    /// A test for equal structure without the parts that are known to be equal, if one comparison is enough for the rest.
+    /// Reduces a test for equal structure to one comparison of parts, if that decides it. For example, comparing
+    /// `(a . v0)` with `(a . b)` becomes comparing `v0` with `b`. Any other test is returned unchanged.
     pub fn simplified(&self, test: Test<Value>) -> Test<Value> {
-        /// Enough for a key of several symbols. The two values may share parts, so there must be a bound.
+        /// The most parts to compare before leaving the test unchanged: enough for a key of several symbols. Shared
+        /// parts could make the comparison exponential without a bound.
         const MOST_PARTS: usize = 32;
         let Test::Same(Sameness::Structure, a, b) = test else { return test };
         let (mut pending, mut undecided) = (vec![(a, b)], Vec::new());
