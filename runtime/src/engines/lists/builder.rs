@@ -1,4 +1,5 @@
-//! Writing one function of the first-order [form](super::form), operation by operation.
+//! Builds one function of the first-order [form](super::form), operation by operation. The builder numbers the
+//! variables and reserves memory for each operation. Blocks nest, and an operation goes into the innermost open one.
 
 use index_vec::IndexVec;
 
@@ -14,7 +15,7 @@ pub(crate) struct Builder {
     open_blocks: Vec<OpenBlock>,
     next_variable: Variable,
     size: u64,
-    /// It pays for the work, and holds the memory of the function.
+    /// Holds the memory of the function until `finish` hands it over.
     budget: Budget,
 }
 
@@ -32,7 +33,7 @@ impl Builder {
         builder
     }
 
-    /// The function, whose memory is held on `holder`'s account from now on.
+    /// Ends the body with `result` and returns the function, whose memory is charged to `holder` from here on.
     pub fn finish(mut self, result: Operand, holder: &Budget) -> Function {
         let (body, mut memory) = (self.end_block(result), holder.scope());
         memory.keep(self.budget);
@@ -61,7 +62,7 @@ impl Builder {
         &self.blocks[block]
     }
 
-    /// Takes back `first`, and the blocks that have been ended since.
+    /// Removes the block `first` and every block that has been ended after it.
     pub fn discard_from(&mut self, first: BlockId) {
         self.size -= self.blocks.drain(first..).map(|block| block.operations.len() as u64).sum::<u64>();
     }
@@ -93,6 +94,7 @@ impl Builder {
         Ok([head, head + 1].map_both(Operand::Variable))
     }
 
+    /// Adds an `If` whose two blocks are written by the closures, and returns its result.
     pub fn branch(
         &mut self,
         test: Test,
@@ -103,7 +105,7 @@ impl Builder {
         self.value(Operation::If { test, then, otherwise })
     }
 
-    /// One of two constants.
+    /// Adds an `If` whose result is one of two constants.
     pub fn choose(&mut self, test: Test, then: Ref, otherwise: Ref) -> Result<Variable> {
         let [then, otherwise] = [then, otherwise].map_both(|constant| {
             self.begin_block();

@@ -1,7 +1,9 @@
-//! Programs as first-order functions made of single operations: the form that the specialiser reads and writes.
+//! The list engine's intermediate representation: first-order functions made of single operations, as in A-normal form.
+//! The languages translate to it, and the specialiser both reads and writes it.
 //!
-//! Variables are numbered by the order in which they come to be along the path from the function's start: the
-//! parameters first, then the results of each operation. A block's variables end with the block.
+//! Variables are numbered in the order in which they are defined along the path from the function's start: the
+//! parameters first, then the results of each operation. A block's variables go out of scope when the block ends, and
+//! their numbers are used again, as `v3` is in this Yolk program:
 //!
 //! ```text
 //! (ifeq (head arg) (quote cons) arg (self (tail arg)))
@@ -21,7 +23,7 @@ define_index_type! { pub(crate) struct Variable = u32; }
 define_index_type! { pub(crate) struct BlockId = u32; }
 define_index_type! { pub(crate) struct FunctionId = u32; }
 define_index_type! {
-    /// Why a program fails, as its language has numbered the reasons.
+    /// Why a program fails. Each language numbers its own reasons, and turns them into messages.
     pub(crate) struct Reason = u32;
 }
 
@@ -39,16 +41,16 @@ impl Operand {
     }
 }
 
-/// When two values are the same.
+/// The kind of equality that a [`Test::Same`] tests for.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Sameness {
-    /// They are one symbol. The empty list is none.
+    /// Both values are the same symbol. The empty list does not count as a symbol.
     Symbol,
-    /// They are one atom.
+    /// Both values are the same atom.
     Atom,
-    /// They are one atom, or the very same pair.
+    /// Both values are the same atom, or the very same pair in memory.
     Identity,
-    /// They have the same structure.
+    /// The two values are equal as trees.
     Structure,
 }
 
@@ -56,7 +58,8 @@ pub(crate) enum Sameness {
 pub(crate) enum Test<T = Operand> {
     Same(Sameness, T, T),
     IsAtom(T),
-    /// Whether the value is the empty list or this atom, which is how a Lisp may have two false values.
+    /// Whether the value is the empty list or the given atom. This is the test for falsehood in a Lisp that has two
+    /// false values.
     IsNilOr(T, Ref),
 }
 
@@ -90,7 +93,8 @@ pub(crate) enum OfNil {
     GivesNil,
 }
 
-/// An operation. Those that can fail hold the `form` that they came from, for the message.
+/// One step of a block. An operation that can fail holds `form`, the source expression to blame in the error message,
+/// or `Ref::NIL` if there is none.
 pub(crate) enum Operation {
     /// Defines two variables: the head and the tail.
     Split {
@@ -103,16 +107,16 @@ pub(crate) enum Operation {
         value: Operand,
         form: Ref,
     },
-    /// Fails if either is a pair. Defines nothing.
+    /// Fails if either value is a pair. Defines nothing.
     ExpectAtoms {
         values: [Operand; 2],
         form: Ref,
     },
-    /// Defines one variable, as the rest do.
+    /// Defines one variable, as all the variants below do.
     Cons(Operand, Operand),
-    /// With its form, if it has one.
+    /// The callee, the arguments, and the call's `form`.
     Call(FunctionId, Vec<Operand>, Ref),
-    /// A call of a function that the language runs itself. It may fail, read and write.
+    /// A call of a function that the language's runtime implements. It may fail, and may do input and output.
     Primitive {
         name: Ref,
         arguments: Vec<Operand>,
@@ -145,6 +149,7 @@ impl Operation {
         pair.into_iter().flatten().chain(list.iter().copied())
     }
 
+    /// The number of variables that the operation defines.
     pub fn results(&self) -> usize {
         match self {
             Self::ExpectList { .. } | Self::ExpectAtoms { .. } => 0,
@@ -174,7 +179,7 @@ impl Function {
         Self { label, ..self }
     }
 
-    /// The function that this one calls on its own parameters, if it does nothing else.
+    /// If this function only calls one function on its unchanged parameters and returns the result, that callee.
     pub fn passes_on_to(&self) -> Option<FunctionId> {
         let body = &self.blocks[self.body];
         let [Operation::Call(callee, arguments, _)] = body.operations.as_slice() else { return None };
@@ -182,7 +187,7 @@ impl Function {
         (is_unchanged && body.result == Operand::parameter(self.parameters)).then_some(*callee)
     }
 
-    /// Those of all its blocks, in no particular order.
+    /// The operations of all the function's blocks, in no particular order.
     pub fn operations(&self) -> impl Iterator<Item = &Operation> {
         self.blocks.iter().flat_map(|block| &block.operations)
     }
@@ -192,7 +197,7 @@ impl Function {
         operands.filter_map(|operand| if let Operand::Constant(constant) = operand { Some(constant) } else { None })
     }
 
-    /// The function of each of its calls.
+    /// The callee of each call in the function. A function that is called twice comes twice.
     pub fn callees(&self) -> impl Iterator<Item = FunctionId> {
         self.operations().filter_map(|operation| match operation {
             Operation::Call(callee, ..) => Some(*callee),
@@ -209,14 +214,15 @@ impl Function {
     }
 }
 
-/// What a language promises of its pairs.
+/// What a language guarantees about its pairs, which decides what the specialiser may assume.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Pairs {
-    /// A tail is always a list, and pairs of the same halves cannot be told apart.
+    /// A tail is always a list, and a program cannot tell apart two pairs that have the same head and tail.
     OfLists,
-    /// A tail may be anything.
+    /// A tail may be any value. Equal pairs still cannot be told apart.
     Dotted,
-    /// Besides, a test of [`Sameness::Identity`] may meet two pairs. So no pair may be made twice.
+    /// A tail may be any value, and a test of [`Sameness::Identity`] may compare two pairs. So where the original
+    /// allocates one pair, an optimised program must not allocate two.
     WithIdentity,
 }
 
@@ -228,6 +234,7 @@ pub(crate) struct Program {
 }
 
 impl Program {
+    /// Whether any parameter is declared known, as by Lisp's `(DECLARE (KNOWN ...))`.
     pub fn has_declaration(&self) -> bool {
         self.functions.iter().any(|function| function.label.declared().next().is_some())
     }

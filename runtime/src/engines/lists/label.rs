@@ -1,4 +1,5 @@
-//! What the source calls a function and its parameters. Residuals, reports and errors are written in these names.
+//! The source names of a function and its parameters. A `Label` stays with a function through every pass of the
+//! specialiser, so that listings, reports and errors can use the user's own names.
 
 use super::heap::{Heap, Ref};
 use crate::vectors::CollectVec;
@@ -7,7 +8,7 @@ use crate::vectors::CollectVec;
 pub(crate) enum Name {
     /// A symbol of the source.
     Atom(Ref),
-    /// A word of ours, for what the source does not name.
+    /// A name that the engine supplies, for something that has none in the source.
     Word(&'static str),
 }
 
@@ -23,28 +24,29 @@ impl Name {
 #[derive(Clone)]
 pub(crate) struct Label {
     pub name: Name,
-    /// The parameters after these have no name.
+    /// The first parameters, in order. The function may have more, which have no name.
     pub parameters: Vec<Parameter>,
-    /// The quoted text that the function is an interpreter's copy for.
+    /// If the function is a specialised copy of an interpreter's function, the quoted code that it was specialised to.
     pub text: Option<Ref>,
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct Parameter {
     pub name: Name,
-    /// For one part of a store, the symbol that the part is stored under.
+    /// If the parameter is one entry of an association list that is passed in parts, the key of that entry.
     pub part: Option<Ref>,
-    /// Whether the source demands that collapsing leave no such parameter.
+    /// Whether the source declares the parameter known. Collapsing must then remove it, or fail.
     pub is_declared: bool,
-    /// Why the specialiser has stopped keeping it known, if it has.
+    /// Why the specialiser stopped making a copy for each value of the parameter, if it did.
     pub generalization: Option<Generalization>,
 }
 
+/// A reason to *generalise* a parameter: to treat it as unknown although its values could be known.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Generalization {
-    /// The program builds ever longer values for it.
+    /// The program keeps building new values for the parameter.
     Grows,
-    /// Its values multiply the copies that another parameter needs.
+    /// A copy for each of its values would multiply the copies that another parameter needs.
     TooManyValues,
 }
 
@@ -57,7 +59,7 @@ impl Label {
         self.parameters.get(position).copied().unwrap_or(Parameter::new(Name::Word("X")))
     }
 
-    /// Declares every part of the parameter `name` known.
+    /// Marks the parameter `name` as declared known. If it has been divided into parts, this marks them all.
     pub fn declare(&mut self, name: Ref) {
         for parameter in &mut self.parameters {
             parameter.is_declared |= parameter.name == Name::Atom(name);

@@ -1,8 +1,9 @@
-//! The engine of the S-expression languages.
+//! The engine of the S-expression languages: Yolk, Lisp and Pixley.
 //!
-//! A language is translated to the first-order [`form`]. [`specialize`] improves that, in the order of [`passes`].
-//! [`code`] lays it out as instructions, and the [`machine`] runs those on a [`heap`] of pairs. A macro
-//! writes it as [`native`] code instead, and a [`listing`] shows it as Lisp.
+//! Each language translates its programs to the first-order [`form`], using a [`builder`]. The partial evaluator,
+//! [`specialize`], optimises that form, in the runs that [`passes`] arranges. [`code`] assembles the result into
+//! instructions, and the [`machine`] runs them on a [`heap`] of pairs. A macro emits the form as [`native`] Rust code
+//! instead, and a [`listing`] prints it as Lisp.
 
 pub(crate) mod builder;
 pub(crate) mod code;

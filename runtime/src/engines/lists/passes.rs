@@ -1,4 +1,6 @@
-//! The order in which the specialiser's passes are run. A pass that meets a limit leaves the program as it was.
+//! The ways in which the languages run the [specialiser](super::specialize): to inline, to pass the parts of arguments
+//! separately, and to *collapse*, which removes interpreters that are applied to quoted code (*text*). Every pass is
+//! optional: one that runs out of fuel or memory leaves the program as it was.
 
 use super::builder::Builder;
 use super::form::{Function, Operand, Operation, Program};
@@ -9,14 +11,15 @@ use crate::budget::{Budget, unless_at_a_limit};
 use crate::error::Result;
 use crate::vectors::CollectVec;
 
-/// How many interpreters a program may carry inside itself.
+/// The most layers of interpreters in the source that collapsing removes, at one pass each. The bound ensures that
+/// collapsing ends. Any further layers are interpreted at run time.
 pub(crate) const MAX_INNER_TOWER: usize = 64;
 
 pub(crate) struct Passes<'a> {
     pub heap: &'a mut Heap,
-    /// It pays for the passes.
+    /// The budget for the work and the temporary memory of the passes.
     pub stage: &'a Budget,
-    /// It holds the programs.
+    /// The budget that holds the memory of the resulting programs.
     pub holder: &'a Budget,
 }
 
@@ -34,7 +37,8 @@ impl Passes<'_> {
         Ok(outcome)
     }
 
-    /// Gives a program that calls its own entry a new one. The entry of the residual must keep all its parameters.
+    /// If the program calls its own entry, adds a new entry that only calls the old one. The entry must keep all its
+    /// parameters, so the specialiser could not change those of an entry that is also a callee.
     fn separate_the_entry(&self, program: &mut Program) -> Result<()> {
         if program.functions.iter().flat_map(Function::callees).any(|callee| callee == program.entry) {
             let Function { parameters, ref label, .. } = program.functions[program.entry];
@@ -52,18 +56,20 @@ impl Passes<'_> {
         Ok(())
     }
 
-    /// Passes the parts of consed arguments separately. A large program may come to be about three times as large.
+    /// Makes functions take the parts of a consed argument as separate parameters, so that the pair is never allocated.
+    /// This copies functions, so a large program may grow to about three times its size.
     pub fn separate_arguments(&mut self, program: &mut Program) -> Result<()> {
         self.improve(program, Goal::Shapes { operations: 2 * program.size().min(20_000) + 8_000 })
     }
 
-    /// Unfolds the functions that are small or have one call, and drops the tests and the splits that are then repeated.
+    /// Inlines the functions that are small or have one call, and drops the tests and splits that become redundant.
     pub fn inline(&mut self, program: &mut Program) -> Result<()> {
         self.improve(program, Goal::Inlining)
     }
 
-    /// Specialises the outermost interpreter in `program` to its text. `relabel` may name the residual's functions before
-    /// they are tidied. It tells whether that has used up any quoted text.
+    /// Specialises the outermost interpreter in `program` to its text, and records the outcome in `so_far`. `relabel`
+    /// may change the labels of the residual's functions before they are inlined. Returns whether another pass is
+    /// called for: this one has used up some quoted text, or a declared parameter is left.
     pub fn collapse_once(
         &mut self,
         program: &mut Program,
@@ -75,7 +81,8 @@ impl Passes<'_> {
             return Ok(false);
         }
         match self.pass(program, Goal::Collapsing { quoted_pairs })? {
-            // After the interpreters, what looks like one more is the program at work on its quoted input.
+            // Once the interpreters are gone, a pass that removes no dispatch has only specialised the program to its
+            // quoted input. That residual is discarded.
             Outcome::Residual { has_removed_a_dispatch: false, .. }
                 if so_far.layers > 0 && !program.has_declaration() => {}
             Outcome::Residual { program: residual, has_removed_a_dispatch } => {
@@ -106,7 +113,8 @@ impl Passes<'_> {
         Ok(())
     }
 
-    /// How many different pairs there are in the lists that `program` quotes, among the first so many of the heap.
+    /// Counts the distinct pairs in the constants of `program`. Only the first `among` pairs of the heap count, which
+    /// lets a caller leave out the constants that a pass has built.
     fn quoted_pairs(&self, program: &Program, among: usize) -> Result<u64> {
         self.heap.count_pairs(program.functions.iter().flat_map(Function::constants), among, self.stage)
     }

@@ -1,4 +1,5 @@
-//! What collapsing has done, in words: the report for a monitor, and the error for a declaration that could not be kept.
+//! Puts the outcome of collapsing into words: the report that a `Monitor` receives, and the error for a parameter that
+//! is declared known but could not be removed. `docs/collapse.md` explains both to users.
 
 use super::form::Program;
 use super::heap::{Heap, Ref};
@@ -10,15 +11,15 @@ use crate::error::{Error, Result};
 use crate::text::excerpt::{count, quoted};
 use crate::vectors::{CollectVec, MapBoth};
 
-/// The report names at most so many parameters, and counts the rest.
+/// The most parameters that the report names, to keep it readable. It gives only a count of the rest.
 const MOST_REMAINDERS: usize = 12;
 
-/// How far collapsing has come.
+/// The outcome of the collapsing passes so far.
 #[derive(Default)]
 pub(crate) struct Collapse {
-    /// The passes that have removed a dispatch.
+    /// The number of passes that have removed a dispatch, which is a comparison on quoted text.
     pub layers: usize,
-    /// Whether any pass has found an interpreter or a declaration, and has come to its end.
+    /// Whether any pass has found an interpreter or a declaration, and has run to completion.
     pub has_a_residual: bool,
     pub obstacle: Option<Obstacle>,
     pub breach: Option<Breach>,
@@ -73,7 +74,7 @@ impl Collapse {
         Err(broken_declaration(&function, &parameter, &problem).blame(heap.origin(call)))
     }
 
-    /// A line for each parameter that is dispatched on, and one for all the data.
+    /// Returns a line for each parameter that is still dispatched on, and one line for all that only hold quoted data.
     fn lines_about(&self, remains: &[Remainder], heap: &Heap) -> Vec<String> {
         let name = |name: Name| quoted(name.spelled(heap));
         let advice =
@@ -107,13 +108,13 @@ impl Collapse {
     }
 }
 
-/// Both names are quoted already.
+/// The error for a declaration that cannot be kept. `function` and `parameter` must already be in quotation marks.
 pub(crate) fn broken_declaration(function: &str, parameter: &str, problem: &str) -> Error {
     Error::unsupported(format!("{function} declares {parameter} known, but {problem}"))
 }
 
 impl Passes<'_> {
-    /// Tells the monitor, if there is one, what has been removed, and what is left in `program` and why.
+    /// Sends the monitor, if there is one, a report of what has been removed, and of what is left in `program` and why.
     pub fn report(&self, collapse: &Collapse, program: Option<&Program>) -> Result<()> {
         if !self.stage.is_monitored() {
             return Ok(());
@@ -130,7 +131,8 @@ impl Passes<'_> {
             let remains = unless_at_a_limit(remains(program, &Budget::new(Limits::new())))?;
             left.extend(collapse.lines_about(&remains.unwrap_or_default(), self.heap));
         }
-        // A dispatch that is left has only the input to work on, if no function is left with quoted text.
+        // If no function is left with quoted text, any remaining dispatch works on the input alone. So a residual
+        // counts as one layer removed, even if no pass removed a dispatch entirely.
         let layers = collapse.layers.max(usize::from(collapse.has_a_residual && left.is_empty()));
         if left.is_empty() && layers == 0 {
             let reason =

@@ -1,8 +1,16 @@
-//! The body of one function as an expression.
+//! Nests the operations of one function into a Lisp expression.
 //!
-//! A value that is used once is written where it is used, if that keeps the order of the calls. Any other is bound by a
-//! `LAMBDA`. A half of a pair is written as `(CAR X)` wherever it is used. Taking it may fail, so a split that nothing has
-//! evaluated by the next call is bound too.
+//! A value that is used once is written where it is used, if that keeps the order of the calls. Any other value is
+//! bound by a `LAMBDA`:
+//!
+//! ```text
+//! a = f(x);  b = g(y);  cons a b        (CONS (F X) (G Y))
+//! a = f(x);  b = g(y);  cons b a        ((LAMBDA (V-1) ((LAMBDA (V-2) (CONS V-2 V-1)) (G Y))) (F X))
+//! ```
+//!
+//! The head or tail of a pair is written as `(CAR X)` or `(CDR X)` at each use. That delays the split, which may fail,
+//! so the split is *unchecked* until some expression evaluates it. One that is still unchecked at the next call is
+//! bound too, so that it fails before the call, as it does in the original.
 
 use index_vec::{IndexVec, index_vec};
 
@@ -16,33 +24,36 @@ use crate::error::Result;
 use crate::values::sexp::Sexp;
 use crate::vectors::{CollectVec, MapBoth, PushAll, sort_by};
 
-/// `CADDDR` and its kind take so many steps at most.
+/// The most steps in an accessor such as `CADDDR`, since Lisp has no longer ones. A deeper part starts from a binding.
 const LONGEST_ACCESSOR: usize = 4;
-/// The arms of a test take over so many splits that have not been evaluated. More are bound before the test.
+/// The most unchecked splits in a block. Each arm of a test takes a copy of that list, so it is kept short: the next
+/// split has them all bound first.
 const MOST_UNCHECKED: usize = 8;
-/// The nodes of an `Sexp` that one operation comes to at most, besides one for each operand.
+/// The most `Sexp` nodes that one event adds to the listing, besides one for each operand. Used to reserve memory.
 const NODES_AN_EVENT: usize = 12;
 
 #[derive(Clone, Default)]
 struct Expression {
     text: Sexp,
-    /// For a variable or a part of one: the letters of its accessor, and the variable. Such a thing may be written twice.
+    /// If this is a variable or a part of one: the accessor's letters (`AD` for `CADR`) and the variable. Such an
+    /// expression may be written more than once.
     path: Option<(String, Sexp)>,
-    /// The splits that evaluating it is sure to do, among those that may fail.
+    /// The splits that evaluating this expression is sure to perform, each identified by its head.
     checks: Vec<ValueId>,
-    /// Whether it has a call or a test in it, and so must keep its place in the order.
+    /// Whether the expression contains a call or a test, and so must keep its place in the order of evaluation.
     is_ordered: bool,
 }
 
 /// A block whose expression is being put together.
 #[derive(Default)]
 struct Block {
+    /// Each name and its expression, in order. The name `NIL` marks a failure, which replaces the rest of the block.
     bindings: Vec<(Sexp, Sexp)>,
-    /// What the bound values were before. Their names end with this block.
+    /// The expression that each bound value had before it got its name. It is restored when the block ends.
     unbound: Vec<(ValueId, Expression)>,
     /// The ordered values that wait for their one use, in the order in which they are computed.
     waiting: Vec<ValueId>,
-    /// The splits that may fail and have not been evaluated, each known by its head.
+    /// The splits that may fail and have not been evaluated, each identified by its head.
     unchecked: Vec<ValueId>,
 }
 
@@ -50,9 +61,10 @@ struct Block {
 struct Conditional {
     test: Expression,
     is_negated: bool,
-    /// Whether the test's value is one of the two truth values.
+    /// Whether the expression `test` returns one of the dialect's two truth values.
     is_a_predicate: bool,
     unchecked: Vec<ValueId>,
+    /// The expression of each finished arm, and its value if the arm is only a constant.
     arms: Vec<(Sexp, Option<Ref>)>,
 }
 
@@ -64,7 +76,7 @@ struct Writer<'a> {
     uses: IndexVec<ValueId, Uses>,
     values: IndexVec<ValueId, Expression>,
     block: Block,
-    /// Each with the block that it is in.
+    /// The tests whose arms are being written, innermost last, each with the block that contains it.
     open: Vec<(Conditional, Block)>,
 }
 
@@ -116,7 +128,7 @@ impl Writer<'_> {
         self.uses[value].count == 1 && self.uses[value].are_local
     }
 
-    /// Binds `value` now, after all that waits.
+    /// Binds `value` to a name, after binding the waiting values, which are computed before it.
     fn bind(&mut self, value: ValueId) {
         self.block.waiting.push(value);
         self.bind_the_waiting();
@@ -132,7 +144,8 @@ impl Writer<'_> {
         }
     }
 
-    /// Whether the operands, from left to right, evaluate the last of the waiting values in their order.
+    /// Whether evaluating `operands` from left to right evaluates the last of the waiting values in their original
+    /// order, and none of them after a split that it preceded.
     fn keeps_the_order(&self, operands: &[Source]) -> bool {
         let (mut ordered, mut latest_check) = (Vec::new(), None);
         for &operand in operands {
@@ -148,7 +161,7 @@ impl Writer<'_> {
         self.block.waiting.ends_with(&ordered)
     }
 
-    /// Binds the splits that may fail, but for those that `operands` will evaluate.
+    /// Binds the unchecked splits, except those that `operands` will evaluate.
     fn check_splits(&mut self, operands: &[Source]) {
         for head in self.block.unchecked.clone() {
             let evaluates =
@@ -159,7 +172,7 @@ impl Writer<'_> {
         }
     }
 
-    /// The operands after `operator`, or the first alone if there is none.
+    /// Returns the expression `(operator operands...)`, or the first operand alone if there is no operator.
     fn apply(&mut self, operator: Option<Sexp>, operands: &[Source]) -> Expression {
         if !self.keeps_the_order(operands) {
             self.bind_the_waiting();
@@ -183,13 +196,14 @@ impl Writer<'_> {
         whole
     }
 
-    /// The same, for an expression that is evaluated here and now.
+    /// Like `apply`, for an expression that must be evaluated at this point. The splits in it then count as checked.
     fn evaluate(&mut self, operator: Option<Sexp>, operands: &[Source]) -> Expression {
         let expression = self.apply(operator, operands);
         self.block.unchecked.retain(|split| !expression.checks.contains(split));
         Expression { is_ordered: true, checks: Vec::new(), ..expression }
     }
 
+    /// Records the expression of `value`, and binds it unless it can wait to be written at its only use.
     fn define(&mut self, value: ValueId, expression: Expression) {
         let may_wait = if expression.is_ordered { self.is_used_once_here(value) } else { self.uses[value].count == 1 };
         if may_wait && expression.is_ordered {
@@ -223,7 +237,7 @@ impl Writer<'_> {
         self.define(value, call);
     }
 
-    /// Nothing follows a failure, so the `CAR` of `atom` stands for the rest of the block.
+    /// Writes a failure as the `CAR` of `atom`. Nothing runs after a failure, so it replaces the rest of the block.
     fn fail(&mut self, atom: Sexp) {
         self.bind_the_waiting();
         self.block.unchecked.clear();
@@ -296,7 +310,7 @@ impl Writer<'_> {
         self.open.push((Conditional { test, is_negated, is_a_predicate, unchecked, arms: Vec::new() }, outer));
     }
 
-    /// The expression of the block that ends with `result`.
+    /// Ends the current block with `result`, and returns the block's expression.
     fn end(&mut self, result: Source) -> Sexp {
         self.check_splits(&[result]);
         let last = self.evaluate(None, &[result]).text;
@@ -320,6 +334,8 @@ impl Writer<'_> {
         text
     }
 
+    /// Ends the innermost test, and defines `value` as a `COND`, or as the bare test if the arms are just true and
+    /// false.
     fn join(&mut self, value: ValueId) {
         let (Conditional { test, is_negated, is_a_predicate, mut arms, .. }, outer) =
             self.open.pop().expect("a test is open");

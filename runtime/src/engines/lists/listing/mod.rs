@@ -1,10 +1,13 @@
-//! A first-order program as ordinary Lisp, which is how people read a residual.
+//! Turns a first-order program back into ordinary Lisp, so that people can read what the specialiser has produced.
 //!
 //! ```text
 //! f(v0, v1):  if v0 is nil then v1 else { v2, v3 = split v0;  v4 = cons i v1;  f(v3, v4) }
 //!
 //! (DEFUN RUN (N A) (COND ((NULL N) A) (T (RUN (CDR N) (CONS (QUOTE I) A)))))
 //! ```
+//!
+//! [`uses`] counts the uses of each value, [`expression`] nests the operations, and [`names`] chooses the names. The
+//! listing of a Lisp program runs to the same value as the program.
 
 mod expression;
 mod names;
@@ -20,15 +23,16 @@ use crate::values::sexp::Sexp;
 use crate::vectors::CollectVec;
 use names::Names;
 
-/// The Lisp that a listing is written for.
+/// The dialect of Lisp that a listing is written in.
 pub(crate) struct Style {
-    /// Whether it has `T`, `NULL`, `EQUAL` and `CADR`. Otherwise it has the paper's five functions alone.
+    /// Whether the dialect has `T`, `NULL`, `EQUAL` and `CADR`. If not, it has only McCarthy's five elementary
+    /// functions.
     pub has_library: bool,
-    /// What its predicates give, as atoms of the heap.
+    /// The atoms that the dialect's predicates return for true and for false.
     pub truth_values: Option<[Ref; 2]>,
-    /// Whether a name means something there already.
+    /// Whether a name already has a meaning in the dialect, so that the listing must not bind it.
     pub is_reserved: fn(&str) -> bool,
-    /// A word for why a program fails. The listing fails by taking the `CAR` of that.
+    /// A symbol that describes a reason for failing. The listing fails by taking the `CAR` of that symbol.
     pub failure: fn(Reason) -> &'static str,
 }
 
@@ -46,7 +50,8 @@ pub(crate) struct Listing {
 }
 
 impl Listing {
-    /// `memory` holds it.
+    /// Lists `program`, charging the result to `memory`. With `is_a_function`, the expression is a `LAMBDA` of the
+    /// entry's parameters.
     pub fn of(program: &Program, is_a_function: bool, style: &Style, heap: &Heap, memory: &mut Budget) -> Result<Self> {
         let is_recursive = program.functions.iter().flat_map(Function::callees).any(|callee| callee == program.entry);
         let is_defined = |id: FunctionId| id != program.entry || is_recursive;

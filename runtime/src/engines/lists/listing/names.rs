@@ -1,4 +1,5 @@
-//! Names that hide nothing. Lisp's functions and variables share theirs, and scope is dynamic.
+//! Chooses the names in a listing so that none shadows another that is needed. In these Lisps, functions and variables
+//! share one namespace and scope is dynamic, so a variable must not have the name of any function or built-in.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -11,10 +12,10 @@ use crate::vectors::CollectVec;
 
 pub(super) struct Names<'a> {
     is_reserved: fn(&str) -> bool,
-    /// The names of the functions, if these are those of one function's variables.
+    /// When this names the variables of one function: the names of all the functions, which it must avoid.
     outer: Option<&'a Names<'a>>,
     taken: FxHashSet<String>,
-    /// The last number that each stem has had.
+    /// The last suffix that has been tried for each stem.
     numbers: FxHashMap<String, usize>,
 }
 
@@ -38,7 +39,8 @@ impl<'a> Names<'a> {
         }
     }
 
-    /// A name for each stem, which is the stem itself where that is free and comes only once.
+    /// Returns a name for each stem: the stem itself if it is free and occurs once, or else a numbered one. A stem of
+    /// `None` gets `NIL`.
     pub fn number_the_repeated(&mut self, stems: Vec<Option<String>>) -> Vec<Sexp> {
         let mut counts: FxHashMap<&str, usize> = FxHashMap::default();
         for stem in stems.iter().flatten() {
@@ -51,7 +53,7 @@ impl<'a> Names<'a> {
         stems.iter().map(|stem| stem.as_ref().map_or(Sexp::NIL, &mut name)).collect_vec()
     }
 
-    /// The part of `REGS` that is stored under `A` is `REGS-A`.
+    /// Names the parameters of `function`. The part of a parameter `REGS` that is stored under the key `A` is `REGS-A`.
     pub fn of_parameters(&mut self, function: &Function, heap: &Heap) -> Vec<Sexp> {
         let stem = |position| {
             let parameter = function.label.parameter(position);

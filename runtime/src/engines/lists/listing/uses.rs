@@ -1,4 +1,5 @@
-//! A function as a flat run of events, in which each value has a number of its own, and how each value is used.
+//! Flattens a function's nested blocks into a sequence of events, and counts the uses of each value. The form reuses a
+//! variable's number after its block ends, so each value gets a unique [`ValueId`] here.
 
 use index_vec::{IndexVec, define_index_type};
 
@@ -11,6 +12,7 @@ define_index_type! {
     pub(super) struct ValueId = u32;
 }
 
+/// An operand, with a `ValueId` in place of a variable.
 #[derive(Clone, Copy)]
 pub(super) enum Source {
     Value(ValueId),
@@ -18,29 +20,32 @@ pub(super) enum Source {
 }
 
 pub(super) enum Event<'a> {
-    /// An operation other than a test, with its operands and the first value that it gives.
+    /// An operation other than an `If`, with its operands and the first value that it defines.
     Perform(&'a Operation, Vec<Source>, ValueId),
-    /// Its two arms follow, each up to its `End`, and then `Join`.
+    /// The start of an `If`. The events of its two arms follow, each arm ending in `End`, and then comes `Join`.
     Test {
         test: Test<Source>,
-        /// Whether it stands for a check that both operands are atoms too, as `EQ` does in the paper's dialect.
+        /// Whether the test includes a check that both operands are atoms, as `EQ` does in McCarthy's dialect.
         expects_atoms: bool,
+        /// Whether the `If` is the last operation of its block, and its value is the block's result.
         gives_the_result: bool,
     },
+    /// The end of a block, with its result.
     End(Source),
+    /// The end of an `If`, with the value that it defines.
     Join(ValueId),
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Uses {
     pub count: u32,
-    /// Whether all are in the block that computes the value.
+    /// Whether all the uses are in the block that computes the value.
     pub are_local: bool,
     block: BlockId,
 }
 
 enum Task {
-    /// A block from this operation on, and how many variables there were before the block.
+    /// A block, the index of its next operation, and the number of variables that were in scope before the block.
     Rest(BlockId, usize, usize),
     Join(BlockId),
 }
@@ -89,7 +94,7 @@ pub(super) fn events_of(function: &Function) -> (Vec<Event<'_>>, IndexVec<ValueI
             _ if is_checked_eq(&block.operations[next..]) => {}
             _ => {
                 events.push(Event::Perform(operation, operation.operands().map(source).collect_vec(), first));
-                // A check has no result, but the `EQ` that does it has.
+                // `ExpectAtoms` defines no variable, but it is listed as a call of `EQ`, whose value needs an id.
                 for _ in 0..operation.results().max(1) {
                     uses.push(unused(id));
                 }
@@ -100,7 +105,7 @@ pub(super) fn events_of(function: &Function) -> (Vec<Event<'_>>, IndexVec<ValueI
     (events, uses)
 }
 
-/// Whether these start with a check for atoms, and then a comparison of the same two.
+/// Whether `operations` start with a check that two values are atoms, followed by a comparison of the same two.
 fn is_checked_eq(operations: &[Operation]) -> bool {
     matches!(operations, [Operation::ExpectAtoms { values, .. }, Operation::If { test: Test::Same(Sameness::Atom, a, b), .. }, ..]
         if *values == [*a, *b])
