@@ -1,6 +1,7 @@
-//! A large term with each repeated closed part written once.
+//! Prepares a large term for the search, by binding each repeated closed part once, at the top.
 //!
-//! bruijn puts a definition wherever its name is used. Such a term is small in memory, and may be vast as a tree.
+//! The reader of bruijn puts a definition wherever its name is used. The term is small in memory, where the copies are
+//! shared, but may be vast as a tree.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -10,10 +11,10 @@ use crate::values::term::flat::{Flat, Token, spell};
 use crate::values::term::{Term, View};
 use crate::vectors::PushAll;
 
-/// A part of fewer nodes is seldom longer than the index that would stand for it.
+/// The smallest part that is bound, in nodes. A smaller one is seldom longer than the index that would stand for it.
 const SMALLEST_DEFINED: u32 = 12;
 
-/// `(\a. (\b. term) value_of_b) value_of_a`, and so on, in which a later value may use an earlier one.
+/// Returns `(\a. (\b. term) value_of_b) value_of_a`, and so on, in which an inner value may use an outer one.
 pub(super) fn with_repeated_parts_defined(term: &Term, budget: &mut Budget) -> Result<Flat> {
     let values = repeated_closed_parts(term, budget)?;
     let (mut tokens, mut binders) = (Vec::new(), FxHashMap::default());
@@ -28,7 +29,7 @@ pub(super) fn with_repeated_parts_defined(term: &Term, budget: &mut Budget) -> R
     Ok(Flat::new(tokens))
 }
 
-/// Each comes after those that it contains.
+/// Returns the closed parts that occur more than once and are large enough to bind, each after those that it contains.
 fn repeated_closed_parts(term: &Term, budget: &Budget) -> Result<Vec<Term>> {
     enum Task {
         Enter(Term),

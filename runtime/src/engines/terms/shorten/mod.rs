@@ -1,9 +1,13 @@
-//! The search for an equal term with fewer bits.
+//! A beam search for a term that is equal by beta and eta, and has fewer bits in binary lambda calculus.
 //!
-//! A *move* contracts a redex, or binds a value somewhere else; [`moves`] has them. After each move the term is *settled*:
-//! every contraction that shortens it is made. So a move that first adds bits is judged by what it leads to. The *beam* keeps
-//! the settled terms that are nearly as short as the best, and each of them is tried in turn. The look ahead and the beam
-//! are ideas of John Tromp's optimiser.
+//! ```text
+//! \f. f s s   (54 bits)      becomes      \f. (\x. f x x) s   (40 bits)      where s is \a\b\c. a c (b c)
+//! ```
+//!
+//! A *move* contracts a redex, or binds a value somewhere else; see [`moves`]. After each move the term is *settled*:
+//! every contraction that shortens it is made. So a move that first adds bits is judged by what it leads to. The *beam*
+//! keeps the settled terms that are nearly as short as the best, and tries the moves of each in turn. The look-ahead
+//! and the beam are ideas of John Tromp's optimiser.
 
 mod definitions;
 mod moves;
@@ -15,18 +19,18 @@ use crate::values::term::flat::{Flat, TOKEN_BYTES, Token};
 use crate::vectors::{CollectVec, sort_by_key};
 use moves::Move;
 
-/// The search ends after this much, which takes a few seconds. A clock would give each machine its own result.
+/// The search ends after this much fuel, which takes a few seconds. A time limit would make the result vary by machine.
 const MOST_FUEL: u64 = 40_000_000;
 /// Making and measuring a token takes about as long as this many units of other work.
 const UNITS_A_TOKEN: usize = 4;
-/// How many bits longer than the best a term of the beam may be.
+/// How many bits longer than the best a term of the beam may be. More slack widens the search and slows it.
 const SLACK: i64 = 4;
-/// How many terms the beam holds.
+/// How many terms the beam holds, which bounds its memory. Beyond that, the longest are dropped.
 const WIDTH: usize = 300;
 /// A term of more nodes starts with its repeated parts defined once, since a move costs as much as the term is long.
 const LARGE: u32 = 5_000;
 
-/// The shortest term that is found before the search ends or reaches a limit. If none is shorter, that is `term`.
+/// Returns the shortest term found before the search ends or reaches a limit, or `term` itself if none is shorter.
 pub(crate) fn shorten(term: &Term, budget: &Budget) -> Result<Term> {
     term.check_room_for_shifting()?;
     let mut reading = budget.stage();
@@ -42,7 +46,7 @@ pub(crate) fn shorten(term: &Term, budget: &Budget) -> Result<Term> {
     Ok(if is_shorter { Flat::new(search.best.tokens).to_term() } else { term.clone() })
 }
 
-/// The shortest sorts first.
+/// A term that the search has found. Candidates are ordered by their bits, the fewest first.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 struct Candidate {
     bits: i64,
@@ -57,13 +61,13 @@ impl Candidate {
 
 struct Search {
     best: Candidate,
-    /// The candidates from the shortest on, and with each whether its moves have been tried.
+    /// The candidates, the shortest first, each with whether its moves have been tried.
     beam: Vec<(Candidate, bool)>,
     budget: Budget,
 }
 
 impl Search {
-    /// Contractions have a round to themselves first, because moving a binding can hide a redex.
+    /// Searches with contractions alone and then with all moves, because moving a binding can hide a redex.
     fn run(&mut self, start: Flat) -> Result<()> {
         self.settle(start)?;
         self.explore(|term, _| Ok(moves::contractions(term).collect_vec()))?;
@@ -105,14 +109,15 @@ impl Search {
         }
     }
 
-    /// Contracts the eta redexes; or else all the beta redexes that copy nothing and save bits; or else the one that saves most.
+    /// Returns a shorter term, if contracting finds one. It contracts the eta redexes; or else all the beta redexes
+    /// that copy nothing and save bits; or else the one redex that saves most.
     fn one_shorter(&self, term: &Flat) -> Result<Option<Flat>> {
         if let Some(tokens) = term.eta_reduced() {
             return self.measure(tokens).map(Some);
         }
         let saving: Vec<Move> = moves::contractions(term).filter(|step| step.growth < 0).collect_vec();
         if let Some(tokens) = moves::all_that_copy_nothing(term, &saving) {
-            // Each makes the indices of the others greater, so together they may cost more than they save.
+            // Each contraction can raise the indices in the others' arguments, so together they may add bits.
             let contracted = self.measure(tokens)?;
             if contracted.bits() < term.bits() {
                 return Ok(Some(contracted));
@@ -135,6 +140,7 @@ impl Search {
         self.budget.resize(self.beam.len().saturating_mul(self.best.tokens.len() * TOKEN_BYTES / 4))
     }
 
+    /// Builds the [`Flat`] of `tokens`, which has the bits of every part, and charges the budget for that.
     fn measure(&self, tokens: Vec<Token>) -> Result<Flat> {
         self.budget.work(tokens.len() * UNITS_A_TOKEN)?;
         self.budget.afford(tokens.len().saturating_mul(2 * TOKEN_BYTES)).map(|()| Flat::new(tokens))

@@ -1,4 +1,4 @@
-//! The changes that keep a term equal by beta, each with the number of bits that it adds.
+//! The search's *moves*: rewrites that keep a term equal by beta, each with the number of bits that it adds.
 //!
 //! ```text
 //! contracting     (\x. f x x) v          f v v
@@ -6,8 +6,8 @@
 //! relocating      (\x. \y. y x x) v      \y. (\x. y x x) v        or the other way
 //! ```
 //!
-//! A node has two bits, and a variable as many more as its index. So a binder costs one bit for each use, under it, of a
-//! variable from outside it.
+//! In binary lambda calculus a node takes two bits, and a variable as many more as its index. So a binder also costs
+//! one bit for each use, under it, of a variable that is bound outside it.
 
 use std::iter::successors;
 use std::ops::Range;
@@ -19,11 +19,11 @@ use crate::error::Result;
 use crate::values::term::flat::{Flat, Position, Token};
 use crate::vectors::{CollectVec, PushAll, sort_by, sort_by_key};
 
-/// The application and the abstraction.
+/// The bits of the application and the abstraction that make up a redex.
 const BITS_OF_A_BINDING: i64 = 4;
 
 pub(super) struct Move {
-    /// Negative if bits are saved.
+    /// The bits that the move adds; negative if it saves some.
     pub growth: i64,
     change: Change,
 }
@@ -39,12 +39,12 @@ enum Change {
     },
 }
 
-/// A value, and the parts that stand for it.
+/// A value that could be bound to a variable, and the places where that variable would stand.
 struct Binding {
     value: Position,
-    /// In order: copies of the value, or else the uses of the variable of `redex`.
+    /// The positions, in ascending order, of the copies of the value, or else of the uses of the variable of `redex`.
     uses: Vec<Position>,
-    /// Where the value is bound now, if it is.
+    /// The redex that binds the value before the move, if there is one.
     redex: Option<Position>,
 }
 
@@ -57,7 +57,7 @@ impl Move {
     }
 }
 
-/// Every contraction, and those of the other moves that could stay in the beam.
+/// Returns every contraction, and those other moves that add at most `SLACK` bits.
 pub(super) fn all(term: &Flat, budget: &Budget) -> Result<Vec<Move>> {
     let mut moves: Vec<Move> = contractions(term).collect_vec();
     for redex in redexes(term) {
@@ -86,7 +86,7 @@ pub(super) fn contractions(term: &Flat) -> impl Iterator<Item = Move> {
     })
 }
 
-/// Makes at once those of `contractions` whose variable is used once at most, if there are several.
+/// Makes in one pass all the `contractions` whose variable is used at most once, if there are at least two.
 pub(super) fn all_that_copy_nothing(term: &Flat, contractions: &[Move]) -> Option<Vec<Token>> {
     let copying_nothing = |step: &Move| match step.change {
         Change::Contract { redex } if term.parts[redex + 1].uses <= 1 => Some(redex),
@@ -115,9 +115,9 @@ fn contracted(term: &Flat, is_chosen: impl Fn(Position) -> bool) -> Vec<Token> {
     tokens
 }
 
-/// The positions of each part that stands more than once, with the same variables from outside it.
+/// Returns the positions of each part that occurs more than once, with the same variables from outside it.
 fn repeated_parts(term: &Flat, budget: &Budget) -> Result<Vec<Vec<Position>>> {
-    // The binders of the part itself are counted from its start.
+    // A part's own binders are numbered from its start, so that its copies compare equal.
     let spelling = |start: Position| {
         term.tokens[term.range(start)].iter().map(move |&token| match token {
             Token::Abs(binder) => (Token::Abs(binder - start), true),
@@ -140,8 +140,8 @@ fn repeated_parts(term: &Flat, budget: &Budget) -> Result<Vec<Vec<Position>>> {
 }
 
 impl Binding {
-    /// Of the parts that have every use in them and the value's variables in scope, the smallest is worth trying, and so is
-    /// each abstraction.
+    /// Adds moves that bind the value around a part which contains every use, and in which the value's variables are in
+    /// scope. Of those parts, only the smallest one and the abstractions are tried.
     fn add_moves(self, term: &Flat, moves: &mut Vec<Move>, budget: &Budget) -> Result<()> {
         let (Some(&first), Some(&last)) = (self.uses.first(), self.uses.last()) else { return Ok(()) };
         let outer_binders = term.tokens[term.range(self.value)].iter().filter_map(|token| match *token {
@@ -167,7 +167,8 @@ impl Binding {
         Ok(())
     }
 
-    /// The bits of the binding that depend on its `scope`: in the value's indices, in those of the uses, and in all others.
+    /// Returns the bits that depend on where the value is bound, if that is around `scope`. They are in the indices of
+    /// the value's free variables, of its uses, and of the other variables that cross the new binder.
     fn cost_around(&self, scope: Position, term: &Flat) -> i64 {
         let (uses, value, part) = (self.uses.len() as i64, &term.parts[self.value], &term.parts[scope]);
         let (depth, other_variables) = match self.redex {

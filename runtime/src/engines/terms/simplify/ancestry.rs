@@ -33,7 +33,8 @@ impl<I: Idx, T> Ancestry<I, T> {
         self.0.push(Node { parent, jump, depth, value })
     }
 
-    /// The nearest of `node` and its ancestors that is `high_enough`, which must hold from some point up.
+    /// Returns the nearest of `node` and its ancestors that is `high_enough`. The predicate must hold for some
+    /// ancestor, and for every node above one for which it holds.
     pub fn climb(&self, mut node: I, high_enough: impl Fn(I) -> bool) -> I {
         while !high_enough(node) {
             let Node { parent, jump, .. } = self.0[node];

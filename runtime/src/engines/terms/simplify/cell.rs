@@ -1,4 +1,4 @@
-//! A cell: one shared value of the term being simplified, from a suspended subterm to its part in the result.
+//! The nodes of the simplifier's graph. A *cell* is one shared value, which is updated in place as it is evaluated.
 
 use index_vec::define_index_type;
 
@@ -19,13 +19,13 @@ pub(super) enum State {
     Suspended(NodeId, Env),
     /// A closed subterm that has not been looked at.
     Unread(ClosedId),
-    /// One that never is, and stays as it was written.
+    /// A closed subterm that is never looked at, and stays as it was written.
     Frozen,
     Running,
     Alias(CellId),
     /// An abstraction that is not, or not yet, in the result.
     Closure(NodeId, Env),
-    /// One that is. It can still be called.
+    /// An abstraction that is in the result, with its simplified body. It can still be called as a closure.
     Residual {
         lambda: NodeId,
         env: Env,
@@ -38,24 +38,24 @@ pub(super) enum State {
     Free(u32),
 }
 
-/// How many places may refer to a cell. It only ever rises.
+/// How many places may refer to a cell. A cell's sharing only ever rises.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Sharing {
     Single,
     Many,
-    /// Itself among them. Such a function is never called while simplifying.
+    /// The cell refers to itself. Such a function is never called while simplifying.
     Recursive,
 }
 
 pub(super) struct Cell {
     pub state: State,
-    /// How many abstractions of the result are around the cell. Its work is done once for each call of the last.
+    /// How many abstractions of the result enclose the cell. Its work is done once for each call of the innermost.
     pub scope: u32,
     /// The closed subterm that the cell stands for, if it does.
     pub closed: Option<ClosedId>,
-    /// How often it has been called here.
+    /// How often the simplifier has called the cell's closure.
     pub calls: u32,
-    /// How many copied bodies it is in.
+    /// How deeply the cell is nested in inlined copies of shared functions.
     pub copy_depth: u8,
     pub sharing: Sharing,
     pub is_in_result: bool,

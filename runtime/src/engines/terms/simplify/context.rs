@@ -1,7 +1,9 @@
-//! A call on shared data, described so that it can be recognised when it comes again, and be simplified on its own.
+//! Memoisation keys for calls on shared data. A [`Question`] describes such a call, so that the specialiser can
+//! recognise it when it comes again, and can simplify it once, on its own, into a *summary*.
 //!
-//! Each binding of the closure that is called is either *constant* or *unknown*. A constant was made without data and
-//! without parameters, as an interpreter's reference to itself is. Its description is how it was made.
+//! Each binding of the called closure is either *constant* or *unknown*. A constant was made without data and without
+//! parameters, as an interpreter's reference to itself is, and is described by the subterm and bindings that made it.
+//! An unknown becomes a parameter of the summary.
 
 use super::cell::{CellId, Env};
 use super::graph::{Binding, Graph};
@@ -10,14 +12,15 @@ use super::syntax::{ClosedId, Lambda, Node, NodeId, Syntax};
 use crate::error::Result;
 use crate::vectors::CollectVec;
 
-/// The most cells that are looked at for one constant, and the most bindings of a closure.
+/// Keeps a question cheap to build. A binding whose description would visit more cells than this counts as unknown, and
+/// a closure with more bindings than this gets no question.
 const LARGEST: u32 = 32;
 
 /// The closure of `lambda` over `bindings`, applied to `data`.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Question {
     lambda: NodeId,
-    /// The innermost first. `None` is unknown.
+    /// The closure's bindings, the innermost first. `None` stands for an unknown.
     bindings: Vec<Option<Constant>>,
     pub data: ClosedId,
 }
@@ -30,7 +33,7 @@ pub(super) enum Constant {
 }
 
 impl<P: Policy> Graph<'_, P> {
-    /// The question, and the cells of its unknowns with the innermost first.
+    /// Describes a call, and returns the cells of its unknowns too, the innermost first.
     pub(super) fn question(&self, lambda: NodeId, env: Env, data: ClosedId) -> Option<(Question, Vec<CellId>)> {
         let cells = self.cells_of(env)?;
         let bindings: Vec<Option<Constant>> =
@@ -40,6 +43,7 @@ impl<P: Policy> Graph<'_, P> {
         Some((Question { lambda, bindings, data }, unknowns))
     }
 
+    /// Returns the cells that `env` binds, the innermost first, unless it is too long or has other kinds of binding.
     fn cells_of(&self, mut env: Env) -> Option<Vec<CellId>> {
         let mut cells = Vec::new();
         while env != Env::EMPTY {
@@ -66,7 +70,7 @@ impl<P: Policy> Graph<'_, P> {
 }
 
 impl Question {
-    /// The call, under an abstraction for each unknown and a `let` for each constant.
+    /// Builds the call as a closed node: under an abstraction for each unknown, and a `let` for each constant.
     pub fn as_closed_node(&self, syntax: &mut Syntax) -> Result<NodeId> {
         let data = syntax.push(Node::Closed(self.data))?;
         let call = syntax.push(Node::Apply(self.lambda, data))?;
@@ -81,13 +85,14 @@ fn bind(constant: Option<&Constant>, body: NodeId, syntax: &mut Syntax) -> Resul
     syntax.push(Node::Apply(lambda, value))
 }
 
-/// Nothing has counted the uses of its variable, and more than one is safe.
+/// Wraps `body` in an abstraction. The uses of its variable have not been counted, so it claims two, which is safe.
 fn abstraction(body: NodeId, syntax: &mut Syntax) -> Result<NodeId> {
     syntax.push(Node::Lambda(Lambda { body, uses: 2, self_uses: 0, size: u32::MAX }))
 }
 
 impl Constant {
-    /// A new node, which is known to stand for this constant. So the same question is asked inside a summary as outside.
+    /// Builds a closed node and records that it stands for this constant, so that a call yields the same question
+    /// inside a summary as outside.
     fn as_closed_node(&self, syntax: &mut Syntax) -> Result<NodeId> {
         let node = match self {
             &Self::Closed(closed) => return syntax.push(Node::Closed(closed)),

@@ -1,4 +1,5 @@
-//! Lazy evaluation of a whole term, as far as a [`Policy`] lets it go. What remains is a graph of cells.
+//! The simplifier's second pass: lazy evaluation of a whole term, as far as a [`Policy`] lets it go. The calls and
+//! abstractions that remain are the *result*, a graph of cells.
 //!
 //! This is Sestoft's lazy machine ("Deriving a lazy abstract machine"): an application pushes its argument as a
 //! suspended cell, an abstraction takes one, and a cell that has been evaluated keeps its value. There are two
@@ -47,7 +48,7 @@ pub(crate) struct Graph<'a, P> {
     pub(super) syntax: &'a mut Syntax,
     pub policy: &'a mut P,
     pub(super) cells: IndexVec<CellId, Cell>,
-    /// What each argument was before it was evaluated, if the policy specialises.
+    /// For each suspended argument, its subterm and environment before evaluation. Empty unless the policy specialises.
     pub(super) origins: IndexVec<CellId, Option<(NodeId, Env)>>,
     pub(super) envs: Ancestry<Env, Binding>,
     closed_cells: FxHashMap<ClosedId, CellId>,
@@ -66,7 +67,7 @@ impl<'a, P: Policy> Graph<'a, P> {
         Self { syntax, policy, cells, origins, envs, closed_cells, shared_cells, frames, arguments, unfinished, budget }
     }
 
-    /// Simplifies the term at `root` throughout. No cell that the result reaches is then an alias.
+    /// Simplifies the whole term at `root`, and returns its cell. No cell that the result reaches is then an alias.
     pub fn simplify(&mut self, root: NodeId) -> Result<CellId> {
         let root = self.allocate(Cell::new(State::Suspended(root, Env::EMPTY), 0, 0))?;
         let root = self.add_to_result(root)?;
@@ -82,12 +83,13 @@ impl<'a, P: Policy> Graph<'a, P> {
         Ok(root)
     }
 
-    /// The term that a cell stands for, if the policy leaves it as it was written.
+    /// Returns the closed term that a cell stands for, if the policy leaves closed terms as they were written.
     pub(super) fn kept(&self, id: CellId) -> Option<&Term> {
         let closed = self.cells[id].closed.filter(|_| P::SPECIALIZES)?;
         Some(&self.syntax.closed[closed].term)
     }
 
+    /// Turns a closure into an abstraction of the result, by evaluating its body on a fresh parameter.
     fn residual_abstraction(&mut self, closure: CellId, lambda: NodeId, env: Env) -> Result<State> {
         if P::SPECIALIZES {
             let calls_known_function = self.calls_known_function(lambda, env);
@@ -121,7 +123,7 @@ impl<'a, P: Policy> Graph<'a, P> {
         Ok(State::Apply(self.add_to_result(head)?, arguments))
     }
 
-    /// Evaluates a cell that the result needs, and gives the cell of its value.
+    /// Evaluates a cell that the result needs, queues its parts for evaluation, and returns the cell of its value.
     fn add_to_result(&mut self, mut id: CellId) -> Result<CellId> {
         while self.kept(id).is_none() {
             let cell = &mut self.cells[id];
@@ -191,6 +193,7 @@ impl<'a, P: Policy> Graph<'a, P> {
         Ok(user.map_or(Next::Enter(cell), |user| Next::Eval(self.syntax.lambda(user).body, inner)))
     }
 
+    /// Continues with a cell: evaluates it if it is suspended, and otherwise applies it to the waiting arguments.
     #[inline(always)]
     fn enter(&mut self, id: CellId) -> Result<Next> {
         let sharing = self.cells[id].sharing;
@@ -259,7 +262,8 @@ impl<'a, P: Policy> Graph<'a, P> {
         Ok(Next::Eval(lambda.body, self.bind(env, Binding::Value(argument))?))
     }
 
-    /// If the argument is shared data and the policy has a summary of the call, gives that its arguments.
+    /// If the argument is shared data and the policy has a summary of the call, replaces the argument on the stack with
+    /// the summary's arguments, and returns the summary's cell.
     fn call_summary(&mut self, lambda: NodeId, env: Env, argument: CellId) -> Result<Option<CellId>> {
         let data = self.cells[argument].closed.filter(|&closed| self.syntax.is_worth_summarizing(lambda, closed));
         let Some((question, unknowns)) = data.and_then(|data| self.question(lambda, env, data)) else {
@@ -288,7 +292,7 @@ impl<'a, P: Policy> Graph<'a, P> {
         Ok(self.update(State::Apply(head, arguments)))
     }
 
-    /// Gives the current cell its value, and hands that to whatever waits for it.
+    /// Pops the update frame, stores `state` in its cell, and continues with that cell.
     fn update(&mut self, state: State) -> Next {
         let Frame { cell, copy_depth, .. } = self.frames.pop().expect("a cell is being evaluated");
         self.cells[cell].state = state;
@@ -296,7 +300,7 @@ impl<'a, P: Policy> Graph<'a, P> {
         Next::Enter(cell)
     }
 
-    /// The cell for an argument.
+    /// Returns the cell for an argument without evaluating it. A variable or a shared subterm reuses its cell.
     fn delay(&mut self, id: NodeId, env: Env) -> Result<CellId> {
         match self.syntax.node(id) {
             Node::Bound(index) => match self.lookup(env, index) {
@@ -319,7 +323,7 @@ impl<'a, P: Policy> Graph<'a, P> {
         self.allocate_here(State::Suspended(node, env))
     }
 
-    /// A closed subterm has one cell, outside every abstraction.
+    /// Returns the one cell of a closed subterm, which is outside every abstraction.
     fn closed_cell(&mut self, closed: ClosedId) -> Result<CellId> {
         if let Some(&cell) = self.closed_cells.get(&closed) {
             self.cells[cell].share(Sharing::Many);
@@ -333,7 +337,7 @@ impl<'a, P: Policy> Graph<'a, P> {
         Ok(cell)
     }
 
-    /// A shared open subterm has one cell in each environment.
+    /// Returns the one cell that a shared open subterm has in `env`.
     fn shared_cell(&mut self, node: NodeId, env: Env) -> Result<CellId> {
         if let Some(&cell) = self.shared_cells.get(&(node, env)) {
             return Ok(cell);
@@ -344,7 +348,7 @@ impl<'a, P: Policy> Graph<'a, P> {
         Ok(cell)
     }
 
-    /// The value of `x x`, if `x` is the variable of a knot.
+    /// Returns the knot's cell, if the node is `x x` and `x` is the variable of a knot.
     #[inline(always)]
     fn knot_at(&self, id: NodeId, env: Env) -> Option<CellId> {
         let Node::Apply(function, argument) = self.syntax.node(id) else { return None };
@@ -371,7 +375,7 @@ impl<'a, P: Policy> Graph<'a, P> {
         self.arguments.len() > self.frame().first_argument
     }
 
-    /// A cell in the scope of the one being evaluated.
+    /// Allocates a cell with the scope and the copy depth of the current evaluation.
     #[inline(always)]
     fn allocate_here(&mut self, state: State) -> Result<CellId> {
         let frame = self.frame();

@@ -1,7 +1,8 @@
-//! What is left of a [`Graph`], with a place for each value to be bound. The literature calls this floating inwards.
+//! The simplifier's third pass: it takes the result out of a [`Graph`], and chooses where each value is bound. The
+//! literature calls this floating inwards.
 //!
-//! A value is bound as late as possible, inside the innermost value that contains all its uses. But it never goes
-//! inside an abstraction that was not around it to begin with, for then its work would be done at every call.
+//! A value's *home* is the value inside which it is bound: the innermost one that contains all its uses. But a value
+//! never moves inside an abstraction that was not around it to begin with, for its work would be done at every call.
 //!
 //! ```text
 //! a = \f. b      b = \x. c      c = d e e      d = f f      e = f x
@@ -27,12 +28,12 @@ define_index_type! { pub(crate) struct ValueId = u32; }
 pub(crate) enum Kind {
     Parameter,
     Free(u32),
-    /// A closed term that stays as it was.
+    /// A closed term that stays as it was written. Only the specialiser's plans have these.
     Kept(Term),
     Lambda {
         parameter: ValueId,
         body: ValueId,
-        /// The abstraction that it is a closure of.
+        /// The abstraction in the syntax that this value is a closure of.
         source: NodeId,
     },
     Apply(ValueId, Vec<ValueId>),
@@ -43,7 +44,7 @@ pub(crate) struct Value {
     pub uses: u32,
     /// The value inside which this one is bound; `None` outside every abstraction.
     pub home: Option<ValueId>,
-    /// How many abstractions were around it in the graph.
+    /// How many abstractions were around the value in the graph.
     scope: u32,
 }
 
@@ -84,10 +85,11 @@ impl Numbering {
 }
 
 define_index_type! {
-    /// The inside of a value, or the outside of all.
+    /// A place where values can be bound: the inside of some value, or the top level. Regions nest as a tree.
     struct Region = u32;
 }
 
+/// The value that a region is the inside of, and how many abstractions are around the region.
 struct Inside {
     value: Option<ValueId>,
     scope: u32,
@@ -120,6 +122,7 @@ impl Plan {
         }
     }
 
+    /// Fills `order` by a depth-first walk from the roots, and joins nested calls on the way.
     fn sort(&mut self) {
         enum Task {
             Visit(ValueId),
@@ -158,8 +161,8 @@ impl Plan {
         }
     }
 
-    /// Users come before what they use, so all the uses of a value are known by the time that it is reached. A use
-    /// that comes too late is one inside a recursive value, which needs no say.
+    /// Sets the `home` of each value. Users are visited before what they use, so all the uses of a value are known when
+    /// it is reached. The exception is a use inside the recursive value itself, which cannot affect its home.
     fn find_homes(&mut self) {
         let outside = Region::new(0);
         let mut regions: Ancestry<Region, Inside> = Ancestry::new(Inside { value: None, scope: 0 });

@@ -1,4 +1,5 @@
-//! The simplifier's veto: which calls are made now, and which are left for the run.
+//! Policies, which decide which calls the simplifier makes and which it leaves for run time. The specialiser's main
+//! policy is `Trial`, in `specialize`; the two simple ones are here.
 
 use super::context::Question;
 use super::syntax::{ClosedId, Lambda, NodeId, Syntax};
@@ -14,21 +15,21 @@ pub(crate) struct Call<'a> {
     /// How often this very closure has been called before.
     pub earlier_calls: u32,
     pub argument_is_closed: bool,
-    /// Whether the closure is closed data.
+    /// Whether the called closure is itself closed data, so that the call takes a constructor apart.
     pub is_of_data: bool,
     /// The subterm that the argument is, unless it has been reduced to something else.
     pub argument: Option<NodeId>,
     /// How many abstractions of the result are around the call.
     pub scope: u32,
-    /// How many copied bodies the call is in.
+    /// How deeply the call is nested in inlined copies of shared functions.
     pub copy_depth: u8,
 }
 
-/// A closure that is part of the result.
+/// A closure that *escapes*: it is left in the result as an abstraction.
 pub(crate) struct Escape {
     pub id: NodeId,
     pub lambda: Lambda,
-    /// Whether its body is a call of a function that it has captured, and that is no parameter of the result.
+    /// Whether the closure's body calls a captured function that is not a parameter of the result.
     pub calls_known_function: bool,
 }
 
@@ -37,31 +38,31 @@ pub(crate) trait Policy {
     /// escapes and asked for summaries.
     const SPECIALIZES: bool = false;
 
-    /// An error gives up on the whole term.
+    /// Returns whether to make the call. An error abandons simplifying the whole term.
     fn allows(&mut self, call: &Call) -> Result<bool>;
 
-    /// A closed term to call with the question's unknowns, in place of a call on data that is shared.
+    /// Returns a closed term to call with the question's unknowns in place of a call on shared data, if there is one.
     fn summary(&mut self, _syntax: &mut Syntax, _question: Question) -> Result<Option<ClosedId>> {
         Ok(None)
     }
 
-    /// A closure of this abstraction has been made.
+    /// Called whenever a closure of the abstraction is made.
     fn created(&mut self, _lambda: NodeId) {}
 
-    /// A closure is part of the result.
+    /// Called when a closure is left in the result, if the policy specialises.
     fn escaped(&mut self, _escape: &Escape) -> Result<()> {
         Ok(())
     }
 }
 
-/// What the compiler does to every program: it inlines what is used once or is small.
+/// The compiler's policy: it inlines a function that is used once or is small.
 pub(crate) struct Inlining {
-    /// The nodes of small functions that may still be copied.
+    /// How many more nodes may be copied. At zero, only functions that are used once are inlined.
     nodes_left: usize,
 }
 
 impl Inlining {
-    /// Copying may make a program about five times as large, but adds no more than to one of 100,000 nodes.
+    /// Lets copying make a program about five times as large, but add no more than about 400,000 nodes.
     pub fn for_program(syntax: &Syntax) -> Self {
         Self { nodes_left: 4 * syntax.len().min(100_000) + 1_000 }
     }
@@ -69,8 +70,10 @@ impl Inlining {
 
 impl Policy for Inlining {
     fn allows(&mut self, call: &Call) -> Result<bool> {
+        /// The largest shared function that is copied, in nodes. A higher limit saves calls and costs code.
         const SMALL: u32 = 24;
-        /// It stops arithmetic on literals, and loops that were not recognised, from being run here.
+        /// The deepest nesting of copies. It stops arithmetic on literals, and loops that were not recognised as fixed
+        /// points, from being run while compiling.
         const MAX_COPY_DEPTH: u8 = 6;
         if call.is_only_use {
             return Ok(true);
@@ -83,7 +86,8 @@ impl Policy for Inlining {
     }
 }
 
-/// Reduces the `let`s of a term, and nothing else.
+/// The policy that reduces `let`s: it makes only calls that copy no code, and none of a function that contains `x x`
+/// for its parameter `x`.
 pub(crate) struct Lets;
 
 impl Policy for Lets {

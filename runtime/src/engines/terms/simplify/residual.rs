@@ -1,7 +1,8 @@
-//! From the [`Plan`] of a closed term without knots back to a term, the *residual* program.
+//! The simplifier's last pass: it writes a [`Plan`] back as a term, the *residual* program. The plan must come from a
+//! closed term, and have no knots (values that refer to themselves).
 //!
-//! A value that is used once is written where it is used, and a closed one is shared as a subterm. Any other is
-//! bound at its home by a redex, so that its work is done once.
+//! A value that is used once is written where it is used, unless that would move work under an abstraction. A closed
+//! value becomes a shared subterm. Any other is bound at its home by a redex, so that its work is done once.
 //!
 //! ```text
 //! a = \f. b      b = c c      c = f f, at home in b            [[0 0] (0 0)]
@@ -16,18 +17,18 @@ use crate::values::dag::NODE_BYTES;
 use crate::values::term::Term;
 use crate::vectors::PushAll;
 
-/// What is decided of a value before any is written.
+/// How a value will be written. All placements are decided before any term is built.
 #[derive(Clone, Default)]
 struct Placement {
     /// The number of abstractions around the value's home.
     depth: u32,
     /// The depth of the outermost abstraction whose parameter is free in the value; `None` if it is closed.
     outermost_free: Option<u32>,
-    /// One of the values that it is a part of.
+    /// A value that has this one as a part: the only such value, if this one is used once.
     user: Option<ValueId>,
-    /// Whether its uses are variables.
+    /// Whether the value has a binder, so that its uses are written as variables.
     is_bound: bool,
-    /// The values that are bound inside it, each after those that it uses.
+    /// The values that are bound inside this one, each after those that it uses.
     locals: Vec<ValueId>,
 }
 
@@ -37,7 +38,7 @@ pub(crate) fn residual(plan: &Plan, budget: &mut Budget) -> Result<Term> {
     residual_with_closed_parts(plan, budget).map(|(term, _)| term)
 }
 
-/// Also gives the term of each value that has been written as a closed one.
+/// Like [`residual`], but also returns the term of each value that was written as a closed term.
 pub(crate) fn residual_with_closed_parts(
     plan: &Plan,
     budget: &mut Budget,
@@ -95,9 +96,9 @@ fn choose_bindings(plan: &Plan, placements: &mut Placements) {
 }
 
 enum Task {
-    /// A use of a value.
+    /// Writes a use of a value: a variable if the value is bound, and otherwise the value itself.
     Use(ValueId),
-    /// The value itself, with what is bound inside it.
+    /// Writes the value itself, with the values that are bound inside it.
     Write(ValueId),
     /// Opens the binder of a value.
     Bind(ValueId),
@@ -107,7 +108,7 @@ enum Task {
     Abstract,
     /// Makes `function argument` of the last two terms.
     Apply,
-    /// The same, of two that were written the other way round.
+    /// Like `Apply`, where the argument was written before the function.
     Let,
 }
 
@@ -161,7 +162,7 @@ impl Writer<'_> {
         }
     }
 
-    /// `\parameter. let locals in parts`, without the abstraction if the value is a call.
+    /// Schedules the tasks that write `\parameter. let locals in parts`, or only the `let` if the value is a call.
     fn write(&mut self, id: ValueId) {
         let (value, locals) = (&self.plan.values[id], &self.placements[id].locals);
         let first = self.tasks.len();
@@ -176,7 +177,7 @@ impl Writer<'_> {
         if value.is_lambda() {
             self.tasks.push(Task::Abstract);
         }
-        // They were listed in the order in which to do them, and the last of a stack comes first.
+        // The tasks were pushed in the order in which to do them, but the stack pops the last one first.
         self.tasks[first..].reverse();
     }
 }

@@ -1,5 +1,5 @@
-//! A term as the simplifier sees it: with the uses of each binder counted, closed subterms set apart so that equal
-//! ones are one, and fixed points recognised.
+//! The simplifier's first pass. It counts the uses of each binder, and moves closed subterms to a table in which equal
+//! ones share an entry. For the compiler it also recognises pairs and fixed points, which are called *knots*:
 //!
 //! ```text
 //! [0 [0 0] [0 0]]          Lambda { uses: 1 } over  Bound(0) Closed(a) Closed(a),  where a is [0 0]
@@ -26,8 +26,8 @@ pub(crate) enum Node {
     Free(u32),
     Lambda(Lambda),
     Apply(NodeId, NodeId),
-    /// A fixed point: `[user] [tied]`, where both use their argument only as `0 0`. That stands for a value that
-    /// refers to itself. Without `user`, the two are the same.
+    /// A fixed point `user tied`: two abstractions that use their variable only as `0 0`, which then stands for a value
+    /// that refers to itself. `user` is `None` if the two abstractions are equal.
     Knot {
         user: Option<NodeId>,
         tied: NodeId,
@@ -45,28 +45,30 @@ pub(crate) struct Lambda {
     pub uses: u32,
     /// How many of the uses are half of a self-application.
     pub self_uses: u32,
-    /// In nodes, where a closed subterm counts as one.
+    /// The number of nodes, where a closed subterm counts as one.
     pub size: u32,
 }
 
+/// An entry in the table of closed subterms.
 pub(crate) struct Closed {
     pub term: Term,
     pub references: u32,
-    /// Whether it is the specialiser's data, or was first met in that.
+    /// Whether the term is data that the specialiser was given, or was first met inside such data.
     pub is_data: bool,
-    /// Whether it is finished code, which is never read.
+    /// Whether the term is code that has been specialised already. Such a term is never read.
     pub is_frozen: bool,
-    /// `None` until it has been read.
+    /// The root node of the term, or `None` until the term has been read.
     node: Option<NodeId>,
 }
 
 /// What a term is read for.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Purpose {
-    /// The machine shares more than a term can say, so knots and pairs are found for it.
+    /// Knots and pairs are recognised, since the machine can share work in them that a plain term cannot.
     Compiling,
-    /// Small closed terms differ at each occurrence, so that the specialiser can decide for each on its own.
+    /// Each occurrence of a small closed term gets its own entry, so that the specialiser decides for each separately.
     Specializing,
+    /// For reducing the `let`s of a term between the specialiser's rounds. Neither special case above applies.
     Resolving,
 }
 
@@ -75,9 +77,9 @@ pub(crate) struct Syntax {
     pub closed: IndexVec<ClosedId, Closed>,
     closed_by_term: FxHashMap<Term, ClosedId>,
     frozen: FxHashMap<Identity, ClosedId>,
-    /// The nodes that have been made to stand for constants.
+    /// The nodes that `Constant::as_closed_node` has made, each with the constant that it stands for.
     pub(super) constants: FxHashMap<NodeId, Constant>,
-    /// The large, shared, open subterms that have been read under some binders.
+    /// The large, shared, open subterms read so far for compiling. One that recurs under another binder is lifted.
     seen: FxHashSet<Identity>,
     purpose: Purpose,
     budget: Budget,
@@ -123,7 +125,8 @@ impl Syntax {
         }
     }
 
-    /// The number of abstractions at the top of a node, and the function that is called under them, if that is near.
+    /// Returns the number of abstractions at the top of a node, and the head of the call under them. Returns `None` if
+    /// the head is `FURTHEST` or more nodes down, so that this takes constant time.
     pub fn head(&self, mut id: NodeId) -> Option<(u32, Node)> {
         const FURTHEST: usize = 64;
         let (mut binders, mut is_in_call) = (0, false);
@@ -143,7 +146,7 @@ impl Syntax {
         read::read(self, term)
     }
 
-    /// A closed subterm, read if it has not been.
+    /// Returns the root node of a closed subterm, which is read on first use.
     pub fn open(&mut self, id: ClosedId) -> Result<NodeId> {
         if let Some(node) = self.closed[id].node {
             return Ok(node);
@@ -168,7 +171,7 @@ impl Syntax {
         Ok(())
     }
 
-    /// Says that a closed term is data, before the term that has it is read.
+    /// Marks a closed term as data. Call this before reading the term that contains it.
     pub fn mark_as_data(&mut self, term: &Term) -> Result<()> {
         let id = self.refer_to(term.clone())?;
         self.closed[id].is_data = true;
@@ -176,7 +179,8 @@ impl Syntax {
         Ok(())
     }
 
-    /// Whether `data` is large and shared, and `lambda` does more with it than wait for another argument.
+    /// Whether to ask for a summary of `lambda` applied to `data`: the data is shared, is large enough to repay a
+    /// separate trial, and `lambda` does more with it than wait for another argument.
     pub fn is_worth_summarizing(&self, lambda: NodeId, data: ClosedId) -> bool {
         const SMALLEST: u32 = 100;
         let Closed { is_data, references, ref term, .. } = self.closed[data];
@@ -186,7 +190,7 @@ impl Syntax {
             && !matches!(self.node(self.lambda(lambda).body), Node::Lambda(_))
     }
 
-    /// Makes this very node, and not its equals, frozen wherever it is read from now on.
+    /// Freezes `code` wherever it is read from here on. This goes by identity, so equal terms are not affected.
     pub fn freeze(&mut self, code: Term) -> Result<()> {
         if let Some(identity) = code.0.identity().filter(|_| !self.is_frozen(&code)) {
             let id = self.add_closed(code)?;
@@ -209,8 +213,9 @@ impl Syntax {
         Ok(self.nodes.push(node))
     }
 
-    /// Counts a reference to a closed term.
+    /// Returns the entry of a closed term, adding one if necessary, and counts a reference to it.
     pub fn refer_to(&mut self, term: Term) -> Result<ClosedId> {
+        /// The specialiser gets a separate entry for each occurrence up to this size. Larger terms are read once.
         const SMALL: u32 = 64;
         let next = self.closed.next_idx();
         let id = match self.frozen_id(&term) {

@@ -1,4 +1,5 @@
-//! The walk that turns a [`Term`] into nodes, each after its parts.
+//! Converts a [`Term`] into the nodes of a [`Syntax`], in post-order and without recursion. The walk counts the uses of
+//! binders, and recognises fixed points and pairs if the term is read for compiling.
 
 use rustc_hash::FxHashMap;
 
@@ -7,18 +8,20 @@ use crate::error::{Identity, Result};
 use crate::values::term::{Term, View};
 use crate::vectors::PushAll;
 
-/// Open subterms of this size are looked up before they are read again.
+/// An open subterm of at least this many nodes that is shared in memory is read at most once under each binder. A
+/// smaller one is read at each occurrence, which saves the look-up.
 const WORTH_SHARING: u32 = 256;
-/// The most free variables that a subterm may have and still be lifted.
+/// The most variables that [`lifted`] may turn into arguments. A subterm whose free indices reach further is read again
+/// under each binder.
 const MOST_LIFTED: u32 = 8;
 
 enum Task {
-    /// Read a subterm, unless it is closed or has been read here already.
+    /// Reads a subterm, unless it is closed or has been read under the same binder already.
     Refer(Term),
-    /// The same for the body of an abstraction, which is never lifted: it may be the body of a lifted term itself.
+    /// Like `Refer`, for the body of an abstraction. A body is never lifted: it may be that of a lifted term already.
     ReferToBody(Term),
     Read(Term),
-    /// Each of the rest makes a node of the last one or two.
+    /// This task and those below build a node from the last one or two of `Reader::results`.
     Lambda {
         first_node: usize,
     },
@@ -35,7 +38,7 @@ struct Occurrence {
 }
 
 struct Binder {
-    /// Tells this binder from every other.
+    /// A number that no other binder of the term has.
     serial: usize,
     uses: u32,
     self_uses: u32,
@@ -170,12 +173,13 @@ impl Reader<'_> {
         self.push(Node::Shared(inner))
     }
 
+    /// Whether the node is an abstraction that uses its variable, and only as `x x`. Always false unless compiling.
     fn is_half_of_a_knot(&self, id: NodeId) -> bool {
         self.is_compiling()
             && matches!(self.syntax.node(id), Node::Lambda(it) if it.uses > 0 && it.uses == it.self_uses)
     }
 
-    /// A pair is worth its own node only if there is work in its fields.
+    /// Returns a `Node::Pair` if `lambda` is `[0 head tail]` and a field has work in it that is worth sharing.
     fn as_pair(&self, lambda: Lambda) -> Option<Node> {
         let node = |id| self.syntax.node(id);
         let Node::Apply(with_head, tail) = node(lambda.body) else { return None };
