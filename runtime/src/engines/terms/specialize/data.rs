@@ -1,17 +1,18 @@
-//! Telling data from code. Data is a constructor, `[…[tag field …]…]`, whose fields are data in turn.
+//! Tells data from code by its shape, so that the specialiser can find calls on data. Data is a *constructor*,
+//! `[…[tag field …]…]`, whose `tag` is one of its own binders and whose fields are data in turn, as in `[0 head tail]`.
 //!
-//! | a field may also be | as in | which makes the data |
+//! | a field may also be | for example | the data's [`Kind`] is then |
 //! | --- | --- | --- |
-//! | any closed term without work in it | a numeral | |
+//! | a closed term without work in it | a numeral | unaffected |
 //! | a variable | the input after a program, or a binder of Mogensen's higher-order encoding | partly known |
 //! | a call of a constructor function | `cons a rest` | built |
 
 use crate::values::dag::Shape;
 use crate::values::term::Term;
 
-/// The size of the smallest quoted closed term. Anything smaller is not worth a site.
+/// The size of the smallest quoted closed term. Anything smaller is not worth specialising on, and is not data.
 pub(super) const SMALLEST: u32 = 13;
-/// Code often looks like a constructor or two with variables in them.
+/// The constructors that partly known or built data must have, since code often looks like one or two with variables.
 const FEWEST_CONSTRUCTORS: u32 = 3;
 
 /// How far data is from being written out in full. The further, the likelier it is to be code after all.
@@ -23,17 +24,17 @@ pub(super) enum Kind {
     Built,
 }
 
-/// What a term looks like. That of each node follows from those of its parts.
+/// The facts about a term's shape that decide whether it is data. A node's look follows from the looks of its parts.
 #[derive(Clone, Copy)]
 pub(super) struct Look {
-    /// Whether it has no redex, and no open abstraction as a field.
+    /// Whether the term has no redex, and no open abstraction as a field.
     is_inert: bool,
     tagged: Option<Tagged>,
-    /// The nodes of all the data in it, if nothing were shared.
+    /// The number of nodes of all the data in the term, as if nothing were shared.
     pub data_size: u64,
 }
 
-/// An index, applied to fields, under abstractions.
+/// A term that may be, or become, a constructor: the index `tag`, applied to fields, under `binders` abstractions.
 #[derive(Clone, Copy, Default)]
 struct Tagged {
     tag: u32,
@@ -41,7 +42,7 @@ struct Tagged {
     has_fields: bool,
     /// Whether some field is more than a variable, so that this is no constructor function.
     has_contents: bool,
-    /// Those in its fields.
+    /// The number of constructors in the fields, at any depth.
     constructors: u32,
     kind: Kind,
 }
@@ -78,7 +79,7 @@ impl Look {
         look
     }
 
-    /// The look of a whole term.
+    /// Computes the look of `term` by walking all of it.
     pub fn within(term: &Term) -> Self {
         term.0.fold(|_| None, |node, parts| Ok(Self::of(&Term(node.clone()), parts))).expect("looking cannot fail")
     }
@@ -88,17 +89,19 @@ impl Look {
         self.tagged.is_some()
     }
 
+    /// Returns the look of a term that is not to be taken for data, or for a field of data.
     pub fn as_code(self) -> Self {
         Self { is_inert: false, tagged: None, ..self }
     }
 
-    /// The kind of data that `term`, which has this look, is.
+    /// Returns the kind of data that `term` is, if it is data. `self` must be the look of `term`.
     pub fn as_data(self, term: &Term) -> Option<Kind> {
         let tagged = self.tagged.filter(|tagged| tagged.is_constructor() && term.size() >= SMALLEST)?;
         (tagged.kind == Kind::Whole || tagged.constructors >= FEWEST_CONSTRUCTORS - 1).then_some(tagged.kind)
     }
 
-    /// What `function`, which is `tagged`, becomes with `field`, which has this look.
+    /// Returns the shape of `function` applied to `field`, or `None` if that cannot be part of data. `tagged` is the
+    /// shape of `function`, and `self` is the look of `field`.
     fn as_field_of(self, mut tagged: Tagged, function: &Term, field: &Term) -> Option<Tagged> {
         if tagged.binders > 0 {
             let is_constructor_function = function.is_closed() && !tagged.has_contents;

@@ -1,5 +1,6 @@
 //! The specialiser: it removes interpreters by running them on the programs that they are given. That is the first
-//! Futamura projection; Jones, Gomard and Sestoft's "Partial Evaluation and Automatic Program Generation" has the terms.
+//! Futamura projection. The vocabulary is from Jones, Gomard and Sestoft's "Partial Evaluation and Automatic Program
+//! Generation": a *static* call is made while specialising, and the *residual* is the program that is left.
 //!
 //! A *site* is a known function applied to data. In ``[0 (eval `[0 0])]`` there is one:
 //!
@@ -9,9 +10,10 @@
 //! | simplify it, making every call that is static | [`trial`] | `eval` takes the data apart, and leaves `[0 0]` |
 //! | keep the residual if it is better | [`site`] | `[0 [0 0]]` |
 //!
-//! Data that is shared is done once, by a [`summary`]. Where no interpreter shows, the [`effort`] is kept small.
+//! Shared data is specialised once, by a [`summary`]. [`effort`] limits the work on a site that shows no sign of being
+//! an interpreter.
 //!
-//! A round does that to every site, and so removes one layer of interpretation. Rounds repeat until nothing changes.
+//! A *round* specialises every site, and so removes one layer of interpretation. Rounds repeat until nothing changes.
 
 mod data;
 mod effort;
@@ -35,9 +37,10 @@ use data::{Kind, Look};
 use effort::Credit;
 use report::Report;
 
+/// Ends specialising even if every round changes the term. Any further layers of interpretation stay.
 const MAX_ROUNDS: usize = 2_000;
 
-/// An equivalent of `term` with as few layers of interpretation as the limits allow.
+/// Returns an equivalent of `term` with as few layers of interpretation as the limits allow.
 pub(crate) fn specialize(term: &Term, budget: &Budget) -> Result<Term> {
     let (budget, credit) = (budget.specializing_stage(), Credit::for_program(count_nodes(term)));
     let (done, data, report) = Default::default();
@@ -53,7 +56,7 @@ pub(crate) fn specialize(term: &Term, budget: &Budget) -> Result<Term> {
     Ok(term)
 }
 
-/// A node that is shared counts once.
+/// Counts the abstractions and applications of `term`. A node that is shared counts once.
 fn count_nodes(term: &Term) -> u64 {
     let mut nodes = 0;
     let count = |_: &Dag, shape: Shape<()>| {
@@ -66,7 +69,7 @@ fn count_nodes(term: &Term) -> u64 {
 struct Specializer {
     budget: Budget,
     credit: Credit,
-    /// What has become of each site so far.
+    /// The replacement of each site so far: its residual, or the site itself if nothing better was found.
     done: FxHashMap<Term, Term>,
     /// The data that has been met as an argument.
     data: FxHashMap<Term, Kind>,
@@ -78,27 +81,27 @@ struct Specializer {
 struct Visited {
     term: Term,
     look: Look,
-    /// Whether it is an application with data among its arguments. More arguments may follow, so it is left as it is
-    /// until it turns out to be a whole call.
+    /// Whether the subterm is an application with data among its arguments. More arguments may follow, so it is not
+    /// specialised until its parent shows that the call is complete.
     has_data: bool,
 }
 
 impl Specializer {
-    /// `term` with one layer less, if there is one to remove.
+    /// Returns `term` with one layer of interpretation less, if there is one to remove.
     fn improve(&mut self, term: &Term) -> Result<Option<Term>> {
-        /// Resolving a node takes about as long as so many calls.
+        /// The credit that resolving names costs for each node, in calls that take about as long.
         const CALLS_A_NODE: u64 = 5;
         let next = self.round(term)?;
         if next.term != *term {
             return Ok(Some(next.term));
         }
-        // An interpreter or a program that is bound to a name is at no site until the name is resolved.
+        // An interpreter or a program that is bound by a `let` forms no site until its name is resolved.
         if !term.is_closed() || !self.credit.draw(CALLS_A_NODE * count_nodes(term)) {
             return Ok(None);
         }
         let (resolved, report) = (self.resolve_names(term)?, self.report.clone());
         let next = self.round(&resolved)?.term;
-        // That has rewritten the whole program, which a small gain is not worth.
+        // Resolving rewrites the whole program, which a small gain is not worth.
         let has_removed_one = self.report.interpreters() > report.interpreters();
         if next != resolved && next.size() < if has_removed_one { term.size() } else { term.size() / 2 } {
             return Ok(Some(next));
@@ -107,6 +110,7 @@ impl Specializer {
         Ok(None)
     }
 
+    /// Reduces the `let`s of `term`, which brings named functions and data to the places where they are used.
     fn resolve_names(&self, term: &Term) -> Result<Term> {
         let (mut syntax, mut policy) = (Syntax::new(Purpose::Resolving, &self.budget), Lets);
         let root = syntax.read(term)?;
@@ -133,6 +137,7 @@ impl Specializer {
         Ok(result)
     }
 
+    /// Rebuilds a node from its visited parts, after specialising those that are complete calls on data.
     fn visit(&mut self, node: &Dag, parts: Shape<Visited>) -> Result<Visited> {
         let (term, looks) = match parts {
             Shape::Unary(body) => {
@@ -157,6 +162,7 @@ impl Specializer {
         Ok(Visited { look: Look::of(&term, looks), term, has_data: false })
     }
 
+    /// Specialises a subterm that gets no further arguments, if it is a call on data.
     fn whole_call(&mut self, call: Visited) -> Result<Visited> {
         if !call.has_data {
             return Ok(call);

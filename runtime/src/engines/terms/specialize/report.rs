@@ -1,8 +1,9 @@
-//! What has become of the sites, in words, for whoever monitors the run.
+//! The report of what specialising removed and what it left, which a `Monitor` receives and `mci --stats` prints.
 
 use crate::budget;
 use crate::text::excerpt::count;
 
+/// What became of a site. The first two mean that it was replaced; [`Report::in_words`] explains each of the others.
 #[derive(Clone, Copy)]
 pub(super) enum Verdict {
     Interpreter,
@@ -14,12 +15,12 @@ pub(super) enum Verdict {
 }
 
 impl Verdict {
-    /// In the order of the report's lines.
+    /// Every verdict, in the order of the report's lines.
     const ALL: [Self; 6] =
         [Self::Interpreter, Self::Computed, Self::NoInterpreter, Self::NoGain, Self::TooMuchWork, Self::NoCredit];
 }
 
-/// The sites that have one verdict, and the nodes of their data.
+/// The number of sites that have one verdict, and the number of nodes in their data.
 #[derive(Clone, Copy, Default)]
 struct Total {
     sites: usize,
@@ -50,7 +51,7 @@ impl Report {
         self.0.iter().all(|total| total.sites == 0)
     }
 
-    /// The report of a round whose result is not used.
+    /// Returns the report for a round whose result is discarded: every replaced site counts as `NoGain`.
     pub fn without_removals(&self) -> Self {
         let mut report = self.clone();
         for removal in [Verdict::Interpreter, Verdict::Computed] {

@@ -1,4 +1,9 @@
-//! One site: cutting it out as a closed term, specialising that, and judging the residual.
+//! Specialises one *site*, a known function applied to data. The call is cut out as a closed term and simplified by a
+//! [`Trial`], and the residual takes its place if it is smaller or quicker.
+//!
+//! ```text
+//! the call:  eval `[0 0] x      cut out:  [0 `[0 0]] eval      the residual:  [0 0]      put back:  [0 0] x
+//! ```
 
 use super::data::{self, Kind, Look};
 use super::report::Verdict;
@@ -12,7 +17,7 @@ use crate::error::Result;
 use crate::values::term::Term;
 use crate::vectors::CollectVec;
 
-/// Reading so many nodes takes about as long as a call.
+/// Reading this many nodes takes about as long as a call, and costs as much credit.
 const NODES_A_CALL: u64 = 2;
 
 /// What has come of a site so far.
@@ -30,20 +35,20 @@ enum Next {
 }
 
 struct Site {
-    /// The call, under an abstraction for each of its free variables and then for each argument that is left out.
+    /// The call, under an abstraction for each of its free variables and then for each large open argument.
     closed: Term,
     free_variables: u32,
-    /// The arguments that the residual must still be applied to.
+    /// The arguments that the residual must still be applied to: the large open ones, then the open ones at the end.
     left_out: Vec<Term>,
-    /// The abstractions of `closed` that are not the call's own.
+    /// How many abstractions were put around the call to make `closed`.
     binders: u32,
-    /// The data among the other arguments.
+    /// The arguments that are data.
     data: Vec<Term>,
     kind: Kind,
 }
 
 impl Specializer {
-    /// A better equivalent of `call`, if one is found.
+    /// Returns a better equivalent of `call`, if one is found.
     pub(super) fn specialize_site(&mut self, call: &Term) -> Result<Option<Term>> {
         let Some(site) = self.cut_out(call) else { return Ok(None) };
         if self.credit.is_used_up() {
@@ -52,7 +57,7 @@ impl Specializer {
         }
         let nodes = site.data.iter().map(count_nodes).sum();
         let (mut effort, budget) = (self.credit.for_site(nodes), self.budget.scope());
-        // Only the calls of closed data are seen.
+        // A dispatch can be observed only on closed data, so any other data is assumed to have one.
         effort.has_dispatched = site.kind != Kind::Whole;
         let mut state = SiteState {
             caution: Caution::SecondCall,
@@ -81,7 +86,7 @@ impl Specializer {
         Ok(best.and_then(|residual| site.put_back(&residual)))
     }
 
-    /// `None` if the function is not known.
+    /// Turns `call` into a closed term. Returns `None` if its function is a variable, or is large and open.
     fn cut_out(&self, call: &Term) -> Option<Site> {
         let (function, mut arguments) = call.spine();
         let is_data = |argument: &Term| self.data.contains_key(argument);
@@ -94,7 +99,8 @@ impl Specializer {
         let parameters = opaque.len() as u32;
         let data: Vec<Term> = arguments.iter().filter(|argument| is_data(argument)).cloned().collect_vec();
 
-        // The function is bound to a variable, so that no part of the call is closed, which would keep it as written.
+        // The simplifier leaves a closed subterm of the result as it was written. So the function is bound to a
+        // variable, and then no part of the call is closed but its arguments.
         let (mut body, mut next_parameter) = (Term::index(0), parameters);
         for argument in &arguments {
             if is_opaque(argument) {
@@ -121,6 +127,7 @@ impl Site {
         self.data.iter().map(|term| u64::from(term.size())).sum()
     }
 
+    /// Specialises the site with `state.caution`, records the outcome, and returns whether to retry with less caution.
     fn attempt(&self, state: &mut SiteState, attempts: &mut Attempts) -> Result<Next> {
         let (mut syntax, mut scope) = (Syntax::new(Purpose::Specializing, &state.budget), state.budget.scope());
         for term in self.data.iter().filter(|term| term.is_closed()) {
@@ -143,8 +150,11 @@ impl Site {
         Ok(if may_go_on { Next::LessCaution } else { Next::Stop })
     }
 
-    /// A residual is better if it is smaller: by far, where what looked like data may have been code. A larger one must
-    /// be quicker: it has lost most of a fair amount of data, which an interpreter would have looked at again and again.
+    /// Returns whether `residual` should replace the site. A smaller one does if the site is an interpreter or its data
+    /// is whole. Other data may really be code, so partly known data needs half the size, and built data never passes.
+    ///
+    /// A residual that is no smaller must be quicker: it has lost most of a fair amount of data, which an interpreter
+    /// would have looked at again and again.
     fn is_improved_by(&self, residual: &Term, trial: &Trial) -> bool {
         /// The nodes that bind the function to a variable.
         const ADDED: u32 = 3;
@@ -168,7 +178,7 @@ impl Site {
     }
 }
 
-/// An open term is read anew for each site that it is part of, so a large one is not looked into.
+/// Whether `term` is too costly to look into, since an open term is read anew for each site that it is part of.
 fn is_large_and_open(term: &Term) -> bool {
     !term.is_closed() && term.size().max(term.reach()) > 2_000
 }

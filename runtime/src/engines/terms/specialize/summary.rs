@@ -1,14 +1,16 @@
-//! Data that is shared is specialised once. A program that uses a library has each function of that many times over.
+//! Summaries, by which shared data is specialised only once. This matters because a quoted program that uses a library
+//! contains each library function many times over.
 //!
 //! The same data comes to the interpreter with another continuation or environment each time. So the call is first
 //! *generalised*: what the interpreter has made of earlier data becomes a parameter, and only its own constants stay.
-//! If the data is a closed program, the residual of that is a small frame around finished code, and serves every time:
+//! The residual of the generalised call is its *summary*. If the data is a closed program, the summary is a small
+//! *frame* of plumbing around finished code, and can replace every such call:
 //!
-//! | in `eval` | is summarised as |
+//! | a call inside `eval` | its summary |
 //! | --- | --- |
 //! | ``compile k `[0 0]`` | `\k. k (\env. «[0 0]»)` |
 //!
-//! The code between the marks is *frozen*: the simplifier treats it as an unknown function, and never looks into it.
+//! The code between `«` and `»` is *frozen*: the simplifier treats it as an unknown function, and never looks into it.
 
 use index_vec::IndexSlice;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -23,24 +25,25 @@ use crate::error::Result;
 use crate::values::term::Term;
 use crate::vectors::PushAll;
 
-/// The values of a summary that are not frozen.
+/// Bounds the values in a summary's frame, which is simplified again at each use. A larger summary is discarded.
 const LARGEST_FRAME: usize = 48;
-/// Summaries inside summaries are found by recursion, so there is a limit to that.
+/// Summaries inside summaries are found by recursion, so this bounds the stack. A deeper call is made without one.
 const DEEPEST: usize = 24;
 
 #[derive(Default)]
 pub(super) struct Summaries {
-    /// `None` while one is being looked for, and if there is none.
+    /// The summary of each call so far: `None` if it has none, or while the search for it is under way.
     known: FxHashMap<Question, Option<ClosedId>>,
     depth: usize,
-    /// The calls that have gone into looking for those that there are not, and into finding the others.
+    /// The calls spent on searches that found no summary; `useful_calls` are those spent on searches that found one.
     wasted_calls: u64,
     useful_calls: u64,
 }
 
 impl Trial<'_> {
-    /// A closed term that does what the call does, given the question's unknowns.
+    /// Returns a summary: a closed term that does what the question's call does, when applied to its unknowns.
     pub(super) fn find_summary(&mut self, syntax: &mut Syntax, question: Question) -> Result<Option<ClosedId>> {
+        /// No new search starts once the wasted calls exceed the useful ones by this many.
         const MOST_WASTED: u64 = 50_000;
         let summaries = &mut self.site.summaries;
         if let Some(&known) = summaries.known.get(&question) {
@@ -84,13 +87,15 @@ impl Trial<'_> {
     }
 }
 
-/// The outermost code of a summary, if there is some, all of it is closed, and there is little else.
+/// Returns the outermost pieces of finished code in a summary, for freezing. Returns `None` if there are none, if one
+/// is not closed, or if the frame around them is too large.
 fn code_in_frame(
     plan: &Plan,
     closed_parts: &IndexSlice<ValueId, [Option<Term>]>,
     dynamic: &FxHashSet<NodeId>,
     syntax: &Syntax,
 ) -> Option<Vec<Term>> {
+    /// The most nodes of a closed term in the frame. A larger one that is not frozen rules the summary out.
     const SMALL_CONSTANT: u32 = 16;
     let (mut pending, mut code) = (plan.roots.clone(), Vec::new());
     for _ in 0..LARGEST_FRAME {

@@ -1,12 +1,14 @@
-//! Binding times, found by trial. A call is *static*, and made while specialising, unless its abstraction is
-//! *dynamic*: one that stands for the interpreted program's own functions and loops.
+//! The specialiser's policy for the simplifier, which finds binding times by trial and error. A call is *static*, and
+//! made while specialising, unless its abstraction is *dynamic*: one that stands for the interpreted program's own
+//! functions and loops.
 //!
-//! Nothing says in advance which those are. An abstraction becomes dynamic when one of its closures is left in the
-//! result, or is called more often than a walk over the data can explain. If it had been called already, the trial is
-//! *spoiled*, and the site is done again with what has been learnt.
+//! Nothing says in advance which abstractions are dynamic. One becomes so when a closure of it is left in the result,
+//! or is called more often than a walk over the data can explain. If the abstraction has been called already, the trial
+//! is *spoiled*, and the site is simplified again with what has been learnt.
 //!
-//! In ``eval `([0 0] [0])``, the abstraction with which `eval` stands for an abstraction is first called, which would
-//! run the program. Then a closure of it is the result. So the second trial leaves its calls, and gives `[0 0] [0]`.
+//! Take ``eval `([0 0] [0])``. `eval` has one abstraction that represents every function of the program. The first
+//! trial calls it, which runs the program, and then finds a closure of it in the result. So the second trial leaves its
+//! calls alone, and the residual is `[0 0] [0]`.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -21,17 +23,17 @@ use crate::engines::terms::simplify::policy::{Call, Escape, Policy};
 use crate::engines::terms::simplify::syntax::{ClosedId, Node, NodeId, Syntax};
 use crate::error::Result;
 
-/// The calls that a trial may make for each node of its data, and beside those.
+/// One trial may make this many calls for each node of its data, plus `SPARE_CALLS`. Beyond that it is abandoned.
 const CALLS_A_NODE: u64 = 40;
 const SPARE_CALLS: u64 = 2_000;
-/// How often a site is done again, each time with more known of what is dynamic.
+/// The most trials in one [`Trial::run`]. If all are spoiled, there is no residual.
 const MAX_TRIALS: usize = 16;
 
 /// What is taken as a sign that an abstraction is dynamic.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Caution {
-    /// The second call of one of its closures. Without that, a closed program that runs for long would use up the
-    /// calls before any of its functions reached the result.
+    /// The second call of one of the abstraction's closures. Without this rule, a closed program that runs for long
+    /// would use up the calls before any of its functions reached the result.
     SecondCall,
     /// More calls of one closure than the data has nodes.
     ManyCalls,
@@ -43,14 +45,14 @@ struct Usage {
     closures: u32,
     escapes: u32,
     was_called: bool,
-    /// Whether it has been given data that is partly known, and so is the interpreter's own.
+    /// Whether the abstraction has been applied to what may be partly known data, and so belongs to the interpreter.
     takes_data: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 enum Progress {
     Sound,
-    /// It goes on until so many calls, to find more that is dynamic.
+    /// The result will be discarded, but the trial goes on to `until` calls, to find more dynamic abstractions.
     Spoiled {
         until: u64,
     },
@@ -70,15 +72,15 @@ pub(super) struct Trial<'a> {
     data_size: u64,
     /// How many closures of an abstraction must be left in the result to make it dynamic.
     telling_escapes: u32,
-    /// What all the trials so far have learnt.
+    /// The abstractions that any trial so far has found to be dynamic.
     pub dynamic: FxHashSet<NodeId>,
-    /// How many of those had been called before they were found to be dynamic.
+    /// How many of `dynamic` had been called before they were found to be dynamic.
     withdrawn: usize,
     saw_second_call: bool,
 
     usage: FxHashMap<NodeId, Usage>,
     calls: u64,
-    /// The most abstractions of the result around a call of data.
+    /// The greatest number of the result's abstractions around any call that took data apart.
     deepest_use_of_data: u32,
     progress: Progress,
 }
@@ -99,12 +101,13 @@ impl<'a> Trial<'a> {
         }
     }
 
-    /// The abstractions of a summary's frame are left in it once each, and are static all the same.
+    /// Starts the trial for a summary. The abstractions of a summary's frame are left in it once each and are still
+    /// static, so it takes two escapes to make one dynamic.
     pub fn for_summary(&mut self, data_size: u64) -> Trial<'_> {
         Trial { telling_escapes: 2, dynamic: self.dynamic.clone(), ..Trial::new(self.site, data_size) }
     }
 
-    /// Simplifies `root` again and again, until that makes no call that turns out to be dynamic.
+    /// Simplifies `root` repeatedly until a trial is not spoiled. Returns `None` at a limit, or after `MAX_TRIALS`.
     pub fn run(&mut self, syntax: &mut Syntax, root: NodeId) -> Result<Option<Plan>> {
         let budget = self.site.budget.scope();
         for _ in 0..MAX_TRIALS {
@@ -133,13 +136,14 @@ impl<'a> Trial<'a> {
         self.progress != Progress::Sound
     }
 
-    /// Whether data was looked at under more than so many abstractions of the result. A run would do that again at
-    /// each call of the innermost.
+    /// Whether data was taken apart under more than `abstractions` abstractions of the result. Without specialising, a
+    /// run would repeat that work at each call of the innermost.
     pub fn has_used_data_under(&self, abstractions: u32) -> bool {
         self.deepest_use_of_data > abstractions
     }
 
-    /// One dynamic abstraction is the interpreted program's. More may be the interpreter's own helpers.
+    /// Whether `Caution::SecondCall` may have made too much dynamic. One withdrawn abstraction is expected, for the
+    /// interpreted program's functions; further ones may be the interpreter's own helpers.
     pub fn may_have_been_too_cautious(&self, succeeded: bool) -> bool {
         self.saw_second_call && (self.withdrawn > 1 || !succeeded)
     }
@@ -148,6 +152,7 @@ impl<'a> Trial<'a> {
         self.usage.entry(lambda).or_default()
     }
 
+    /// Marks `lambda` as dynamic, which spoils the trial if it has been called.
     pub fn make_dynamic(&mut self, lambda: NodeId) {
         if self.dynamic.insert(lambda) && self.usage(lambda).was_called {
             self.withdrawn += 1;
@@ -157,7 +162,7 @@ impl<'a> Trial<'a> {
         }
     }
 
-    /// Whether a call is static, after all that it shows about its abstraction.
+    /// Records what `call` shows about its abstraction, and returns whether the call is static.
     fn is_static(&mut self, call: &Call) -> bool {
         if self.dynamic.contains(&call.id) {
             return false;
@@ -216,7 +221,8 @@ impl Policy for Trial<'_> {
         if escapes >= self.telling_escapes {
             self.make_dynamic(id);
         }
-        // A constructor calls a parameter, and half of a fixed point applies one to itself.
+        // Two common escapes are no sign of an interpreter: a constructor, which calls a parameter, and half of a fixed
+        // point, which applies a parameter to itself.
         let stands_for_functions = escapes > 1 && calls_known_function && lambda.self_uses == 0;
         self.site.effort.is_interpreter |= stands_for_functions && self.site.effort.has_dispatched;
         self.calls += 1;
@@ -228,7 +234,7 @@ fn tag_of((binders, head): (u32, Node)) -> Option<Tag> {
     if let Node::Bound(index) = head { Some(Tag { binders, index }) } else { None }
 }
 
-/// Whether the node is a constructor, or a call of a closed function, as one of a constructor function is.
+/// Whether the node is a constructor, or a call of a closed function, which may be a constructor function like `cons`.
 fn may_be_data(syntax: &Syntax, node: NodeId) -> bool {
     match syntax.head(node) {
         Some((binders, Node::Bound(head))) => head < binders,
@@ -239,7 +245,7 @@ fn may_be_data(syntax: &Syntax, node: NodeId) -> bool {
 /// Whether the call only hands values that exist already to its argument, or picks one: a constructor or a selector.
 /// Those are always static, however many of their kind stay in the result.
 fn only_selects(call: &Call) -> bool {
-    /// A wider one is taken for an ordinary function, since this walk is made at every call.
+    /// A function of more nodes counts as an ordinary one, since this walk is made at every call.
     const WIDEST: u32 = 1 << 10;
     if call.lambda.uses > 1 || call.lambda.size > WIDEST {
         return false;
