@@ -1,7 +1,7 @@
 //! The call-by-need machine, which reduces terms to full normal form. `docs/machine.md` walks through it.
 //!
-//! [`compile`] makes code of a term, and [`checked`] validates and runs it. [`readback`] turns its values into terms,
-//! and [`stream`] connects lists to input and output. A [`prepared`] term is compiled once for many calls.
+//! [`compile`] turns a term into code, and [`checked`] validates and runs the code. [`readback`] turns values into
+//! terms, and [`stream`] connects lists to input and output. A [`prepared`] term is compiled once for many calls.
 
 mod checked;
 mod compile;
@@ -17,7 +17,7 @@ use crate::values::term::Term;
 use crate::values::term::prefix::{Builder, Sink};
 use checked::Machine;
 
-/// The normal form of `term`. `budget` goes on holding the memory of that, and no other.
+/// Returns the normal form of `term`. Afterwards `budget` holds the memory of the result, but none of the machine's.
 pub(crate) fn normalize(term: &Term, budget: &mut Budget) -> Result<Term> {
     normalize_into::<Builder>(term, budget)
 }
@@ -32,7 +32,8 @@ fn read_root<S: Sink>(mut machine: Machine, budget: &mut Budget) -> Result<S::Ou
     machine.settle().map(|()| result)
 }
 
-/// [`normalize`], as one of the many that a reader may need. Compiling each is therefore paid for from the same fuel.
+/// Like [`normalize`], but compiling draws on the fuel of `budget` and gets no allowance of its own. A reader may
+/// normalise many terms for one source, and one limit must bound them all.
 pub(crate) fn normalize_in_reader(term: &Term, budget: &mut Budget) -> Result<Term> {
     read_root::<Builder>(Machine::new(compile::compile(std::slice::from_ref(term), budget)?, budget)?, budget)
 }
@@ -45,7 +46,8 @@ pub(crate) fn normalize_each(mut terms: &[Term], limits: Limits, mut each: impl 
             each(Ok(result));
             done += 1;
         });
-        // A failure leaves the machine of no use. At a limit, the term may yet fit without the others.
+        // A failure leaves the machine unusable, so the remaining terms get a new one. A term is retried alone if the
+        // others may be to blame: memory ran out, or fuel did before any result, perhaps in compiling them all.
         match outcome {
             Ok(()) => break,
             Err(error) if error.kind() == ErrorKind::Interrupted => return Err(error),
@@ -74,6 +76,7 @@ fn normalize_together(terms: &[Term], budget: &Budget, mut each: impl FnMut(Term
     Ok(())
 }
 
+/// Compiles `terms`, on a separate allowance of fuel, into a machine whose root `n` is `terms[n]`.
 fn load(terms: &[Term], budget: &Budget) -> Result<Machine> {
     Machine::new(compile::compile(terms, &budget.stage())?, budget)
 }

@@ -1,14 +1,16 @@
 //! A term that is compiled once, and applied to arguments that are never compiled.
 //!
 //! An argument is built in the heap from a few combinators, which are compiled with the term. Each part of it becomes a
-//! function of its *environment*, which is a list of the values of its indices:
+//! function of its *environment*, a list of the values of its indices. With `first` for the look-up of index 0, and
+//! without the short cuts for small indices:
 //!
 //! ```text
 //! [[0 1]]   is   abstraction (abstraction (application first (next first))) anything
 //! ```
 //!
-//! That is equal to the argument by beta steps alone, so the normal form of the call is the same. But code that is built
-//! so runs several times slower, and an argument with a redex in it may do much work. It is left to the compiler.
+//! The built value equals the argument by beta steps alone, so the call has the same normal form. But code that is
+//! built this way runs several times slower, and an argument with a redex in it may do much work. So if an argument has
+//! a redex, is open or is very large, the whole call is compiled in the ordinary way.
 
 use super::checked::{Loaded, Machine};
 use super::{compile, normalize, readback};
@@ -20,12 +22,12 @@ use crate::vectors::{CollectVec, MapBoth, PushAll};
 
 pub(crate) use super::checked::Scratch;
 
-/// An argument is built as a tree, so a larger one is left to the compiler, which keeps what it shares.
+/// The largest argument that is built. Building expands shared subterms, whereas the compiler keeps them shared.
 const MAX_NODES: u32 = 1 << 22;
-/// So many indices have a combinator of their own. That is enough for the digits of a numeral.
+/// Indices below this have their own combinators, which covers the digits of a numeral. Others go through `Root::Next`.
 const NEAR_INDICES: u32 = 4;
 
-/// The roots of the program. Each index that is near follows them, and then each applied to a part.
+/// The numbers of the compiled terms: the prepared function, and then the combinators.
 #[derive(Clone, Copy)]
 enum Root {
     Function,
@@ -39,6 +41,7 @@ enum Root {
     Constant,
     /// `head tail ↦ [0 head tail]`.
     Pair,
+    /// The first of `NEAR_INDICES` roots that look up an index. As many follow that also apply its value to a part.
     Index,
 }
 
@@ -69,10 +72,10 @@ enum Task {
     Value(Term),
     /// Pushes a term as a function of its environment.
     Part(Term),
-    /// The same, even if it is closed.
+    /// Like `Part`, but takes a closed term apart too, instead of wrapping it in `Root::Constant`.
     Open(Term),
     Push(usize),
-    /// Replaces the top two with the lower applied to the upper.
+    /// Replaces the top two objects with the lower applied to the upper.
     Apply,
 }
 
@@ -82,7 +85,7 @@ impl Prepared {
         Ok(Self { loaded: Loaded::new(compile::compile(&roots, &budget.stage())?, budget)?, term })
     }
 
-    /// The normal form of the term applied to `arguments`.
+    /// Returns the normal form of the term applied to `arguments`.
     pub fn apply(&self, arguments: &[Term], scratch: &mut Scratch, budget: &mut Budget) -> Result<Term> {
         let mut machine = Machine::in_scratch(&self.loaded, scratch, budget)?;
         let outcome = Self::run(arguments, &mut machine, budget).transpose();
@@ -90,7 +93,7 @@ impl Prepared {
         outcome.unwrap_or_else(|| normalize(&self.term.clone().apply(arguments.iter().cloned()), budget))
     }
 
-    /// `None` if an argument is one for the compiler.
+    /// Builds the call on `machine` and normalises it. Returns `None` if an argument has to be compiled instead.
     fn run(arguments: &[Term], machine: &mut Machine, budget: &mut Budget) -> Result<Option<Term>> {
         if !arguments.iter().all(|argument| argument.is_closed() && argument.size() <= MAX_NODES) {
             return Ok(None);
@@ -132,12 +135,12 @@ fn plan_value(term: Term, tasks: &mut Vec<Task>) {
         Some((head, tail)) if head.is_closed() && tail.is_closed() => {
             call(Root::Pair as usize, [Task::Value(head), Task::Value(tail)], tasks);
         }
-        // A closed term does not look at its environment.
+        // A closed term does not look at its environment, so any root will do for that.
         _ => tasks.push_all([Task::Apply, Task::Push(Root::Constant as usize), Task::Open(term)]),
     }
 }
 
-/// Tells whether `term` is other than a redex.
+/// Adds the tasks that push `term` as a function of its environment. Returns false, and adds none, for a redex.
 fn plan_part(term: &Term, tasks: &mut Vec<Task>) -> bool {
     let near = |index: u32| Root::Index as usize + index as usize;
     match term.view() {

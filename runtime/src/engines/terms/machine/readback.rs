@@ -1,4 +1,5 @@
-//! From values to normal forms, as in Grégoire and Leroy's "A compiled implementation of strong reduction".
+//! Reads the machine's values back as normal forms, as in Grégoire and Leroy's "A compiled implementation of strong
+//! reduction".
 //!
 //! A function is opened by applying it to a fresh variable, numbered by its *level*: the abstractions between it and
 //! the root. So `[0 [0 1]]` is applied to `v0`, which gives `v0 [0 v0]`. The argument is applied to `v1`, which gives
@@ -11,7 +12,7 @@ use crate::budget::Budget;
 use crate::error::Result;
 use crate::values::term::prefix::{Node, Sink};
 
-/// Pops an object and gives its normal form to a sink, whose memory `budget` holds.
+/// Pops an object, feeds its normal form to a new sink, and returns the sink's output, whose memory `budget` holds.
 pub(super) fn normal_form<S: Sink>(
     machine: &mut Machine,
     host: &mut impl Host,
@@ -20,7 +21,7 @@ pub(super) fn normal_form<S: Sink>(
     Ok(normal_form_without::<S>(0..0, machine, host, budget)?.expect("no variable is foreign"))
 }
 
-/// The same, but `None` if it has one of the `foreign` variables, which no abstraction of it binds.
+/// Like [`normal_form`], but returns `None` on meeting a variable numbered in `foreign`, which the term does not bind.
 pub(super) fn normal_form_without<S: Sink>(
     foreign: Range<u32>,
     machine: &mut Machine,

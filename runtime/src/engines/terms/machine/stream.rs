@@ -44,7 +44,14 @@ impl Io {
         }
     }
 
-    /// The list that a program is given for the input `bytes`.
+    /// Returns the list that a program is given for the input `bytes`.
+    ///
+    /// ```
+    /// use metacircular::{bruijn, lambda::Io};
+    ///
+    /// // Bit 0 is `[[1]]` and bit 1 is `[[0]]`, which also ends the list.
+    /// assert_eq!(Io::Bits.list(b"01"), bruijn! { [0 [[1]] [0 [[0]] [[0]]]] });
+    /// ```
     pub fn list(self, bytes: &[u8]) -> Term {
         let mut elements: [Option<Term>; 256] = [const { None }; 256];
         let element = |&byte: &u8| elements[usize::from(byte)].get_or_insert_with(|| self.element(byte)).clone();
@@ -52,9 +59,10 @@ impl Io {
     }
 }
 
-/// The root of the program. Those after it are the elements of the input: one for each byte, or for each bit.
+/// The program's number among the compiled terms. The input's elements follow: one for each value of a byte or bit.
 const PROGRAM: usize = 0;
 
+/// The machine's [`Host`]: it supplies the input, and flushes pending output before it waits for more.
 struct Pipes<'a> {
     input: BufReader<&'a mut dyn Read>,
     output: &'a mut dyn Write,
@@ -77,8 +85,8 @@ impl Host for Pipes<'_> {
     }
 }
 
-/// Applies `program` to the input list, and writes the result as far as it is a list of bytes. What is left, if
-/// that is to be shown, is returned in normal form.
+/// Applies `program` to the input list, and writes the result as far as it is a list of bytes. With [`Io::Text`],
+/// returns the normal form of the rest, unless that is the empty list.
 pub(crate) fn run(
     program: &Term,
     io: Io,
@@ -97,7 +105,7 @@ pub(crate) fn run(
     flushed.and(stream.machine.settle()).map(|()| rest)
 }
 
-/// The normal form of `program` applied to the input list.
+/// Returns the normal form of `program` applied to the input list.
 pub(crate) fn apply<S: Sink>(program: &Term, io: Io, input: &mut dyn Read, budget: &mut Budget) -> Result<S::Output> {
     let no_output = &mut std::io::sink();
     let Stream { mut machine, mut pipes, .. } = Stream::start(program, io, input, no_output, budget)?;
@@ -105,8 +113,9 @@ pub(crate) fn apply<S: Sink>(program: &Term, io: Io, input: &mut dyn Read, budge
     machine.settle().map(|()| result)
 }
 
-/// A pair or a bit is recognised by applying it to *probes*: variables with these numbers, which are neither levels nor
-/// free. Each is used once, so a probe that a part has kept is never taken for a later one.
+/// A pair or a bit is recognised by applying it to *probes*: variables with these numbers, which lie between the levels
+/// of bound variables and those of free ones. The numbers are used in turn, so a probe that a part of the output has
+/// kept is not mistaken for a later one before the range wraps round.
 const PROBES: Range<u32> = 1 << 31..(1 << 31) + (1 << 29);
 
 /// A machine with the rest of the output on its stack.
@@ -146,7 +155,7 @@ impl<'a> Stream<'a> {
         Ok(())
     }
 
-    /// Writes characters while the list has them, and gives what follows, to be shown on a line of its own.
+    /// Writes characters while the list has them, and returns what follows, to be shown on a line of its own.
     fn write_text(&mut self, budget: &mut Budget) -> Result<Option<Term>> {
         let mut last = None;
         while let Some(byte) = self.character(budget)? {
@@ -160,7 +169,7 @@ impl<'a> Stream<'a> {
         Ok(rest)
     }
 
-    /// If the list starts with a character, replaces it with its tail. Otherwise it stays whole.
+    /// If the list on the stack starts with a character, returns that and leaves the tail. Otherwise the list stays.
     fn character(&mut self, budget: &Budget) -> Result<Option<u8>> {
         self.machine.duplicate()?;
         if !self.open_pair()? {
@@ -178,7 +187,7 @@ impl<'a> Stream<'a> {
         first..self.next_probe
     }
 
-    /// Pops an object. If it is a pair, pushes its tail and then its head.
+    /// Pops an object, and returns whether it is a pair. If so, pushes its tail and then its head.
     fn open_pair(&mut self) -> Result<bool> {
         let others = self.machine.depth() - 1;
         if self.machine.evaluate(&mut self.pipes)? == Shape::Pair {
@@ -200,7 +209,7 @@ impl<'a> Stream<'a> {
         Ok(is_pair)
     }
 
-    /// Pops a list of bits.
+    /// Pops a list of bits, and returns its first eight as a byte.
     fn byte(&mut self) -> Result<u8> {
         let mut byte = 0;
         for _ in 0..8 {

@@ -1,4 +1,4 @@
-//! The validator and the loop together, on programs that the compiler did not write.
+//! Tests the validator and the inner loop together, on compiled programs that have been corrupted at random.
 
 use super::checked::Machine;
 use super::checked::layout::{Address, BlockInfo, BlockNumber, FIRST_REGISTER, Program};
@@ -8,7 +8,7 @@ use crate::budget::{Budget, Limits};
 use crate::values::term::Term;
 use crate::values::term::prefix::Builder;
 
-/// Between them, these have every instruction.
+/// Programs whose compiled code, taken together, has every instruction.
 const SOURCES: [&str; 4] = [
     ":import std/List .\n:import std/Math .\n[0 (take (+3) primes)]",
     ":import std/Meta .\neval `((+3u) (+2u))",
@@ -111,7 +111,7 @@ impl Random {
     }
 }
 
-/// The suite in `tests` reads the same variables.
+/// Reads a number from an environment variable. The suite in `tests` reads the same variables.
 fn number_in(variable: &str, default: u64) -> u64 {
     std::env::var_os(variable).map_or(default, |text| {
         let number = text.to_str().and_then(|text| text.parse().ok());
@@ -119,6 +119,7 @@ fn number_in(variable: &str, default: u64) -> u64 {
     })
 }
 
+/// Runs `program` within small limits if the validator accepts it, and returns whether it was accepted.
 fn runs(program: Program) -> bool {
     let mut budget = Budget::new(Limits::new().fuel(20_000).memory(256 << 10));
     let Ok(mut machine) = Machine::new(program, &budget) else { return false };
@@ -148,7 +149,7 @@ fn a_program_that_is_changed_at_random_is_refused_or_runs_within_its_memory() {
             tries.map(|program| runs(random.changed(program, part))).partition(|&has_run| has_run);
         let (accepted, refused) = (accepted.len(), refused.len());
         println!("{part:?}: {accepted} accepted, {refused} refused");
-        // Hardly any other length, entry or object makes a sound program. Of the rest, enough must get to run.
+        // Hardly any changed length, entry or object is valid. For the other parts, enough programs must get to run.
         let may_all_be_refused = matches!(part, Part::Length | Part::Entry | Part::Object);
         assert!(refused > accepted / 10 && (may_all_be_refused || accepted > refused / 50), "{part:?}");
     }

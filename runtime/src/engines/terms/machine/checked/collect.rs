@@ -1,7 +1,8 @@
-//! The garbage collector: when to collect how much, and how much room to leave. [`evacuate`](super::evacuate) copies.
+//! The garbage collector's policy: when to collect which generation, and how much room to leave afterwards. The copying
+//! is in [`evacuate`](super::evacuate).
 //!
-//! There are two generations. Survivors are copied out and then back to the end of the old one, so the nursery is
-//! always the words right above it:
+//! There are two generations. Survivors are copied to a buffer and then back to the end of the old generation, so the
+//! nursery is always the words right above that:
 //!
 //! ```text
 //! before   | old | young: a . . b . . . . c . |  room  | stack |
@@ -20,7 +21,7 @@ use crate::error::Result;
 const IS_TINY: bool = cfg!(feature = "tiny-heap");
 /// The usual room between collections, in words: small enough to stay in the cache.
 const NURSERY: usize = if IS_TINY { 16 } else { 1 << 17 };
-/// Small programs start with this much, and so touch little memory.
+/// The size of the first nursery, in words, so that a short run touches little memory.
 const FIRST_NURSERY: usize = if IS_TINY { 16 } else { 1 << 12 };
 const WORD_BYTES: usize = size_of::<u32>();
 
@@ -33,7 +34,7 @@ pub(super) struct Collector {
 }
 
 impl Collector {
-    /// Makes room for `wanted` words, and tells where `object` is afterwards. `budget` holds the heap and the stack.
+    /// Makes room for `wanted` words, and returns the new address of `object`. `budget` holds the heap and the stack.
     ///
     /// If it fails, the memory is no longer well formed.
     #[cold]
@@ -50,7 +51,7 @@ impl Collector {
         let is_near_limit = memory.old_size() + allocated + stack > limit / 4 * 3;
         let is_full = is_near_limit || self.is_time_for_full(memory, code);
         if is_near_limit {
-            // Only here does nothing else pay for marking the code.
+            // Other full collections are paid for by the allocation that led to them. These are not, so charge marking.
             budget.work(code.size() / 16)?;
         }
 
@@ -70,7 +71,8 @@ impl Collector {
         }
         // Near the limit every collection is full, so few are best.
         let room = wanted + if is_near_limit { spare } else { self.next_nursery(allocated, used, stack).min(spare) };
-        // The room is not held. It may be all that there is, and the result needs its share before the next collection.
+        // The budget does not hold the free room. That may be all the memory that is left, and the result being read
+        // back needs its share before the next collection.
         budget.resize(used * WORD_BYTES)?;
         budget.afford(room * WORD_BYTES)?;
         memory.move_stack(memory.old_end + room, from);
@@ -82,7 +84,7 @@ impl Collector {
     }
 
     fn is_time_for_full(&self, memory: &Memory, code: &Code) -> bool {
-        // A heap that is small beside the nursery costs little, and its dead thunks would hold on to young objects.
+        // A heap much smaller than the nursery is cheap to copy, and its dead thunks would keep young objects alive.
         let is_cheap = self.live + 16 * code.size() < memory.young_size().max(NURSERY) / 4;
         // Marking the code takes about as long as copying a heap of its size.
         let marking = if IS_TINY { 0 } else { code.size() };
@@ -90,8 +92,8 @@ impl Collector {
         is_cheap || has_doubled
     }
 
-    /// The nursery doubles until it has its usual size, or more where much survives, to give that time to die. It is
-    /// larger than the stack, which every collection scans.
+    /// Returns the size of the next nursery. It doubles up to `NURSERY`, or further where much survives, to give
+    /// objects time to die. It is larger than the stack, which every collection scans.
     fn next_nursery(&self, allocated: usize, used: usize, stack: usize) -> usize {
         let largest = (32 * self.survivors.len()).clamp(NURSERY, 32 * NURSERY);
         let nursery = (2 * allocated).clamp(FIRST_NURSERY, largest);

@@ -1,8 +1,9 @@
 //! Copying the live objects, by Cheney's algorithm: the survivors so far are also the queue of those to scan.
 //!
-//! A full collection also finds which static thunks can still be reached, through the code that mentions them, so that
-//! a closed list is not held for ever by the name that it had. An evaluated one that it does not reach becomes a black
-//! hole. So no reference to a dead object is left, even if the compiler's lists of needs were wrong.
+//! A full collection also finds which static thunks can still be reached, through the code that refers to them.
+//! Otherwise a closed endless list would stay alive from its head for the whole run. An evaluated static thunk that is
+//! not reached becomes a black hole, so no reference to a dead object is left, even if the compiler's `needs` were
+//! wrong.
 
 use index_vec::{IndexVec, index_vec};
 
@@ -11,7 +12,7 @@ use super::layout::{
 };
 use super::memory::Memory;
 
-/// Which blocks each block's code may make or mention.
+/// The tables that say which blocks each block's code may allocate or refer to.
 pub(super) struct Code {
     pub blocks: IndexVec<BlockNumber, BlockInfo>,
     pub needs: Vec<BlockNumber>,
@@ -34,8 +35,8 @@ pub(super) struct Evacuation<'a> {
 }
 
 impl<'a> Evacuation<'a> {
-    /// Fills `survivors` with all that `object` and the stack reach from `from` up, and tells where `object` will be.
-    /// `code` is given for a full collection.
+    /// Copies into `survivors` every object at or above `from` that `object`, the stack or an older object reaches, and
+    /// returns the new address of `object`. Passing `code` makes the collection full.
     pub fn run(
         memory: &'a mut Memory,
         from: usize,
@@ -84,7 +85,7 @@ impl<'a> Evacuation<'a> {
         }
     }
 
-    /// Scans the survivors from `object` on, and tells where they end.
+    /// Scans the survivors from the offset `object` on, and returns the offset at which they end.
     fn scan_survivors(&mut self, mut object: usize) -> usize {
         while object < self.survivors.len() {
             let header = self.survivors[object];
@@ -105,7 +106,7 @@ impl<'a> Evacuation<'a> {
         object
     }
 
-    /// A static thunk that has begun to run needs its code no more.
+    /// Marks the blocks that `block` needs. A static thunk that has begun to run needs none, and keeps only its value.
     fn scan_block(&mut self, block: BlockNumber, code: &Code) {
         let BlockInfo { object, needs, .. } = &code.blocks[block];
         match object.map(|object| (object, self.words[object.index()])) {
@@ -148,7 +149,8 @@ impl<'a> Evacuation<'a> {
         }
     }
 
-    /// Where `object` will be, or its value if it is an evaluated thunk.
+    /// Copies `object` if it moves and has not been copied, and returns its new address. An evaluated thunk that would
+    /// move is replaced with its value.
     #[inline(always)]
     fn evacuate(&mut self, mut object: u32) -> u32 {
         loop {
@@ -195,9 +197,9 @@ impl<'a> Evacuation<'a> {
         object
     }
 
-    /// The value of `pair selector`, if that is just a half of a pair that is evaluated and has not been moved.
-    /// Without this a thunk that will take one half would keep the other alive, the leak of Wadler's "Fixing some
-    /// space leaks with a garbage collector".
+    /// Returns the value of `pair selector`, if that is just a half of a pair that is evaluated and has not been moved.
+    /// Without this a thunk that will take one half would keep the other alive, the leak of Wadler's "Fixing some space
+    /// leaks with a garbage collector".
     fn selected_half(&self, pair: u32, selector: u32) -> Option<u32> {
         let half = [layout::FIRST.0, layout::SECOND.0].iter().position(|&it| it == selector)?;
         let pair = self.follow(pair) as usize;

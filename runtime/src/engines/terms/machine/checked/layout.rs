@@ -1,4 +1,4 @@
-//! The machine's words: objects, instructions, and the compiled program.
+//! The formats of the machine's objects, instructions and programs, which the compiler, validator and inner loop share.
 //!
 //! Everything lives in one array of 32-bit words:
 //!
@@ -6,9 +6,10 @@
 //! built-in words | registers | counts | static objects | code | heap →     ← stack
 //! ```
 //!
-//! An *object* is a header, which is the address of its code, followed by its fields. An *operand* is the address of a
-//! word that holds an object: a register, or the word before a static object. So there is one way to fetch an operand,
-//! and one way to enter an object. The *counts* are 0, 1, 2 and so on, as operands for the first field of a `PARTIAL`.
+//! An *object* is a header, which is the address of its code, followed by its fields. A *static* object is one that the
+//! compiler lays out before the code. An *operand* is the address of a word that holds an object: a register, or the
+//! word before a static object. So there is one way to fetch an operand, and one way to enter an object. The *counts*
+//! are words that hold 0, 1, 2 and so on, as operands for the first field of a `PARTIAL`.
 
 use std::ops::Range;
 
@@ -16,7 +17,7 @@ use index_vec::{IndexVec, define_index_type};
 
 use crate::vectors::CollectVec;
 
-/// The number of a word.
+/// The index of a word in the machine's array.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Address(pub u32);
 
@@ -29,7 +30,8 @@ impl Address {
 
 define_index_type! { pub(crate) struct BlockNumber = u32; }
 
-/// The header of an object whose code is built in. Word `n` holds `n`, so each is its own opcode as well.
+/// The headers of objects whose code is built in. Word `n` of the memory holds `n`, so each header is its own opcode as
+/// well. Each comment starts with the object's fields in brackets, except that `[[1]]` and `[[0]]` are terms.
 pub(crate) mod header {
     /// `[value]`: an evaluated thunk.
     pub const INDIRECTION: u32 = 1;
@@ -62,15 +64,15 @@ pub(crate) mod partial {
     pub const ARGUMENTS: usize = 3;
 }
 
-/// Opcodes. The module of the same name says where the words that follow each are.
+/// The opcodes. A module below with the same name in lower case has the offsets of an instruction's other words.
 ///
-/// Those from `FUNCTION` on end in a list, whose length is their second word. The opcode has that length added, up to
-/// [`MANY`], so that the loop has straight code for each short list.
+/// The instructions from `FUNCTION` on end in a list, whose length is their second word. The length, up to [`MANY`], is
+/// also added to the opcode, so that the loop has unrolled code for each short list.
 pub(crate) mod op {
-    /// In no program: the loop begins with it, to enter the object that it is given.
+    /// Appears in no program: the loop begins with this opcode, to enter the object that it is given.
     pub const START: u32 = 0;
-    /// Makes an `APPLY`, unless its value is at hand for less. That is so for the half of a pair, and for a partial
-    /// application that stays partial.
+    /// Allocates an `APPLY` thunk, unless the value is cheaper to get at once: a half of an evaluated pair, or a
+    /// partial application that stays partial.
     pub const DELAY: u32 = 12;
     /// Jumps if its subject is evaluated, and of a kind that has a target. That saves making the closures that it
     /// would only choose between.
@@ -100,7 +102,8 @@ pub(crate) const MANY: u32 = 7;
 /// Where the length of an instruction's list is.
 pub(crate) const COUNT: usize = 1;
 
-/// `FUNCTION` and `THUNK`.
+/// The offsets in a `FUNCTION` or a `THUNK`: the number of fields that its object has, the number of its block, and the
+/// registers to fill, with arguments or with fields respectively.
 pub(crate) mod entry {
     pub const FIELDS: usize = 2;
     pub const BLOCK: usize = 3;
@@ -131,11 +134,11 @@ pub(crate) mod delay {
     pub const FUNCTION: usize = 2;
     pub const ARGUMENT: usize = 3;
     pub const LENGTH: usize = 4;
-    /// The largest object that it makes: a `PARTIAL` of two arguments.
+    /// The largest object that a `DELAY` allocates: a `PARTIAL` of two arguments.
     pub const MAX_ALLOCATION: usize = super::partial::ARGUMENTS + 2;
 }
 
-/// A target of 0 goes on with the next instruction.
+/// The offsets in a `CASE`. A target of 0 goes on with the next instruction.
 pub(crate) mod case {
     pub const SUBJECT: usize = 1;
     pub const IF_FIRST: usize = 2;
@@ -154,7 +157,7 @@ pub(crate) mod return_pair {
 
 pub(crate) mod forward {
     pub const INTO: usize = 1;
-    /// From the end of the heap.
+    /// How many words past the current end of the heap the object will be.
     pub const DISTANCE: usize = 2;
     pub const LENGTH: usize = 3;
 }
@@ -179,14 +182,14 @@ pub(crate) mod charge {
 pub(crate) mod frame {
     /// The thunk to overwrite with the value, or [`STOP`].
     pub const THUNK: usize = 0;
-    /// How far down the next frame is.
+    /// The distance in words to the next frame, towards the bottom of the stack.
     pub const LINK: usize = 1;
     pub const SIZE: usize = 2;
-    /// The value is the result of the run.
+    /// Not an offset: stands in place of the thunk in a frame whose value ends the loop.
     pub const STOP: usize = 0;
 }
 
-/// How far before a static object two more words are.
+/// The two words that precede a static object, by their distance from its header.
 pub(crate) mod before_static {
     /// The object's own address.
     pub const OPERAND: usize = 1;
@@ -194,18 +197,19 @@ pub(crate) mod before_static {
     pub const BLOCK: usize = 2;
 }
 
-/// The words of a `PAIR`, a `STUCK` or an `APPLY`.
+/// The size in words of a `PAIR`, a `STUCK` or an `APPLY`.
 pub(crate) const PAIR_SIZE: usize = 3;
-/// Every object has a field, for the collector and for an update to write in.
+/// The smallest size of an object: a header and one field, for the collector and for an update to write in.
 pub(crate) const LEAST_SIZE: usize = 2;
 
-/// The built-in static objects, each after its operand.
+/// The built-in static objects `[[1]]` and `[[0]]`, each after its operand.
 pub(crate) const FIRST: Address = Address(17);
 pub(crate) const SECOND: Address = Address(19);
 /// A register that nothing reads.
 pub(crate) const DISCARD: Address = Address(20);
 pub(crate) const FIRST_REGISTER: Address = Address(21);
 
+/// Returns the words that every program starts with: 16 that hold their own address, the two booleans, and `DISCARD`.
 pub(crate) fn built_in_words() -> Vec<u32> {
     (0..16).chain([FIRST.0, header::FIRST, SECOND.0, header::SECOND, 0]).collect_vec()
 }
@@ -218,18 +222,18 @@ pub(crate) const fn operand_of(object: Address) -> Address {
 /// What the validator and the collector must know of a block.
 #[derive(Clone)]
 pub(crate) struct BlockInfo {
-    /// Where its code starts, if it has any.
+    /// Where the block's code starts, if it has any.
     pub entry: Option<Address>,
-    /// The static object that it is, if it is one and not a built-in one.
+    /// The block's static object, if it has one that is not built in.
     pub object: Option<Address>,
-    /// The part of [`Program::needs`] that lists the blocks which it may make or mention.
+    /// The part of [`Program::needs`] that lists the blocks which this block's code may allocate or refer to.
     pub needs: Range<u32>,
 }
 
-/// What the compiler gives. Nothing in it is trusted.
+/// The compiler's output. Nothing in it is trusted until it has been validated.
 #[derive(Clone)]
 pub(crate) struct Program {
-    /// All that is before the heap.
+    /// All the words before the heap.
     pub words: Vec<u32>,
     pub counts: Range<Address>,
     pub code_start: Address,

@@ -1,7 +1,7 @@
 //! The machine's array of words, with the heap growing up and the stack growing down towards it.
 //!
-//! The stack holds arguments, cut into runs by update frames. Below the last frame, the code that drives the machine
-//! keeps the objects that it will need again. Every access here has its bounds checked.
+//! The stack holds arguments, cut into runs by update frames. Under the outermost frame, the code that drives the
+//! machine keeps the objects that it will need again. Every access in this module is bounds-checked.
 
 use super::layout::{Address, frame, header};
 use crate::budget::MOST_MEMORY;
@@ -22,7 +22,7 @@ pub(super) struct Memory {
 }
 
 impl Memory {
-    /// A memory whose program is the words up to `end`. It has no room yet: the first collection sizes it.
+    /// Makes a memory whose program is `words[..end]`. It has no room yet: the first collection sizes it.
     pub fn new(end: usize, words: Vec<u32>) -> Self {
         let remembered = Vec::new();
         Self {
@@ -72,7 +72,7 @@ impl Memory {
         *self.words[object.index()..].first_chunk().expect("the object is whole")
     }
 
-    /// The value of an evaluated thunk, or any other object itself.
+    /// Follows indirections: returns the value of an evaluated thunk, and any other object unchanged.
     pub fn follow(&self, mut object: Address) -> Address {
         while self.header(object) == header::INDIRECTION {
             object = Address(self.word(object, 1));
@@ -102,7 +102,7 @@ impl Memory {
         object
     }
 
-    /// Slips a frame that stops the machine under the top `arguments` objects.
+    /// Inserts a `STOP` frame under the top `arguments` objects. The inner loop returns when a value reaches it.
     #[inline(always)]
     pub fn push_stop(&mut self, arguments: usize) {
         assert!(self.room() >= frame::SIZE && arguments <= self.arguments().len());

@@ -8,8 +8,8 @@
 //!    or is an entry of that program.
 //! 3. The update frames link from the innermost to the bottom of the stack.
 //!
-//! The compiler is not trusted, nor is the code that drives a [`Machine`]: that sees a stack of objects, and never an
-//! address. What must keep the three rules is in this folder.
+//! The compiler is not trusted. Nor is the code that drives a [`Machine`], which sees a stack of objects and never an
+//! address. So all the code that must keep the three rules is in this folder.
 
 #![allow(unsafe_code)]
 
@@ -30,16 +30,17 @@ use layout::{Address, COUNT, LEAST_SIZE, PAIR_SIZE, Program, frame, header, op, 
 use memory::Memory;
 use run::Exit;
 
-/// Addresses have 32 bits, and the array may be twice as long as what is in use.
+/// Addresses have 32 bits, and the array may be twice as long as what is in use. A run that needs more words than this
+/// fails as out of memory.
 const MAX_WORDS: usize = u32::MAX as usize / 2;
 /// Allocating this many words costs a step, so that fuel bounds the time of copying partial applications about.
 const WORDS_A_STEP: usize = 64;
-/// Enough for the usual nursery.
+/// The most words of heap and stack that a [`Scratch`] keeps: enough for the usual nursery. A larger array is freed.
 const KEPT_WORDS: usize = 1 << 19;
 
 /// What the machine asks of the world outside it.
 pub(super) trait Host {
-    /// The root that is the next element of the input list, if it has one.
+    /// Returns the number of the root that is the next element of the input list, or `None` at the end of the input.
     fn input(&mut self) -> Result<Option<usize>> {
         Ok(None)
     }
@@ -55,16 +56,16 @@ impl Host for () {}
 /// What an object is, as far as can be told without running anything.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Shape {
-    /// With the number that it was made with.
+    /// A variable, with its number: a level, or whatever else was passed to `apply_to_variables`.
     Variable(u32),
-    /// A variable, applied. Its halves are the function and the last argument.
+    /// A variable applied to arguments. `Machine::split` takes it apart into the function and the last argument.
     Stuck,
     Pair,
     /// `[[1]]` or `[[0]]`.
     Selector {
         first: bool,
     },
-    /// Any other abstraction, which does nothing until it has so many more arguments.
+    /// Any other abstraction, which does nothing until it has `lacking` more arguments.
     Function {
         lacking: u32,
     },
@@ -73,14 +74,14 @@ pub(super) enum Shape {
 
 /// A stack of objects, and the means to evaluate them. A method panics if the stack lacks what it needs.
 pub(super) struct Machine {
-    /// Well formed, unless `is_broken`.
+    /// The array of words, which is well formed unless `is_broken`.
     memory: Memory,
     /// Set while a collection is under way, and for good if that fails.
     is_broken: bool,
     collector: Collector,
     program: Arc<Shared>,
     fuel: Fuel,
-    /// It holds the heap and the stack.
+    /// The source of fuel, which also holds the memory of the heap and the stack.
     budget: Budget,
     _code_memory: Budget,
 }
@@ -124,7 +125,7 @@ impl Machine {
         Self::on(Memory::new(words.len(), words), shared, budget)
     }
 
-    /// A machine that starts as a new one would, in the memory of an earlier one.
+    /// Makes a fresh machine for `program`, reusing the array that an earlier machine left in `scratch`.
     pub fn in_scratch(program: &Loaded, scratch: &mut Scratch, budget: &Budget) -> Result<Self> {
         let (mut words, length) = (std::mem::take(&mut scratch.0), program.words.len());
         words.resize(words.len().max(length), 0);
@@ -139,7 +140,7 @@ impl Machine {
         Ok(Self { memory, is_broken: false, collector, program, fuel, budget, _code_memory: code_memory })
     }
 
-    /// Its memory is kept unless that has grown large.
+    /// Ends the machine, and leaves its array in `scratch` unless that has grown beyond `KEPT_WORDS`.
     pub fn give_back(mut self, scratch: &mut Scratch) {
         if self.memory.words.len() - self.memory.heap_start <= KEPT_WORDS {
             scratch.0 = std::mem::take(&mut self.memory.words);
@@ -152,7 +153,7 @@ impl Machine {
         self.budget.keep(earlier);
     }
 
-    /// Pays for the steps so far.
+    /// Charges the budget for the steps so far, and fails if they exceed the limit.
     pub fn settle(&mut self) -> Result<()> {
         self.budget.settle(&mut self.fuel)
     }
@@ -166,7 +167,7 @@ impl Machine {
         self.memory.stack_top = self.memory.frame - depth.min(self.depth());
     }
 
-    /// Takes out the object that has `above` others on it.
+    /// Removes one object from the stack: the one that has `above` others on top of it.
     #[inline]
     pub fn remove(&mut self, above: usize) {
         self.memory.arguments().copy_within(..above, 1);
@@ -210,13 +211,13 @@ impl Machine {
         }
     }
 
-    /// The number of parameters of a compiled function.
+    /// Returns the number of parameters, if `object` is a compiled function.
     fn arity(&self, object: Address) -> Option<u32> {
         let code = Address(self.memory.header(object));
         (op::FUNCTION..op::THUNK).contains(&self.memory.word(code, 0)).then(|| self.memory.word(code, COUNT))
     }
 
-    /// Replaces a pair or a stuck application with its second half, and then its first.
+    /// Replaces the pair or stuck application on top of the stack with its two halves, the first half on top.
     #[inline(always)]
     pub fn split(&mut self) -> Result<()> {
         let whole = self.reserve(1, self.memory.top())?;
@@ -234,7 +235,7 @@ impl Machine {
         self.enter(object, 0, host)
     }
 
-    /// The same, of the top object applied to new variables with these numbers.
+    /// Replaces the top object with the value of applying it to new variables with these numbers.
     pub fn apply_to_variables(&mut self, variables: std::ops::Range<u32>, host: &mut impl Host) -> Result<Shape> {
         let function = self.memory.pop();
         let function = self.reserve((LEAST_SIZE + 1) * variables.len(), function)?;
@@ -245,7 +246,7 @@ impl Machine {
         self.enter(function, variables.len(), host)
     }
 
-    /// The same, of the top object applied to the host's input.
+    /// Replaces the top object with the value of applying it to the host's input list.
     pub fn apply_to_input(&mut self, host: &mut impl Host) -> Result<Shape> {
         let function = self.memory.pop();
         let function = self.reserve(LEAST_SIZE + 1, function)?;
@@ -257,7 +258,7 @@ impl Machine {
     /// Replaces the top `arguments` objects with the value of `object` applied to them.
     #[inline(always)]
     fn enter(&mut self, mut object: Address, arguments: usize, host: &mut impl Host) -> Result<Shape> {
-        // This is a step too, or a value that contains itself could be walked for ever on no fuel.
+        // Entering costs a step, or a value that contains itself could be read back for ever on no fuel.
         self.fuel.spend(1);
         if self.fuel.is_overdrawn() {
             self.refuel(host)?;
@@ -268,7 +269,7 @@ impl Machine {
             let exit;
             // SAFETY: `reserve` has seen that the machine is not broken, so the memory is well formed, and `margin` is
             // the validator's. `object` came from the stack or from the loop, through any collection since. The
-            // frame that stops the loop is on the stack until the loop gives a value.
+            // frame that stops the loop is on the stack until the loop returns a value.
             (exit, object) = unsafe { run::run(&mut self.memory, object, &mut self.fuel, self.program.margin) };
             match exit {
                 Exit::Value => break,
@@ -284,7 +285,7 @@ impl Machine {
                 }
             }
         }
-        // The frame that stopped the loop has left room for this.
+        // Popping the frame that stopped the loop has left room for this push.
         self.memory.push(object);
         Ok(self.top())
     }
@@ -306,7 +307,7 @@ impl Machine {
         host.idle()
     }
 
-    /// Makes room for `words`, and tells where `object` is afterwards.
+    /// Makes room for `words`, collecting if necessary, and returns the address that `object` has afterwards.
     #[inline]
     fn reserve(&mut self, words: usize, object: Address) -> Result<Address> {
         assert!(!self.is_broken, "a machine is not used after it has run out of memory");
@@ -330,7 +331,7 @@ impl Machine {
 }
 
 impl Drop for Machine {
-    /// So that a monitor counts the steps of a run that failed. The failure is known already.
+    /// Settles the fuel, so that a monitor counts the steps of a failed run. That run has reported its error already.
     fn drop(&mut self) {
         _ = self.settle();
     }

@@ -1,10 +1,10 @@
 //! The machine's inner loop: push arguments, enter an object, and update thunks with their values. It is the
 //! push/enter model of Peyton Jones's Spineless Tagless G-machine.
 //!
-//! Registers hold nothing when an object is entered, so that is where the loop leaves to collect or to refuel.
+//! No register is live when an object is entered, so that is where the loop returns to collect or to refuel.
 //!
-//! PERF: The loop is one function, with macros for its steps, so that all its state stays in the processor's
-//! registers. And it checks no bounds, which would make it a fifth slower; `docs/performance.md` has the figures.
+//! PERF: The loop is one function, with macros for its steps, so that all its state stays in the processor's registers.
+//! It checks no bounds, since checks would make it a fifth slower; `docs/performance.md` has the figures.
 //!
 //! PERF: Each instruction ends by fetching the next opcode, and the first opcode is a constant. LLVM then gives each
 //! instruction a jump of its own to the next. With one fetch at the top of the loop, it runs a fifth more instructions.
@@ -18,13 +18,13 @@ use super::layout::{
 use super::memory::Memory;
 use crate::budget::{Fuel, cold_path};
 
-/// Why the loop stopped. To go on, enter the object that it gives with this.
+/// Why the loop stopped. To resume, enter the object that [`run`] returns along with this.
 pub(super) enum Exit {
     /// The object is the result.
     Value,
-    /// A step has been paid for and not taken.
+    /// The slice of fuel has run out. The last step has been charged but not taken.
     Fuel,
-    /// This many words must be free, beside the margin.
+    /// The loop needs this many free words, in addition to the margin.
     Room(usize),
     /// The object is the rest of the input.
     Input,
@@ -57,7 +57,7 @@ impl<'a> Words<'a> {
         Self {
             #[cfg(debug_assertions)]
             length: self.length.checked_sub(address).expect("the address is in the memory"),
-            // SAFETY: the caller's.
+            // SAFETY: the caller guarantees that `address` is in the memory.
             first: unsafe { self.first.add(address) },
             memory: PhantomData,
         }
@@ -67,7 +67,7 @@ impl<'a> Words<'a> {
     unsafe fn get(self, address: usize) -> usize {
         #[cfg(debug_assertions)]
         assert!(address < self.length);
-        // SAFETY: the caller's.
+        // SAFETY: the caller guarantees that `address` is in the memory.
         unsafe { *self.first.add(address) as usize }
     }
 
@@ -75,14 +75,14 @@ impl<'a> Words<'a> {
     unsafe fn set(self, address: usize, word: usize) {
         #[cfg(debug_assertions)]
         assert!(address < self.length);
-        // SAFETY: the caller's.
+        // SAFETY: the caller guarantees that `address` is in the memory.
         unsafe { *self.first.add(address) = word as u32 }
     }
 
     /// Whether an object with this header is a compiled function that takes more than `arguments`.
     #[inline(always)]
     unsafe fn takes_more_than(self, header: usize, arguments: u32) -> bool {
-        // SAFETY: the caller's.
+        // SAFETY: the caller guarantees that `header` is an address in the memory.
         (op::FUNCTION + arguments + 1..=op::FUNCTION + MANY).contains(&(unsafe { self.get(header) } as u32))
     }
 }
@@ -114,7 +114,8 @@ macro_rules! dispatch {
     };
 }
 
-/// Runs `$body` for each `$n` below `$count`. Unlike a `for`, it is quick without optimisation, as in a macro.
+/// Runs `$body` for each `$n` below `$count`. Unlike a `for`, it is quick in an unoptimised build, which is how
+/// procedural macros run.
 macro_rules! each {
     ($n:ident < $count:expr => $body:expr) => {{
         let mut $n = 0;
@@ -189,6 +190,7 @@ pub(super) unsafe fn run(memory: &mut Memory, object: Address, fuel_left: &mut F
                     each!($n < $count => stack.set($n, $item));
                 }};
             }
+            /// Leaves the loop for a collection, unless `$words` words are free beyond the margin.
             macro_rules! need {
                 ($words:expr) => {
                     if stack_top < heap_end + margin + $words {
@@ -207,6 +209,7 @@ pub(super) unsafe fn run(memory: &mut Memory, object: Address, fuel_left: &mut F
                     }
                 };
             }
+            /// Overwrites a thunk with an indirection, and adds it to the remembered set if it is old.
             macro_rules! redirect {
                 ($thunk:expr => $target:expr) => {
                     words.at($thunk).set(0, header::INDIRECTION as usize);
@@ -216,7 +219,8 @@ pub(super) unsafe fn run(memory: &mut Memory, object: Address, fuel_left: &mut F
                     }
                 };
             }
-            /// Arranges for the thunk being entered to be updated. In tail position, the frame that is there will do.
+            /// Pushes an update frame for the thunk being entered. In tail position the thunk is redirected to that of
+            /// the innermost frame instead, so that a loop does not grow the stack.
             macro_rules! begin_thunk {
                 () => {
                     if stack_top == frame && words.get(frame + frame::THUNK) != frame::STOP {
@@ -228,7 +232,7 @@ pub(super) unsafe fn run(memory: &mut Memory, object: Address, fuel_left: &mut F
                     }
                 };
             }
-            /// Hands the object, a value, to the innermost frame.
+            /// Pops the innermost frame and updates its thunk with `object`, a value. A `STOP` frame ends the loop.
             macro_rules! update {
                 () => {{
                     let thunk = words.get(frame + frame::THUNK);
@@ -240,7 +244,8 @@ pub(super) unsafe fn run(memory: &mut Memory, object: Address, fuel_left: &mut F
                     redirect!(thunk => object);
                 }};
             }
-            /// If a frame is in the way of the function's arguments, gives it the function with those so far.
+            /// If fewer than `$arity` arguments are above the innermost frame, updates that frame with the function,
+            /// partially applied to any that are there, and goes on with that value.
             macro_rules! need_arguments {
                 ($arity:expr) => {
                     if stack_top + $arity > frame {
@@ -293,6 +298,7 @@ pub(super) unsafe fn run(memory: &mut Memory, object: Address, fuel_left: &mut F
                     }
                 }};
             }
+            /// Enters `[[1]]` if `$first`, and otherwise `[[0]]`.
             macro_rules! select {
                 ($first:expr) => {{
                     while stack_top == frame {

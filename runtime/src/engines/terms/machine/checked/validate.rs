@@ -1,4 +1,5 @@
-//! The validator: it proves of a [`Program`] all that the unchecked loop takes for granted.
+//! The validator: it checks everything about a [`Program`] that the unchecked inner loop takes for granted. An *entry*
+//! is the `FUNCTION` or `THUNK` instruction that starts a block, and the block's *body* is the code after unpacking.
 //!
 //! - Every static object lies whole among the statics, and its fields are static objects.
 //! - Every instruction lies whole in the code. It writes only registers, and reads only static objects and registers
@@ -15,14 +16,14 @@ use super::layout::{
     case, charge, delay, entry, forward, frame, header, jump, r#move, op, partial, push, return_pair, unpack,
 };
 
-/// What is wrong with a program. Only a fault of the compiler's can give one.
+/// What is wrong with a program. Only a bug in the compiler can cause a fault.
 pub(crate) type Fault = &'static str;
 type Checked<T = ()> = Result<T, Fault>;
 
-/// The most that built-in code takes after one check for room: an `APPLY` pushes a frame and its argument.
+/// The most words that built-in code takes after one check for room: an `APPLY` pushes a frame and its argument.
 pub(super) const LEAST_MARGIN: usize = frame::SIZE + 1;
 
-/// The *margin*: the most words of heap and stack that the program takes between two checks for room.
+/// Checks `program`, and returns its *margin*: the most words of heap and stack that it takes between checks for room.
 pub(super) fn validate(program: &Program) -> Checked<usize> {
     check_regions(program)?;
     let mut validator = Validator {
@@ -65,7 +66,7 @@ struct Body<'a> {
 /// Straight code from some point to where it leaves its block.
 struct Path {
     end: usize,
-    /// The most words that it takes before the next entry.
+    /// The most words of heap and stack that the path takes before the next entry.
     room: usize,
 }
 
@@ -74,7 +75,7 @@ struct Validator<'a> {
     /// For each register, whether the path so far has written it; and those that it has, in order.
     is_written: Vec<bool>,
     written: Vec<u32>,
-    /// In the order of their addresses.
+    /// The bodies checked so far, in the order of their addresses.
     bodies: Vec<Body<'a>>,
     margin: usize,
 }
@@ -85,7 +86,7 @@ impl<'a> Validator<'a> {
         words.filter(|_| at >= self.program.code_start.index()).ok_or("an instruction is outside the code")
     }
 
-    /// The whole instruction at `at`, if it is of a `family` whose list starts at `list`.
+    /// Returns the whole instruction at `at` if its opcode is of `family`. `list` is the offset of the family's list.
     fn counted(&self, at: usize, family: u32, list: usize) -> Checked<Option<&'a [u32]>> {
         if !(family..=family + MANY).contains(&self.code(at, 1)?[0]) {
             return Ok(None);
@@ -95,7 +96,7 @@ impl<'a> Validator<'a> {
         self.code(at, list.saturating_add(start[COUNT] as usize)).map(Some)
     }
 
-    /// The size of an object of compiled code.
+    /// Checks that `address` is the entry of a block, and returns the size of an object with that header.
     fn size_for_entry(&self, address: u32) -> Checked<usize> {
         let words = self.code(address as usize, entry::REGISTERS)?;
         let block = self.program.blocks.raw.get(words[entry::BLOCK] as usize);
@@ -172,7 +173,7 @@ impl<'a> Validator<'a> {
         Ok(())
     }
 
-    /// The registers that an entry fills, where its body starts, and the words that it pushes.
+    /// Checks an entry, and returns the registers that it fills, where its body starts, and how many words it pushes.
     fn entry(&self, at: usize) -> Checked<([&'a [u32]; 2], usize, usize)> {
         if let Some(thunk) = self.counted(at, op::THUNK, entry::REGISTERS)? {
             require(thunk[COUNT] == thunk[entry::FIELDS], "a thunk unpacks other fields than it has")?;
@@ -188,6 +189,7 @@ impl<'a> Validator<'a> {
         Ok(([parameters, &unpacking[unpack::REGISTERS..]], next + unpacking.len(), 0))
     }
 
+    /// Checks the instructions from `at` until control leaves the block. A `CASE` is allowed only if `may_branch`.
     fn path(&mut self, mut at: usize, may_branch: bool) -> Checked<Path> {
         let mut room = 0;
         loop {
@@ -219,7 +221,7 @@ impl<'a> Validator<'a> {
         }
     }
 
-    /// The instruction that ends a path.
+    /// Checks the instruction that ends a path.
     fn exit(&mut self, at: usize, may_branch: bool) -> Checked<Path> {
         match self.code(at, 1)?[0] {
             op::JUMP => {
@@ -240,7 +242,7 @@ impl<'a> Validator<'a> {
         }
     }
 
-    /// The length of the `ALLOCATE` at `at` and the size of its object, if there is one.
+    /// If the instruction at `at` is an `ALLOCATE`, checks it and returns its length and the size of its object.
     fn allocation(&mut self, at: usize) -> Checked<Option<(usize, usize)>> {
         let Some(instruction) = self.counted(at, op::ALLOCATE, allocate::FIELDS)? else { return Ok(None) };
         let fields = &instruction[allocate::FIELDS..];
@@ -259,8 +261,9 @@ impl<'a> Validator<'a> {
         Ok(Some((instruction.len(), size)))
     }
 
-    /// `FORWARD`s, and then allocations until each address that they promised is that of an object. Nothing else may
-    /// come between, for it could look at such an object before it is there.
+    /// Checks a run of `FORWARD`s, and the allocations after it until each promised address is that of an object.
+    /// Nothing else may come between, for it could look at such an object before it is there. Returns the length of the
+    /// code and the words allocated.
     fn cycle(&mut self, start: usize) -> Checked<(usize, usize)> {
         let (mut at, mut promised) = (start, Vec::new());
         while self.code(at, 1)?[0] == op::FORWARD {
@@ -284,7 +287,7 @@ impl<'a> Validator<'a> {
         Ok((at - start, allocated))
     }
 
-    /// The room that a jump to the body at `target` needs.
+    /// Checks a jump to the body at `target`, and returns the room that the body needs.
     fn jump(&self, target: u32) -> Checked<usize> {
         let found = self.bodies.binary_search_by_key(&(target as usize), |body| body.start);
         let body = &self.bodies[found.map_err(|_| "a jump goes to no earlier body")?];
@@ -293,7 +296,7 @@ impl<'a> Validator<'a> {
         Ok(body.room)
     }
 
-    /// A `CASE` and the paths after it: its own, and then each target that is no earlier body.
+    /// Checks a `CASE` and the paths after it: the fall-through, and then each target that is not an earlier body.
     fn case(&mut self, at: usize) -> Checked<Path> {
         let instruction = self.code(at, case::LENGTH)?;
         self.read(&[instruction[case::SUBJECT]])?;

@@ -1,4 +1,4 @@
-//! Writing instructions as words, in the order that the machine's `layout` gives.
+//! Encodes instructions as words, one method for each, in the formats that `checked::layout` defines.
 
 use crate::engines::terms::machine::checked::layout::{Address, BlockNumber, MANY, allocate, case, op};
 use crate::vectors::PushAll;
@@ -7,7 +7,7 @@ use crate::vectors::PushAll;
 #[derive(Clone, Copy)]
 pub(super) struct Blank(usize);
 
-/// The targets of a `CASE`. One that stays blank is not taken.
+/// The jump targets of a `CASE`. Where one stays blank, the machine goes on with the next instruction.
 pub(super) struct Case {
     pub if_first: Blank,
     pub if_second: Blank,
@@ -27,6 +27,7 @@ impl Assembler {
         self.words[blank.0] = address.0;
     }
 
+    /// Writes an instruction that ends in a list: its opcode, the list's length, the `fixed` words, and the list.
     fn counted(&mut self, family: u32, fixed: &[u32], list: &[Address]) {
         self.words.extend([family + MANY.min(list.len() as u32), list.len() as u32]);
         self.words.extend(fixed);
@@ -44,7 +45,7 @@ impl Assembler {
         self.counted(op::THUNK, &[captures.len() as u32, block.raw()], captures);
     }
 
-    /// The header is left blank, since the object's code may come later.
+    /// Writes an `ALLOCATE` and returns its header word, which is left blank since the object's code may come later.
     pub fn allocate(&mut self, into: Address, fields: &[Address]) -> Blank {
         let header = Blank(self.words.len() + allocate::HEADER);
         self.counted(op::ALLOCATE, &[into.0, 0], fields);
@@ -91,7 +92,8 @@ impl Assembler {
         self.words.extend([op::CHARGE, steps as u32]);
     }
 
-    /// Where to go to run the code from `start` on. If that is only a jump, it is taken back and its target given.
+    /// Returns the address to jump to for the code from `start` on. If that code is a lone jump, removes it and returns
+    /// its target.
     pub fn shortest_way_into(&mut self, start: Address) -> Address {
         let [op::JUMP, target] = self.words[start.index()..] else { return start };
         self.words.truncate(start.index());

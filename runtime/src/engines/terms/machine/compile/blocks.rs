@@ -1,7 +1,8 @@
 //! Closure conversion: which values of a [`Plan`] are objects, what each captures, and which register holds each.
 //!
 //! A *block* is a chain of abstractions, or none for a thunk, around one call. Closures are flat: a block's object has
-//! a field for each value of outer blocks that it needs. `\f\x. f (f x x) (\y. y)` has three blocks:
+//! a field for each value of outer blocks that it needs. A block that captures nothing is *static*, and has one object
+//! for the whole run. `\f\x. f (f x x) (\y. y)` has three blocks:
 //!
 //! | block | form | parameters | locals | captures | call |
 //! | --- | --- | --- | --- | --- | --- |
@@ -25,7 +26,7 @@ use crate::vectors::CollectVec;
 pub(super) enum Form {
     Function,
     Thunk,
-    /// `[0 head tail]`, which are the block's two arguments.
+    /// `[0 head tail]`, where `head` and `tail` are the block's two `arguments`.
     Pair,
     /// `[[1]]` or `[[0]]`.
     Selector {
@@ -33,7 +34,7 @@ pub(super) enum Form {
     },
     /// A thunk that applies one value from outside it to another.
     Apply,
-    /// A known function with too few arguments, which is a value already.
+    /// A partial application: a known function with too few arguments, which is a value already.
     Partial,
     Free(u32),
 }
@@ -45,7 +46,7 @@ pub(super) struct Block {
     pub arguments: Vec<ValueId>,
     /// The values bound in this block, each after those that it uses.
     pub locals: Vec<ValueId>,
-    /// The values of outer blocks that it needs.
+    /// The values of outer blocks that this block or its locals need.
     pub captures: Vec<ValueId>,
 }
 
@@ -53,7 +54,8 @@ pub(super) struct Blocks<'a> {
     pub plan: &'a Plan,
     /// The values that are blocks, each after those inside it.
     pub order: Vec<ValueId>,
-    /// The outermost first. Most values are no block, and a large program is walked faster without gaps for them.
+    /// The blocks, the outermost first, which `positions` indexes by value. Most values are not blocks, and a large
+    /// program is walked faster without gaps for them.
     blocks: Vec<Block>,
     positions: IndexVec<ValueId, Option<u32>>,
     /// Whether a value is a block that captures nothing, so that one object serves for the whole run.
@@ -99,12 +101,12 @@ impl<'a> Blocks<'a> {
         self.is_static[id]
     }
 
-    /// Whether only the run can tell what kind of function a value is.
+    /// Whether a value is a parameter or a thunk, so that its kind of function is known only at run time.
     pub fn is_unknown(&self, id: ValueId) -> bool {
         self.get(id).is_none_or(|block| matches!(block.form, Form::Thunk | Form::Apply))
     }
 
-    /// Begins a block at each value, from the outermost in, that an earlier block has not taken in.
+    /// Cuts the plan into blocks. From the outermost value in, each that is not yet part of a block begins one.
     fn cut(&mut self, budget: &mut Budget) -> Result<Owners> {
         let mut residents: IndexVec<ValueId, u32> = index_vec![0; self.plan.values.len()];
         for home in self.plan.order.iter().filter_map(|&id| self.plan.values[id].home) {
@@ -124,8 +126,9 @@ impl<'a> Blocks<'a> {
         Ok(owners)
     }
 
-    /// A block takes in the body of an abstraction if nothing else uses that. It stops before a further abstraction
-    /// if something is bound between the two, which partial applications must share.
+    /// Builds the block that begins at `id`. It takes in an abstraction's body if nothing else uses that. It stops
+    /// before a further abstraction if something is bound between the two, since partial applications must share that
+    /// value. `residents` counts the values that are bound inside each value.
     fn block_from(&self, id: ValueId, residents: &IndexVec<ValueId, u32>, owners: &mut Owners) -> Block {
         let values = &self.plan.values;
         let (mut parameters, mut part) = (Vec::new(), id);
@@ -181,7 +184,7 @@ impl<'a> Blocks<'a> {
         }
     }
 
-    /// A thunk that makes nothing of its own may need no code either.
+    /// Gives the form `Partial` or `Apply`, which need no code, to the thunks that fit one and allocate nothing.
     fn find_built_in_thunks(&mut self) {
         for id in self.order.clone() {
             let block = self.block(id);
@@ -200,7 +203,7 @@ impl<'a> Blocks<'a> {
         }
     }
 
-    /// Finds what each block captures, and tells whether a recursive block turned out to be static.
+    /// Finds what each block captures, and returns whether a recursive block turned out to be static.
     fn find_captures(&mut self, budget: &mut Budget) -> Result<bool> {
         // For each value, the last block that was seen to bind or capture it.
         let mut has: Owners = index_vec![None; self.plan.values.len()];
@@ -214,7 +217,7 @@ impl<'a> Blocks<'a> {
             let needed = needed_by_locals.chain([&block.head]).chain(&block.arguments).copied();
             let mut captures: Vec<ValueId> =
                 needed.filter(|&value| !self.is_static(value) && has[value].replace(id) != Some(id)).collect_vec();
-            // Each is also a word of the code that packs it, and of the code that unpacks it, on several paths.
+            // Each capture is also a word in the code that packs it and in the code that unpacks it, on several paths.
             budget.reserve(6 * size_of_val(captures.as_slice()))?;
 
             if captures.iter().all(|&value| value == id) {
@@ -231,7 +234,7 @@ impl<'a> Blocks<'a> {
         Ok(found_recursive)
     }
 
-    /// A block's own values get the registers after those of the blocks around it.
+    /// Assigns registers: a block's parameters and locals get those after the registers of the blocks around it.
     fn number_registers(&mut self) {
         let mut first_free: IndexVec<ValueId, Address> = index_vec![FIRST_REGISTER; self.plan.values.len()];
         for (&id, block) in self.order.iter().rev().zip(&self.blocks) {

@@ -1,6 +1,7 @@
-//! The code of each block: make the objects that its call needs, push the arguments, and enter the function.
+//! Generates the code of each block: allocate the objects that its call needs, push the arguments, enter the function.
 //!
-//! An object is made only on the paths that need it. That matters where the call is a choice, as in `b (f x x) y`:
+//! An object is allocated only on the paths that need it. That matters where the call may be a boolean's choice between
+//! two arguments, as in `b (f x x) y`:
 //!
 //! ```text
 //!         CASE      b, if first: the body of the thunk `f x x`, if second: s
@@ -19,7 +20,8 @@ use crate::engines::terms::machine::checked::layout::{Address, DISCARD};
 use crate::engines::terms::simplify::plan::ValueId;
 use crate::vectors::{CollectVec, MapBoth, PushAll};
 
-/// Entering a block is one step, which pays for running this many words. Longer paths are charged besides.
+/// Entering a block costs one step of fuel, which pays for running this many words of code. A longer path gets a
+/// `CHARGE` of one step for each `WORDS_A_STEP` words, so that fuel still bounds time.
 const FREE_WORDS: usize = 128;
 const WORDS_A_STEP: usize = 32;
 
@@ -27,11 +29,11 @@ const WORDS_A_STEP: usize = 32;
 #[derive(Clone, Copy)]
 struct Body {
     start: Address,
-    /// The most words that a jump to it runs without paying.
+    /// The most words of code that run after a jump to `start` without a `CHARGE` that covers them.
     unpaid_words: usize,
 }
 
-/// The words that run before the code being written: all from `since` to here, and so many others.
+/// The length of the path to the code being written: all the words from `since` on, plus `earlier_words`.
 #[derive(Clone, Copy)]
 struct PathSoFar {
     since: Address,
@@ -50,7 +52,7 @@ pub(super) struct Compiler<'a> {
     path: PathSoFar,
     /// For each value, the block that binds it, if it has yet to be made on the path being compiled.
     unmade_in: IndexVec<ValueId, Option<ValueId>>,
-    /// The values made on that path, in order.
+    /// The values allocated on the path being compiled, in order.
     made: Vec<ValueId>,
     /// For each value, the number of the last group of allocations that captured it.
     captured_in: IndexVec<ValueId, u32>,
@@ -75,7 +77,7 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    /// Writes the code of every block, and gives the header of each.
+    /// Writes the code of every block, and returns the header of each block's object.
     pub fn compile(mut self) -> IndexVec<ValueId, Address> {
         let mut headers = index_vec![Address(0); self.blocks.plan.values.len()];
         for &id in &self.blocks.order {
@@ -87,7 +89,7 @@ impl<'a> Compiler<'a> {
         headers
     }
 
-    /// Writes a block, and gives its entry.
+    /// Writes the code of a block, and returns the address of its entry.
     fn block(&mut self, id: ValueId) -> Address {
         let (block, entry) = (self.blocks.block(id), self.out.here());
         let (number, captures) = (self.objects.number(id), self.objects.operands(&block.captures));
@@ -132,7 +134,7 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    /// Runs the body of a block without making its object.
+    /// Writes a jump into the body of a block, which runs it without allocating its object.
     fn jump(&mut self, id: ValueId) {
         self.make(&self.blocks.block(id).captures);
         self.pay(self.bodies[id].unpaid_words);
@@ -143,7 +145,7 @@ impl<'a> Compiler<'a> {
         self.path.earlier_words + (self.out.here().index() - self.path.since.index())
     }
 
-    /// Charges for the path that is about to end, if with `more` words still to run it is a long one.
+    /// Writes a `CHARGE` if the path that is about to end, with `more` words still to run, exceeds `FREE_WORDS`.
     fn pay(&mut self, more: usize) {
         let words = self.words_so_far() + more;
         if words > FREE_WORDS {
@@ -154,14 +156,15 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    /// The block of a value that this block makes for one use only, and could therefore jump to.
+    /// Returns the block of `id` if it has one of `forms` and is an unallocated local of the current block with a
+    /// single use. Such a block can be run in place, without an object.
     fn private(&self, id: ValueId, forms: &[Form]) -> Option<&'a Block> {
         let is_private = self.unmade_in[id] == Some(self.current) && self.blocks.plan.values[id].uses == 1;
         self.blocks.get(id).filter(|block| is_private && forms.contains(&block.form))
     }
 
-    /// The function that would get the halves, if the block's call is of a pair: its first argument, if that takes
-    /// the two halves and perhaps the second argument.
+    /// Returns the function that would get the halves if the block's head were a pair. That is the first argument, if
+    /// it is a private function whose parameters are the two halves and perhaps the second argument.
     fn receiver(&self, block: &Block) -> Option<&'a Block> {
         let most = 1 + block.arguments.len().min(2);
         let receiver = self.private(*block.arguments.first()?, &[Form::Function])?;
@@ -177,6 +180,7 @@ impl<'a> Compiler<'a> {
         self.blocks.is_unknown(block.head) && (has_alternatives || self.receiver(block).is_some())
     }
 
+    /// Writes a `CASE` on the block's head, the ordinary call to fall back on, and the branches for booleans and pairs.
     fn choose(&mut self, block: &Block) {
         let receiver = self.receiver(block);
         let (choices, others) = block.arguments.split_at(block.arguments.len().min(2));
@@ -199,7 +203,7 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    /// Like [`choose`](Self::choose), but each way makes and pushes only the arguments that are left for it.
+    /// Like [`choose`](Self::choose), but each branch allocates and pushes only the arguments of its own outcome.
     fn choose_through_projections(&mut self, block: &Block, outcomes: &Outcomes) {
         self.make(&[block.head]);
         let case = self.out.case(self.objects.operand(block.head), [DISCARD; 2]);
@@ -218,7 +222,7 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    /// Goes on with the value that a boolean has chosen.
+    /// Writes the code that enters `choice`, the value that a branch has selected. A private thunk is run in place.
     fn evaluate(&mut self, choice: ValueId) {
         match self.private(choice, &[Form::Thunk, Form::Apply]) {
             Some(Block { form: Form::Thunk, .. }) => self.jump(choice),
@@ -227,7 +231,7 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    /// Goes on in `receiver`, the first of `choices`, whose first two parameters have the halves of a pair.
+    /// Writes a jump into `receiver`, the first of `choices`, whose first two parameters hold the halves of a pair.
     fn receive(&mut self, receiver: &Block, choices: &[ValueId]) {
         match receiver.parameters.get(2).map(|&third| self.blocks.registers[third]) {
             None => self.push(&choices[1..]),
@@ -240,7 +244,7 @@ impl<'a> Compiler<'a> {
         self.jump(choices[0]);
     }
 
-    /// Compiles one way on from a `CASE`, and tells where to jump to take it.
+    /// Compiles one branch of a `CASE`, and returns its address. What it allocates stays unallocated for the others.
     fn branch(&mut self, compile: impl FnOnce(&mut Self)) -> Address {
         let (start, made_before) = (self.out.here(), self.made.len());
         self.path.since = start;
@@ -251,7 +255,7 @@ impl<'a> Compiler<'a> {
         self.out.shortest_way_into(start)
     }
 
-    /// Makes those of `values` that this block has yet to make, and before them whatever they capture.
+    /// Allocates those of `values` that this block has yet to allocate, and before them whatever they capture.
     fn make(&mut self, values: &[ValueId]) {
         let group = self.take_unmade(values);
         let is_cyclic = self.forward_references(&group);
@@ -267,7 +271,7 @@ impl<'a> Compiler<'a> {
         self.made.extend(group);
     }
 
-    /// Those values, each after what it captures as far as cycles allow.
+    /// Returns the values for `make` to allocate, each after its captures as far as cycles allow, and marks them made.
     fn take_unmade(&mut self, values: &[ValueId]) -> Vec<ValueId> {
         enum Task {
             Visit(ValueId),
@@ -289,8 +293,7 @@ impl<'a> Compiler<'a> {
         group
     }
 
-    /// Gives its address in advance to each object of `group` that is captured before it is made, and tells whether
-    /// there was one.
+    /// Writes a `FORWARD` for each object of `group` that is captured before it exists, and returns whether any is.
     fn forward_references(&mut self, group: &[ValueId]) -> bool {
         let (mut distance, mut is_cyclic) = (0, false);
         self.groups += 1;

@@ -1,7 +1,8 @@
-//! From terms to the machine's words.
+//! The compiler from terms to the machine's code. Its output is not trusted: the validator checks it before it runs.
 //!
-//! The term is simplified and cut into [`blocks`]. [`objects`] says where each block's object is and what it holds,
-//! and [`body`] writes its code with the [`assembler`]. `[[1 (1 0 0) [[0]]]]` becomes, in effect:
+//! The term is simplified and cut into [`blocks`], one for each function or thunk. [`objects`] lays out the object of
+//! each block, and [`body`] writes its code with the [`assembler`]. Without the `CASE` short cut that `body` adds,
+//! `[[1 (1 0 0) [[0]]]]` becomes:
 //!
 //! ```text
 //! b:  THUNK     fields → r0 r1
@@ -33,7 +34,7 @@ use blocks::Blocks;
 use body::Compiler;
 use objects::Objects;
 
-/// The program has a root for each of `terms`.
+/// Compiles `terms` into one program, which has a *root*, a static object, for each.
 pub(super) fn compile(terms: &[Term], budget: &Budget) -> Result<Program> {
     let mut budget = budget.scope();
     let plan = simplify(terms, &budget)?;

@@ -1,4 +1,5 @@
-//! The object of each block: its size and its fields, and for a static one its place.
+//! Lays out the object that represents each block at run time: its size and its fields. A block that captures nothing
+//! is *static*, and its one object gets a fixed address before the code.
 
 use std::ops::Range;
 
@@ -15,13 +16,14 @@ use crate::vectors::{CollectVec, PushAll};
 #[derive(Clone, Copy)]
 struct Placed {
     number: BlockNumber,
-    /// Its static object, unless it has none or a built-in one.
+    /// The address of the block's static object. `None` if the block is not static, or is a built-in boolean.
     object: Option<Address>,
 }
 
 pub(super) struct Objects<'a> {
     blocks: &'a Blocks<'a>,
     placed: IndexVec<ValueId, Placed>,
+    /// The words that hold 0, 1, 2 and so on, from which a partial application gets its number of arguments.
     pub counts: Range<Address>,
 }
 
@@ -46,13 +48,13 @@ impl<'a> Objects<'a> {
         this
     }
 
-    /// Fills in the static objects, now that each block has its header.
+    /// Fills in the static objects, once the header of each block is known.
     pub fn fill_statics(&self, headers: &IndexVec<ValueId, Address>, words: &mut [u32]) {
         for &id in &self.blocks.order {
             let Some(object) = self.own_static(id) else { continue };
             words[object.index()] = headers[id].0;
             if let Form::Free(index) = self.blocks.block(id).form {
-                // Levels count inwards from 0, so those of the free variables count down from -1.
+                // The levels of bound variables count up from 0, so those of free variables count down from -1.
                 words[object.index() + 1] = !index;
             } else {
                 for (field, operand) in (object.index() + 1..).zip(self.fields(id)) {
@@ -113,7 +115,7 @@ impl<'a> Objects<'a> {
     }
 }
 
-/// The header of a block that needs no code of its own.
+/// Returns the built-in header for a form of block that needs no code of its own.
 pub(super) fn built_in_header(form: Form) -> Option<u32> {
     match form {
         Form::Function | Form::Thunk => None,

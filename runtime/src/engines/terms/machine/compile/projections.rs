@@ -1,27 +1,29 @@
 //! Calls that are decided as soon as their function is known to be a pair or a boolean.
 //!
-//! A *projection* gives one of its arguments, or a constant. The usual test for the empty list is made of them:
+//! A *projection* is a function that returns one of its arguments, or a constant. The usual test for the empty list is
+//! made of projections:
 //!
 //! ```text
 //! l [[[false]]] true x y      if l is a pair:  [[[false]]] head tail true x y  →  false x y  →  y
 //!                             if l is false:   true x y  →  x
 //! ```
 //!
-//! So the code can jump straight into `x` or `y`, and make neither.
+//! So a `CASE` on `l` can jump straight into `x` or `y`, and allocate neither.
 
 use super::blocks::{Block, Blocks, Form};
 use crate::engines::terms::simplify::plan::ValueId;
 
-/// A call with more is left alone, since each outcome has code for its arguments.
+/// A call with more arguments is not analysed, since the code of each outcome pushes its arguments separately.
 const MOST_ARGUMENTS: usize = 8;
 
-/// What a call comes to.
+/// The call that remains once the projections have been applied.
 #[derive(Clone, Copy)]
 pub(super) struct Outcome<'a> {
     pub function: ValueId,
     pub arguments: &'a [ValueId],
 }
 
+/// The outcome of a call if its function is `[[1]]`, `[[0]]` or a pair. A case that is `None` gets no branch.
 pub(super) struct Outcomes<'a> {
     pub first: Option<Outcome<'a>>,
     pub second: Option<Outcome<'a>>,
@@ -39,7 +41,7 @@ enum Gives {
 }
 
 impl<'a> Outcomes<'a> {
-    /// `None` unless the block calls an unknown function, with a projection that would drop both halves of a pair.
+    /// Returns `None` unless the block calls an unknown function on a projection that would drop both halves of a pair.
     pub fn of(blocks: &Blocks, block: &'a Block) -> Option<Self> {
         const HALVES: usize = 2;
         let (&receiver, after_receiver) = block.arguments.split_first()?;
@@ -56,7 +58,7 @@ impl<'a> Outcomes<'a> {
             let (choices, arguments) = block.arguments.split_at_checked(2)?;
             Some(Outcome { function: choices[position], arguments }.projected(blocks))
         };
-        // A pair is asked what it is, so `[[1]]` is not expected, and gets code only if that is short.
+        // Such a call tests a list, so `[[1]]` is not expected, and gets a branch only if that has nothing to push.
         let first = chosen(0).filter(|outcome| outcome.arguments.is_empty());
         Some(Self { first, second: chosen(1), pair: Outcome { function, arguments }.projected(blocks) })
     }

@@ -1,5 +1,5 @@
-//! Each check of the validator, on a program that has that one fault. Many faults, such as reading a stale register,
-//! seldom make a run go visibly wrong, so random changes cannot show that they are refused.
+//! Tests each check of the validator, on a program that has that one fault. Many faults, such as reading a stale
+//! register, seldom make a run go visibly wrong, so random changes cannot show that they are refused.
 
 use index_vec::index_vec;
 
