@@ -104,7 +104,7 @@ pub fn trace(program: &Program, input: &Input, options: Options) -> Result<()> {
 
 pub fn convert(program: &Program, format: Option<Format>, path: Option<&Path>, options: Options) -> Result<()> {
     let to = match format {
-        None if is_lisp(program) || matches!(program.notation(), Notation::Yolk | Notation::Pixley) => Notation::Lisp,
+        None if is_lisp(program) || is_a_function_of_a_datum(program) => Notation::Lisp,
         None | Some(Format::Bruijn | Format::Meta) => Notation::Bruijn,
         Some(Format::Blc) => Notation::Blc,
         Some(Format::Blc8) => Notation::Blc8,
@@ -126,13 +126,16 @@ fn is_lisp(program: &Program) -> bool {
     matches!(program.notation(), Notation::Lisp | Notation::Mexpr)
 }
 
+/// Whether the program takes its whole input as one S-expression. The residual of such a program is written as Lisp.
+fn is_a_function_of_a_datum(program: &Program) -> bool {
+    matches!(program.notation(), Notation::Yolk | Notation::Pixley)
+}
+
 fn reader<'a>(program: &Program, input: &'a Input) -> Box<dyn Read + 'a> {
     match &input.text {
         Some(text) => Box::new(text.as_encoded_bytes()),
-        // These read their whole input before they start, which would look like a hang.
-        None if matches!(program.notation(), Notation::Yolk | Notation::Pixley) && io::stdin().is_terminal() => {
-            Box::new(Hint.chain(io::stdin()))
-        }
+        // Waiting in silence for the whole input would look like a hang.
+        None if is_a_function_of_a_datum(program) && io::stdin().is_terminal() => Box::new(Hint.chain(io::stdin())),
         None if is_lisp(program) && io::stdin().is_terminal() => Box::new(EmptyAtFirst { has_ended_once: false }),
         None => Box::new(io::stdin()),
     }

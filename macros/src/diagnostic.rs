@@ -1,4 +1,4 @@
-//! Compile errors and warnings.
+//! Compile errors and warnings, and how they are written as tokens on stable Rust.
 
 use metacircular_runtime::{Error, Remedy, compile_time};
 use proc_macro2::{Delimiter, Group, Ident, Literal, Span, TokenStream, TokenTree};
@@ -22,7 +22,7 @@ impl Diagnostic {
         Self { first, last, message: message.into() }
     }
 
-    /// About all of `tokens`, or the whole call if there are none.
+    /// A message about all of `tokens`, or about the whole call if there are none.
     pub fn about(tokens: &[TokenTree], message: impl Into<String>) -> Self {
         let (first, last) = extent(tokens);
         Self::between(first, last, message)
@@ -32,13 +32,14 @@ impl Diagnostic {
         &self.message
     }
 
-    /// Adds what has come of the mistake.
+    /// Adds a line with the error that this mistake has led to.
     pub fn and_so(self, consequence: &str) -> Self {
         Self { message: format!("{}\nas it is: {consequence}", self.message), ..self }
     }
 
-    /// A macro cannot warn on stable Rust, but it can use a deprecated struct, of this `name`. The call compiled before there was
-    /// a warning, so the levels are set such that `deny(warnings)` does not make it an error.
+    /// An item that makes the compiler print the message as a warning. A macro cannot warn on stable Rust, but it can
+    /// use a deprecated struct, which is called `name`. The lint levels are set so that a new warning does not break a
+    /// crate that has `deny(warnings)`.
     pub fn into_warning(self, name: &str) -> TokenStream {
         let (name, note) = (Ident::new(name, self.first), self.message);
         quote! {
@@ -51,7 +52,8 @@ impl Diagnostic {
         }
     }
 
-    /// Spans cannot be joined on stable Rust, but an error covers its `compile_error!` from end to end.
+    /// A `compile_error!` with the message. Spans cannot be joined on stable Rust, but the compiler underlines that
+    /// call from its first token to its last, so those get the two spans.
     pub fn into_tokens(self) -> TokenStream {
         let mut message = Group::new(Delimiter::Brace, TokenTree::from(Literal::string(&self.message)).into());
         message.set_span(self.last);
@@ -70,7 +72,7 @@ pub fn extent(tokens: &[TokenTree]) -> (Span, Span) {
     [tokens.first(), tokens.last()].map(|token| token.map_or_else(Span::call_site, TokenTree::span)).into()
 }
 
-/// The message of `error`, with the way out if it is a limit.
+/// The message of `error`. If it is about a limit, this adds the option that raises the limit.
 pub fn explain(error: &Error) -> String {
     let way_out = match error.remedy() {
         Some(Remedy::MoreFuel) => "; if the program does end, raise the limit with `#![fuel(..)]`",
@@ -80,7 +82,7 @@ pub fn explain(error: &Error) -> String {
     format!("{}{way_out}", error.message())
 }
 
-/// The same with the line of source and a caret, for text in which the compiler cannot point.
+/// Like [`explain`], with the line of source and a caret. It is for strings and files, into which a span cannot point.
 pub fn illustrate(error: &Error) -> String {
     compile_time::illustration(error).map_or_else(|| explain(error), |lines| format!("{}\n{lines}", explain(error)))
 }

@@ -1,46 +1,38 @@
-//! The procedural macro behind those of the `metacircular` crate, which documents them.
+//! The procedural macros of the `metacircular` crate, which documents them.
 //!
-//! Rust tokens become source text with spans (`transcript`), the runtime's readers and evaluators do their work on
-//! that text, and the result becomes Rust tokens again (`emit`).
+//! A call goes one way, from tokens to text to a value to tokens. For `yolk! { (head #rest) }`:
+//!
+//! | module | its step | its result |
+//! | --- | --- | --- |
+//! | `tokens` | finds the options, the strings, and which tokens touch | no options; `#` touches `rest` |
+//! | `text` | writes the tokens as source text, with a placeholder word for each Rust value | `(head ħħħ0)` |
+//! | `value` | reads that text with the runtime's reader for the language | a list with a hole in it |
+//! | `emit` | writes the value as a Rust expression | `fill_sexp(&TEMPLATE, &[sexp_value(&rest, ..)])` |
+//!
+//! `expand` has one function for each kind of macro, which takes those steps in order. The derives need none of them.
+//! Each module uses only those declared before it.
 
-mod call;
-mod constant;
-mod decode;
-mod derive;
 mod diagnostic;
+
+mod tokens;
+
+mod text;
+
+mod value;
+
 mod emit;
-mod evaluate;
-mod function;
-mod host;
-mod include;
-mod literal;
-mod loader;
-mod matching;
-mod methods;
-mod options;
-mod quotation;
-mod read;
-mod rustfmt;
-mod spacing;
-mod statics;
-mod template;
+
+mod expand;
+
+mod derive;
+
 #[cfg(test)]
 mod tests;
-mod token;
-mod transcript;
-
-use metacircular_runtime::Notation;
-use metacircular_runtime::compile_time::Grammar;
-use proc_macro2::{Span, TokenStream, TokenTree};
-
-use call::{Call, Expansion};
-use diagnostic::{Diagnostic, Result};
-use quotation::Level;
 
 /// Takes `$crate`, the name of a macro, and that macro's input.
 #[proc_macro]
 pub fn expand(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
-    expand_call(input.into()).into()
+    expand::expand_call(input.into()).into()
 }
 
 /// Derives `ToSexp`. A variant or a struct is its name in kebab case, or a list of that and its fields.
@@ -75,8 +67,8 @@ pub fn from_sexp(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     derive::expand(input.into(), derive::sexp::from_sexp).into()
 }
 
-/// Derives `ToTerm`, with the Mogensen-Scott encoding: a value takes a function for each variant, and gives its fields to
-/// its own.
+/// Derives `ToTerm`, with the Mogensen-Scott encoding: a value takes one function for each variant of its type, and
+/// applies the function for its own variant to its fields.
 ///
 /// ```
 /// use metacircular::{ToTerm, bruijn};
@@ -105,34 +97,4 @@ pub fn to_term(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
 #[proc_macro_derive(FromTerm, attributes(metacircular))]
 pub fn from_term(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     derive::expand(input.into(), derive::term::from_term).into()
-}
-
-fn expand_call(input: TokenStream) -> TokenStream {
-    let tokens = host::tokens(input);
-    let [facade, name, input @ ..] = tokens.as_slice() else { return misuse().into_tokens() };
-    let mut call = Call::new(facade.clone(), dispatch);
-    let outcome = dispatch(&name.to_string(), input, &mut call).unwrap_or_else(|| Err(misuse()));
-    call.finish(outcome)
-}
-
-/// `None` if we have no macro of this name.
-fn dispatch(name: &str, input: &[TokenTree], call: &mut Call) -> Option<Result<Expansion>> {
-    // Most are named after a notation.
-    let (notation, purpose) = name.split_once('_').unwrap_or((name, ""));
-    Some(match (name, notation.parse::<Notation>(), purpose) {
-        ("sexp", ..) => quotation::datum(input, call),
-        ("include_program", ..) => include::program(input, call).map(Expansion::Value),
-        ("sexp_match", ..) => matching::expand(Grammar::Lists, input, call).map(Expansion::Code),
-        ("lisp_match", ..) => matching::expand(Grammar::Lisp, input, call).map(Expansion::Code),
-        ("term_match", ..) => matching::expand(Grammar::Indices, input, call).map(Expansion::Code),
-        (_, Ok(notation), "") => quotation::program(notation, Level::Itself, input, call),
-        (_, Ok(notation), "quote") => quotation::program(notation, Level::Quoted, input, call),
-        (_, Ok(notation), "eval") => evaluate::program(notation, input, call),
-        (_, Ok(notation), "fn") => function::program(notation, input, call).map(Expansion::Code),
-        _ => return None,
-    })
-}
-
-fn misuse() -> Diagnostic {
-    Diagnostic::new(Span::call_site(), "use the macros of the `metacircular` crate")
 }

@@ -1,7 +1,7 @@
-//! Outside a compiler no token has a position or a file, so these tests see what an unknown host would.
+//! Outside a compiler no token has a position or a file, so these tests see what an unknown front end would.
 
 fn expansion(call: &str) -> String {
-    crate::expand_call(format!("facade {call}").parse().unwrap()).to_string().replace(' ', "")
+    crate::expand::expand_call(format!("facade {call}").parse().unwrap()).to_string().replace(' ', "")
 }
 
 #[test]
@@ -48,7 +48,7 @@ fn some_tokens_touch_without_positions() {
 
 /// The message of each warning of a failure, up to its advice.
 fn warnings(call: &str) -> Vec<String> {
-    let expansion = crate::expand_call(format!("facade {call}").parse().unwrap()).to_string();
+    let expansion = crate::expand::expand_call(format!("facade {call}").parse().unwrap()).to_string();
     assert!(expansion.contains("__function"), "{expansion}");
     let notes = expansion.split("note = \"").skip(1).map(|rest| rest.split('"').next().unwrap());
     notes.map(|note| note.split("\\n").next().unwrap().to_owned()).collect()
@@ -140,7 +140,7 @@ fn only_a_very_large_program_is_not_native() {
 #[test]
 fn only_a_comma_that_looks_like_an_unquote_is_a_warning() {
     let advice = |call: &str| {
-        let expansion = crate::expand_call(format!("facade {call}").parse().unwrap()).to_string();
+        let expansion = crate::expand::expand_call(format!("facade {call}").parse().unwrap()).to_string();
         expansion
             .split("for a Rust value, write `")
             .skip(1)

@@ -1,4 +1,4 @@
-//! The path of our crate. A derive has no `$crate`, so it is looked up in the user's manifest.
+//! The path by which derived code names this crate. A derive has no `$crate`, so the name is looked up in the user's manifest.
 
 use std::path::PathBuf;
 
@@ -11,7 +11,7 @@ use crate::diagnostic::Result;
 
 const PACKAGE: &str = "metacircular";
 
-/// `#[metacircular(crate = path)]` among `attributes` overrides the manifest.
+/// The path in `#[metacircular(crate = path)]` if that is among `attributes`, and otherwise the name in the manifest.
 pub fn path(attributes: &[Attribute]) -> Result<TokenStream> {
     let mut given = None;
     for attribute in attributes.iter().filter(|attribute| attribute.path().is_ident("metacircular")) {

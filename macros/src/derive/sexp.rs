@@ -7,7 +7,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::ext::IdentExt;
 
-use super::{Subject, local};
+use super::subject::{Subject, local};
 use crate::diagnostic::{Diagnostic, Result};
 
 pub fn to_sexp(subject: Subject) -> Result<TokenStream> {
@@ -38,7 +38,7 @@ pub fn from_sexp(subject: Subject) -> Result<TokenStream> {
     Ok(subject.implement("FromSexp", &items))
 }
 
-/// Each variant as the runtime describes one. No two may have the same name.
+/// The runtime's description of each variant. Fails if two would be the same symbol.
 fn variants(subject: &Subject) -> Result<Vec<TokenStream>> {
     let (runtime, mut named, mut variants) = (&subject.runtime, HashMap::new(), Vec::new());
     for variant in &subject.variants {

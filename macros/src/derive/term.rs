@@ -3,7 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::Subject;
+use super::subject::Subject;
 use crate::diagnostic::Result;
 
 pub fn to_term(subject: Subject) -> Result<TokenStream> {

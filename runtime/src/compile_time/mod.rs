@@ -26,7 +26,7 @@ pub use crate::values::dag::{Hole, ImageData};
 pub use crate::values::reading::Holes;
 use crate::values::reading::Reading;
 use crate::values::sexp::Sexp;
-use crate::values::sexp::encode::{Style, ToSexp, encode_sexp};
+pub use crate::values::sexp::encode::Style;
 use crate::values::sexp::read::read_sexp;
 use crate::values::template::outline::Kind;
 pub use crate::values::template::outline::{Misplaced, Outline};
@@ -75,15 +75,12 @@ pub fn read(
     Program::of_template(notation, text, options, holes, Some(loader))
 }
 
-/// Reads one S-expression, whatever it means as a program: as Lisp spells it for that `grammar`, or else plainly.
-pub fn read_datum(grammar: Grammar, text: Text, limits: Limits, holes: &mut Holes) -> Result<Sexp> {
+/// Reads one S-expression as data, with Lisp's reader if that is the `style`, and otherwise with the plain one.
+pub fn read_datum(style: Style, text: Text, limits: Limits, holes: &mut Holes) -> Result<Sexp> {
     let (source, mut reading) = (text.source()?, Reading::new(limits));
     std::mem::swap(holes, &mut reading.holes);
-    let datum = if grammar == Grammar::Lisp {
-        lisp::read_datum(&source, &mut reading)
-    } else {
-        read_sexp(&source, &mut reading)
-    };
+    let datum =
+        if style == Style::Lisp { lisp::read_datum(&source, &mut reading) } else { read_sexp(&source, &mut reading) };
     *holes = reading.holes;
     datum
 }
@@ -115,15 +112,6 @@ pub fn outline(template: &Value, is_a_pattern: bool) -> Result<Outline, Misplace
         Value::Sexp(value) => Outline::of(&value.0, Kind { is_a_term: false, is_a_pattern }),
         Value::Term(term) => Outline::of(&term.0, Kind { is_a_term: true, is_a_pattern }),
         Value::Bytes(_) => Ok(Outline::default()),
-    }
-}
-
-/// A Rust value as `grammar` spells it.
-pub fn spelled(value: &dyn ToSexp, grammar: Grammar) -> Sexp {
-    match grammar {
-        Grammar::Lisp | Grammar::Mexpr => value.to_lisp(),
-        Grammar::Scheme => encode_sexp(value, Style::Scheme),
-        _ => value.to_sexp(),
     }
 }
 
@@ -166,11 +154,6 @@ pub fn span_in_unnamed_text(error: &Error) -> Option<Range<usize>> {
 /// `error` with its place at `span` in `text`.
 pub fn moved(error: Error, text: &str, span: Range<usize>) -> Error {
     error.without_unnamed_place().at(&text.into(), span)
-}
-
-/// The file that an error is in, if it has one.
-pub fn file_of(error: &Error) -> Option<&str> {
-    error.place()?.file.as_deref()
 }
 
 /// The file that an error is in, if it has one, and its line with a caret.

@@ -9,7 +9,8 @@ use crate::languages::lambda::reduce_unquoted;
 pub use crate::values::dag::Image;
 pub use crate::values::sexp::Sexp;
 use crate::values::sexp::decode::FromSexp;
-use crate::values::sexp::encode::{Style, ToSexp, encode_sexp};
+pub use crate::values::sexp::encode::Style;
+use crate::values::sexp::encode::ToSexp;
 pub use crate::values::template::fill::{Filling, Rounds, fill_sexp};
 pub use crate::values::template::matching::{match_sexp, match_term};
 pub use crate::values::term::Term;
@@ -67,33 +68,15 @@ pub const fn term(image: &'static Image) -> Term {
 }
 
 /// `#name` in an S-expression.
-pub fn sexp_value<T: ToSexp + ?Sized>(value: &T) -> Filling {
-    Filling::value(value.to_sexp().0)
+#[inline]
+pub fn sexp_value<T: ToSexp + ?Sized>(value: &T, style: Style) -> Filling {
+    Filling::value(style.spell(value).0)
 }
 
 /// `#..items` in an S-expression.
-pub fn sexp_splice<T: ToSexp>(items: impl Iterator<Item = T>) -> Filling {
-    Filling::items(items.map(|item| item.to_sexp().0))
-}
-
-/// `#name` in Lisp.
-pub fn lisp_value<T: ToSexp + ?Sized>(value: &T) -> Filling {
-    Filling::value(value.to_lisp().0)
-}
-
-/// `#..items` in Lisp.
-pub fn lisp_splice<T: ToSexp>(items: impl Iterator<Item = T>) -> Filling {
-    Filling::items(items.map(|item| item.to_lisp().0))
-}
-
-/// `#name` in Pixley.
-pub fn scheme_value<T: ToSexp + ?Sized>(value: &T) -> Filling {
-    Filling::value(encode_sexp(value, Style::Scheme).0)
-}
-
-/// `#..items` in Pixley.
-pub fn scheme_splice<T: ToSexp>(items: impl Iterator<Item = T>) -> Filling {
-    Filling::items(items.map(|item| encode_sexp(&item, Style::Scheme).0))
+#[inline]
+pub fn sexp_splice<T: ToSexp>(items: impl Iterator<Item = T>, style: Style) -> Filling {
+    Filling::items(items.map(|item| style.spell(&item).0))
 }
 
 /// `#name` in a term.

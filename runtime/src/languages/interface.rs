@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::text::source::Source;
 use crate::values::reading::Reading;
 use crate::values::sexp::Sexp;
+use crate::values::sexp::encode::Style;
 use crate::values::term::Term;
 use crate::values::trace::Trace;
 
@@ -30,16 +31,12 @@ pub(crate) struct Syntax {
     pub how_to_define: &'static str,
 }
 
-/// The look of a notation, which says how Rust tokens spell it and what type its programs have.
+/// The family that a notation belongs to. It tells the macros how Rust tokens spell a program, and which Rust type that has.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Grammar {
-    /// S-expressions, in which the case of a symbol is kept.
-    Lists,
-    /// The same, with the booleans `#t` and `#f`.
-    Scheme,
-    /// S-expressions in which a comma is white space, and Rust's values are spelled as Lisp's.
-    Lisp,
-    /// M-expressions, which stand for those.
+    /// S-expressions, by the conventions of plain data, of Lisp or of Scheme.
+    Lists(Style),
+    /// M-expressions, which stand for Lisp's S-expressions.
     Mexpr,
     /// bruijn's terms, with its items.
     Indices,
@@ -57,6 +54,15 @@ impl Grammar {
     /// Whether its programs are terms.
     pub fn is_lambda(self) -> bool {
         matches!(self, Self::Indices | Self::Names | Self::Lambdas | Self::Bits)
+    }
+
+    /// How a Rust value is spelled in a program. `None` unless programs are S-expressions.
+    pub fn style(self) -> Option<Style> {
+        match self {
+            Self::Lists(style) => Some(style),
+            Self::Mexpr => Some(Style::Lisp),
+            _ => None,
+        }
     }
 }
 

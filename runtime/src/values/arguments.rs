@@ -3,7 +3,7 @@
 use super::decoder::for_tuples;
 use super::sexp::Sexp;
 use super::sexp::decode::FromSexp;
-use super::sexp::encode::{Style, ToSexp, encode_sexp};
+use super::sexp::encode::{Style, ToSexp};
 use super::term::Term;
 use super::term::encode::ToTerm;
 
@@ -25,14 +25,9 @@ use super::term::encode::ToTerm;
     note = "each argument must be `ToSexp` for Lisp or Pixley, or `ToTerm` for a lambda term"
 )]
 pub trait Arguments<V>: Tuple {
+    /// `style` matters only to S-expressions.
     #[doc(hidden)]
-    fn to_values(&self) -> Vec<V>;
-
-    /// The same, as Scheme spells them and not as Lisp does.
-    #[doc(hidden)]
-    fn to_scheme_values(&self) -> Vec<V> {
-        self.to_values()
-    }
+    fn to_values(&self, style: Style) -> Vec<V>;
 }
 
 /// No other crate can implement it, or the traits that need it.
@@ -64,17 +59,13 @@ macro_rules! tuple {
         }
 
         impl<$($type: ToSexp),*> Arguments<Sexp> for ($($type,)*) {
-            fn to_values(&self) -> Vec<Sexp> {
-                vec![$(self.$position.to_lisp()),*]
-            }
-
-            fn to_scheme_values(&self) -> Vec<Sexp> {
-                vec![$(encode_sexp(&self.$position, Style::Scheme)),*]
+            fn to_values(&self, _style: Style) -> Vec<Sexp> {
+                vec![$(_style.spell(&self.$position)),*]
             }
         }
 
         impl<$($type: ToTerm),*> Arguments<Term> for ($($type,)*) {
-            fn to_values(&self) -> Vec<Term> {
+            fn to_values(&self, _: Style) -> Vec<Term> {
                 vec![$(self.$position.to_term()),*]
             }
         }

@@ -6,6 +6,7 @@ use crate::engines::terms::machine::prepared::{Prepared, Scratch};
 use crate::error::Result;
 use crate::languages::function::{Handle, Load, Loading, Pool, RunsAs, function_type};
 use crate::values::arguments::Arguments;
+use crate::values::sexp::encode::Style;
 use crate::values::term::decode::FromTerm;
 use crate::values::term::{Strategy, Term};
 
@@ -46,7 +47,7 @@ impl Function {
     /// An argument that is open, or is not in normal form, is compiled with the function for that call.
     pub fn call<R: FromTerm>(&self, arguments: impl Arguments<Term>) -> Result<R> {
         let Compiled { evaluator, term, prepared, limits, idle } = self.0.get()?;
-        let (arguments, budget) = (arguments.to_values(), &mut Budget::new(*limits));
+        let (arguments, budget) = (arguments.to_values(Style::Plain), &mut Budget::new(*limits));
         let outcome = if evaluator.strategy == Strategy::Normal {
             let mut scratch = idle.take().unwrap_or_default();
             let outcome = prepared.apply(&arguments, &mut scratch, budget);

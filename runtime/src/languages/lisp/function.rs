@@ -20,6 +20,7 @@ use crate::languages::function::{Handle, Load, Loading, Pool, Provenance, RunsAs
 use crate::values::arguments::Arguments;
 use crate::values::sexp::Sexp;
 use crate::values::sexp::decode::FromSexp;
+use crate::values::sexp::encode::Style;
 use crate::values::sexp::print::Spelling;
 use crate::vectors::CollectVec;
 
@@ -87,7 +88,7 @@ impl<Host> Function<Host> {
     pub fn call_on<R: FromSexp>(&self, host: &mut Host, arguments: impl Arguments<Sexp>) -> Result<R> {
         let (compiled, mut ports) = (self.compiled.get()?, Ports::none());
         ports.receiver = self.methods.map(|methods| Box::new((methods, host)) as Box<dyn Receiver>);
-        compiled.call(arguments.to_values(), &mut ports)?.decode_within(compiled.evaluator.shared.limits)
+        compiled.call(arguments.to_values(Style::Lisp), &mut ports)?.decode_within(compiled.evaluator.shared.limits)
     }
 
     /// The function that `get` gives the inside of, and that calls `methods`.

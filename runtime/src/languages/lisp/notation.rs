@@ -20,17 +20,20 @@ use crate::languages::origins::{Origin, warnings};
 use crate::languages::settings::{Setting, Settings};
 use crate::text::excerpt::quoted;
 use crate::values::reading::Reading;
-use crate::values::sexp::Sexp;
+use crate::values::sexp::{Sexp, encode};
 use crate::values::trace::Trace;
 use crate::vectors::{CollectVec, sort_by};
 
 pub(crate) const LISP: Syntax = Syntax {
-    grammar: Grammar::Lisp,
+    grammar: Grammar::Lists(encode::Style::Lisp),
     read: |text, context| Program::boxed(Style::Lists, text, context),
-    writer: Some(Writer::Form(&[Grammar::Lisp, Grammar::Mexpr], |form, lines, output| match lines {
-        Lines::One => writeln!(output, "{}", display(form)),
-        Lines::AsNeeded => writeln!(output, "{:#}", display(form)),
-    })),
+    writer: Some(Writer::Form(
+        &[Grammar::Lists(encode::Style::Lisp), Grammar::Mexpr],
+        |form, lines, output| match lines {
+            Lines::One => writeln!(output, "{}", display(form)),
+            Lines::AsNeeded => writeln!(output, "{:#}", display(form)),
+        },
+    )),
     settings: &[Setting::Tower, Setting::Interpreter, Setting::Dialect, Setting::Collapse, Setting::Import],
     check: |settings| Evaluator::of(settings).map(drop),
     has_argument: false,

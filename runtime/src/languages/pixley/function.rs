@@ -25,8 +25,8 @@ use crate::engines::lists::machine::{Executable, Machine};
 use crate::error::Result;
 use crate::languages::function::{Handle, ListFunction, Load, Loading, function_type};
 use crate::values::arguments::Arguments;
-use crate::values::sexp::Sexp;
 use crate::values::sexp::decode::FromSexp;
+use crate::values::sexp::{Sexp, encode};
 use crate::vectors::CollectVec;
 
 /// One for each item that a tuple of [`Arguments`] may have.
@@ -171,7 +171,7 @@ fn calls_from(taken: usize, tower: usize) -> Sexp {
 impl Function {
     /// The result of the procedure on a tuple of `arguments`. A call that fails leaves the function as it was.
     pub fn call<R: FromSexp>(&self, arguments: impl Arguments<Sexp>) -> Result<R> {
-        self.call_on(&Sexp::list(arguments.to_scheme_values()))?.decode_within(self.0.get()?.limits)
+        self.call_on(&Sexp::list(arguments.to_values(encode::Style::Scheme)))?.decode_within(self.0.get()?.limits)
     }
 
     fn call_on(&self, arguments: &Sexp) -> Result<Sexp> {

@@ -13,12 +13,13 @@ use crate::languages::settings::{Setting, Settings};
 use crate::text::source::Source;
 use crate::values::reading::{Places, Reading};
 use crate::values::sexp::Sexp;
+use crate::values::sexp::encode::Style;
 use crate::values::sexp::read::read_argument;
 use crate::values::trace::Trace;
 use crate::vectors::{MapBoth, PushAll};
 
 pub(crate) const SYNTAX: Syntax = Syntax {
-    grammar: Grammar::Scheme,
+    grammar: Grammar::Lists(Style::Scheme),
     read: |text: Text, context: &mut Context| Ok(Box::new(Program::read(&text.source()?, &mut context.reading)?)),
     writer: None,
     settings: &[Setting::Tower, Setting::Collapse],

@@ -15,13 +15,14 @@ use crate::languages::settings::{Setting, Settings};
 use crate::text::source::Source;
 use crate::values::reading::Places;
 use crate::values::sexp::Sexp;
+use crate::values::sexp::encode::Style;
 use crate::values::sexp::read::read_argument;
 use crate::values::template::fill::{Filling, fill_sexp};
 use crate::values::trace::Trace;
 use crate::vectors::CollectVec;
 
 pub(crate) const SYNTAX: Syntax = Syntax {
-    grammar: Grammar::Lists,
+    grammar: Grammar::Lists(Style::Plain),
     read,
     writer: None,
     settings: &[Setting::Tower, Setting::Dialect, Setting::Collapse],

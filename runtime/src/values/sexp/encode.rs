@@ -73,15 +73,27 @@ pub enum Scalar {
     Truth(bool),
 }
 
-/// How a language spells Rust's values.
-#[derive(Clone, Copy, PartialEq)]
+/// The conventions of a family of S-expression languages: how it spells Rust's values, and how its macros read tokens.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Style {
-    /// As `sexp!` does.
+    /// As in `sexp!`: the booleans are `true` and `false`, and a variant is `rounded-box`.
     Plain,
-    /// As `lisp!` does.
+    /// As in `lisp!`: the booleans are `T` and `NIL`, a variant is `ROUNDED-BOX`, and a comma is white space.
     Lisp,
-    /// Plainly, but for `#t` and `#f`.
+    /// Like `Plain`, but the booleans are `#t` and `#f`, and square brackets are parentheses.
     Scheme,
+}
+
+impl Style {
+    /// `value` as an S-expression in this style.
+    #[inline]
+    pub fn spell<T: ToSexp + ?Sized>(self, value: &T) -> Sexp {
+        match self {
+            Self::Plain => value.to_sexp(),
+            Self::Lisp => value.to_lisp(),
+            Self::Scheme => encode_sexp(value, self),
+        }
+    }
 }
 
 /// Its parts make a list.
