@@ -1,11 +1,11 @@
-//! What to tell someone who has used a name that has no meaning, and who may know another Lisp.
+//! Advice for errors about unbound names: what to write here for a form of another Lisp, or a guess at a misspelling.
 
 use super::{Dialect, symbols};
 use crate::error::{Diagnosis, Error};
 use crate::text::excerpt::suggestion;
 use crate::vectors::CollectVec;
 
-/// Names that other Lisps have, and what to write here.
+/// Names that other Lisps have, separated by spaces, each group with advice on what to write here.
 const ADVICE: [(&str, &str); 15] = [
     ("DEFUN DEFINE", "a definition stands only at the top level of a source"),
     ("DEFVAR DEFPARAMETER DEFCONSTANT CSET CSETQ", "write `(DEFINE name value)` at the top level"),
@@ -33,7 +33,7 @@ fn is_number(name: &str) -> bool {
     name.contains(|c: char| c.is_ascii_digit()) && name.parse::<f64>().is_ok()
 }
 
-/// What to say of a word that is a symbol here, and a comment or a quotation where its author has learnt Lisp or copied it from.
+/// Returns a warning if `word` reads as a symbol here but was probably meant as a comment or a quotation.
 pub(super) fn of_another_reader(word: &str) -> Option<&'static str> {
     match word.chars().next()? {
         '‘' | '’' | '´' | '′' => {
@@ -47,7 +47,7 @@ pub(super) fn of_another_reader(word: &str) -> Option<&'static str> {
 pub(super) const NO_COMMENTS: &str =
     "sectorlisp has no comments, so `;` and the words after it are read as code; leave them out";
 
-/// `error` is about `name`, and `bound` are the names that the program has given a meaning.
+/// Adds advice to `error`, which is about the unbound `name`. `bound` holds the names that the program has bound.
 pub(super) fn advise(error: Error, name: &str, dialect: Dialect, bound: &[&str]) -> Error {
     if let Some(advice) = of_another_reader(name).filter(|_| dialect != Dialect::Sectorlisp) {
         return error.with_advice(advice).diagnosed(Diagnosis::Final);

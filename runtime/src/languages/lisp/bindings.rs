@@ -1,6 +1,7 @@
-//! Dynamic scope by shallow binding: each symbol has one cell, and a trail remembers what to put back.
+//! Dynamic scope by shallow binding: each symbol has one cell, which holds its current value.
 //!
-//! Looking a variable up therefore costs the same at any depth of calls.
+//! Binding a symbol saves the old cell on a stack, the *trail*, from which it is restored when the scope ends. Looking
+//! a variable up therefore costs the same at any depth of calls.
 
 use crate::engines::lists::heap::Ref;
 use crate::vectors::{CollectVec, sort_by_key};
@@ -11,9 +12,9 @@ pub(super) const UNBOUND: Ref = Ref::atom(u32::MAX / 2 - 1);
 #[derive(Clone, Copy)]
 struct Cell {
     value: Ref,
-    /// The length of the trail just after this cell was last saved.
+    /// The length of the trail just after this cell was last saved, or 0 if no open scope has bound the symbol.
     saved_at: u32,
-    /// Which binding this is, counted from 1.
+    /// The position of this binding among all that have been made, counted from 1.
     serial: u64,
 }
 
@@ -21,14 +22,15 @@ struct Cell {
 pub(super) struct Bindings {
     cells: Vec<Cell>,
     trail: Vec<(Ref, Cell)>,
+    /// The last `serial` that has been handed out.
     made: u64,
 }
 
-/// A point to which bindings can be undone.
+/// The start of a scope: a length of the trail, back to which bindings can be undone.
 #[derive(Clone, Copy)]
 pub(super) struct Mark(u32);
 
-/// The binding of the parameters of one function.
+/// A call whose parameters are being bound. A cell with a `serial` above `made_before` was bound by this call.
 #[derive(Clone, Copy)]
 pub(super) struct Call {
     scope: Mark,
@@ -36,12 +38,12 @@ pub(super) struct Call {
 }
 
 impl Bindings {
-    /// Has a cell for each of so many symbols.
+    /// Makes the number of cells equal to `symbols`. New cells are unbound.
     pub fn resize(&mut self, symbols: usize) {
         self.cells.resize(symbols, Cell { value: UNBOUND, saved_at: 0, serial: 0 });
     }
 
-    /// Binds `symbol` for good. No scope may be open.
+    /// Binds `symbol` permanently. No scope may be open.
     pub fn define(&mut self, symbol: Ref, value: Ref) {
         self.made += 1;
         self.cells[symbol.number()] = Cell { value, saved_at: 0, serial: self.made };
@@ -52,7 +54,7 @@ impl Bindings {
         Some(self.cells[symbol.number()].value).filter(|&value| value != UNBOUND)
     }
 
-    /// Whether no scope hides what `symbol` is at the top level.
+    /// Returns whether `symbol` is as it is at the top level (bound or not), because no open scope has rebound it.
     pub fn is_defined(&self, symbol: Ref) -> bool {
         self.cells[symbol.number()].saved_at == 0
     }
@@ -75,9 +77,10 @@ impl Bindings {
         Call { scope, made_before }
     }
 
-    /// As in an association list, the first parameter counts as the latest binding, and hides an equal name after it.
+    /// Binds the parameter at `position` of `call`. As in an association list, the first parameter counts as the latest
+    /// binding, and hides an equal name after it.
     ///
-    /// A symbol is saved once in a scope, so a loop of tail calls takes no room.
+    /// A cell is saved only once in a scope, so a loop of tail calls does not grow the trail.
     #[inline(always)]
     pub fn bind_parameter(&mut self, call: Call, position: usize, symbol: Ref, value: Ref) {
         let cell = &mut self.cells[symbol.number()];
@@ -98,7 +101,7 @@ impl Bindings {
         }
     }
 
-    /// Each symbol that has a value, with that, from the earliest binding to the latest.
+    /// Returns each bound symbol with its value, from the earliest binding to the latest.
     pub fn in_force(&self) -> Vec<(Ref, Ref)> {
         let mut bound: Vec<(Ref, Ref)> =
             (0..self.cells.len() as u32).map(Ref::atom).filter_map(|name| Some((name, self.get(name)?))).collect_vec();
@@ -115,7 +118,8 @@ impl Bindings {
         }
     }
 
-    /// The values that may move. A cell that no scope has bound has a fixed value or none, so it is not looked at.
+    /// Calls `update` on each value that the collector may move. A cell that no scope has bound is skipped: it is
+    /// unbound or holds an imported value, which never moves.
     pub fn update_values(&mut self, mut update: impl FnMut(&mut Ref)) {
         for (n, (symbol, hidden)) in self.trail.iter_mut().enumerate() {
             update(&mut hidden.value);

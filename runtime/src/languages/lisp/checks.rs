@@ -1,10 +1,11 @@
-//! What a `lisp_fn!` can tell of its program without running it: a name that nothing binds, and a call with the wrong number
-//! of arguments.
+//! The static checks of `lisp_fn!`: it warns of a name that nothing binds, and of a wrong number of arguments.
 //!
-//! Scope is dynamic, so any caller may bind a function's free variable. A name counts as *bound* if any `LAMBDA`, `LABEL` or
-//! definition of the program has it, quoted or not. A function is *known* if all that bind its name agree on it. A program
-//! that cannot be translated is *open*: it may evaluate what Rust passes in, which can bind anything. There, only the body of
-//! the final `LAMBDA` is beyond doubt.
+//! Scope is dynamic, so any caller may bind a function's free variable. A name therefore counts as *bound* if any
+//! `LAMBDA`, `LABEL` or definition of the program binds it, quoted or not. Calls of a name are checked for their number
+//! of arguments only if all its bindings agree on that number.
+//!
+//! A program that cannot be translated (see `compile`) is *open*: it may evaluate what Rust passes in, which can bind
+//! anything. In an open program only the body of the final `LAMBDA` is checked. Other programs are *closed*.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -22,10 +23,10 @@ use crate::vectors::{CollectVec, PushAll};
 /// What a name stands for wherever it is called.
 #[derive(Clone, PartialEq)]
 enum Callee {
-    /// A function of so many parameters.
+    /// A function with this number of parameters.
     Takes(usize),
     Method(String),
-    /// A function whose number of arguments is free.
+    /// A function whose number of arguments is not checked.
     Variadic,
     Unknown,
 }
@@ -33,25 +34,26 @@ enum Callee {
 #[derive(Default)]
 pub(super) struct Findings {
     pub mistakes: Vec<Mistake>,
-    /// Each method that is called by its name, with the number of the arguments.
+    /// The Rust name and the number of arguments of each call that names a method of the host.
     pub method_calls: Vec<(String, usize)>,
 }
 
 struct Checker {
     dialect: Dialect,
     bound: FxHashMap<Sexp, Callee>,
-    /// The definitions that have not been looked into.
+    /// The definitions that have not been checked yet, by name.
     unvisited: FxHashMap<Sexp, Sexp>,
-    /// Expressions, each with the list that it stands in.
+    /// The expressions still to check, each with the list that contains it.
     pending: Vec<(Sexp, Sexp)>,
-    /// Whether a `LAMBDA` that may be called from anywhere is looked into.
+    /// Whether the program is closed. Only then are the `LAMBDA`s checked that may be called from anywhere.
     is_closed: bool,
-    /// Whether a parameter may be another name for a form that leaves its operands alone, as after `(F 'QUOTE)`.
+    /// Whether a name may be bound to a special form, as after `(F 'QUOTE)`. The operands of an unknown callee may then
+    /// be data, so they are not checked.
     may_alias_a_form: bool,
     findings: Findings,
 }
 
-/// What a source has that its closure no longer shows.
+/// What the checks need from the source text, and a [`Closure`] does not keep.
 pub(super) struct Written {
     /// The names of the functions in the macro's own text.
     pub defuns: Vec<Sexp>,
@@ -59,8 +61,8 @@ pub(super) struct Written {
     pub computed: Vec<Sexp>,
 }
 
-/// Checks the function of `closure` and the definitions that it calls. It checks the other `DEFUN`s too, unless they may be
-/// there for a `DEFINE`, which has been evaluated.
+/// Checks the function of `closure` and the definitions that it calls. The other `DEFUN`s are checked too, unless they
+/// may exist only for a `DEFINE`, which has already been evaluated.
 pub(super) fn check(closure: &Closure, written: &Written, is_open: bool, dialect: Dialect) -> Result<Findings> {
     let unvisited = closure.definitions.iter().cloned().collect();
     let (bound, pending, findings) = Default::default();
@@ -90,7 +92,7 @@ pub(super) fn check(closure: &Closure, written: &Written, is_open: bool, dialect
     Ok(checker.findings)
 }
 
-/// The three items of `(LAMBDA parameters body)` and of `(LABEL name function)`.
+/// Returns the items of a list of exactly three, such as `(LAMBDA parameters body)` or `(LABEL name function)`.
 fn parts(form: &Sexp) -> Option<[Sexp; 3]> {
     form.iter().take(4).collect_vec().try_into().ok()
 }
@@ -100,6 +102,7 @@ fn is_a_special_form(name: &Sexp) -> bool {
 }
 
 impl Checker {
+    /// Fills `bound` and sets `may_alias_a_form`, from every list in the program.
     fn note_bindings(&mut self, closure: &Closure, computed: &[Sexp]) -> Result<()> {
         for (name, value) in self.unvisited.clone() {
             self.may_alias_a_form |= is_a_special_form(&value);
@@ -120,7 +123,7 @@ impl Checker {
                         let is_built_in = names.as_symbol().is_some_and(symbols::is_reserved);
                         self.bind(names, if is_built_in { Callee::Unknown } else { self.callee_of(&form) });
                     }
-                    // Any list is a function in sectorlisp, but its programs have one of these in front.
+                    // In sectorlisp any list is a function, but in practice it starts with `LAMBDA` or another atom.
                     Some("LAMBDA") => names.iter().for_each(|name| self.bind(name, Callee::Unknown)),
                     _ if self.dialect == Dialect::Sectorlisp
                         && keyword.as_pair().is_none()
@@ -157,7 +160,7 @@ impl Checker {
         method_of(&function).map_or(Callee::Unknown, |method| Callee::Method(method.to_owned()))
     }
 
-    /// Has the code of a function looked at, which is given by its name or written out.
+    /// Queues the body of `function`, which is a name or a written-out function, if the program is closed.
     fn function(&mut self, function: &Sexp) {
         let function = self.unvisited.remove(function).unwrap_or_else(|| function.clone());
         if self.is_closed && self.callee_of(&function) != Callee::Unknown {

@@ -1,12 +1,14 @@
-//! A Lisp function with its definitions, and its translation.
+//! A Lisp function together with its definitions, and the entry point for translating it (see `compile`).
 //!
-//! All that a call needs is made into one `LAMBDA`, which names nothing outside itself:
+//! For translation, everything that a call needs is put into one `LAMBDA` that names nothing outside itself. A program
+//! that defines `ONTO` and ends in `(LAMBDA (ITEMS) (ONTO ITEMS NIL))` becomes:
 //!
 //! ```text
 //! (LAMBDA (%0) ((LAMBDA (ONTO) ((LAMBDA (ITEMS) (ONTO ITEMS NIL)) %0)) '(LAMBDA (ITEMS DONE) …)))
 //! ```
 //!
-//! Each level of a tower is another such, which hands the interpreter a call of the last one on quoted arguments.
+//! Each level of a tower adds another `LAMBDA` with the same parameters. Its body hands the self-interpreter a call of
+//! the previous `LAMBDA` on the quoted arguments.
 
 use super::bindings::Bindings;
 use super::compile::{Compiler, Root};
@@ -27,22 +29,23 @@ use crate::text::excerpt::quoted;
 use crate::values::sexp::Sexp;
 use crate::vectors::CollectVec;
 
-/// A longer chain of names for one function may be a circle.
+/// The most names and wrappers that `arity_of` follows. A longer chain may be a cycle, and is "not a function".
 const MAX_ALIASES: usize = 64;
 
 /// A function, and the names that are bound around it.
 pub(super) struct Closure {
-    /// From the earliest to the latest.
+    /// Each name with its value, from the earliest definition to the latest.
     pub definitions: Vec<(Sexp, Sexp)>,
     declarations: Vec<Declaration>,
     pub function: Sexp,
-    /// That of a `LAMBDA`. A built-in function has none, nor has a method.
+    /// The number of parameters, or `None` for a built-in function or a method.
     pub arity: Option<usize>,
 }
 
 impl Closure {
+    /// Evaluates the definitions around `expression`, and finds the function that it ends in.
     pub fn of(evaluator: &Evaluator, expression: &Sexp) -> Result<Self> {
-        // The values are the same under any tower.
+        // Values are the same under any tower, so they are computed without one.
         let (mut scope, ports) = (Definitions::new(evaluator.tower(0).collapse(false)), &mut Ports::none());
         let (mut definitions, (declarations, mut expression)) = (Vec::new(), carried_by(expression));
         while let Some((names, operands, body)) = as_binding(&expression) {
@@ -59,7 +62,7 @@ impl Closure {
         Ok(Self { definitions, declarations, function, arity })
     }
 
-    /// An expression of which it is the closure.
+    /// Returns an expression from which [`Self::of`] makes this closure again.
     pub fn to_expression(&self) -> Sexp {
         carrying(&self.declarations, with_definitions(self.definitions.iter().cloned(), quote(self.function.clone())))
     }
@@ -68,11 +71,11 @@ impl Closure {
         with_definitions(self.definitions.iter().cloned(), Sexp::cons(self.function.clone(), operands))
     }
 
-    /// It as one `LAMBDA` of so many parameters, under the tower of `evaluator`.
+    /// Returns the closure as one `LAMBDA` of `arity` parameters, under the tower of `evaluator`.
     fn to_lambda(&self, arity: usize, evaluator: &Evaluator) -> Result<Sexp> {
         let parameters: Sexp = (0..arity).map(parameter).collect();
         let mut lambda = form("LAMBDA", [parameters.clone(), self.call_on(parameters.clone())]);
-        // An argument may have `PROGN` in it.
+        // An argument may have `PROGN` in it, so the interpreter always gets its extension.
         for level in evaluator.for_running().levels(&lambda, Vocabulary::Extended)? {
             let operands = parameters.iter().map(|name| built_list([quote(Sexp::symbol("QUOTE")), name]));
             let call = built_list([quote(lambda)].into_iter().chain(operands));
@@ -116,7 +119,8 @@ impl Evaluator {
         Ok(Translated { library, root, program: None })
     }
 
-    /// `expression` has its tower already, and `as_root` says what it is.
+    /// Imports `expression` into a new heap and translates it. It must already be wrapped in its tower. `as_root` says
+    /// whether it is an expression to evaluate or a `LAMBDA` to call.
     pub(super) fn translate(
         &self,
         expression: &Sexp,

@@ -1,7 +1,8 @@
-//! `(DECLARE (KNOWN parameter ...))` in a `DEFUN`, which asks collapsing to leave no such parameter.
+//! `(DECLARE (KNOWN parameter ...))` in a `DEFUN`, which demands that collapsing remove those parameters, or fail.
 //!
-//! A declaration changes no value and no trace, so it is no part of its function's `LAMBDA`. An expression carries its
-//! declarations in one outer call, which is taken off before anything is evaluated:
+//! A declaration changes no value and no trace, so it is not part of its function's `LAMBDA`. An expression carries its
+//! declarations in one outer call, which is taken off before anything is evaluated. Each entry is
+//! `(name function parameter ...)`:
 //!
 //! ```text
 //! ((LAMBDA (%KNOWN) expression) '((RUN (LAMBDA (CODE X) …) CODE) …))
@@ -31,7 +32,7 @@ pub(super) struct Declaration {
 }
 
 impl Declaration {
-    /// The error for a program that could not be collapsed at all.
+    /// Returns the error for this declaration when `obstacle` keeps the program from being collapsed at all.
     pub fn broken_by(&self, obstacle: Obstacle) -> Error {
         let parameter = self.known.iter().next().unwrap_or_default();
         broken_declaration(&quoted(&self.name), &quoted(parameter), &obstacle.as_a_problem())
@@ -39,7 +40,8 @@ impl Declaration {
     }
 }
 
-/// The names in `(DECLARE (KNOWN name ...) ...)`, which must be among `parameters`. `None` if `form` is something else.
+/// Returns the list of names in `(DECLARE (KNOWN name ...) ...)`, which must be among `parameters`, or `None` if `form`
+/// is not a `DECLARE`.
 pub(super) fn known_in(form: &Sexp, parameters: &Sexp) -> Result<Option<Sexp>> {
     let Some((_, clauses)) = form.as_pair().filter(|(keyword, _)| keyword.as_symbol() == Some("DECLARE")) else {
         return Ok(None);
@@ -61,7 +63,7 @@ pub(super) fn known_in(form: &Sexp, parameters: &Sexp) -> Result<Option<Sexp>> {
     }
 }
 
-/// `expression` with `declarations` around it.
+/// Wraps `expression` in the call that carries `declarations`, if there are any.
 pub(super) fn carrying(declarations: &[Declaration], expression: Sexp) -> Sexp {
     if declarations.is_empty() {
         return expression;
@@ -88,17 +90,17 @@ pub(super) fn carried_by(expression: &Sexp) -> (Vec<Declaration>, Sexp) {
     carried().unwrap_or_else(|| (Vec::new(), expression.clone()))
 }
 
-/// What the source says of a program's functions besides their `LAMBDA`s.
+/// The declarations and names of a program's functions, with which the translator labels what it writes.
 #[derive(Default)]
 pub(super) struct Glossary {
     /// The declaration of each `LAMBDA` that has one.
     declarations: FxHashMap<Sexp, Declaration>,
-    /// The name of the definition that has each body.
+    /// The name of each defined function, keyed by its body.
     names: FxHashMap<Sexp, Sexp>,
 }
 
 impl Glossary {
-    /// `program` is an expression among its definitions, without its tower.
+    /// `program` is an expression wrapped in its definitions, but not in its tower.
     pub fn new(declarations: impl IntoIterator<Item = Declaration>, program: &Sexp) -> Self {
         let declarations = declarations.into_iter().map(|it| (it.function.clone(), it)).collect();
         let (mut names, mut expression) = (FxHashMap::default(), program.clone());
@@ -118,7 +120,7 @@ impl Glossary {
         self.declarations.values().min_by_key(|declaration| declaration.name.as_symbol())
     }
 
-    /// Gives each copy of a self-interpreter that stands for a defined function the name of that.
+    /// Names each specialised copy of a self-interpreter's function after the defined function whose body it runs.
     pub fn relabel(&self, program: &mut Program, heap: &Heap) {
         for label in program.functions.iter_mut().map(|function| &mut function.label) {
             let body = label.text.take().and_then(|text| heap.constant(text));

@@ -1,4 +1,8 @@
-//! Definitions that are made once, and the evaluation of an expression among them, directly or under a tower.
+//! The top-level definitions of a program or a session, and the evaluation of expressions that see them.
+//!
+//! Without a tower, each definition is imported into the heap once and bound in its symbol's cell. Under a tower the
+//! definitions are part of the program that is interpreted, so they are wrapped around the expression and the cells
+//! stay unbound.
 
 use std::sync::Arc;
 
@@ -31,9 +35,9 @@ use crate::vectors::{CollectVec, sort_by};
 pub(super) struct Definition {
     pub name: Sexp,
     pub value: Sexp,
-    /// The list of the parameters that it declares known.
+    /// The list of the parameters that the definition declares known.
     pub known: Sexp,
-    /// The source that it was read from, and its place there.
+    /// The source that the definition was read from, and its span there.
     pub origin: Option<(Arc<Places>, Span)>,
 }
 
@@ -41,14 +45,14 @@ pub(super) struct Definitions {
     pub evaluator: Evaluator,
     /// In the order in which they were made.
     definitions: Vec<Definition>,
-    /// Where among those the latest of each name is.
+    /// For each name, the index in `definitions` of its latest definition.
     latest: FxHashMap<Sexp, usize>,
     has_declarations: bool,
-    /// How many of them have been given their cells.
+    /// How many of `definitions`, from the first on, have been bound in `bindings`.
     bound: usize,
     library: Library,
     bindings: Bindings,
-    /// The memory of all that. Each expression has a stage of it.
+    /// Holds the memory of the heap. Each expression runs in a stage of this budget, with fuel of its own.
     budget: Budget,
 }
 
@@ -158,8 +162,9 @@ impl Definitions {
         unless_at_a_limit(Code::new(&program, Purpose::Running, memory).map(Executable::Instructions))
     }
 
-    /// A self-interpreter has no words for a failure, and no places. But a program that has asked for nothing fails alike
-    /// when it is run again directly, and its output can be dropped.
+    /// Returns the error that `expression` fails with when it is run again without the tower, since a
+    /// self-interpreter's errors have poor messages and no places. The program must not have read input or called its
+    /// host: only then does it fail alike. The output of the second run is dropped.
     fn as_without_tower(&mut self, expression: &Sexp, error: Error) -> Error {
         let evaluator = self.evaluator;
         if !is_the_programs_fault(&error) || evaluator.shared.tower == 0 {
@@ -169,23 +174,23 @@ impl Definitions {
         direct.err().filter(|direct| direct.kind() == error.kind()).unwrap_or(error)
     }
 
-    /// Names the definition that has the form which failed, and gives the error its place there.
+    /// Adds to `error` the name of the definition that contains the failed form, and the form's place in the source.
     pub fn in_its_definition(&self, error: Error) -> Error {
         let Some(culprit) = error.culprit().filter(|_| is_the_programs_fault(&error)) else { return error };
         let Some(Definition { name, origin, .. }) = self.definitions.iter().find(|it| has_part(&it.value, culprit))
         else {
             return error;
         };
-        // One that was not read from a source is a host's, whose errors name it already.
+        // A definition without a source is a host function, whose errors name it already.
         let Some((places, span)) = origin else { return error };
         let is_a_failure = error.kind() == ErrorKind::Eval;
         let error = if is_a_failure { error.with_circumstance(format_args!("in {}", quoted(name))) } else { error };
         places.locate(error).at(places.source(), span.clone())
     }
 
-    /// Whether the built-in `PROGN` is called when `expression` is run directly. `None` if a limit comes first.
+    /// Returns whether a direct run of `expression` calls the built-in `PROGN`, or `None` if it reaches a limit first.
     pub fn calls_progn(&self, expression: &Sexp, hosts: Hosts) -> Option<bool> {
-        /// A fraction of a second in a macro, and more than a program can do in a trace under a tower.
+        /// Bounds the trial to a fraction of a second in a macro. A trace under a tower cannot get this far.
         const TRIAL_FUEL: u64 = 1_000_000;
         let limits = Limits::new().fuel(TRIAL_FUEL).memory(self.evaluator.shared.limits.memory);
         let mut ports = Ports::none();
@@ -200,8 +205,9 @@ impl Definitions {
         }
     }
 
-    /// A trace shows the interpreters, so they get their extension only after the program has failed for want of it. A host
-    /// function is still called once for each call in the program.
+    /// Traces `expression`. A trace shows the text of the interpreters, so they get their extension only in a second
+    /// run, after the program has failed for want of `PROGN`. That run replays the host functions' results, so each is
+    /// still called once for each call in the program.
     pub fn trace(&mut self, expression: &Sexp, ports: &mut Ports) -> Trace {
         let Evaluator { shared, dialect, interpreter } = self.evaluator;
         if shared.tower == 0 || dialect == Dialect::Sectorlisp || interpreter == Interpreter::First {
@@ -220,7 +226,7 @@ impl Definitions {
 
     fn trace_with(&mut self, vocabulary: Vocabulary, expression: &Sexp, ports: &mut Ports) -> Trace {
         Recorder::record(self.evaluator.shared.limits, |recorder, budget| {
-            // The trace of a tower shows the definitions, so it has them all.
+            // The trace of a tower shows the definitions, so it includes even those that are not used.
             let shown =
                 if self.evaluator.shared.tower > 0 { (0..self.definitions.len()).collect() } else { Vec::new() };
             let expression = self.evaluator.tower_over(self.around(&shown, carried_by(expression).1), vocabulary)?;
@@ -235,7 +241,7 @@ impl Definitions {
         })
     }
 
-    /// Lets `run` work on `expression` in the heap, and then forgets it.
+    /// Imports `expression` into the heap, calls `run` on it, and then frees it and all that the run has allocated.
     fn with_import<T>(
         &mut self,
         expression: &Sexp,
@@ -273,7 +279,7 @@ impl Definitions {
         Ok(())
     }
 
-    /// `expression` among the definitions of these numbers.
+    /// Wraps `expression` in the definitions whose indices are `numbers`.
     fn around(&self, numbers: &[usize], expression: Sexp) -> Sexp {
         let definitions = numbers.iter().map(|&n| &self.definitions[n]);
         with_definitions(definitions.map(|it| (it.name.clone(), it.value.clone())), expression)
@@ -284,14 +290,14 @@ impl Definitions {
         declared.map(|Definition { name, value, known, .. }| Declaration { name, function: value, known }).collect_vec()
     }
 
-    /// `expression` with all that it needs of the definitions, as `lisp::read` would give it.
+    /// Wraps `expression` in the definitions and declarations that it needs, in the form that `lisp::read` returns.
     pub fn close(&self, expression: &Sexp) -> Result<Sexp> {
         let needed = self.reachable_from(expression)?;
         Ok(carrying(&self.declarations_of(&needed), self.around(&needed, expression.clone())))
     }
 
-    /// The definitions whose names occur in `expression` or in another of them, or all if the program can come by other
-    /// names: `FUNCTION` gives them, and `READ` reads them.
+    /// Returns the sorted indices of the definitions that `expression` names, directly or through other definitions.
+    /// Returns all indices if it reaches `FUNCTION` or `READ`, either of which can produce any name at run time.
     fn reachable_from(&self, expression: &Sexp) -> Result<Vec<usize>> {
         let (mut reached, mut pending, mut needs_all) = (FxHashSet::default(), vec![expression], false);
         while let Some(value) = pending.pop().filter(|_| !self.latest.is_empty()) {
@@ -317,7 +323,7 @@ impl Definitions {
     }
 }
 
-/// `expression` in a call that binds `definitions`, which go from the earliest to the latest.
+/// Wraps `expression` as `((LAMBDA (name ...) expression) 'value ...)`. `definitions` go from earliest to latest.
 pub(super) fn with_definitions(definitions: impl Iterator<Item = (Sexp, Sexp)>, expression: Sexp) -> Sexp {
     // The latest definition comes first, since the first of equal parameters is the one that counts.
     let (mut names, mut operands) = (Sexp::NIL, Sexp::NIL);
@@ -337,7 +343,7 @@ pub(super) fn as_binding(expression: &Sexp) -> Option<(Vec<Sexp>, Vec<Sexp>, Sex
     (keyword.as_symbol() == Some("LAMBDA") && are_names).then_some((names, operands, body))
 }
 
-/// Whether `error` is a failure or a broken declaration, which have a place in the source.
+/// Returns whether `error` is a failed evaluation or a broken declaration, which have a place in the source.
 fn is_the_programs_fault(error: &Error) -> bool {
     matches!(error.kind(), ErrorKind::Eval | ErrorKind::Unsupported)
 }

@@ -1,4 +1,4 @@
-//! Definitions that stay, with an input and an output: the public face of what files and sessions run on.
+//! [`Environment`], the public wrapper of the [`Definitions`] and [`Ports`] that files and sessions also run on.
 
 use std::fmt;
 use std::io::{Read, Write};
@@ -17,7 +17,7 @@ use crate::values::sexp::Sexp;
 use crate::values::sexp::encode::ToSexp;
 use crate::values::trace::Trace;
 
-/// Definitions that are made once, and stay for every expression that follows. A failure leaves them as they were.
+/// A set of definitions that every later expression sees. An expression that fails leaves them as they were.
 ///
 /// ```
 /// use metacircular::lisp;
@@ -37,7 +37,7 @@ impl<'io> Environment<'io> {
         Self { definitions: Definitions::new(evaluator), ports: Ports::none() }
     }
 
-    /// Gives `READ` an input and `PRINT` an output. Without, the input is empty and the output is dropped.
+    /// Sets the input of `READ` and the output of `PRINT`. By default the input is empty and the output is dropped.
     ///
     /// ```
     /// use metacircular::lisp::{Dialect, Evaluator};
@@ -54,10 +54,12 @@ impl<'io> Environment<'io> {
         Self { ports, ..self }
     }
 
-    /// Defines `name` as a Rust function of a tuple. A program calls it as any other, from under a tower too.
+    /// Defines `name` as a Rust function, which takes its arguments as a tuple. A program calls it like any other
+    /// function, from under a tower too.
     ///
-    /// The name is folded as the dialect's reader would. The function's error becomes the program's failure, and is the
-    /// [`source`](std::error::Error::source) of that. Its time is not counted as fuel.
+    /// The name is folded to upper case, except in the dialect `sectorlisp`. If the function returns an error, the
+    /// program fails with an error that has it as its [`source`](std::error::Error::source). The function's running
+    /// time is not counted as fuel.
     ///
     /// ```
     /// let mut environment = metacircular::lisp::Evaluator::new().environment();
@@ -88,8 +90,15 @@ impl<'io> Environment<'io> {
         self.definitions.define(Definition { name, value, known: Sexp::NIL, origin: None });
     }
 
-    /// Makes the definitions of `source`, and gives the values of its other forms. It is read as M-expressions if its
-    /// name ends in `.mexpr`, and otherwise by the reader of the dialect.
+    /// Adds the definitions of `source`, and returns the values of its other forms. The source is read as M-expressions
+    /// if its name ends in `.mexpr`, and otherwise by the reader of the dialect.
+    ///
+    /// ```
+    /// let mut environment = metacircular::lisp::Evaluator::new().environment();
+    /// let values = environment.load("(define pets . (cat dog)) (car pets) (cdr pets)")?;
+    /// assert_eq!(values, [metacircular::lisp::symbol("cat"), metacircular::lisp! { (dog) }]);
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn load(&mut self, source: impl Into<Source>) -> Result<Vec<Sexp>> {
         let (source, evaluator) = (source.into(), self.definitions.evaluator);
         let style = Style::by_extension(source.name().unwrap_or_default()).for_dialect(evaluator.dialect);
@@ -97,13 +106,22 @@ impl<'io> Environment<'io> {
             .values(&mut self.definitions, &mut self.ports)
     }
 
-    /// The value of `expression`. A `READ` at the end of the input is an error here, since there is no value to give.
+    /// Evaluates `expression`. A `READ` at the end of the input is an error here, since there is no value to return.
     pub fn eval(&mut self, expression: &Sexp) -> Result<Sexp> {
         self.definitions.eval(expression, &mut self.ports)
     }
 
-    /// Does what sectorlisp itself does: it reads each form from the input and prints its value, until that ends. So a
-    /// `READ` takes what follows its own form. Other dialects cannot do this.
+    /// Runs the loop of sectorlisp: reads a form from the input and prints its value, until the input ends. A `READ`
+    /// therefore takes what follows its own form. In any other dialect this returns an error.
+    ///
+    /// ```
+    /// use metacircular::lisp::{Dialect, Evaluator};
+    ///
+    /// let (environment, mut output) = (Evaluator::new().dialect(Dialect::Sectorlisp).environment(), Vec::new());
+    /// environment.io(&b"(CDR (READ)) (a b) (QUOTE c)"[..], &mut output).read_eval_print()?;
+    /// assert_eq!(output, b"(b)\nc\n");
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn read_eval_print(&mut self) -> Result<()> {
         if self.definitions.evaluator.dialect != Dialect::Sectorlisp {
             return Err(Error::unsupported("only the dialect `sectorlisp` has an input"));
@@ -117,7 +135,7 @@ impl<'io> Environment<'io> {
         }
     }
 
-    /// Like [`Evaluator::trace`], among these definitions.
+    /// Like [`Evaluator::trace`], but `expression` sees the definitions of this environment.
     pub fn trace(&mut self, expression: &Sexp) -> Trace {
         self.definitions.trace(expression, &mut self.ports)
     }

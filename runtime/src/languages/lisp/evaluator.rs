@@ -1,4 +1,4 @@
-//! Evaluating Lisp expressions, directly or under a tower of self-interpreters.
+//! The options for evaluating Lisp: [`Evaluator`] and its [`Dialect`]. The work is done in `definitions`.
 
 use super::{Environment, Interpreter};
 use crate::error::{Error, Result};
@@ -6,7 +6,7 @@ use crate::languages::settings::{Settings, Shared, chosen, shared_options};
 use crate::values::sexp::Sexp;
 use crate::values::trace::Trace;
 
-/// The Lisps. The first two differ only in what is false and in what is undefined.
+/// A dialect of Lisp. `McCarthy` and `Modern` differ only in what is false and in what is undefined.
 ///
 /// ```
 /// use metacircular::lisp::{self, Dialect, Evaluator};
@@ -19,12 +19,14 @@ use crate::values::trace::Trace;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Dialect {
-    /// The paper's: `F` and `NIL` are false, and `(CAR NIL)`, `EQ` of a pair and a `COND` that runs out are errors.
+    /// The Lisp of McCarthy's paper: `F` and `NIL` are false. `(CAR NIL)`, `EQ` of a pair and a `COND` with no true
+    /// clause are errors.
     #[default]
     McCarthy,
-    /// That of "The Roots of Lisp": only `NIL` is false, and those three give `NIL`.
+    /// The Lisp of "The Roots of Lisp": only `NIL` is false. `(CAR NIL)`, `EQ` of a pair and a `COND` with no true
+    /// clause evaluate to `NIL`.
     Modern,
-    /// That of sectorlisp's `lisp.c`, with `READ` and `PRINT` and no library. It has a reader and a printer of its own.
+    /// The Lisp of sectorlisp's `lisp.c`, with `READ` and `PRINT`, no library, and its own reader and printer.
     Sectorlisp,
 }
 
@@ -82,17 +84,24 @@ impl Evaluator {
         Self { interpreter, ..self }
     }
 
-    /// A place for definitions that stay, whose expressions are evaluated with these options.
+    /// Returns an empty [`Environment`], which keeps definitions and evaluates with these options.
     pub fn environment(&self) -> Environment<'static> {
         Environment::new(*self)
     }
 
-    /// The value of `expression`.
+    /// Returns the value of `expression`.
     pub fn eval(&self, expression: &Sexp) -> Result<Sexp> {
         self.environment().eval(expression)
     }
 
-    /// Records each call of a `LAMBDA`, `EVAL` or `APPLY` with its arguments, and each result.
+    /// Evaluates `expression`, and records each call of a `LAMBDA`, `EVAL` or `APPLY` with its arguments and result.
+    ///
+    /// ```
+    /// use metacircular::lisp;
+    ///
+    /// let trace = lisp::Evaluator::new().trace(&lisp!("(defun twin (x) (cons x x)) (twin 'a)"));
+    /// assert_eq!(trace.steps().collect::<Vec<_>>(), ["(TWIN A)", "= (A . A)"]);
+    /// ```
     pub fn trace(&self, expression: &Sexp) -> Trace {
         self.environment().trace(expression)
     }

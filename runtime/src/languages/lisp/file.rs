@@ -1,4 +1,4 @@
-//! A source that has been read, and going through its forms.
+//! A source that has been read into top-level forms, and running those forms in order.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -26,7 +26,7 @@ pub(super) enum Style {
 }
 
 impl Style {
-    /// That of a source of this kind which is meant for `dialect`.
+    /// Returns the style in which to read this source for `dialect`. M-expressions are the same in every dialect.
     pub fn for_dialect(self, dialect: Dialect) -> Self {
         match (self, dialect) {
             (Self::Mexprs, _) => self,
@@ -45,7 +45,7 @@ pub(super) struct File {
     pub style: Style,
     pub forms: Forms,
     pub places: Arc<Places>,
-    /// A warning about the first word that is likelier a comment or a quotation than the symbol that it is.
+    /// A warning about the first word that reads as a symbol but was probably meant as a comment or a quotation.
     pub doubt: Option<String>,
 }
 
@@ -57,7 +57,7 @@ impl File {
             Style::Sectorlisp => sector::read_forms,
         };
         let (outcome, doubt) = (reading.with_places(source, |reading| reader(source, reading)), reading.doubt.take());
-        // What follows such a word is not what its author meant, so that is the likeliest cause of a syntax error.
+        // What follows a doubtful word is not read as its author meant, so it is the likeliest cause of a syntax error.
         let (forms, places) = outcome.map_err(|error| match &doubt {
             Some(doubt) if error.kind() == ErrorKind::Syntax => error.with_advice(doubt.message()),
             _ => error,
@@ -80,20 +80,21 @@ impl File {
         origins_of(&self.places, definitions.map(|(name, value, form)| (name, value, form.span.clone())).collect_vec())
     }
 
-    /// The names of the functions that it defines with `DEFUN`.
+    /// Returns the names of the functions that the file defines with `DEFUN`.
     pub fn defuns(&self) -> Vec<Sexp> {
         let definitions = self.forms.definitions(self.source()).into_iter();
         definitions.filter(|(.., form)| form.is_a_defun()).map(|(name, ..)| name).collect_vec()
     }
 
-    /// The expression of each of its `DEFINE`s that is more than a quotation.
+    /// Returns the expression of each `(DEFINE name expression)` that is a call, other than of `QUOTE`.
     pub fn computed(&self) -> Vec<Sexp> {
         let is_a_call = |expression: &Sexp| expression.iter().next().is_some_and(|it| it.as_symbol() != Some("QUOTE"));
         let expression = |(_, meaning)| if let Meaning::Computed(_, it) = meaning { Some(it) } else { None };
         self.forms.meanings(self.source()).flatten().filter_map(expression).filter(is_a_call).collect_vec()
     }
 
-    /// Makes each definition, and hands each other form to `evaluate`. It stops quietly where the input ends.
+    /// Goes through the forms in order: adds each definition to `definitions`, and calls `evaluate` on each other form.
+    /// Stops without an error when a `READ` reaches the end of the input.
     pub fn walk(
         &self,
         definitions: &mut Definitions,
@@ -126,6 +127,7 @@ impl File {
                 }
                 Meaning::Expression => evaluate(definitions, &form.datum, ports),
             };
+            // Skip the forms that `READ` has taken.
             forms.by_ref().take(waiting - ports.following.len()).for_each(drop);
             if ports.has_input_ended || outcome.is_err() {
                 ports.following.clear();
@@ -143,7 +145,7 @@ impl File {
         Ok(())
     }
 
-    /// Goes through the forms, and gives the values of those that are no definitions.
+    /// Runs the forms in order, and returns the values of those that are not definitions.
     pub fn values(&self, definitions: &mut Definitions, ports: &mut Ports) -> Result<Vec<Sexp>> {
         let mut values = Vec::new();
         self.walk(definitions, ports, |definitions, expression, ports| {

@@ -1,4 +1,9 @@
-//! The top level of a Lisp source: which forms are definitions, and folding those into the expressions after them.
+//! The top level of a Lisp source: reading its forms, telling which are definitions, and wrapping those around the
+//! expressions after them.
+//!
+//! ```text
+//! (DEFUN ID (X) X) (ID 'A)      becomes      ((LAMBDA (ID) (ID 'A)) '(LAMBDA (X) X))
+//! ```
 
 use super::declarations::{Declaration, carrying, known_in};
 use super::{form, quasiquote, quote, symbols};
@@ -23,13 +28,15 @@ pub(super) const LEXICON: Lexicon = Lexicon {
 /// The top-level forms of a source.
 pub(super) struct Forms {
     forms: Vec<Form>,
+    /// False for sectorlisp, in which every form is an expression.
     may_define: bool,
 }
 
 pub(super) struct Form {
     pub datum: Sexp,
     pub span: Span,
-    /// Whether it was written with a dot after its second item.
+    /// Whether the form was written with a dot after its second item, as in `(DEFINE name . value)`. A `DEFINE` without
+    /// parentheses counts as dotted too.
     is_dotted: bool,
 }
 
@@ -39,12 +46,13 @@ impl Form {
     }
 }
 
+/// What a top-level form does.
 pub(super) enum Meaning {
-    /// Names, with their values as they stand.
+    /// Defines these names, with values that are not evaluated.
     Constants(Vec<(Sexp, Sexp)>),
-    /// A function whose `DEFUN` declares parameters known.
+    /// Defines a function whose `DEFUN` declares parameters known.
     Declared(Declaration),
-    /// A name, and an expression for its value.
+    /// Defines a name as the value of an expression.
     Computed(Sexp, Sexp),
     Expression,
 }
@@ -96,6 +104,7 @@ fn keyword(form: &Sexp) -> Option<String> {
     form.as_pair()?.0.as_symbol().map(str::to_owned)
 }
 
+/// Returns `name` if it can be defined, `None` if it is `NIL` or a pair, and an error for the paper's nine forms.
 fn definable(name: Sexp) -> Result<Option<Sexp>> {
     match name.as_symbol() {
         Some(word) if symbols::is_elementary(word) => {
@@ -146,7 +155,7 @@ fn define(operands: &Sexp, is_dotted: bool) -> Result<Meaning> {
 }
 
 impl Meaning {
-    /// Whether it gives `DEFINE` a meaning of the program's own.
+    /// Returns whether the form defines the name `DEFINE`, after which a `DEFINE` form is an ordinary call.
     fn defines_define(&self) -> bool {
         match self {
             Self::Constants(constants) => constants.iter().any(|(name, _)| name.as_symbol() == Some("DEFINE")),
@@ -175,7 +184,7 @@ impl Forms {
     ) -> Result<()> {
         reading.budget.reserve_nodes(8)?;
         let form = Form { datum, span, is_dotted };
-        // Whether a `DEFINE` is a definition is known only once what precedes it has been loaded.
+        // This reports a malformed `DEFUN`. A `DEFINE` is checked later, since what is loaded first may redefine it.
         self.meaning(&form, true, source)?;
         self.forms.push(form);
         Ok(())
@@ -195,7 +204,7 @@ impl Forms {
         meaning.map_err(|error| error.at(source, form.span.clone()))
     }
 
-    /// Each form with its meaning, where nothing has been defined before them.
+    /// Returns each form with its meaning, assuming that nothing was defined before this source.
     pub fn meanings(&self, source: &Source) -> impl Iterator<Item = Result<(&Form, Meaning)>> {
         let mut define_is_bound = false;
         self.iter().map(move |form| {
@@ -205,7 +214,8 @@ impl Forms {
         })
     }
 
-    /// The forms as they must be printed, since a dot before a list is not.
+    /// Returns the forms for printing. `(DEFINE name . value)` becomes `(DEFINE name 'value)`, since a dot before a
+    /// list is lost in printing.
     pub fn for_printing(&self, source: &Source) -> Vec<Sexp> {
         let printable = |(written, meaning): (&Form, Result<_>)| match meaning {
             Ok((_, Meaning::Constants(mut constants)))
@@ -219,7 +229,7 @@ impl Forms {
         self.iter().zip(self.meanings(source)).map(printable).collect_vec()
     }
 
-    /// Each definition, with its value or the expression for that, and the form that makes it.
+    /// Returns each definition's name, its value (or the expression that computes it), and the form that makes it.
     pub fn definitions(&self, source: &Source) -> Vec<(Sexp, Sexp, &Form)> {
         let mut definitions = Vec::new();
         for (form, meaning) in self.meanings(source).flatten() {
@@ -235,7 +245,7 @@ impl Forms {
         definitions
     }
 
-    /// Each form that is not a definition, among the definitions before it.
+    /// Returns each form that is not a definition, wrapped in the definitions before it.
     pub fn expressions(&self, source: &Source, budget: &mut Budget) -> Result<Vec<Sexp>> {
         Preamble::default().read(self, source, budget)
     }
@@ -267,7 +277,7 @@ impl Forms {
 
 /// The definitions so far, as calls that can be put around an expression.
 pub(super) struct Preamble {
-    /// From the outermost on.
+    /// The outermost scope comes first.
     scopes: Vec<Scope>,
     declarations: Vec<Declaration>,
 }
@@ -283,7 +293,7 @@ impl Preamble {
         self.scopes.last_mut().expect("there is always a scope").bind(name, quote(value));
     }
 
-    /// Adds the definitions of `forms`. It gives each other form, as `((LAMBDA (names) form) 'values...)` if definitions
+    /// Adds the definitions of `forms`. Returns each other form, as `((LAMBDA (names) form) 'values...)` if definitions
     /// precede it.
     pub fn read(&mut self, forms: &Forms, source: &Source, budget: &mut Budget) -> Result<Vec<Sexp>> {
         let mut expressions = Vec::new();
@@ -298,7 +308,7 @@ impl Preamble {
                     self.define(declaration.name.clone(), declaration.function.clone());
                     self.declarations.push(declaration);
                 }
-                // Its expression must see the earlier names, so it starts a scope inside theirs.
+                // The expression must see the earlier names, so its definition starts a scope inside theirs.
                 (_, Meaning::Computed(name, expression)) => {
                     self.scopes.push(Scope { names: Sexp::list([name]), operands: Sexp::list([expression]) });
                 }
@@ -321,7 +331,7 @@ struct Scope {
 }
 
 impl Scope {
-    /// The latest definition comes first, and the first of equal parameters is the one that counts.
+    /// Puts the definition in front, since the first of equal parameters is the one that counts.
     fn bind(&mut self, name: Sexp, operand: Sexp) {
         self.names = Sexp::cons(name, self.names.clone());
         self.operands = Sexp::cons(operand, self.operands.clone());

@@ -35,17 +35,19 @@ use crate::vectors::CollectVec;
 /// # Ok::<(), metacircular::Error>(())
 /// ```
 ///
-/// With `#![host(Type: method, ...)]`, `lisp_fn!` gives a `Function<Type>`, which is [called on](Self::call_on) such a value.
+/// With `#![host(Type: method, ...)]`, `lisp_fn!` makes a `Function<Type>`, which is [called on](Self::call_on) a value
+/// of that type.
 pub struct Function<Host = ()> {
     compiled: Handle<Compiled>,
     methods: Option<Methods<Host>>,
 }
 
 impl Evaluator {
-    /// The function that is the value of `expression`, or that a symbol names.
+    /// Compiles the function that `expression` evaluates to, or that it names if it is a symbol.
     ///
-    /// It keeps the definitions that `lisp!` and [`read`](super::read) have put around it, which are evaluated now. So does
-    /// a function that is the body of any other call of a `LAMBDA`. The limits are then those of each call.
+    /// The function keeps the definitions that `lisp!` and [`read`](super::read) have put around it, which are
+    /// evaluated here, once. Any other call of a `LAMBDA` around the function counts as definitions too. This
+    /// evaluator's limits apply to compiling, and then to each call separately.
     pub fn compile(&self, expression: &Sexp) -> Result<Function> {
         let compiled = Handle::Shared(Compiled::new(self, expression, self.shared.limits)?.into());
         Ok(Function { compiled, methods: None })
@@ -53,14 +55,14 @@ impl Evaluator {
 }
 
 impl Function {
-    /// Its value on a tuple of `arguments`. A call that fails leaves the function as it was.
+    /// Calls the function on a tuple of `arguments`, and decodes its value. A failure leaves the function as it was.
     ///
     /// `READ` has no input here, and what `PRINT` writes is dropped.
     pub fn call<R: FromSexp>(&self, arguments: impl Arguments<Sexp>) -> Result<R> {
         self.call_on(&mut (), arguments)
     }
 
-    /// The function that `get` gives the inside of.
+    /// For `lisp_fn!`: makes a function whose compiled form `get` returns.
     #[doc(hidden)]
     pub const fn __constant(get: fn() -> &'static Result<Compiled>) -> Self {
         Self { compiled: Handle::Static(get), methods: None }
@@ -68,8 +70,8 @@ impl Function {
 }
 
 impl<Host> Function<Host> {
-    /// Its value on a tuple of `arguments`, with the methods of `host` for it to call. If it fails, what the methods have done
-    /// stays done.
+    /// Calls the function on a tuple of `arguments`, and lets it call the methods of `host`. If the call fails, what
+    /// the methods have done is not undone.
     ///
     /// ```
     /// use metacircular::{lisp, lisp_fn};
@@ -91,7 +93,7 @@ impl<Host> Function<Host> {
         compiled.call(arguments.to_values(Style::Lisp), &mut ports)?.decode_within(compiled.evaluator.shared.limits)
     }
 
-    /// The function that `get` gives the inside of, and that calls `methods`.
+    /// For `lisp_fn!`: makes a function whose compiled form `get` returns, and which calls `methods`.
     #[doc(hidden)]
     pub const fn __with_host(get: fn() -> &'static Result<Compiled>, methods: Methods<Host>) -> Self {
         Self { compiled: Handle::Static(get), methods: Some(methods) }
@@ -125,11 +127,12 @@ impl Load for Function {
     }
 }
 
-/// What is inside a [`Function`].
+/// The compiled form of a [`Function`], which its clones share.
 pub struct Compiled {
-    /// With the limits of a call.
+    /// The options, with the limits that apply to each call.
     evaluator: Evaluator,
     closure: Closure,
+    /// The heap as compiling has left it. Each new [`Workspace`] starts as a copy.
     constants: Store,
     body: Body,
     provenance: Provenance,
@@ -138,10 +141,11 @@ pub struct Compiled {
 
 enum Body {
     Translated(Executable),
-    /// For the general evaluator.
+    /// A `LAMBDA` that could not be translated, which the general evaluator runs.
     Lambda(Ref),
 }
 
+/// The memory that one call works in, which later calls reuse.
 struct Workspace {
     store: Store,
     bindings: Bindings,
@@ -149,7 +153,7 @@ struct Workspace {
 }
 
 impl Compiled {
-    /// `limits` are those of a call.
+    /// Compiles `expression` within the limits of `evaluator`. `limits` apply to each call.
     fn new(evaluator: &Evaluator, expression: &Sexp, limits: Limits) -> Result<Self> {
         let (closure, mut budget) = (Closure::of(evaluator, expression)?, Budget::new(evaluator.shared.limits));
         let Translated { library, root: lambda, program } = closure.translate(evaluator, &budget)?;
@@ -181,8 +185,9 @@ impl Compiled {
         RunsAs { kind, why_not_native: self.provenance.why_not_native }
     }
 
-    /// What it has not been compiled for is evaluated as any expression is. So is a failure under a tower, for its words, but
-    /// without the receiver: no method is called twice.
+    /// Calls the function. Unless it was compiled for this number of arguments, the call is evaluated as an ordinary
+    /// expression. A call that fails under a tower is evaluated again without the tower, for a better message, and
+    /// without the host, so that no method is called twice.
     fn call(&self, arguments: Vec<Sexp>, ports: &mut Ports) -> Result<Sexp> {
         let evaluated_by = |evaluator: Evaluator, ports: &mut Ports| {
             let expression = self.closure.call_on(arguments.iter().cloned().map(quote).collect());

@@ -1,7 +1,7 @@
-//! Rust functions that Lisp calls.
+//! Host functions: Rust closures that a program calls, added by `Environment::define`. See also `methods`.
 //!
-//! Each is defined as a `LAMBDA`, so it can be passed, applied and traced as any other. That hands its arguments to the one
-//! primitive `%HOST`, which the self-interpreters know too:
+//! Each is defined as a `LAMBDA`, so it can be passed, applied and traced like any other function. The `LAMBDA` hands
+//! its arguments to the one primitive `%HOST`, which the self-interpreters know too:
 //!
 //! ```text
 //! PLUS  is  (LAMBDA (%0 %1) (%HOST 'PLUS (CONS %0 (CONS %1 'NIL))))
@@ -17,31 +17,31 @@ use crate::text::excerpt::quoted;
 use crate::values::sexp::Sexp;
 use crate::vectors::CollectVec;
 
-/// It takes the list of its arguments.
+/// A host function, which takes its arguments as one list.
 type Host<'a> = Box<dyn FnMut(&Sexp) -> Result<Sexp> + 'a>;
 
 #[derive(Default)]
 pub(super) struct Hosts<'a> {
     functions: FxHashMap<Sexp, Host<'a>>,
-    /// What the functions have given, while a program may have to be run again.
+    /// The results of the calls so far, in order. They are recorded only while a program may have to be run again.
     answers: Option<Vec<Result<Sexp>>>,
-    /// How many of the answers the current run has had.
+    /// How many of `answers` the current run has used.
     answered: usize,
 }
 
-/// The name of a parameter that no program is likely to have.
+/// Returns a parameter name, `%0`, `%1` and so on, that no program is likely to use.
 pub(super) fn parameter(position: usize) -> Sexp {
     Sexp::symbol(&format!("%{position}"))
 }
 
-/// An expression for the list of the values of `operands`, in any dialect and whatever is bound.
+/// Returns nested `CONS`es that list the values of `operands`. Unlike `LIST`, they work in any dialect and scope.
 pub(super) fn built_list(operands: impl IntoIterator<Item = Sexp>) -> Sexp {
     let operands: Vec<Sexp> = operands.into_iter().collect_vec();
     operands.into_iter().rfold(quote(Sexp::NIL), |rest, operand| form("CONS", [operand, rest]))
 }
 
 impl<'a> Hosts<'a> {
-    /// Gives the `LAMBDA` that calls it.
+    /// Registers `host` under `name`, and returns the `LAMBDA` that calls it.
     pub fn add(&mut self, name: &Sexp, arity: usize, host: Host<'a>) -> Sexp {
         self.functions.insert(name.clone(), host);
         let call = form("%HOST", [quote(name.clone()), built_list((0..arity).map(parameter))]);
@@ -70,12 +70,12 @@ impl<'a> Hosts<'a> {
         (self.answers, self.answered) = (Some(Vec::new()), 0);
     }
 
-    /// The next run gets the answers that have been kept, in their order, before any function is called.
+    /// Makes the next run get the recorded results, in order, before any function is called again.
     pub fn repeat_answers(&mut self) {
         self.answered = 0;
     }
 
-    /// Hosts that give the answers that have been kept, and call no function.
+    /// Returns hosts that replay the recorded results, and have no function to call after those.
     pub fn only_answers(&self) -> Hosts<'static> {
         Hosts { answers: self.answers.clone(), ..Hosts::default() }
     }

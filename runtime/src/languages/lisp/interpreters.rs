@@ -1,8 +1,9 @@
 //! The self-interpreters that a tower can be made of.
 //!
-//! A trace under a tower shows an interpreter's text, and users keep traces in snapshots. So these texts never change: a
-//! better interpreter is a new member of [`Interpreter`]. What the texts lack is in an *extension*, which the innermost level
-//! gets only for a program that may need it.
+//! A trace under a tower shows an interpreter's text, and users keep traces in snapshots. So these texts never change:
+//! a better interpreter is a new variant of [`Interpreter`]. What the texts lack (`PROGN` and methods) is in an
+//! *extension*: more definitions, which are added only for a program that may need them, and only to the innermost
+//! level, the one that interprets the program itself.
 
 use std::sync::LazyLock;
 
@@ -34,7 +35,7 @@ const SECTORLISP: &str = include_str!("sector/interpreter.lisp");
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Interpreter {
-    /// `eval`, which is what [`self_interpreter`] gives.
+    /// `eval`, the function that [`self_interpreter`] returns.
     #[default]
     Eval,
     /// `first`, whose traces are those of format version 1. It lacks part of the library, so an expression on which it
@@ -50,8 +51,8 @@ impl std::str::FromStr for Interpreter {
     }
 }
 
-/// McCarthy's `eval` and `apply` in Lisp, as one function: a `LAMBDA` list that takes an expression and gives its
-/// value. It interprets `mccarthy` or `modern`, whichever it runs in, and it can interpret itself.
+/// Returns McCarthy's `eval` and `apply` in Lisp, as one function: a `LAMBDA` list that takes an expression and returns
+/// its value. It interprets `mccarthy` or `modern`, whichever it runs in, and it can interpret itself.
 ///
 /// ```
 /// use metacircular::lisp;
@@ -65,16 +66,17 @@ pub fn self_interpreter() -> Sexp {
     FUNCTION.clone()
 }
 
-/// What the innermost interpreter of a tower knows.
+/// Whether the innermost interpreter of a tower has the extension.
 #[derive(Clone, Copy)]
 pub(super) enum Vocabulary {
+    /// The interpreter's text as it was released, without the extension.
     Released,
-    /// `PROGN` too, and the methods that the program has.
+    /// With the extension: `PROGN`, and the methods that the program names.
     Extended,
 }
 
 impl Vocabulary {
-    /// The vocabulary that is sure to do for `program`, which can come by `PROGN` only from its own text or from a host.
+    /// Returns `Extended` if `program` mentions `PROGN`, a method, or `%HOST` (whose result may contain `PROGN`).
     pub fn enough_for(program: &Sexp) -> Result<Self> {
         let needs_more = |node: &Dag, shape: Shape<bool>| {
             let is_a_method = matches!(shape, Shape::Name(_)) && method_of(&Sexp(node.clone())).is_some();
@@ -86,7 +88,7 @@ impl Vocabulary {
 }
 
 impl Evaluator {
-    /// The function that each level of the tower over `program` is, from the innermost on.
+    /// Returns the interpreter for each level of the tower over `program`, innermost first.
     pub(super) fn levels(&self, program: &Sexp, vocabulary: Vocabulary) -> Result<Vec<Sexp>> {
         let level = |depth| match vocabulary {
             Vocabulary::Extended if depth == 0 => self.level(Some(methods_in(program)?)),
@@ -95,7 +97,8 @@ impl Evaluator {
         (0..check_tower(self.shared.tower)?).map(level).try_collect_vec()
     }
 
-    /// It has the extension if there is a list of `methods`, even an empty one.
+    /// Returns the interpreter for one level. It has the extension if `methods` is `Some`, even of an empty list,
+    /// except that `first` has none and sectorlisp needs one only for methods.
     fn level(&self, methods: Option<Sexp>) -> Result<Sexp> {
         static FIRST: LazyLock<Sexp> = LazyLock::new(|| function_of_a_program(include_str!("first.lisp")));
         static OF_SECTORLISP: LazyLock<Sexp> = LazyLock::new(|| function_of_a_program(SECTORLISP));
@@ -117,7 +120,7 @@ impl Evaluator {
         })
     }
 
-    /// `program` under the tower.
+    /// Wraps `program` as `(interpreter 'program)`, once for each level of the tower.
     pub(super) fn tower_over(&self, program: Sexp, vocabulary: Vocabulary) -> Result<Sexp> {
         Ok(self
             .levels(&program, vocabulary)?
@@ -125,27 +128,27 @@ impl Evaluator {
             .fold(program, |inner, level| Sexp::list([level, quote(inner)])))
     }
 
-    /// The same, for a run whose interpreters nobody sees.
+    /// Like [`Self::tower_over`], for a run that does not show its interpreters, and so is free to choose them.
     pub(super) fn running_tower_over(&self, program: Sexp) -> Result<Sexp> {
         let vocabulary = if self.shared.tower == 0 { Vocabulary::Released } else { Vocabulary::enough_for(&program)? };
         self.for_running().tower_over(program, vocabulary)
     }
 
-    /// What is left of a collapsed tower is the same for both interpreters, and only `eval` can be translated. The other
-    /// calls the functions underneath by names that it computes.
+    /// Returns this evaluator, but with the interpreter `eval` if it collapses. Either interpreter would leave the same
+    /// program, and `first` cannot be translated: it calls built-in functions by names that it computes.
     pub(super) fn for_running(&self) -> Self {
         let has_a_choice = self.shared.collapse && self.dialect != Dialect::Sectorlisp;
         if has_a_choice { self.interpreter(Interpreter::Eval) } else { *self }
     }
 
-    /// A declaration speaks of a function, and under an interpreter that is only text. So a program that has any is
-    /// collapsed without its tower, of which nothing would be left.
+    /// Returns this evaluator, but without its tower if it collapses a program with declarations. A declaration is
+    /// about a function, which under an interpreter is only quoted text, and collapsing would remove the tower anyway.
     pub(super) fn for_declarations(&self, declarations: &[Declaration]) -> Result<Self> {
         check_tower(self.shared.tower)?;
         Ok(if self.shared.collapse && !declarations.is_empty() { self.tower(0) } else { *self })
     }
 
-    /// The evaluator that should try again after `error`, if this one's interpreter may merely lack a function.
+    /// Returns the evaluator to try again with after `error`, if the interpreter `first` may merely lack a function.
     ///
     /// Trying again repeats no effect, because `first` cannot call a host function.
     pub(super) fn successor_after(&self, error: &Error) -> Option<Self> {
@@ -165,7 +168,8 @@ fn function_read_with(source: &str, mut reading: Reading) -> Sexp {
     form("LAMBDA", [Sexp::list([Sexp::symbol("PROGRAM")]), body.expect("the self-interpreter is valid Lisp").remove(0)])
 }
 
-/// The interpreter of `source`, with the definitions of `extension` before the call that is its last line.
+/// Returns the interpreter in `source` with the definitions of `extension` put before its last line, the call that
+/// starts it. The list `methods` replaces `#methods` in the extension.
 fn extended(source: &str, extension: &str, methods: Sexp) -> Sexp {
     let (definitions, call) = source.trim_end().rsplit_once('\n').expect("an interpreter has definitions");
     let mut reading = Reading::default();

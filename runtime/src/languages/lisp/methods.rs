@@ -1,7 +1,7 @@
-//! The methods of a Rust type that a `lisp_fn!` calls: their names in Lisp, and the values that go to them and come back.
+//! The methods of a Rust type, the *host*, that a `lisp_fn!` calls: their Lisp names, arguments and results.
 //!
-//! A method is a built-in function whose symbol is marked. The program knows it by a definition, which it can pass on, or
-//! hide, as any other:
+//! A method is a built-in function whose symbol is `%:` and its Rust name. The program gets an ordinary definition
+//! with that symbol as its value, so it can pass the method on or shadow it like any other function:
 //!
 //! ```text
 //! #![host(Tape: is_zero)]        (DEFINE IS-ZERO '%:is_zero)
@@ -29,7 +29,7 @@ fn name_in_lisp(method: &str) -> Sexp {
     super::symbol(&method.replace('_', "-"))
 }
 
-/// The name and the value of the definition that gives a program `method`.
+/// Returns the name and the value of the definition through which a program calls `method`.
 pub(crate) fn definition(method: &str, dialect: Dialect) -> Result<(Sexp, Sexp)> {
     let name = name_in_lisp(method);
     let is_taken = |name: &str| match dialect {
@@ -43,7 +43,7 @@ pub(crate) fn definition(method: &str, dialect: Dialect) -> Result<(Sexp, Sexp)>
     Ok((name, Sexp::symbol(&format!("{MARK}{method}"))))
 }
 
-/// The name in Rust of the method that `value` is, if it is one.
+/// Returns the Rust name of the method that `value` stands for, if it is a method's symbol.
 pub(super) fn method_of(value: &Sexp) -> Option<&str> {
     value.as_symbol()?.strip_prefix(MARK)
 }
@@ -69,7 +69,7 @@ pub(super) fn methods_in(program: &Sexp) -> Result<Sexp> {
     Ok(Sexp::list(methods))
 }
 
-/// Names `method` in an error that has come of calling it. An error of a limit stays as it is.
+/// Adds the name of `method` to an error from calling it. An error for reaching a limit stays as it is.
 #[cold]
 pub(super) fn in_method(method: &Sexp, error: Error) -> Error {
     let method = method_of(method).unwrap_or_default();
@@ -87,11 +87,11 @@ pub(crate) fn failed(cause: impl Display) -> Error {
     Error::eval(format!("failed: {cause}"))
 }
 
-/// What a macro has written for the type `H`.
+/// The functions that `lisp_fn!` generates to call the methods of the host type `H`.
 pub struct Methods<H> {
     /// Calls the method of this name, for code that is not native.
     pub call: fn(&mut H, &str, &mut Call) -> Result<Ref>,
-    /// Runs a part of the native code, if there is any.
+    /// Runs the function's native code, if it has any, until that exits to the machine. It calls methods directly.
     pub resume: Option<fn(&mut Run, &mut H) -> Exit>,
 }
 
@@ -103,7 +103,7 @@ impl<H> Clone for Methods<H> {
 
 impl<H> Copy for Methods<H> {}
 
-/// A host with its methods, whatever its type.
+/// A host value with its [`Methods`], behind a trait so that the machine is not generic in the host's type.
 pub(super) trait Receiver {
     fn call(&mut self, method: &str, call: &mut Call) -> Result<Ref>;
     fn resume(&mut self, run: &mut Run) -> Exit;
@@ -142,20 +142,20 @@ impl Call<'_> {
         encoded(&result?, self.heap, self.budget)
     }
 
-    /// The host has no method of this name.
+    /// Returns the error for a method that `#![host]` does not list.
     pub fn unknown(&self) -> Result<Ref> {
         Err(Error::eval("is not among those that `#![host]` names"))
     }
 }
 
-/// The scalar that `value` is, if that can be told without the heap.
+/// Returns `value` as a small integer or a truth value, if it is one. Neither needs a look at the heap.
 #[inline(always)]
 pub(crate) fn scalar(value: Ref) -> Option<Scalar> {
     let truth = || (value == T || value == Ref::NIL).then_some(Scalar::Truth(value == T));
     value.as_small().map(|integer| Scalar::Integer(integer.into())).or_else(truth)
 }
 
-/// The atom of `scalar` in native code, if it needs nothing in the heap.
+/// Returns the atom that native code uses for `scalar`, or `None` for an integer too wide to fit in a `Ref`.
 #[inline(always)]
 pub(crate) fn immediate(scalar: Scalar) -> Option<Ref> {
     match scalar {
@@ -164,6 +164,7 @@ pub(crate) fn immediate(scalar: Scalar) -> Option<Ref> {
     }
 }
 
+/// Converts a value in the heap to a method's argument. An integer is converted without building a `Sexp`.
 pub(crate) fn decoded<T: FromSexp>(value: Ref, heap: &Heap, budget: &Budget) -> Result<T> {
     if let Some(argument) = heap.as_integer(value).map(Scalar::Integer).and_then(T::from_scalar) {
         return Ok(argument);
@@ -173,6 +174,7 @@ pub(crate) fn decoded<T: FromSexp>(value: Ref, heap: &Heap, budget: &Budget) -> 
     of_an_atom.map_or_else(|| value.decode_within(budget.limits()), Ok)
 }
 
+/// Converts a method's result to a value in the heap.
 pub(crate) fn encoded<T: ToSexp>(result: &T, heap: &mut Heap, budget: &Budget) -> Result<Ref> {
     match result.to_scalar() {
         Some(Scalar::Integer(integer)) if heap.keeps_integers() => heap.integer(integer),

@@ -1,7 +1,8 @@
-//! The reader of M-expressions, the notation of McCarthy's paper. It gives the S-expressions that they stand for.
+//! The reader of M-expressions, the notation of McCarthy's paper. It returns the S-expressions that they stand for.
 //!
 //! From loosest to tightest the operators are `∨`, `∧`, `¬` and `=`, which is `eq`. At the top level, `f[x; y] = e`
-//! defines `f`. A form ends where it cannot go on, or before a `[` that starts a new line.
+//! defines `f`. A form ends where it cannot go on, or before a `[` that starts a new line outside all brackets. The
+//! parser does not recurse: unfinished constructs wait on a stack of [`Open`]s.
 
 use super::forms::{Forms, LEXICON};
 use super::{form, quote, symbol};
@@ -13,6 +14,7 @@ use crate::values::reading::Reading;
 use crate::values::sexp::Sexp;
 use crate::values::sexp::read::{Lexicon, Reader};
 
+/// In order of precedence, loosest first.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Operator {
     Or,
@@ -21,14 +23,15 @@ enum Operator {
     Equals,
 }
 
-/// Something that has begun and waits for the next expression.
+/// A construct that has begun and waits for its next expression.
 enum Open {
+    /// An operator, with its left operand unless it is `¬`.
     Operator(Operator, Option<Sexp>),
     /// `f[…`, with the function and the arguments so far.
     Call(Vec<Sexp>),
     /// `[…`, with the clauses so far and the test of the current one, once its arrow has been read.
     Conditional(Vec<Sexp>, Option<Sexp>),
-    /// The same without brackets, as the body of a `λ`.
+    /// A conditional without brackets, as the body of a `λ`. Its fields are those of `Conditional`.
     BareConditional(Vec<Sexp>, Option<Sexp>),
     /// `λ[[x; y]; …` or `label[f; …`.
     Binder(&'static str, Sexp),
@@ -39,16 +42,16 @@ enum Open {
 /// How far the reading of a form has come.
 enum Progress {
     NeedsOperand,
-    /// With the offset at which it began.
+    /// An operand has been read, which began at this offset.
     Operand(Sexp, usize),
     Form(Sexp),
 }
 
 struct Parser<'a> {
     reader: Reader<'a>,
-    /// Each with the offset at which it began.
+    /// The unfinished constructs, innermost last, each with the offset at which it began.
     open: Vec<(Open, usize)>,
-    /// How many of those are brackets.
+    /// How many entries of `open` end at a `]`: all but operators and definitions.
     brackets: usize,
 }
 
@@ -107,7 +110,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Reads a whole operand, or the opening of one.
+    /// Reads a whole operand and returns it, or pushes the opening of one on `open` and returns `None`.
     fn operand(&mut self, start: usize) -> Result<Option<Sexp>> {
         let scanner = self.blank();
         let opened = if scanner.peek() == Some('(') {
@@ -166,7 +169,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// A word with a lower-case letter is a variable, and any other a constant.
+    /// Returns the expression for `word`: a macro's hole, a variable if it has a lower-case letter, or else a constant.
     fn meaning(&mut self, word: &str, start: usize) -> Result<Sexp> {
         let (source, span) = (self.reader.scanner.source, start..start + word.len());
         match self.reader.reading.holes.meet_marked(word).map_err(|error| error.at(source, span.clone()))? {
@@ -186,7 +189,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Reads what follows an operand: arguments, an operator, or whatever the operand is the end of.
+    /// Reads what follows an operand: arguments, an operator, or the end of the construct that contains the operand.
     fn after_operand(&mut self, mut value: Sexp, mut start: usize) -> Result<Progress> {
         let end = self.reader.scanner.offset;
         let on_new_line = self.blank().since(end).contains('\n');
@@ -249,7 +252,7 @@ impl<'a> Parser<'a> {
                 if self.blank().eat(";") {
                     return Ok(self.wait(Open::BareConditional(clauses, None), start));
                 }
-                // The bracket that comes next is that of the `λ`.
+                // The next `]` closes the `λ`, so it is left unread.
                 if self.blank().peek() != Some(']') {
                     return Err(self.blank().unexpected("`]`"));
                 }
@@ -286,6 +289,7 @@ impl<'a> Parser<'a> {
         Progress::NeedsOperand
     }
 
+    /// Records that `value` was read from `start` up to the current offset, for errors to point at.
     fn placed(&mut self, value: Sexp, start: usize) -> Sexp {
         self.reader.reading.note_place(&value.0, start..self.reader.scanner.offset);
         value

@@ -1,4 +1,9 @@
 //! The Lisp of John McCarthy's paper of 1960, in S-expressions and in M-expressions.
+//!
+//! `forms`, `mexpr` and `sector` read sources, and `definitions` evaluates their forms. A run starts in `machine`, the
+//! *general evaluator*, which can run any expression. `compile` *translates* what it can into the first-order form of
+//! the list engine, which runs faster and can be specialised. `interpreters` builds towers of self-interpreters, and
+//! `notation` connects the language to `Program`, `mci` and the macros.
 
 mod advice;
 mod bindings;
@@ -39,8 +44,8 @@ use crate::values::reading::Reading;
 use crate::values::sexp::Sexp;
 use crate::values::sexp::print::{Printed, Spelling};
 
-/// Reads a Lisp source. It gives one expression for each form that is not a definition, which carries the definitions
-/// that came before it.
+/// Reads a Lisp source. Returns one expression for each form that is not a definition, wrapped in the definitions that
+/// came before it.
 ///
 /// ```
 /// use metacircular::lisp;
@@ -55,7 +60,7 @@ pub fn read(source: impl Into<Source>) -> Result<Vec<Sexp>> {
     forms::read_forms(&source, &mut reading)?.expressions(&source, &mut reading.budget)
 }
 
-/// Reads M-expressions, and gives the S-expressions that they stand for as [`read`] would.
+/// Reads M-expressions, and returns the S-expressions that they stand for as [`read`] would.
 ///
 /// ```
 /// use metacircular::lisp;
@@ -80,7 +85,7 @@ pub fn eval(expression: &Sexp) -> Result<Sexp> {
     Evaluator::new().eval(expression)
 }
 
-/// What Lisp reads the word `name` as: the symbol in upper case, or for `nil` the empty list.
+/// Returns what Lisp reads the word `name` as: the symbol in upper case, or for `nil` the empty list.
 ///
 /// ```
 /// use metacircular::lisp;
@@ -95,7 +100,7 @@ pub fn symbol(name: &str) -> Sexp {
     if name == "NIL" { Sexp::NIL } else { Sexp::symbol(&name) }
 }
 
-/// Prints `value` as Lisp does, with `NIL` for the empty list.
+/// Returns a wrapper that displays `value` as Lisp does, with `NIL` for the empty list.
 ///
 /// ```
 /// use metacircular::{lisp, sexp};

@@ -1,4 +1,4 @@
-//! `.lisp` and `.mexpr`, for the layers above.
+//! The notations `.lisp` and `.mexpr`, as the [`Syntax`] through which `Program`, sessions and the macros use Lisp.
 
 use std::io::{self, Read, Write};
 
@@ -51,7 +51,7 @@ pub(crate) const MEXPR: Syntax = Syntax {
 };
 
 struct Program {
-    /// Those of the session that it is an entry of.
+    /// The definitions made so far, if this program is an entry of a session.
     earlier: Vec<Definition>,
     imports: Vec<File>,
     file: File,
@@ -69,7 +69,7 @@ impl Program {
         self.imports.iter().chain([&self.file])
     }
 
-    /// Its one expression, among the methods of its host, the definitions of its imports, and its own.
+    /// Returns the file's one expression, wrapped in its definitions, those of its imports, and the host's methods.
     fn expression(&self, settings: &Settings) -> Result<Sexp> {
         self.file.forms.expect_one_expression(self.file.source())?;
         let (mut preamble, mut budget) = (Preamble::default(), Budget::new(settings.shared.limits));
@@ -83,7 +83,8 @@ impl Program {
         Ok(preamble.read(&self.file.forms, self.file.source(), &mut budget)?.remove(0))
     }
 
-    /// The program is first taken to be closed, since only translating it can tell, and most have no mistake either way.
+    /// Runs the static checks. The program is first taken to be closed (see `checks`), since only translating it can
+    /// tell, and most programs have no mistake either way.
     fn check(&self, closure: &Closure, evaluator: Evaluator, budget: &Budget) -> Result<Findings> {
         let written =
             Written { defuns: self.file.defuns(), computed: self.files().flat_map(File::computed).collect_vec() };
@@ -109,7 +110,8 @@ impl Program {
         }))
     }
 
-    /// Loads the imports, and then goes through the program, which is read again if its dialect has another reader.
+    /// Loads the imports, and then calls [`File::walk`] on the program, which is read again if the dialect in
+    /// `settings` has another reader.
     fn walk(
         &self,
         settings: &Settings,
@@ -229,6 +231,7 @@ impl Code for Program {
     }
 }
 
+/// The state of an interactive session: the definitions that its entries have made.
 struct Entries {
     style: Style,
     definitions: Definitions,

@@ -1,4 +1,8 @@
 //! The backquote, expanded while reading. The expansion uses only forms that a program cannot redefine.
+//!
+//! ```text
+//! `(A ,X ,@Y B)      becomes      (CONS 'A (CONS X (splice Y '(B))))      where splice is the function SPLICE
+//! ```
 
 use std::sync::LazyLock;
 
@@ -8,7 +12,7 @@ use crate::values::dag::{Dag, Hole, Shape, Summary};
 use crate::values::reading::Reading;
 use crate::values::sexp::Sexp;
 
-/// `APPEND` of two lists, whatever the program has bound to that name.
+/// A function that appends two lists, written out because the program may have rebound `APPEND`.
 static SPLICE: LazyLock<Sexp> = LazyLock::new(|| {
     let text = "(label *splice* (lambda (*front* *back*)
                   (cond ((atom *front*) (cond ((eq *front* '()) *back*) ('t (car *front*))))
@@ -16,6 +20,7 @@ static SPLICE: LazyLock<Sexp> = LazyLock::new(|| {
     super::read(text).expect("this is valid Lisp").remove(0)
 });
 
+/// The expansion of a part of a template.
 #[derive(Clone)]
 enum Piece {
     /// Part of the template that has no comma.
@@ -41,7 +46,7 @@ fn has_a_comma(part: &Dag) -> bool {
     part.fold(prune, |_, shape| Ok(matches!(shape, Shape::Binary(true, _) | Shape::Binary(_, true)))).unwrap_or(false)
 }
 
-/// The expression that builds `template`, in which the reader has marked the commas.
+/// Returns the expression that builds `template`, in which the reader has marked the commas.
 pub(super) fn expand(template: &Sexp, reading: &mut Reading) -> Result<Sexp> {
     let prune = |node: &Dag| match node.shape() {
         Shape::Binary(Dag::Hole(Hole::Unquote), expression) => Some(Piece::Item(Sexp(expression))),

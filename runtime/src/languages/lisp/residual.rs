@@ -1,4 +1,4 @@
-//! What collapsing leaves of a program, as Lisp.
+//! [`Evaluator::prepare`]: a program inside its tower, or the residual program that collapsing leaves, as Lisp.
 
 use super::closure::{Closure, Translated, is_written_as_a_function};
 use super::declarations::{Glossary, carried_by, carrying};
@@ -15,11 +15,12 @@ use crate::values::sexp::Sexp;
 use crate::vectors::PushAll;
 
 impl Evaluator {
-    /// The expression that would be run for `expression`: with its tower around it, or, if this evaluator collapses, what
-    /// specialising leaves of that. It is ordinary Lisp for the same dialect, and has the same value or fails too.
+    /// Returns the expression that would be run for `expression`: wrapped in its tower, or, if this evaluator
+    /// collapses, what specialising leaves of it. The result is ordinary Lisp for the same dialect, and has the same
+    /// value or fails too.
     ///
     /// If `expression` ends in a `LAMBDA` or in the name of a defined function, that function is specialised, with its
-    /// arguments unknown. An expression that only the general evaluator can run stays as it is.
+    /// arguments unknown. An expression that cannot be compiled, such as one that uses `FUNCTION`, is not specialised.
     ///
     /// ```
     /// use metacircular::lisp;
@@ -39,13 +40,14 @@ impl Evaluator {
         self.listing(expression).map(as_one_expression)
     }
 
-    /// What [`prepare`](Self::prepare) gives, as the top-level forms of a source.
+    /// Returns the result of [`prepare`](Self::prepare) as the top-level forms of a source.
     pub(super) fn prepared_forms(&self, expression: &Sexp) -> Result<Vec<Sexp>> {
         let listing = self.listing(expression)?;
         Ok(if self.dialect == Dialect::Sectorlisp { vec![as_one_expression(listing)] } else { listing.into_forms() })
     }
 
-    /// A tower that is given to the user has the extension only if a trial does not show that `program` runs without.
+    /// Chooses the vocabulary of a tower that the user will see. The extension is left out if `program` cannot need it,
+    /// or if a trial run shows that it does not call `PROGN`.
     fn vocabulary_to_show(&self, program: &Sexp) -> Result<Vocabulary> {
         let enough = Vocabulary::enough_for(program)?;
         let runs_without = || Definitions::new(*self).calls_progn(program, Hosts::default()) == Some(false);
@@ -88,7 +90,7 @@ fn as_one_expression(listing: Listing) -> Sexp {
     with_definitions(listing.definitions.into_iter(), listing.expression)
 }
 
-/// Whether `program` is definitions around a function as it is written, or around the name of one.
+/// Returns whether `program`, inside its definitions, is a `LAMBDA` or `LABEL` form or a name defined as one.
 fn ends_in_a_function(program: &Sexp) -> bool {
     let (mut expression, mut definitions) = (program.clone(), Vec::new());
     while let Some((names, operands, body)) = as_binding(&expression) {
@@ -100,7 +102,8 @@ fn ends_in_a_function(program: &Sexp) -> bool {
     is_written_as_a_function(&named.unwrap_or(expression))
 }
 
-/// In sectorlisp a pair is `EQ` to itself, so a listing that wrote one in two places would mean something else.
+/// Returns whether no pair occurs twice among the constants of `program`. In sectorlisp a pair is `EQ` to itself, so a
+/// listing that wrote one pair in two places would mean something else.
 fn quotes_no_pair_twice(program: &Program, heap: &Heap) -> bool {
     let (mut seen, mut pending) = (rustc_hash::FxHashSet::default(), Vec::new());
     pending.push_all(program.functions.iter().flat_map(Function::constants));

@@ -1,4 +1,4 @@
-//! Which dialect a failing file was written for, found by trying it.
+//! Finds the dialect that a failing file was written for, by running it briefly in `modern` and `sectorlisp`.
 //!
 //! The machine suggests a dialect that allows the one operation that failed. But a program for sectorlisp often fails
 //! first at something that `modern` allows too, and there would only fail later.
@@ -11,11 +11,12 @@ use crate::budget::Limits;
 use crate::error::{Diagnosis, Error, ErrorKind, Result};
 use crate::values::reading::Reading;
 
-/// These two keep a trial short. One that they cut says nothing.
+/// The fuel for each form of a trial. It is small since the error waits. A trial that runs out suggests no dialect.
 const MOST_STEPS: u64 = 1_000_000;
+/// A file with more forms is not tried, since each form gets `MOST_STEPS` afresh.
 const MOST_FORMS: usize = 32;
 
-/// `error`, with the advice to use a dialect in which `file` does not fail, if there is one and it needs saying.
+/// Adds to `error` the name of a dialect in which `file` runs, unless it already says so or has final advice.
 pub(super) fn advise(error: Error, file: &File, evaluator: Evaluator) -> Error {
     if error.kind() != ErrorKind::Eval || error.diagnosis() == Diagnosis::Final || file.style != Style::Lists {
         return error;
@@ -35,7 +36,7 @@ pub(super) fn advise(error: Error, file: &File, evaluator: Evaluator) -> Error {
 
 fn try_in(dialect: Dialect, file: &File, limits: Limits) -> Result<()> {
     let file = File::read(file.style.for_dialect(dialect), file.source(), &mut Reading::new(limits))?;
-    // Much that was never meant for sectorlisp passes there, but no program that was can do without this word.
+    // Much that was never meant for sectorlisp runs there, but every real sectorlisp program has `QUOTE` in it.
     let is_foreign = dialect == Dialect::Sectorlisp && !file.source().text().contains("QUOTE");
     if is_foreign || file.forms.iter().count() > MOST_FORMS {
         return Err(Error::unsupported("this file is not worth a trial"));

@@ -7,7 +7,7 @@ use crate::budget::Budget;
 use crate::engines::lists::heap::{Heap, Ref, Store};
 use crate::values::sexp::print::Spelling;
 
-/// In the order of their numbers, from 1. The first nine are the paper's, and no binding changes what they do.
+/// Numbered from 1 in this order. The first nine are the paper's *elementary* forms, which no binding changes.
 const NAMES: [&str; 28] = [
     "QUOTE", "COND", "CAR", "CDR", "ATOM", "EQ", "CONS", "LAMBDA", "LABEL", "T", "F", "LIST", "AND", "OR", "EVAL",
     "APPLY", "APPEND", "EQUAL", "ASSOC", "NOT", "NULL", "FUNCTION", "MAPLIST", "SUBST", "SUBLIS", "PAIR", "AMONG",
@@ -51,7 +51,7 @@ pub(super) const PAIR: Ref = Ref::atom(26);
 pub(super) const AMONG: Ref = Ref::atom(27);
 pub(super) const MEMBER: Ref = Ref::atom(28);
 
-/// Numbered after [`ACCESSORS`]. They are not of the library.
+/// Numbered after [`ACCESSORS`]. They are not part of the library, so a `FUNARG` does not hide their bindings.
 const OTHERS: [&str; 5] = ["FUNARG", "READ", "PRINT", "%HOST", "PROGN"];
 const LAST_OF_THE_LIBRARY: u32 = (NAMES.len() + ACCESSORS.len()) as u32;
 
@@ -59,13 +59,13 @@ pub(super) const FUNARG: Ref = Ref::atom(LAST_OF_THE_LIBRARY + 1);
 pub(super) const READ: Ref = Ref::atom(LAST_OF_THE_LIBRARY + 2);
 pub(super) const PRINT: Ref = Ref::atom(LAST_OF_THE_LIBRARY + 3);
 pub(super) const HOST: Ref = Ref::atom(LAST_OF_THE_LIBRARY + 4);
-/// Programs may have a `PROGN` of their own that their closures call, so a closure does not hide it as it hides the library.
+/// Not in the library, so that a `FUNARG` can still call a `PROGN` that the program defines after making it.
 pub(super) const PROGN: Ref = Ref::atom(LAST_OF_THE_LIBRARY + 5);
 
-/// All that the dialect `sectorlisp` has.
+/// All the built-in names of the dialect `sectorlisp`.
 pub(super) const OF_SECTORLISP: [&str; 9] = ["QUOTE", "COND", "CAR", "CDR", "ATOM", "EQ", "CONS", "READ", "PRINT"];
 
-/// `NIL`, the paper's forms, and the library.
+/// Returns `NIL`, `T`, `F`, the paper's forms, and the library: the names whose bindings a `FUNARG` hides.
 pub(super) fn built_in() -> impl Iterator<Item = Ref> {
     (0..=LAST_OF_THE_LIBRARY).map(Ref::atom)
 }
@@ -75,6 +75,7 @@ pub(super) fn built_in_names() -> impl Iterator<Item = &'static str> {
     [&NAMES[..], &ACCESSORS, &["PROGN"]].into_iter().flatten().copied()
 }
 
+/// Returns a new heap in which the symbols of this module have their numbers.
 pub(super) fn heap(budget: &Budget) -> Heap {
     static ATOMS: LazyLock<Store> = LazyLock::new(|| {
         Heap::new(Spelling::Lisp, NAMES.into_iter().chain(ACCESSORS).chain(OTHERS), &Budget::unlimited()).put_away()
@@ -82,7 +83,7 @@ pub(super) fn heap(budget: &Budget) -> Heap {
     Heap::holding(ATOMS.clone(), budget)
 }
 
-/// Whether `name` can be called on values before a program binds it.
+/// Returns whether `name` is a built-in function in `dialect`, as opposed to a special form, `T` or `F`.
 pub(super) fn names_a_function(name: &str, dialect: Dialect) -> bool {
     let is_special = ["QUOTE", "COND", "LAMBDA", "LABEL", "T", "F", "FUNCTION", "PROGN"].contains(&name);
     match dialect {
@@ -110,7 +111,8 @@ pub(super) fn in_library(symbol: Ref) -> bool {
     (LIST.number()..=LAST_OF_THE_LIBRARY as usize).contains(&symbol.number())
 }
 
-/// The steps of `CADR` and its kind, from the lowest bit up to a final 1: 0 takes the head and 1 the tail.
+/// Returns the path of an accessor such as `CADR`. Its steps go from the lowest bit up to a final 1: 0 takes the head
+/// and 1 the tail.
 pub(super) fn accessor_path(symbol: Ref) -> Option<usize> {
     symbol.number().checked_sub(NAMES.len() + 1).filter(|&n| n < ACCESSORS.len()).map(|n| n + 4)
 }

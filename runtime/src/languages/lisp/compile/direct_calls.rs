@@ -1,4 +1,7 @@
-//! Calls of methods that a collapsed tower has left in the form that its interpreter gave them.
+//! A pass after collapsing a tower, which turns `%HOST` calls of methods into direct calls.
+//!
+//! A self-interpreter calls a method through `%HOST`, with a list of arguments. Where the pairs of that list are all
+//! known, its items become the arguments, and the list may be left unused:
 //!
 //! ```text
 //! v1 = cons v0 (1);  v2 = %HOST(%:plus, v1)        becomes        v1 = cons v0 (1);  v2 = %:plus(v0, 1)
@@ -10,10 +13,10 @@ use crate::languages::lisp::methods::is_method;
 use crate::languages::lisp::symbols::HOST;
 use crate::vectors::{MapBoth, PushAll};
 
-/// For each variable on a path, the halves of the pair that it is made of.
+/// For each variable in scope, its head and tail if a `Cons` defines it.
 type Pairs = Vec<Option<[Operand; 2]>>;
 
-/// Tells whether it has changed any call.
+/// Rewrites the `%HOST` calls of methods in `function`, and returns whether it has changed any.
 pub(super) fn call_methods_directly(function: &mut Function, heap: &Heap) -> bool {
     let (mut pairs, mut pending, mut has_changed) = (Pairs::new(), vec![(function.body, function.parameters)], false);
     while let Some((block, variables)) = pending.pop() {
@@ -40,7 +43,7 @@ pub(super) fn call_methods_directly(function: &mut Function, heap: &Heap) -> boo
     has_changed
 }
 
-/// `None` unless the whole spine of `list` is known.
+/// Returns the items of `list`, or `None` unless its whole spine is known.
 fn items(mut list: Operand, pairs: &Pairs, heap: &Heap) -> Option<Vec<Operand>> {
     let mut items = Vec::new();
     while list != Operand::Constant(Ref::NIL) {

@@ -1,7 +1,14 @@
-//! Writing one function: its variables, its conditionals, and its calls of the program's functions.
+//! Translates the body of one function: its variables, its conditionals, and its calls of the program's functions.
 //!
-//! This recurses, as `eval` does, but only to a fixed depth. Since scope is dynamic, a deeper expression can be a
-//! function of its own, without parameters.
+//! ```text
+//! (LAMBDA (X) (COND ((ATOM X) X) (T (CAR X))))
+//!
+//! f(v0):  v1 = if v0 is an atom then T else F
+//!         if v1 is false then the head of v0 else v0
+//! ```
+//!
+//! The translation recurses on the expression, as `eval` does, but only to [`MAX_DEPTH`]. A deeper expression becomes a
+//! function of its own without parameters, which dynamic scope allows.
 
 use super::instances::{Instance, Job, ROOT, Site, Translator};
 use super::names::{Binding, ContextId};
@@ -18,16 +25,18 @@ use crate::languages::lisp::library::Library;
 use crate::languages::lisp::symbols::{AND, CAR, COND, LABEL, LAMBDA, OR, PROGN, QUOTE};
 use crate::vectors::{CollectVec, PushAll};
 
+/// Bounds the recursion on the Rust stack. An expression that is nested deeper becomes a [`Job::Part`].
 const MAX_DEPTH: usize = 20;
 
+/// The state of translating one [`Instance`] in one round.
 pub(super) struct Writer<'t, 'a> {
     pub translator: &'t mut Translator<'a>,
     pub library: &'a Library,
     pub out: Builder,
     id: FunctionId,
-    /// The number of its parameters before its needs.
+    /// The number of the function's own parameters. Its [needs](Instance::needs) come after them.
     arity: usize,
-    /// What this function has bound, with the latest last.
+    /// The names that this function has bound, with their values, the latest last.
     pub scope: Vec<(Ref, Operand)>,
     pub context: ContextId,
     /// The innermost list being translated, to blame for a failure.
@@ -35,14 +44,14 @@ pub(super) struct Writer<'t, 'a> {
     depth: usize,
 }
 
-/// A value for a parameter, and the operand that it is the value of.
+/// A value for a parameter, with the Lisp expression that it comes from, if there is one.
 #[derive(Clone, Copy)]
 pub(super) struct Argument {
     pub value: Operand,
     pub source: Option<Ref>,
 }
 
-/// A test for false, whose branch for true has been written. The other is open.
+/// A `COND` clause whose branch for true has been written. The branch for false, with the later clauses, is open.
 struct OpenTest {
     is_false: Test,
     if_true: BlockId,
@@ -84,7 +93,8 @@ impl<'t, 'a> Writer<'t, 'a> {
         self.library.dialect == Dialect::Sectorlisp
     }
 
-    /// Refuses the translation, unless this round learns something that helps.
+    /// Marks a form that cannot be translated, and returns a placeholder. The translation is then refused, unless this
+    /// round starts to track another name.
     pub fn unknown(&mut self) -> Result<Operand> {
         self.translator.round.has_met_the_unknown = true;
         Ok(Operand::NIL)
@@ -135,7 +145,7 @@ impl<'t, 'a> Writer<'t, 'a> {
         }
     }
 
-    /// Calls what `operator`, as it is written, has been found to mean.
+    /// Writes a call of `meaning`, which is what `operator`, as written in the source, has been resolved to.
     pub fn apply(&mut self, meaning: Operator, operator: Ref, arguments: Vec<Argument>) -> Result<Operand> {
         match meaning {
             Operator::Lambda(lambda) => self.call_lambda(lambda, operator, arguments),
@@ -145,7 +155,7 @@ impl<'t, 'a> Writer<'t, 'a> {
         }
     }
 
-    /// Those of a list that does not end in a dot.
+    /// Returns the items of `list`, or `None` if it does not end in `NIL`, and charges for the walk.
     fn items(&mut self, list: Ref) -> Result<Option<Vec<Ref>>> {
         let items = self.library.items(list);
         self.translator.work(items.as_ref().map_or(0, Vec::len) / 16)?;
@@ -186,7 +196,8 @@ impl<'t, 'a> Writer<'t, 'a> {
         Ok(self.scope.iter().rev().find(|&&(bound, _)| bound == name).map(|&(_, value)| value))
     }
 
-    /// Any other value, which is [`UNBOUND`] where there is none.
+    /// Returns the value of a name that is not [local](Self::local): a constant assumed from the bindings in force, or
+    /// else a parameter that the callers pass. The value is [`UNBOUND`] where the name has none.
     fn outer(&mut self, name: Ref) -> Operand {
         let translator = &mut *self.translator;
         let is_constant = translator.names.binding(self.context, name).is_none()
@@ -196,7 +207,7 @@ impl<'t, 'a> Writer<'t, 'a> {
             let value = self.translator.assume(name).or(self.library.value_if_unbound(name));
             return Operand::Constant(value.unwrap_or(UNBOUND));
         }
-        // A need that is news has no parameter yet, and the round will be done again.
+        // If the need is new, the function has no such parameter yet, but this round will be done again.
         self.translator.need(self.id, name);
         let position = self.translator.instances[self.id].needs.iter().position(|&other| other == name);
         Operand::parameter(self.arity + position.expect("it is needed"))
@@ -242,7 +253,7 @@ impl<'t, 'a> Writer<'t, 'a> {
         self.close_tests(open, Some(last))
     }
 
-    /// Its test, and its consequent unless that is the value of the test.
+    /// Returns the test of a `COND` clause and its consequent, if it has one. Returns `None` for a malformed clause.
     fn clause(&self, clause: Ref) -> Option<(Ref, Option<Ref>)> {
         let library = self.library;
         match library.dialect {
@@ -255,7 +266,7 @@ impl<'t, 'a> Writer<'t, 'a> {
         }
     }
 
-    /// `innermost` is the value if all are false, unless that is unknown.
+    /// Ends the `open` tests as nested `If`s. `innermost` is the value if all are false, or `None` if that is unknown.
     fn close_tests(&mut self, open: Vec<OpenTest>, innermost: Option<Operand>) -> Result<Operand> {
         let mut value = innermost.map_or_else(|| self.unknown(), Ok)?;
         for OpenTest { is_false, if_true } in open.into_iter().rev() {
@@ -292,7 +303,7 @@ impl<'t, 'a> Writer<'t, 'a> {
         Ok(value)
     }
 
-    /// A `LAMBDA` that stands in the form itself becomes part of this function.
+    /// Writes a call of `lambda`. A `LAMBDA` that is written as the operator of the form is inlined.
     fn call_lambda(&mut self, lambda: Lambda, operator: Ref, mut arguments: Vec<Argument>) -> Result<Operand> {
         let (wanted, given) = (lambda.parameters.len(), arguments.len());
         if wanted != given && !self.is_sectorlisp() {
@@ -326,7 +337,7 @@ impl<'t, 'a> Writer<'t, 'a> {
         items.iter().try_rfold(Operand::NIL, |list, &item| self.out.value(Operation::Cons(item, list)))
     }
 
-    /// Brings the context up to date.
+    /// Records that `names` are bound to `arguments`, and extends the context with those names that are tracked.
     pub fn bind(&mut self, names: &[Ref], arguments: &[Argument]) -> Result<()> {
         let (known, mut tracked) = (&mut self.translator.names, Vec::new());
         for (&name, argument) in names.iter().zip(arguments).filter(|(name, _)| name.is_atom()) {
@@ -348,7 +359,7 @@ impl<'t, 'a> Writer<'t, 'a> {
         self.translator.work(names.len())
     }
 
-    /// Passes what `callee` needs after `arguments`.
+    /// Writes a call of `callee`, which passes the values of its needs after `arguments`.
     pub fn call(&mut self, callee: FunctionId, mut arguments: Vec<Operand>) -> Result<Operand> {
         for name in self.translator.instances[callee].needs.clone() {
             let value = self.local(name)?;
@@ -361,7 +372,7 @@ impl<'t, 'a> Writer<'t, 'a> {
     }
 }
 
-/// `called_as` is the name that its first call has for it.
+/// Returns the label of `lambda` for listings and errors. `called_as` is the name that its first call uses for it.
 fn label_of(lambda: &Lambda, called_as: Option<Ref>, compiler: &Compiler) -> Label {
     let heap = &compiler.library.heap;
     let declaration = compiler.glossary.declaration(lambda.function, heap);
@@ -374,7 +385,8 @@ fn label_of(lambda: &Lambda, called_as: Option<Ref>, compiler: &Compiler) -> Lab
     label
 }
 
-/// Tracking a name that is bound to such a thing saves the rounds that would find it out.
+/// Returns whether `value` is a method or has the shape of a function. A name bound to such a value is tracked at once,
+/// which saves the rounds that would find out that it must be.
 fn looks_like_a_function(value: Ref, library: &Library) -> bool {
     library.is_method(value)
         || library.heap.split(value).is_some_and(|[kind, rest]| {

@@ -1,7 +1,15 @@
-//! The functions of a translation, and the rounds in which it is found what they need.
+//! The functions of a translation, and the iteration to a fixed point that finds their parameters.
 //!
-//! Each round translates them all. One that learns something, such as that a callee reads a variable of its caller,
-//! is thrown away. What is learnt only grows, and it usually takes three rounds.
+//! An *instance* is a function translated for one context (see `names`). Its *needs* are the variables of its callers
+//! that it reads, or that its callees do. Each *round* translates all the instances. A round that learns something,
+//! such as a new need, is thrown away. What is learnt only grows, and it usually takes three rounds.
+//!
+//! ```text
+//! (OUTER 'A)      with OUTER as (LAMBDA (X) (MIDDLE)), MIDDLE as (LAMBDA () (INNER)), INNER as (LAMBDA () X)
+//!
+//! round 1:  INNER needs X. So does MIDDLE, which calls it. OUTER binds X itself.
+//! round 2:  MIDDLE and INNER take X as a parameter. Nothing is learnt, so this round is the result.
+//! ```
 
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -19,15 +27,16 @@ use crate::vectors::CollectVec;
 
 pub(super) const ROOT: FunctionId = FunctionId::from_raw_unchecked(0);
 
+/// The code that one function of the translation is made from.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Job {
     /// The expression that is being translated.
     Root(Ref),
-    /// An expression deep inside another.
+    /// An expression that is nested too deeply to be translated in place.
     Part(Ref),
     /// The body of this `LAMBDA`.
     Lambda(Ref),
-    /// The loop of this `MAPLIST`, with this function.
+    /// The loop of the `MAPLIST` call `form`, which maps `function`.
     Mapping {
         form: Ref,
         function: Ref,
@@ -35,29 +44,31 @@ pub(super) enum Job {
     Routine(Routine),
 }
 
-/// A job, for the functions that are bound when it is called.
+/// A job in one context. Each instance becomes one function of the translation.
 pub(super) struct Instance {
     pub job: Job,
     pub context: ContextId,
-    /// What its first call calls it.
+    /// The name that the first call of the instance uses for it.
     pub name: Option<Ref>,
-    /// The variables of its callers that it takes after its own parameters.
+    /// The variables of its callers that the instance takes after its own parameters.
     pub needs: Vec<Ref>,
 }
 
-/// A call, with the names that its caller has bound there.
+/// A call site, with the names that the caller has bound there.
 pub(super) struct Site {
     pub caller: FunctionId,
     pub callee: FunctionId,
     pub bound: Vec<Ref>,
 }
 
-/// What lasts for one round.
+/// What one round collects. The next round starts afresh.
 #[derive(Default)]
 pub(super) struct Round {
     pub sites: Vec<Site>,
     pub assumptions: FxHashMap<Ref, Option<Ref>>,
+    /// Whether the round has found a new need, or has wrongly taken a variable to be constant.
     pub has_learnt: bool,
+    /// Whether the round has met a form that it could not translate.
     pub has_met_the_unknown: bool,
 }
 
@@ -115,7 +126,7 @@ impl<'a> Translator<'a> {
         (self.instances, self.ids, self.needed) = Default::default();
     }
 
-    /// What a callee needs and its caller has not bound, the caller needs too.
+    /// Adds to the needs of each caller whatever its callees need and it has not bound.
     fn pass_needs_up(&mut self) -> Result<()> {
         let mut sites_of: IndexVec<FunctionId, Vec<Site>> = index_vec![];
         sites_of.resize_with(self.instances.len(), Vec::new);
@@ -150,7 +161,7 @@ impl<'a> Translator<'a> {
         *self.ids.entry((job, context)).or_insert_with(new)
     }
 
-    /// Tells whether that is news.
+    /// Records that `instance` needs `name`, and returns whether that is new.
     pub fn need(&mut self, instance: FunctionId, name: Ref) -> bool {
         let is_new = self.needed.insert((instance, name));
         if is_new {
@@ -168,12 +179,12 @@ impl<'a> Translator<'a> {
         })
     }
 
-    /// The binding in force, on which the translation now depends.
+    /// Returns the value of `name` in the bindings in force, and records that the translation depends on it.
     pub fn assume(&mut self, name: Ref) -> Option<Ref> {
         *self.round.assumptions.entry(name).or_insert(self.compiler.bindings.get(name))
     }
 
-    /// Each unit also holds a word, which is about what the tables of a translation grow by.
+    /// Charges `units` of work. Each also holds a word of memory, about what the tables of a translation grow by.
     pub fn work(&mut self, units: usize) -> Result<()> {
         *self.work_left = self.work_left.saturating_sub(units as u64);
         self.memory.hold(units * size_of::<usize>())?;

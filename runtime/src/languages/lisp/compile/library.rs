@@ -1,7 +1,8 @@
-//! The built-in functions as operations.
+//! Translates calls of built-in functions into operations of the list engine.
 //!
-//! Those that an interpreter may use on its environment are written out as loops, so that the specialiser sees what they
-//! do. Each first makes sure that it will not fail, and otherwise calls the library, which has the words for that.
+//! The list functions that an interpreter may use on its environment are written out as loops, the [`Routine`]s, so
+//! that the specialiser sees what they do. The loops never fail. Arguments that do not suit them are passed to the
+//! function in `Library`, which reports the error.
 
 use super::Problem;
 use super::expression::{Argument, Writer};
@@ -19,17 +20,17 @@ use crate::languages::lisp::symbols::{
 };
 use crate::vectors::{CollectVec, MapBoth};
 
-/// A loop of the library. Those whose name is a question give `T` or `NIL`.
+/// A list function that is written out as a loop. Those whose name is a question return `T` or `NIL`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Routine {
     IsAList,
-    /// Whether a key has an entry, and all before that are entries too.
+    /// Whether a list has a `(key value)` entry for a key, and all the items before that entry are entries too.
     HasAnEntry,
     AreListsOfOneLength,
     Append,
     Assoc,
     Pair,
-    /// A list from an item on, or the atom that it ends in.
+    /// The tail of a list that starts at a given item, or else the atom that the list ends in.
     TailFrom,
 }
 
@@ -46,7 +47,7 @@ impl Writer<'_, '_> {
             };
             values.resize(count, Operand::NIL);
         }
-        // The message of an operation that fails takes the function's name from the form.
+        // A failed split takes the function's name from the form, so an alias of `CAR` must call the library instead.
         let is_written = self.library.heap.items(self.form).next() == Some(name);
         match (name, values.as_slice()) {
             (CONS, &[head, tail]) => self.out.value(Operation::Cons(head, tail)),
@@ -102,7 +103,7 @@ impl Writer<'_, '_> {
         self.out.choose(test, T, self.library.falsehood).map(Operand::Variable)
     }
 
-    /// `path` is as that of an accessor.
+    /// Writes the `CAR`s and `CDR`s of `path`, which is encoded as [`accessor_path`] returns it.
     fn follow(&mut self, mut value: Operand, mut path: usize) -> Result<Operand> {
         let of_nil = if self.library.is_modern() { OfNil::GivesNil } else { OfNil::Fails };
         while path > 1 {
@@ -117,7 +118,7 @@ impl Writer<'_, '_> {
         self.out.value(Operation::Call(function, arguments, Ref::NIL))
     }
 
-    /// What `write` gives if all the checks hold.
+    /// Writes code that runs `checks`, and then the code of `write` if all hold, or else [`Self::refusal`].
     fn checked(
         &mut self,
         name: Ref,
@@ -134,8 +135,9 @@ impl Writer<'_, '_> {
         self.either(is_nil(all_hold), |this| this.refusal(name, arguments), write)
     }
 
-    /// A call of the library on arguments that are not fit for it. Since it fails, no unknown value comes of it. Only the
-    /// `ASSOC` of `modern` may go on, with `NIL` for a missing key.
+    /// Writes a call of the library function `name` on arguments that have failed a check, so that it reports the
+    /// error. The `Fail` after it is never reached, but shows the specialiser that no unknown value comes of the call.
+    /// Only the `ASSOC` of `modern` may go on, with `NIL` for a missing key.
     fn refusal(&mut self, name: Ref, arguments: &[Operand]) -> Result<Operand> {
         self.primitive(name, arguments)?;
         if name == ASSOC && self.library.is_modern() {
@@ -229,7 +231,7 @@ impl Routine {
         Label::new(Name::Word(name), parameters.iter().copied().map(Name::Word))
     }
 
-    /// Its body, where it is the function `id`.
+    /// Writes the body of the routine. `id` is the function being written, which the loop calls to go round again.
     pub fn write(self, id: FunctionId, out: &mut Builder) -> Result<Operand> {
         let [first, second] = [0, 1].map_both(Operand::parameter);
         let again =

@@ -1,7 +1,7 @@
-//! Lisp in the first-order form of the list engine, wherever it can be known which function each call calls.
+//! Translates Lisp into the first-order form of the list engine, where it can be known which function each call calls.
 //!
-//! Scope is dynamic, but nothing is assigned. So each function is translated for the functions that are bound when it is
-//! called, and takes the variables of its callers that it reads as further parameters:
+//! Scope is dynamic, but nothing is assigned. So a function is translated once for each set of functions that are bound
+//! when it is called, and takes the variables of its callers that it reads as further parameters:
 //!
 //! ```text
 //! ((LAMBDA (G) (OUTER 'A)) '(LAMBDA () X))      with OUTER as (LAMBDA (X) (G))
@@ -11,8 +11,9 @@
 //! f2(v0):  v0           that LAMBDA, which needs X
 //! ```
 //!
-//! What the expression does not bind itself is taken from the bindings in force, as *assumptions* and *inputs*. A
-//! translation has no way back into the general evaluator. Where it would need one, there is none.
+//! A name that the expression does not bind itself is taken from the bindings in force. It is an *assumption* if its
+//! value is built into the translation, and an *input* if its value is passed as an argument. Translated code cannot
+//! call back into the general evaluator, so an expression that would need to is not translated.
 
 mod direct_calls;
 mod expression;
@@ -43,23 +44,23 @@ pub(super) enum Root {
     Function(Ref),
 }
 
-/// Why translated code fails, where the engine cannot say.
+/// A failure of translated code that is particular to Lisp. The engine carries it as a [`Reason`], a mere index.
 #[derive(Clone, Copy)]
 pub(super) enum Problem {
     Unbound,
     Undefined,
     NoClauseHolds,
-    /// Its culprit is `((operator . parameters) . arguments)`.
+    /// The culprit of this failure is `((operator . parameters) . arguments)`.
     WrongArguments,
     MaplistOfAnAtom,
 }
 
 impl Problem {
-    /// By their reasons.
+    /// Indexed by [`Reason`].
     pub const ALL: [Self; 5] =
         [Self::Unbound, Self::Undefined, Self::NoClauseHolds, Self::WrongArguments, Self::MaplistOfAnAtom];
 
-    /// What a listing says for this reason.
+    /// Returns the symbol that a listing of the residual program writes for a failure with this reason.
     pub fn word_for(reason: Reason) -> &'static str {
         match Self::ALL[reason.index()] {
             Self::Unbound => "A-VARIABLE-IS-UNBOUND",
@@ -75,12 +76,12 @@ impl Problem {
     }
 }
 
-/// What a translation has to do with the evaluator around it.
+/// What a translation takes from the bindings in force.
 #[derive(Default)]
 pub(super) struct Linkage {
-    /// It is right only while each of these names has this value, or none.
+    /// The translation is valid only while each of these names has this value, or for `None` is unbound.
     pub assumptions: Vec<(Ref, Option<Ref>)>,
-    /// The names whose values are its arguments.
+    /// The names whose values are passed to the translation as arguments.
     pub inputs: Vec<Ref>,
 }
 
@@ -91,9 +92,10 @@ pub(super) struct Translation {
 
 pub(super) enum Outcome {
     Translated(Translation),
-    /// It has a call of a function that cannot be known, or a form that only the general evaluator has.
+    /// The code calls a function that cannot be known, or has a form that only the general evaluator has. Reaching the
+    /// limit on fuel or memory counts as a refusal too.
     Refused,
-    /// It would take more work than was allowed.
+    /// Translating would take more work than was allowed.
     TooLarge,
 }
 
@@ -101,9 +103,9 @@ pub(super) struct Compiler<'a> {
     pub library: &'a mut Library,
     pub bindings: &'a Bindings,
     pub glossary: &'a Glossary,
-    /// It pays for the work.
+    /// The budget that pays for the work of translating.
     pub stage: &'a Budget,
-    /// It holds the result.
+    /// The budget that holds the memory of the result.
     pub holder: &'a Budget,
 }
 
@@ -112,7 +114,7 @@ impl Compiler<'_> {
         Passes { heap: &mut self.library.heap, stage: self.stage, holder: self.holder }
     }
 
-    /// Takes what it does out of `work`, of which a form is one unit.
+    /// Translates `root` and inlines small functions. Subtracts the work done from `work`; a form is one unit.
     pub fn translate(&mut self, root: Root, work: &mut u64) -> Result<Outcome> {
         let mut outcome = unless_at_a_limit(Translator::translate(self, root, work))?.unwrap_or(Outcome::Refused);
         if let Outcome::Translated(translation) = &mut outcome {
@@ -121,8 +123,10 @@ impl Compiler<'_> {
         Ok(outcome)
     }
 
-    /// The translation of a whole program, in which only definitions are bound. It is collapsed if `options` say so.
+    /// Translates a whole program, with only its definitions bound, and collapses it if `options` say so. Returns
+    /// `None` if it cannot be translated.
     pub fn whole(&mut self, root: Root, options: &Shared) -> Result<Option<Program>> {
+        // Contexts can multiply the instances, so the work is bounded in proportion to the size of the program.
         let mut work = 10_000 + 64 * self.library.heap.fixed_pairs() as u64;
         let program = match self.translate(root, &mut work)? {
             Outcome::Translated(translation) => Some(translation.program),

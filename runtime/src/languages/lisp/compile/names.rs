@@ -1,7 +1,14 @@
-//! What is known of a program's names: which are ever bound, and which are *tracked*, as those of functions must be.
+//! What the translator knows of a program's names: which are ever bound, and which are *tracked*.
 //!
-//! A *context* says what each tracked name has been bound to on the way to a call. A function is translated once for
-//! each context that it is called in, so as few names as possible are tracked.
+//! A name is tracked if its value must be known while translating, as that of a function must. A *context* says what
+//! each tracked name has been bound to on the way to a call. A function is translated once for each context that it is
+//! called in, so as few names as possible are tracked.
+//!
+//! ```text
+//! (LIST (TWICE 'CAR A) (TWICE 'CDR B))      with TWICE as (LAMBDA (FN X) (FN (FN X)))
+//!
+//! FN is tracked and X is not. TWICE is translated for the contexts {FN: CAR} and {FN: CDR}.
+//! ```
 
 use std::rc::Rc;
 
@@ -20,10 +27,11 @@ impl ContextId {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Binding {
     Constant(Ref),
+    /// The name is bound to a value that is known only at run time.
     Dynamic,
 }
 
-/// In the order of the names' numbers.
+/// Sorted by the names' atom numbers.
 type Context = Rc<[(Ref, Binding)]>;
 
 pub(super) struct Names {
@@ -31,7 +39,7 @@ pub(super) struct Names {
     bound: FxHashSet<Ref>,
     /// For each name, the variables whose values it is bound to.
     sources: FxHashMap<Ref, FxHashSet<Ref>>,
-    /// What this round has taken to be bound nowhere, as an operator and as a variable.
+    /// The names that this round has supposed the translated code never rebinds, as operators and as variables.
     fixed_operators: FxHashSet<Ref>,
     fixed_variables: FxHashSet<Ref>,
     /// The names whose values this round had to know, and did not.
@@ -61,7 +69,7 @@ impl Names {
         self.tracked.insert(name);
     }
 
-    /// `source` is the operand that gives it its value.
+    /// Records that the code binds `name`. `source` is the expression whose value it gets.
     pub fn note_binding(&mut self, name: Ref, source: Option<Ref>) {
         self.bound.insert(name);
         if let Some(variable) = source.filter(|source| source.is_atom()) {
@@ -69,16 +77,18 @@ impl Names {
         }
     }
 
+    /// Records that this round had to know the value of `name`, and did not.
     pub fn want(&mut self, name: Ref) {
         self.wanted.push(name);
     }
 
-    /// Takes it that an operator which is in no context has its meaning from outside.
+    /// Supposes that the operator `name`, which is not in the context, keeps its value from the bindings in force.
     pub fn suppose_operator_is_fixed(&mut self, name: Ref) {
         self.fixed_operators.insert(name);
     }
 
-    /// The same of a variable, unless that is known to be wrong. It tells whether it did.
+    /// Supposes that the variable `name` keeps its value from the bindings in force, unless that is known to be wrong.
+    /// Returns whether it has supposed so.
     pub fn suppose_variable_is_fixed(&mut self, name: Ref) -> bool {
         let may_be_fixed = self.is_tracked(name) || !self.bound.contains(&name);
         if may_be_fixed {
@@ -87,7 +97,8 @@ impl Names {
         may_be_fixed
     }
 
-    /// Tracks what the round has shown to need it, and tells whether it supposed a variable wrongly.
+    /// Ends a round. Tracks each wanted name (or its sources, if it is tracked already) and each operator that was
+    /// wrongly supposed fixed. Returns whether an untracked variable was wrongly supposed fixed.
     pub fn draw_conclusions(&mut self) -> bool {
         let mut sources_seen = FxHashSet::default();
         let (mut for_their_sources, untracked): (Vec<Ref>, Vec<Ref>) =
@@ -116,7 +127,7 @@ impl Names {
         self.contexts[context].len()
     }
 
-    /// Of equal names in `bindings`, the first counts.
+    /// Returns the context that is `context` with `bindings` added. Of equal names in `bindings`, the first counts.
     pub fn extend(&mut self, context: ContextId, mut bindings: Vec<(Ref, Binding)>) -> ContextId {
         bindings.extend_from_slice(&self.contexts[context]);
         sort_by_key(&mut bindings, |(name, _)| name.number());

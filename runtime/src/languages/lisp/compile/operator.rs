@@ -1,4 +1,4 @@
-//! What the operator of a form means, found as the general evaluator would find it.
+//! Resolves the operator of a form while translating, by the rules that the general evaluator follows at run time.
 
 use super::expression::{Argument, Writer};
 use crate::engines::lists::form::Operand;
@@ -10,16 +10,17 @@ use crate::languages::lisp::symbols::{
     self, AND, ATOM, CAR, CDR, COND, CONS, EQ, FUNCTION, HOST, LABEL, LAMBDA, OR, PRINT, PROGN, QUOTE, READ, T,
 };
 
-/// A longer chain of names for one function may be a circle.
+/// The most names and `LABEL`s followed to reach a function. A longer chain may be a cycle, and is not translated.
 const MAX_ALIASES: usize = 16;
 
 pub(super) enum Operator {
-    /// One whose operands are not all evaluated.
+    /// A special form, whose operands are not simply evaluated first.
     Special(Ref),
     BuiltIn(Ref),
     Lambda(Lambda),
-    /// This name is no function.
+    /// A name that is not a function, so that calling it fails.
     Undefined(Ref),
+    /// The operator is known only at run time, or is something that only the general evaluator can call.
     Unknown,
 }
 
@@ -32,7 +33,7 @@ pub(super) struct Lambda {
 }
 
 impl Lambda {
-    /// `None` if a call of it would fail on its shape.
+    /// Takes `function` apart, or returns `None` if it is not a well-formed `LAMBDA` of the dialect.
     pub fn of(function: Ref, library: &Library) -> Option<Self> {
         let [kind, parts] = library.heap.split(function)?;
         let is_sectorlisp = library.dialect == Dialect::Sectorlisp;
@@ -53,7 +54,7 @@ enum Value {
 }
 
 impl Writer<'_, '_> {
-    /// A `LABEL` on the way binds its name, as it does for the operands too.
+    /// Resolves `operator`. A `LABEL` on the way binds its name, which the operands see too, as they do at run time.
     pub fn operator(&mut self, mut operator: Ref) -> Result<Operator> {
         let is_sectorlisp = self.is_sectorlisp();
         for _ in 0..MAX_ALIASES {
@@ -113,7 +114,8 @@ impl Writer<'_, '_> {
         })
     }
 
-    /// The value of an argument that must be known, as that of `EVAL` must.
+    /// Returns the value of `argument` if it is a constant, as that of `EVAL` must be. If it comes from a variable
+    /// instead, asks for that variable to be tracked in the next round.
     pub fn known(&mut self, argument: Argument) -> Option<Ref> {
         match (argument.value, argument.source) {
             (Operand::Constant(constant), _) => return Some(constant),

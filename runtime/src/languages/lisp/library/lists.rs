@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::vectors::{CollectVec, MapBoth, PushAll};
 
 impl Library {
-    /// The value beside `key` in a list of `(key value)` lists, as in the paper.
+    /// Returns the value beside `key` in a list of `(key value)` lists, as in the paper.
     pub(super) fn assoc(&mut self, key: Ref, entries: Ref, budget: &Budget) -> Result<Ref> {
         for entry in self.proper_list(entries)? {
             let mut parts = self.heap.items(entry);
@@ -25,7 +25,7 @@ impl Library {
         self.is_modern().then_some(Ref::NIL).ok_or_else(missing)
     }
 
-    /// `list` from its first item that is `EQUAL` to `x`.
+    /// Returns the tail of `list` that starts at its first item `EQUAL` to `x`, if there is one.
     pub(super) fn tail_from(&mut self, x: Ref, list: Ref, budget: &Budget) -> Result<Option<Ref>> {
         let mut rest = list;
         while let Some([item, tail]) = self.heap.split(rest) {
@@ -72,7 +72,8 @@ impl Library {
         Ok(self.substitute(replacements, tree))
     }
 
-    /// `done` starts with the atoms to replace, and gains each pair, so that a shared one is copied once.
+    /// Copies `tree` with atoms replaced. `done` starts as the map of replacements, and gains the copy of each pair, so
+    /// that a shared pair is copied once.
     fn substitute(&mut self, mut done: FxHashMap<Ref, Ref>, tree: Ref) -> Ref {
         let result =
             |done: &FxHashMap<Ref, Ref>, part: Ref| done.get(&part).copied().or(part.is_atom().then_some(part));

@@ -1,4 +1,6 @@
-//! The functions that need no evaluator: the paper's five, and most of the library. The dialects differ here.
+//! The built-in functions that evaluate nothing: `CAR`, `CDR`, `CONS`, `ATOM`, `EQ`, and most of the library.
+//!
+//! The general evaluator and translated code both call them. Most of what `mccarthy` and `modern` differ in is here.
 
 mod lists;
 
@@ -12,14 +14,15 @@ use crate::engines::lists::heap::{Heap, Ref};
 use crate::error::{Diagnosis, Error, Result};
 use crate::text::excerpt::{count, quoted};
 
+/// The heap and the fuel of a run, with the built-in functions of its dialect as methods.
 pub(super) struct Library {
     pub heap: Heap,
     pub dialect: Dialect,
-    /// What predicates give for false: `F` or `NIL`.
+    /// The value that predicates return for false: `F` or `NIL`.
     pub falsehood: Ref,
-    /// Functions that walk a list pay for each item.
+    /// The steps that may be taken before the budget is asked for more. Functions that walk a list pay for each item.
     pub fuel: Fuel,
-    /// That of the register machine, between its runs.
+    /// The stack of the register machine, kept between its runs to reuse the allocation.
     pub stack: Vec<Ref>,
 }
 
@@ -42,6 +45,7 @@ impl Library {
         super::methods::is_method(symbol, &self.heap)
     }
 
+    /// Returns whether `value` counts as true.
     pub fn holds(&self, value: Ref) -> bool {
         value != Ref::NIL && value != self.falsehood
     }
@@ -59,7 +63,7 @@ impl Library {
         }
     }
 
-    /// The value of a built-in function of one argument, unless it is undefined there.
+    /// Applies a built-in function of one argument. Returns `None` if it is undefined on `x`, or is no such function.
     #[inline(always)]
     pub fn unary(&self, function: Ref, x: Ref) -> Option<Ref> {
         match function {
@@ -72,6 +76,7 @@ impl Library {
         }
     }
 
+    /// Returns `EQ` of `x` and `y`, or `None` where that is undefined: for a pair in the paper's dialect.
     #[inline]
     pub fn eq(&self, x: Ref, y: Ref) -> Option<Ref> {
         if x.is_atom() && y.is_atom() { Some(self.truth(x == y)) } else { self.is_modern().then_some(Ref::NIL) }
@@ -85,7 +90,7 @@ impl Library {
         }
     }
 
-    /// Follows the path of an accessor, or gives the atom that is in the way.
+    /// Follows the path of an accessor (see [`accessor_path`]). The error is the atom that is in the way.
     fn follow(&self, mut x: Ref, mut path: usize) -> Result<Ref, Ref> {
         while path > 1 {
             x = self.half(x, path & 1).ok_or(x)?;
@@ -155,7 +160,7 @@ impl Library {
         Ok(comparison.are_equal)
     }
 
-    /// Those of a list that does not end in a dot.
+    /// Returns the items of `list`, or `None` if it does not end in `NIL`.
     pub fn items(&self, list: Ref) -> Option<Vec<Ref>> {
         let (mut items, mut rest) = (Vec::new(), list);
         while let Some([item, tail]) = self.heap.split(rest) {
@@ -175,7 +180,7 @@ impl Library {
         items.iter().rfold(tail, |tail, &item| self.heap.cons(item, tail))
     }
 
-    /// `(function 'value ...)`.
+    /// Builds the form `(function 'value ...)`.
     pub fn call_on_values(&mut self, function: Ref, mut values: Vec<Ref>) -> Ref {
         for value in &mut values {
             *value = self.prepend(&[QUOTE, *value], Ref::NIL);
@@ -207,7 +212,7 @@ impl Library {
     }
 }
 
-/// A failure in the paper's dialect, where the modern one has an answer.
+/// Returns the error for an operation that is undefined in the paper's dialect, and says what `modern` would do.
 #[cold]
 pub(super) fn undefined(problem: &str, modern_answer: &str) -> Error {
     Error::eval(format!("{problem}; in the dialect `modern` this {modern_answer}"))

@@ -1,7 +1,8 @@
-//! Handing the body of a function to the register machine, once it has been called often enough to be worth translating.
+//! Just-in-time translation: the body of a function that is called often is translated, and runs on the list engine's
+//! register machine.
 //!
-//! A translation is tried only when the calls so far have taken about as long as the earlier tries did. So a short run
-//! pays nothing, and a program that cannot be translated pays a fixed share.
+//! A translation is tried only when the calls since the last try have taken about as long as that try did. So a short
+//! run pays nothing, and a program that cannot be translated pays a fixed share of its time.
 
 use std::rc::Rc;
 
@@ -18,15 +19,17 @@ use crate::languages::lisp::declarations::Glossary;
 use crate::languages::lisp::methods::in_method;
 use crate::vectors::PushAll;
 
-/// With a tiny heap, tests are meant to reach everything soon.
+/// The test feature `tiny-heap` translates almost at once, so that short tests reach translated code.
 const IS_EAGER: bool = cfg!(feature = "tiny-heap");
-/// So many calls are made before any is counted.
+/// The calls at the start of a run that are not profiled, so that a short run pays nothing for translation.
 const WARM_UP: u64 = if IS_EAGER { 0 } else { 1_000 };
-/// A function is tried after so many calls that no translation of it fitted.
+/// A function is translated after this many calls that none of its translations fitted. A lower value spends more on
+/// functions that are rarely called.
 const HOT: u32 = if IS_EAGER { 2 } else { 16 };
-/// How often one function is translated, each time for other bindings.
+/// The most tries to translate one function, each for other bindings; a try that runs out of work is not counted. After
+/// that, calls that fit no translation stay in the general evaluator.
 const MAX_TRIES: u8 = 4;
-/// Checking so many assumptions costs a step.
+/// Checking this many assumptions and inputs costs one step of fuel, so that fuel bounds the time of the checks.
 const ASSUMPTIONS_A_STEP: usize = 8;
 
 /// A translation that is ready to run.
@@ -47,24 +50,28 @@ impl Unit {
 
 #[derive(Default)]
 struct Profile {
+    /// The function's translations, each for other bindings.
     units: Vec<Rc<Unit>>,
+    /// The calls since the last try that no unit fitted.
     misses: u32,
     tries: u8,
 }
 
+/// The counts that decide when to translate, and the translations, for one run.
 #[derive(Default)]
 pub(super) struct Hotspots {
     calls: u64,
     /// The count of calls from which another translation may be tried.
     next_try: u64,
-    /// By the bodies of the functions.
+    /// Keyed by the body of the function.
     profiles: FxHashMap<Ref, Profile>,
-    /// It pays for all the translations.
+    /// The budget that pays for all the translations. Its fuel is separate from the run's.
     stage: Option<Budget>,
 }
 
 impl<const TRACED: bool> Machine<'_, '_, TRACED> {
-    /// The value of a function's body, whose parameters have been bound, if it has a translation or gets one now.
+    /// Runs the translation of `body`, if it has one or is due for one, and returns its value. The parameters must be
+    /// bound. Only imported bodies are translated: one that was built at run time may be moved by the collector.
     #[inline(always)]
     pub(super) fn run_if_hot(&mut self, body: Ref) -> Result<Option<Ref>> {
         self.hotspots.calls += 1;
@@ -115,7 +122,7 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
         Ok(unit)
     }
 
-    /// Its arguments are the values from `first` on, which it takes.
+    /// Runs `code` on the register machine. Its arguments are `values[first..]`, which it pops.
     pub(super) fn run_code(&mut self, code: &Executable, first: usize) -> Result<Ref> {
         let mut machine = registers::Machine::with_stack(std::mem::take(&mut self.library.stack), &self.budget);
         machine.start(code, &self.values[first..], &mut self.library.fuel);
@@ -148,7 +155,7 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
         }
     }
 
-    /// The error that the general evaluator would have given.
+    /// Returns the error that the general evaluator would have reported for this failure of translated code.
     #[cold]
     fn explain(&mut self, failure: Failure) -> Error {
         self.form = failure.form;

@@ -1,4 +1,4 @@
-//! The messages of the machine.
+//! The errors of the general evaluator. Translated code reports its failures through these too.
 
 use super::Machine;
 use crate::engines::lists::heap::Ref;
@@ -70,7 +70,7 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
     #[cold]
     pub(super) fn no_value(&self, variable: Ref) -> Error {
         match self.unbound(variable, "has no value") {
-            // sectorlisp would let any misspelled variable pass, so that it runs there says nothing.
+            // In sectorlisp any misspelled variable is `NIL`, so `second_opinion` must not suggest that dialect.
             error if error.diagnosis() == Diagnosis::None => error.diagnosed(Diagnosis::Final),
             error => error,
         }

@@ -6,11 +6,11 @@ use crate::error::Result;
 use crate::languages::lisp::bindings::Mark;
 use crate::languages::lisp::symbols::{self, APPLY, EVAL, FUNARG, FUNCTION, MAPLIST};
 
-/// Looking at this many symbols costs a step.
+/// `FUNCTION` scans every symbol's cell, and pays one step of fuel for this many, so that fuel bounds its time.
 const SYMBOLS_A_STEP: usize = 16;
 
 impl<const TRACED: bool> Machine<'_, '_, TRACED> {
-    /// `EVAL` and `APPLY`.
+    /// Calls `EVAL` or `APPLY` on `values[first..]`.
     pub(super) fn reflect(&mut self, function: Ref, first: usize) -> Result<Next> {
         let scope = self.scope();
         self.trace_call(first)?;
@@ -42,7 +42,7 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
         self.map_over(list, function, first as u32)
     }
 
-    /// Calls `function` on `list`, or at its end gives the results.
+    /// Takes one step of `MAPLIST`: calls `function` on `list`, or at the end returns the list of `values[first..]`.
     pub(super) fn map_over(&mut self, list: Ref, function: Ref, first: u32) -> Result<Next> {
         let Some([_, rest]) = self.library.heap.split(list) else {
             if list != Ref::NIL {
@@ -56,7 +56,7 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
         Ok(self.wait(Frame::Mapping { form: self.form, function, rest, first }, call))
     }
 
-    /// `(FUNCTION f)` gives `(FUNARG f entries)`, with the latest binding first.
+    /// Evaluates `(FUNCTION f)` to `(FUNARG f entries)`. The entries are the bindings in force, the latest first.
     pub(super) fn close_over(&mut self, operands: Ref) -> Result<Next> {
         let function = self.library.only(operands);
         let function =
@@ -71,8 +71,9 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
         Ok(Next::Return(self.library.prepend(&[FUNARG, function, entries], Ref::NIL)))
     }
 
-    /// The caller's other bindings stay, so that a closure can call what was defined after it. But those of built-in
-    /// names are hidden: such a name had a meaning when the closure was made.
+    /// Calls `(FUNARG function entries)` on `values[first..]`, with `entries` bound. The caller's other bindings stay,
+    /// so that a closure can call what was defined after it. But the caller's bindings of built-in names are hidden,
+    /// since such a name had a meaning when the closure was made.
     pub(super) fn call_closure(&mut self, function: Ref, entries: Ref, first: usize) -> Result<Next> {
         let scope = self.scope();
         for name in symbols::built_in() {

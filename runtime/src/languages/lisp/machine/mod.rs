@@ -1,8 +1,9 @@
-//! The Lisp machine: `eval` with its recursion on a stack of [`Frame`]s.
+//! The general evaluator: `eval` with its recursion on a stack of [`Frame`]s. It runs any expression, and it alone
+//! makes traces.
 //!
-//! It reads code straight from the heap, so a program that builds a function runs it as fast as one that was read. Here
-//! is its state. [`paper`] evaluates the dialects `mccarthy` and `modern`, and [`sector`] the third. Both hand the
-//! functions that are called often to [`compiled`].
+//! It reads code straight from the heap, so a function that a program builds needs no preparation to run. This module
+//! has the state. [`paper`] evaluates the dialects `mccarthy` and `modern`, and [`sector`] evaluates `sectorlisp`. Both
+//! hand the functions that are called often to [`compiled`].
 
 mod compiled;
 mod failures;
@@ -23,10 +24,10 @@ use crate::error::Result;
 use crate::values::trace::Recorder;
 use compiled::Hotspots;
 
-/// So many operands that need no frame cost a step.
+/// This many operands that need no frame cost one step of fuel, so that fuel bounds the time of a very wide call.
 const OPERANDS_A_STEP: usize = 4;
 
-/// What waits for the value being computed.
+/// A continuation: what to do with the value being computed. `rest` is what remains of the operands, clauses or list.
 #[derive(Clone, Copy)]
 enum Frame {
     /// A call in `form`, whose evaluated operands are on the value stack from `first`.
@@ -37,10 +38,11 @@ enum Frame {
     Connective { form: Ref, operator: Ref, rest: Ref },
     /// A `MAPLIST`, whose results so far are on the value stack from `first`.
     Mapping { form: Ref, function: Ref, rest: Ref, first: u32 },
-    /// The end of a scope. `traced` says that the trace has a call open for it.
+    /// The end of a scope, where bindings are undone to `mark`. `traced` says that the trace has a call open for it.
     Scope { mark: Mark, traced: bool },
 }
 
+/// The machine's next move: evaluate an expression, or return a value to the top frame.
 enum Next {
     Eval(Ref),
     Return(Ref),
@@ -58,10 +60,11 @@ pub(super) struct Machine<'a, 'io, const TRACED: bool> {
     bindings: &'a mut Bindings,
     ports: &'a mut Ports<'io>,
     frames: Vec<Frame>,
+    /// The value stack: the arguments of unfinished calls, and the results of unfinished `MAPLIST`s.
     values: Vec<Ref>,
     /// The innermost list being evaluated, to blame for a failure.
     form: Ref,
-    /// It holds the frames, the values and the trail.
+    /// Holds the memory of the frames, the values and the trail of `bindings`.
     budget: Budget,
     recorder: Option<&'a mut Recorder>,
     hotspots: Hotspots,
@@ -88,7 +91,7 @@ impl<'a, 'io, const TRACED: bool> Machine<'a, 'io, TRACED> {
         }
     }
 
-    /// Leaves the bindings as they were, whatever happens.
+    /// Runs to a value. The bindings are left as they were, even after a failure.
     pub fn run(mut self, start: Start) -> Result<Ref> {
         let top_level = self.bindings.mark();
         let outcome = match (start, self.library.dialect) {
@@ -106,7 +109,7 @@ impl<'a, 'io, const TRACED: bool> Machine<'a, 'io, TRACED> {
             .map_err(|error| error.blame(self.library.heap.origin(self.form)))
     }
 
-    /// The scope for new bindings. In tail position that is the caller's, which ends when this one would.
+    /// Returns the scope for new bindings. A tail call reuses its caller's scope, which ends at the same time.
     #[inline(always)]
     fn scope(&mut self) -> Mark {
         if let Some(&Frame::Scope { mark, .. }) = self.frames.last() {
@@ -154,6 +157,7 @@ impl<'a, 'io, const TRACED: bool> Machine<'a, 'io, TRACED> {
         self.hold_stacks()
     }
 
+    /// Charges the budget for the present size of the stacks.
     fn hold_stacks(&mut self) -> Result<()> {
         let bytes = size_of_val(self.frames.as_slice()) + size_of_val(self.values.as_slice()) + self.bindings.bytes();
         self.library.heap.make_way_for(&mut self.budget, bytes)
@@ -190,8 +194,7 @@ impl<'a, 'io, const TRACED: bool> Machine<'a, 'io, TRACED> {
         })
     }
 
-    /// One of the functions that reach outside the program, or else one of the library. Its arguments are the values from
-    /// `first` on.
+    /// Calls `PRINT`, `READ`, a host function, a method or a function of the library on `values[first..]`.
     #[inline(always)]
     fn primitive(&mut self, name: Ref, first: usize) -> Result<Ref> {
         let heap = &mut self.library.heap;
@@ -216,7 +219,7 @@ impl<'a, 'io, const TRACED: bool> Machine<'a, 'io, TRACED> {
         self.library.heap.items(self.form).next().unwrap_or(Ref::NIL)
     }
 
-    /// Records the current call, which has just been given its scope. A tail call lines up with its caller.
+    /// Records the current call in the trace. Its scope must be the top frame. A tail call lines up with its caller.
     #[inline(always)]
     fn trace_call(&mut self, first: usize) -> Result<()> {
         let mut name = if TRACED { self.operator() } else { return Ok(()) };
@@ -224,7 +227,7 @@ impl<'a, 'io, const TRACED: bool> Machine<'a, 'io, TRACED> {
             return Ok(());
         };
         if let Some([kind, parts]) = self.library.heap.split(name) {
-            // A call that only names functions is what `DEFUN`s are read as, and no step that the user wrote.
+            // `DEFUN`s are read as a call of a `LAMBDA` on functions. The user wrote no such call, so it is not shown.
             let is_function = |&value: &Ref| self.library.heap.items(value).next() == Some(LAMBDA);
             if kind == LAMBDA && self.values.len() > first && self.values[first..].iter().all(is_function) {
                 return Ok(());

@@ -11,7 +11,7 @@ use crate::languages::lisp::symbols::{
     QUOTE,
 };
 
-/// In place of the consequent of a clause that has only a test. No symbol has this number.
+/// Stands for the consequent of a `COND` clause that has only a test. No symbol has this number.
 const VALUE_OF_THE_TEST: Ref = Ref::atom(u32::MAX / 2 - 2);
 
 impl<const TRACED: bool> Machine<'_, '_, TRACED> {
@@ -126,14 +126,15 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
         self.bindings.get(symbol).or_else(|| self.library.value_if_unbound(symbol))
     }
 
-    /// The value of an expression that needs no frame: a variable, a constant, or a shallow nest of functions that
-    /// neither allocate nor fail. `None` leaves it to [`eval`](Self::eval).
+    /// Returns the value of an expression that needs no frame: a variable, a constant, or a nest of functions that
+    /// neither allocate nor fail. `depth` bounds the recursion on the Rust stack. `None` leaves the expression to
+    /// [`eval`](Self::eval).
     #[inline(always)]
     fn at_once(&self, expression: Ref, depth: u8) -> Option<Ref> {
         match self.library.heap.split(expression) {
             None => self.variable(expression),
             Some([QUOTE, operands]) => self.library.only(operands),
-            // Most operands and tests are of this shape, and a call would cost more than they do.
+            // Most operands and tests are of this shape, and calling `call_at_once` would cost more than they do.
             Some([operator @ (CAR | CDR | ATOM), operands])
                 if self.library.only(operands).is_some_and(Ref::is_atom) =>
             {
@@ -213,6 +214,7 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
         Ok(next)
     }
 
+    /// Calls a `LAMBDA` or `FUNARG` list on `values[first..]`.
     #[inline(always)]
     fn enter(&mut self, function: Ref, first: usize) -> Result<Next> {
         let [kind, parts] = self.library.heap.split(function).unwrap_or([Ref::NIL; 2]);

@@ -7,7 +7,7 @@ use crate::engines::lists::heap::Ref;
 use crate::error::Result;
 use crate::languages::lisp::symbols::{ATOM, CAR, CDR, COND, CONS, EQ, HOST, PRINT, QUOTE, READ, T};
 
-/// How deep a nest of `CAR`s and their kind is evaluated without a frame.
+/// The deepest nest of `CAR`, `CDR`, `ATOM` and `EQ` that is evaluated by recursion in Rust. Deeper ones take frames.
 const SHALLOW: u8 = 6;
 
 impl<const TRACED: bool> Machine<'_, '_, TRACED> {
@@ -48,7 +48,7 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
         }
     }
 
-    /// Both are `NIL` for the empty list.
+    /// Returns the head and the tail of `list`, which are both `NIL` for the empty list.
     #[inline(always)]
     fn halves(&self, list: Ref) -> Result<[Ref; 2]> {
         self.halves_if_any(list).ok_or_else(|| self.misshapen(list, "is an atom, where a list is needed"))
@@ -78,7 +78,7 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
         }
     }
 
-    /// The value of an expression that needs no frame, allocates nothing and does not fail.
+    /// Returns the value of an expression that needs no frame, allocates nothing and does not fail, or else `None`.
     #[inline(always)]
     fn sector_at_once(&self, expression: Ref, depth: u8) -> Option<Ref> {
         match self.library.heap.split(expression) {
@@ -99,7 +99,7 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
         self.library.unary(operator, self.sector_at_once(self.library.only(operands)?, depth)?)
     }
 
-    /// A frame's `consequent` is here all of the clause after its test.
+    /// Evaluates the clauses of a `COND`. In this dialect a frame's `consequent` is all of the clause after its test.
     #[inline(always)]
     fn sector_clauses(&mut self, mut clauses: Ref) -> Result<Next> {
         while let Some([clause, rest]) = self.library.heap.split(clauses) {
@@ -116,7 +116,9 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
         Err(self.no_clause_holds())
     }
 
-    /// PERF: The loop is that of the paper's `operands`. One function for both costs that evaluator 5% more instructions.
+    /// Evaluates the remaining operands of a call from left to right, then makes the call.
+    ///
+    /// PERF: The loop repeats `operands` in `paper`. One function for both costs that evaluator 5% more instructions.
     #[inline(always)]
     fn sector_operands(&mut self, function: Ref, mut operands: Ref, first: usize) -> Result<Next> {
         let earlier = self.values.len();
@@ -160,17 +162,17 @@ impl<const TRACED: bool> Machine<'_, '_, TRACED> {
         }
     }
 
-    /// Any list is a function, whatever stands in the place of `LAMBDA`.
+    /// Calls the list `function` on `values[first..]`. Any list is a function, whatever stands in place of `LAMBDA`.
     #[inline(always)]
     fn sector_enter(&mut self, function: Ref, first: usize) -> Result<Next> {
         let [mut parameters, after] = self.halves(self.halves(function)?[1])?;
         let scope = self.scope();
         self.trace_call(first)?;
-        // The order of bindings cannot be seen in this dialect, so all count as one.
+        // The order of bindings cannot be seen in this dialect, so all the parameters share one serial number.
         let (call, mut arguments, mut count) = (self.bindings.begin_call(1, scope), self.values[first..].iter(), 0);
         while let Some([name, others]) = self.library.heap.split(parameters) {
             let argument = arguments.next().copied().unwrap_or(Ref::NIL);
-            // A list is no name that could be looked up.
+            // A parameter that is a list could never be looked up, so it is not bound.
             if name.is_atom() {
                 self.bindings.bind_parameter(call, 0, name, argument);
             }

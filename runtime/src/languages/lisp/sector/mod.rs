@@ -1,5 +1,5 @@
-//! What sectorlisp, by Justine Tunney and others, has of its own besides its evaluator: a reader, a printer, and their
-//! use by `READ` and `PRINT`.
+//! The reader and the printer of sectorlisp, by Justine Tunney and others, and the [`Ports`] that `READ` and `PRINT`
+//! use. The dialect's evaluator is in `machine::sector`.
 
 mod ports;
 mod print;
@@ -9,7 +9,7 @@ pub(super) use ports::Ports;
 pub(super) use print::Printed;
 pub(super) use read::read_forms;
 
-/// Whether `c` goes on a word. Those between the space and this range are each a token alone, and the rest are blank.
+/// Returns whether `c` can be part of a longer word. Each character from `!` to `)` is a token alone.
 fn is_letter(c: char) -> bool {
     c > ')'
 }

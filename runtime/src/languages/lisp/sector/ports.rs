@@ -1,4 +1,6 @@
-//! `READ` and `PRINT`. Input is taken no further than the end of an expression, and output is flushed before each wait.
+//! A run's access to the outside: host functions and methods in every dialect, and sectorlisp's `READ` and `PRINT`.
+//!
+//! Input is consumed no further than the end of an expression, and output is flushed before each wait for input.
 
 use std::collections::VecDeque;
 use std::io::{self, BufRead, BufReader, Read, Write};
@@ -14,20 +16,21 @@ use crate::values::sexp::Sexp;
 
 /// All that a run can reach outside itself: its input, its output, and the functions of its host.
 pub(in crate::languages::lisp) struct Ports<'a> {
-    /// `None` is an empty one, which needs no buffer.
+    /// `None` is an empty input, which needs no buffer.
     input: Option<BufReader<Box<dyn Read + 'a>>>,
     output: Box<dyn Write + 'a>,
+    /// What has been printed but not yet written to `output`.
     backlog: Backlog,
     /// The forms of the source after the one that is being evaluated. `READ` takes those first if the input is empty.
     pub following: VecDeque<Sexp>,
-    /// Whether the input was empty when `READ` first looked.
+    /// Whether the input was empty when `READ` first looked, or `None` before that.
     is_input_empty: Option<bool>,
     /// Whether a `READ` has found nothing more, which ends a program.
     pub has_input_ended: bool,
     pub hosts: Hosts<'a>,
     /// The value whose methods the program calls.
     pub receiver: Option<Box<dyn Receiver + 'a>>,
-    /// How often it has been asked for what it cannot give again: by `READ`, or for the value of a host function or a method.
+    /// Counts the `READ`s and the calls of host functions and methods. A run that makes any cannot be repeated.
     pub requests: u64,
 }
 
@@ -52,7 +55,7 @@ impl<'a> Ports<'a> {
         }
     }
 
-    /// What has been printed comes first, since the host may print too.
+    /// Calls the host function `name`. The output is flushed first, since the host may print too.
     pub fn call_host(&mut self, name: Ref, arguments: Ref, heap: &mut Heap, budget: &Budget) -> Result<Ref> {
         self.requests += 1;
         self.flush()?;
@@ -79,13 +82,13 @@ impl<'a> Ports<'a> {
         self.backlog.end_slice(&mut self.output)
     }
 
-    /// For what is written after all that the program has.
+    /// Returns the output for direct writing, after flushing what the program has printed.
     pub fn output(&mut self) -> Result<&mut dyn Write> {
         self.flush()?;
         Ok(&mut self.output)
     }
 
-    /// `None` prints a line break.
+    /// Prints `value`, or a line break for `None`.
     pub fn print(&mut self, value: Option<Ref>, heap: &Heap, budget: &Budget) -> Result<()> {
         match value {
             Some(value) => for_each_piece((heap, value), |piece| self.put(piece, budget)),
@@ -101,7 +104,7 @@ impl<'a> Ports<'a> {
     /// Reads the next expression into the heap.
     pub fn read(&mut self, heap: &mut Heap, budget: &Budget) -> Result<Ref> {
         self.requests += 1;
-        // A terminal says once that it is empty, and is asked again when the source has no more.
+        // A terminal reports an empty input only once, so that is remembered. It is read again after `following`.
         if self.is_input_empty.is_none() {
             self.is_input_empty = Some(self.peek()?.is_none());
         }

@@ -1,4 +1,4 @@
-//! The printer, which writes `∙` in a pair and never a bar around a symbol.
+//! The printer of sectorlisp, which writes `∙` in a dotted pair and never puts bars around a symbol.
 
 use std::fmt;
 

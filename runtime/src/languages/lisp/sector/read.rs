@@ -1,4 +1,4 @@
-//! The reader of programs. It has lists and symbols, and nothing else: no comments, quotation marks or dots.
+//! The reader of sectorlisp sources. It has only lists and symbols: no comments, quotation marks or dots.
 
 use rustc_hash::FxHashMap;
 
@@ -12,7 +12,7 @@ use crate::values::dag::Hole;
 use crate::values::reading::Reading;
 use crate::values::sexp::Sexp;
 
-/// A `)` that closes nothing is a symbol.
+/// Reads the forms of a sectorlisp source. A `)` that closes nothing is a symbol.
 pub(in crate::languages::lisp) fn read_forms(source: &Source, reading: &mut Reading) -> Result<Forms> {
     let (mut scanner, mut forms) = (Scanner::new(source), Forms::without_definitions());
     let mut symbols = FxHashMap::from_iter([("NIL", Sexp::NIL)]);
