@@ -31,13 +31,14 @@ impl Term {
     }
 }
 
-/// Whether `bytes` are only the characters `0` and `1` and white space, in any encoding that has a mark.
+/// Whether `bytes` are `.blc` text rather than packed bits: they start as a byte-order mark does, or have only the
+/// characters `0` and `1` and white space.
 pub(crate) fn is_plain_bits(bytes: &[u8]) -> bool {
-    // No closed term starts with the bit 1.
+    // A mark starts with 0xef, 0xfe or 0xff. No packed program does, since no closed term starts with the bit 1.
     bytes.first().is_some_and(|&mark| mark >= 0xef) || bytes.iter().all(|byte| b"01 \t\r\n".contains(byte))
 }
 
-/// Reads a `.blc` text. The bits after the term are returned as the characters that they were.
+/// Reads a term from `.blc` text, and returns it with the bits that follow it, as the characters `0` and `1`.
 pub(super) fn read_blc(source: &Source, reading: &mut Reading) -> Result<(Term, Vec<u8>)> {
     let mut digits = source.text().bytes().filter(|byte| matches!(byte, b'0' | b'1'));
     let end = source.text().trim_end().len();
@@ -62,6 +63,7 @@ pub(super) fn read_blc8<'a>(bytes: &'a [u8], reading: &mut Reading) -> Result<(T
     Ok((term, rest.as_slice()))
 }
 
+/// Reads one term: `00` starts an abstraction, `01` an application, and `n + 1` ones and a zero are the index `n`.
 fn read_bits(mut bits: impl Iterator<Item = bool>, budget: &mut Budget) -> Result<Term> {
     let mut next = || bits.next().ok_or_else(|| Error::syntax("the bits end in the middle of a term"));
     let mut builder = Builder::sharing();

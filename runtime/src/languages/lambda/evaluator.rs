@@ -1,4 +1,7 @@
 //! Reducing and running terms: directly, under a tower of self-interpreters, or with the tower collapsed.
+//!
+//! In a *tower*, each self-interpreter runs the next, and the last runs the program. *Collapsing* specialises the
+//! interpreters away. Normal order runs on the call-by-need machine; the other strategies, and all traces, substitute.
 
 use std::io::{Read, Write};
 use std::sync::LazyLock;
@@ -20,7 +23,7 @@ use crate::values::trace::{Recorder, Trace};
 
 const ON_STREAMS: &str = "running a program on a stream of input";
 
-/// The normal form of `term`. It is found whenever normal order would find it.
+/// Returns the normal form of `term`, within the default limits. It is found whenever normal order would find it.
 ///
 /// ```
 /// use metacircular::{bruijn, lambda};
@@ -32,9 +35,10 @@ pub fn normalize(term: &Term) -> Result<Term> {
     Evaluator::new().normalize(term)
 }
 
-/// The term with the fewest bits that a search of a few seconds at most finds equal to `term` by beta and eta.
+/// Searches for the term with the fewest bits of binary lambda calculus that is equal to `term` by beta and eta.
 ///
-/// It is never longer than `term`, and is the same on every machine. A later version may find another.
+/// The search takes a few seconds at most, and need not find the shortest. Its result is never longer than `term`, and
+/// is the same on every machine. A later version may find another.
 ///
 /// ```
 /// use metacircular::{bruijn, lambda};
@@ -46,7 +50,8 @@ pub fn shorten(term: &Term) -> Result<Term> {
     shorten::shorten(term, &Budget::new(Limits::new()))
 }
 
-/// Marvin Borner's self-interpreter of 194 bits. Applied to a [quoted](Term::quote) closed term, it is that term.
+/// Returns Marvin Borner's self-interpreter of 194 bits. Applied to a [quoted](Term::quote) closed term, it behaves as
+/// that term does.
 ///
 /// ```
 /// use metacircular::{bruijn, lambda};
@@ -69,17 +74,17 @@ pub fn self_interpreter() -> Term {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Interpreter {
-    /// `eval`, of 194 bits, which looks at each part of a program once.
+    /// `eval`, of 194 bits, which turns each part of a program into a function once.
     #[default]
     Eval,
-    /// `eval-tiny`, of 141 bits, which looks at a part each time that it runs.
+    /// `eval-tiny`, of 141 bits, which decodes a part of a program again each time that the part runs.
     Tiny,
     /// `eval-tinier`, of 140 bits, which is `eval-tiny` with another kind of environment.
     Tinier,
 }
 
 impl Interpreter {
-    /// The interpreter itself.
+    /// Returns the interpreter as a term, to be applied to a [quoted](Term::quote) program.
     pub fn term(self) -> Term {
         static TERMS: LazyLock<[Term; 3]> = LazyLock::new(|| {
             let mut module = Module::new();
@@ -128,6 +133,8 @@ impl Evaluator {
         Self::default()
     }
 
+    /// The evaluator that `settings` ask for. Fails on an unknown interpreter, or on a tower or collapsing with a
+    /// strategy other than normal order.
     pub(crate) fn of(settings: &Settings) -> Result<Self> {
         let Settings { shared, strategy, eta, .. } = *settings;
         let evaluator = Self { shared, interpreter: chosen(&settings.interpreter)?, io: Io::default(), strategy, eta };
@@ -136,12 +143,13 @@ impl Evaluator {
 
     shared_options!(shared);
 
-    /// Chooses the self-interpreter of the tower.
+    /// Chooses the self-interpreter that a [`tower`](Self::tower) is made of. [`prepare`](Self::prepare) has an
+    /// example.
     pub fn interpreter(self, interpreter: Interpreter) -> Self {
         Self { interpreter, ..self }
     }
 
-    /// Chooses how [`run`](Self::run) encodes input and output.
+    /// Chooses how [`apply`](Self::apply) and [`run`](Self::run) encode input and output. [`Io`] has an example.
     pub fn io(self, io: Io) -> Self {
         Self { io, ..self }
     }
@@ -160,7 +168,15 @@ impl Evaluator {
         Self { strategy, ..self }
     }
 
-    /// Once the strategy has no step left, turns each `[m 0]` whose `m` does not use that binder into `m`.
+    /// Chooses whether eta reduction follows once the strategy has no step left. It turns each `[m 0]` whose `m` does
+    /// not use that binder into `m`.
+    ///
+    /// ```
+    /// use metacircular::{bruijn, lambda};
+    ///
+    /// assert_eq!(lambda::Evaluator::new().eta(true).normalize(&bruijn! { [[1 0]] })?, bruijn! { [0] });
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn eta(self, eta: bool) -> Self {
         Self { eta, ..self }
     }
@@ -180,7 +196,7 @@ impl Evaluator {
         }
     }
 
-    /// Whether a result is just what the machine gives.
+    /// Whether the machine's normal form is the final result: the strategy is normal order, and no eta step follows.
     pub(super) fn is_machine_alone(&self) -> bool {
         self.strategy == Strategy::Normal && !self.eta
     }
@@ -189,9 +205,17 @@ impl Evaluator {
         if self.eta { value.eta_reduced(budget) } else { Ok(value) }
     }
 
-    /// The term that the machine is given for `term`: with its tower, and specialised if that was asked for.
+    /// Returns the term that is reduced in place of `term`: `term` under its tower, collapsed if that was asked for.
     ///
-    /// A tower of two is ``eval `eval `term``, in which the first `eval` runs the second.
+    /// A tower of two is ``eval `eval `term``, in which the first `eval` runs the second. A backquote quotes a term.
+    ///
+    /// ```
+    /// use metacircular::{bruijn, lambda::Evaluator, lambda::Interpreter};
+    ///
+    /// let (evaluator, tiny) = (Evaluator::new().tower(1).interpreter(Interpreter::Tiny), Interpreter::Tiny.term());
+    /// assert_eq!(evaluator.prepare(&bruijn! { [0] })?, bruijn! { #tiny quote([0]) });
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn prepare(&self, term: &Term) -> Result<Term> {
         self.prepare_within(term, &mut Budget::new(self.shared.limits))
     }
@@ -214,17 +238,26 @@ impl Evaluator {
         if self.shared.collapse { specialize(&term, budget) } else { Ok(term) }
     }
 
-    /// The normal form of `term`, or with another strategy the term at which that ends.
+    /// Returns the normal form of `term`. With a [`strategy`](Self::strategy) other than normal order, returns the term
+    /// in which that strategy has no step left.
     pub fn normalize(&self, term: &Term) -> Result<Term> {
         self.result(term, None::<std::io::Empty>)
     }
 
-    /// The normal form of `program` applied to the list of `input`.
+    /// Returns the normal form of `program` applied to `input`, which it gets as a list in the encoding of [`Io`].
+    ///
+    /// ```
+    /// use metacircular::{bruijn, lambda::Evaluator, lambda::Io};
+    ///
+    /// let head = bruijn! { [0 [[1]]] };
+    /// assert_eq!(Evaluator::new().io(Io::Text).apply(&head, &b"abc"[..])?, bruijn! { 'a' });
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn apply(&self, program: &Term, input: impl Read) -> Result<Term> {
         self.result(program, Some(input))
     }
 
-    /// Either of those.
+    /// Does what [`apply`](Self::apply) does if there is an `input`, and otherwise [`normalize`](Self::normalize).
     pub(super) fn result(&self, term: &Term, input: Option<impl Read>) -> Result<Term> {
         if input.is_some() {
             self.expect_normal_order(ON_STREAMS)?;
@@ -237,7 +270,7 @@ impl Evaluator {
         self.after_eta(value, budget)
     }
 
-    /// What the machine gives, written straight to a sink.
+    /// Runs the machine, and sends the normal form node by node to the sink `S`. No eta step follows.
     pub(super) fn normal_form<S: Sink>(
         &self,
         term: &Term,
@@ -251,10 +284,11 @@ impl Evaluator {
         }
     }
 
-    /// Applies `program` to the list of `input`, and writes the list that it gives to `output`.
+    /// Applies `program` to `input` as a list, and writes the list that it returns to `output`. [`Io`] has the
+    /// encodings.
     ///
-    /// Input is read only as the program looks at it. Output is flushed before each wait for input, and every so
-    /// many steps, so interactive and endless programs work.
+    /// Input is read only as the program looks at it. Output is flushed before each wait for input, and at intervals
+    /// during a long computation, so interactive and endless programs work.
     pub fn run(&self, program: &Term, mut input: impl Read, mut output: impl Write) -> Result<()> {
         self.expect_normal_order(ON_STREAMS)?;
         let budget = &mut Budget::new(self.shared.limits);
@@ -262,12 +296,20 @@ impl Evaluator {
         rest.map_or(Ok(()), |value| budget.write_line(self.after_eta(value, budget)?.decoded(), &mut output))
     }
 
-    /// Records each step of the strategy, and then of eta, with its redex between `«` and `»`.
+    /// Records each step of the strategy, and then of eta, with its redex between `«` and `»`. A tower is traced as it
+    /// stands, even if [`collapse`](Self::collapse) is set.
+    ///
+    /// ```
+    /// use metacircular::{bruijn, lambda};
+    ///
+    /// let trace = lambda::Evaluator::new().trace(&bruijn! { [0 0] [0] });
+    /// assert_eq!(trace.to_string(), "«[0 0] [0]»\n«[0] [0]»\nresult: [0]");
+    /// ```
     pub fn trace(&self, term: &Term) -> Trace {
         self.trace_with(term, None)
     }
 
-    /// With names, the term may be labelled.
+    /// [`trace`](Self::trace), written with `names` if there are any. Only then may `term` be labelled.
     pub(super) fn trace_with(&self, term: &Term, names: Option<&Names>) -> Trace {
         Recorder::record(self.shared.limits, |recorder, budget| {
             self.check_strategy()?;

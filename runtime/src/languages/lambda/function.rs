@@ -26,23 +26,36 @@ function_type! {
 /// What is inside a [`Function`].
 pub struct Compiled {
     evaluator: Evaluator,
-    /// With its tower. A strategy other than normal order reduces this, and not the machine's code.
+    /// The term after [`Evaluator::prepare`]. Strategies other than normal order reduce this and ignore `prepared`.
     term: Term,
     prepared: Prepared,
+    /// The limits of each call.
     limits: Limits,
+    /// Working memory that finished calls have left for later calls to reuse.
     idle: Pool<Scratch>,
 }
 
 impl Evaluator {
-    /// Builds the tower of `term`, collapses it if that was asked for, and compiles it. The limits are then those of each
-    /// call.
+    /// Builds the tower of `term`, collapses it if that was asked for, and compiles it to a [`Function`]. The
+    /// evaluator's limits bound this work, and then each call afresh.
+    ///
+    /// ```
+    /// use metacircular::{ErrorKind, Limits, bruijn, lambda};
+    ///
+    /// let twin = lambda::Evaluator::new().limits(Limits::new().fuel(10_000)).compile(&bruijn! { [0 0] })?;
+    /// // The first call never ends and uses up its fuel. The second starts with 10,000 again.
+    /// assert_eq!(twin.call::<bool>((bruijn! { [0 0] },)).unwrap_err().kind(), ErrorKind::Fuel);
+    /// assert!(twin.call::<bool>((bruijn! { [[[1]]] },))?);
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn compile(&self, term: &Term) -> Result<Function> {
         Ok(Function(Handle::Shared(Compiled::new(self, term, self.shared.limits)?.into())))
     }
 }
 
 impl Function {
-    /// The normal form of the term applied to a tuple of `arguments`. A call that fails leaves the function as it was.
+    /// Applies the term to a tuple of `arguments`, and decodes the normal form as an `R`. A call that fails leaves the
+    /// function as it was.
     ///
     /// An argument that is open, or is not in normal form, is compiled with the function for that call.
     pub fn call<R: FromTerm>(&self, arguments: impl Arguments<Term>) -> Result<R> {
@@ -71,7 +84,7 @@ impl Load for Function {
 }
 
 impl Compiled {
-    /// `limits` are those of a call.
+    /// Compiles `term` within the limits of `evaluator`. `limits` bound each later call.
     fn new(evaluator: &Evaluator, term: &Term, limits: Limits) -> Result<Self> {
         let mut budget = Budget::new(evaluator.shared.limits);
         let term = evaluator.prepare_within(term, &mut budget)?;

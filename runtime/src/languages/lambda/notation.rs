@@ -1,4 +1,4 @@
-//! The notations of the lambda calculus, for the layers above.
+//! The [`Syntax`] of each notation of the lambda calculus: how the layers above read it, write it and start a session.
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -18,7 +18,7 @@ use crate::values::term::script::{FreeNames, Names, Script};
 use crate::values::term::{Strategy, Term};
 use crate::vectors::CollectVec;
 
-/// The notations with indices lack the last of these, and bits lack the last two.
+/// The order matters: `bruijn` and `debruijn` take all but the last setting, and `blc` and `blc8` all but the last two.
 const SETTINGS_OF_TERMS: &[Setting] = &[
     Setting::Tower,
     Setting::Interpreter,
@@ -92,6 +92,8 @@ fn write_script(script: Script, term: &Term, around: Surroundings, output: &mut 
     writeln!(output, "{}", Names::new(script, &FreeNames::of(around.free_names)).write(term))
 }
 
+/// Reads a program in `lam`, `textbook` or `debruijn`, after the files that the settings import. For a trace with
+/// names, the program's labeller reads it all again, with labels.
 fn read_script(script: Script, text: Text, context: &mut Context) -> Result<Box<dyn Code>> {
     let (source, is_free) = (text.source()?, context.settings.free);
     let imports = context.settings.imports.iter().map(|path| load(path, context.settings)).try_collect_vec()?;
@@ -113,7 +115,8 @@ pub(super) fn load(path: &str, settings: &Settings) -> Result<Source> {
     Source::decode(path, &Budget::new(settings.shared.limits).read_file(Path::new(path))?)
 }
 
-/// Makes the definitions of a file. Its term, if it has one, gets the file's name.
+/// Adds the definitions of `file`. If the file ends with a term, that term is defined under the stem of the file's
+/// name.
 pub(super) fn import(definitions: &mut Definitions, file: &Source, reading: &mut Reading) -> Result<()> {
     match definitions.read(file, reading)? {
         Some(term) => definitions.define(&name_of_file(file.name().unwrap_or_default()), term, reading),
@@ -122,7 +125,7 @@ pub(super) fn import(definitions: &mut Definitions, file: &Source, reading: &mut
 }
 
 impl Definitions {
-    /// The program of the term that was read last.
+    /// Makes a program of `term`, which must be the last term read, since the program takes the latest warning.
     pub(super) fn program(&self, term: Term) -> Program {
         let script = (self.keeps_free || self.script != Script::Words).then_some(self.script);
         Program { script, free_names: self.free.clone(), warning: self.warning.clone(), ..Program::new(term) }
@@ -161,13 +164,14 @@ fn read_bruijn(text: Text, context: &mut Context) -> Result<Box<dyn Code>> {
         false => module.expression_with(&source, &mut context.reading)?,
     };
     let program = module.program(context.reading.holes.filled(term, super::reduce_unquoted), &source);
-    // A template may well be open, and the words of its holes would pass for names.
+    // A macro's template gets no warning of a free index: it may well be open, and its holes would pass for names.
     let is_a_template = context.reading.holes.words().next().is_some();
     Ok(Box::new(Program { warning: program.warning.filter(|_| !is_a_template), ..program }))
 }
 
 impl<L: Loader> Module<L> {
-    /// The program of a term that has been read from `source`. It takes time for each name of the module.
+    /// Makes a program of `term`, which has been read from `source`. Collecting the names for its labeller takes time
+    /// in proportion to the names of the module and its imports.
     pub(super) fn program(&self, term: Term, source: &Source) -> Program {
         let glossary = self.glossary();
         let labeller =
@@ -176,11 +180,12 @@ impl<L: Loader> Module<L> {
     }
 }
 
-/// The program of a term that has been read from bruijn's `source`, for all but a trace with names.
+/// Makes a program of a bruijn `term` without collecting any names. It serves for everything but a trace with names.
 pub(super) fn unlabelled_program(term: Term, source: &Source) -> Program {
     Program { io: Io::Text, warning: super::bruijn::bare_number(&term, source), ..Program::new(term) }
 }
 
+/// Reads `.blc`. Only a file may have input after its term. A file that looks packed gets advice to use `blc8`.
 fn read_blc(text: Text, context: &mut Context) -> Result<Box<dyn Code>> {
     if !text.is_file {
         return Ok(Box::new(Program::new(blc::read_whole_blc(&text.source()?, &mut context.reading)?)));

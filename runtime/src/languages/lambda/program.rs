@@ -1,4 +1,5 @@
-//! A term that has been read from any notation, with what its source said besides.
+//! A program in any notation of the lambda calculus: its term, and what else its source determines, such as the
+//! encoding of input and the names of free variables. The layers above run and trace it as a [`Code`].
 
 use std::io::{Read, Write};
 use std::panic::RefUnwindSafe;
@@ -21,23 +22,23 @@ use crate::vectors::CollectVec;
 pub(super) enum Input {
     None,
     Bits {
-        /// As the characters `0` and `1`.
+        /// The bits after the term of a `.blc` file, as the characters `0` and `1`.
         digits: Vec<u8>,
-        /// What would follow the term if the file were packed. Only a file of whole bytes has that.
+        /// The bytes that would follow the term if the file were packed. `None` unless its bits make whole bytes.
         packed: Option<Vec<u8>>,
     },
     Bytes(Vec<u8>),
 }
 
 impl Input {
-    /// `digits` are the last of a file's `all_bits`.
+    /// The input of a `.blc` file that has `all_bits` bits in all, of which `digits` follow the term.
     pub fn after_a_term(digits: Vec<u8>, all_bits: usize) -> Self {
         let byte = |digits: &[u8; 8]| digits.iter().fold(0, |byte, digit| byte << 1 | digit & 1);
         let packed = all_bits.is_multiple_of(8).then(|| digits.as_rchunks().1.iter().map(byte).collect_vec());
         Self::Bits { digits, packed }
     }
 
-    /// What a run with `settings` takes of it.
+    /// The bytes that a run with `settings` reads before its own input.
     fn for_a_run(&self, settings: &Settings) -> &[u8] {
         match self {
             Self::None => &[],
@@ -47,7 +48,8 @@ impl Input {
         }
     }
 
-    /// A warning if a run with `settings` would leave bits unread. Those that fill the term's last byte do not count.
+    /// Returns a warning if a run with `settings` would leave bits unread. Padding of the term's last byte does not
+    /// count.
     pub fn warning(&self, settings: &Settings) -> Option<String> {
         let Self::Bits { digits, packed } = self else { return None };
         let why = match packed {
@@ -61,17 +63,18 @@ impl Input {
     }
 }
 
-/// Gives a program's term the labels of its source. Only a trace with names pays for that.
+/// Returns a program's term with *labels*: the names that its source has for binders and definitions, kept as
+/// `values::term::labels` describes. It is called only for a trace with names, so nothing else pays for them.
 type Labeller = dyn Fn(&Term, Strategy, Limits) -> Result<Term> + Send + Sync + RefUnwindSafe;
 
 pub(super) struct Program {
     pub term: Term,
-    /// Unless the settings ask for bits.
+    /// The encoding of input and output, unless the settings ask for bits.
     pub io: Io,
     pub input: Input,
-    /// How results and traces are written, unless the settings say. Without one, they are in bruijn's syntax.
+    /// How variables are written in results and traces, unless the settings choose. `None` is bruijn's syntax.
     pub script: Option<Script>,
-    /// A session shares them with each of its entries.
+    /// The names of the free variables. A session shares one table with each of its entries.
     pub free_names: Arc<FreeNames>,
     pub warning: Option<String>,
     pub labeller: Box<Labeller>,
@@ -157,8 +160,10 @@ impl Code for Program {
         }
     }
 
-    /// Programs recur, so most have no normal form, and the others give a list for any input.
+    /// Whether the term has a normal form that returns no list for a sample input. Real programs are recursive, so most
+    /// have no normal form, and the others return a list for any input.
     fn is_plainly_no_program(&self, settings: &Settings) -> bool {
+        // These limits keep the check brief. If it exceeds one, the term is taken to be a program.
         const FUEL: u64 = 2_000_000;
         const MEMORY: usize = 64 << 20;
         let limits = Limits::new().fuel(FUEL).memory(MEMORY.min(settings.shared.limits.memory));
@@ -172,7 +177,7 @@ impl Code for Program {
         let names = self.names(settings);
         // A tower quotes the term, and names are not part of that.
         let has_labels = names.is_some() && settings.shared.tower == 0;
-        // In a trace, fuel counts the steps alone.
+        // In a trace, fuel counts only the steps, so labelling is not charged for.
         let limits = budget.limits().fuel(u64::MAX);
         let mut term =
             if has_labels { (self.labeller)(&self.term, settings.strategy, limits)? } else { self.term.clone() };

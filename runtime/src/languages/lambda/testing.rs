@@ -10,14 +10,15 @@ use crate::text::excerpt::clip;
 use crate::values::term::Term;
 use crate::vectors::{CollectVec, MapBoth};
 
-/// How many tests are compiled together.
+/// How many tests are compiled together. A larger batch compiles shared definitions less often, but holds more code at
+/// once and reports its failures later.
 const BATCH: usize = 128;
 
 impl Evaluator {
-    /// Runs `tests`, and writes what `mci test` would: a line for each that fails, then a count. It gives the error of
-    /// each that failed, which is of the kind [`Eval`](ErrorKind::Eval) for a wrong value.
+    /// Runs `tests`, and writes what `mci test` would: a line for each that fails, then a count. Returns the error of
+    /// each test that failed, which is of the kind [`Eval`](ErrorKind::Eval) for a wrong value.
     ///
-    /// Each side of a test has the whole allowance of fuel. `progress` is told how many tests are done.
+    /// Each side of a test has the whole allowance of fuel. After each test, `progress` is called with the number done.
     ///
     /// ```
     /// use metacircular::{bruijn::Module, lambda};
@@ -56,7 +57,8 @@ impl Evaluator {
         Ok(output.flush().map(|()| failures)?)
     }
 
-    /// Gives `each` what [`normalize`](Self::normalize) gives for each term. An interrupt ends it all.
+    /// Calls `each` with the result of [`normalize`](Self::normalize) for each term, in order. An interrupt stops the
+    /// whole run, and is returned instead.
     fn normalize_each(&self, terms: &[Term], mut each: impl FnMut(Result<Term>)) -> Result<()> {
         if self.shared.tower == 0 && !self.shared.collapse && self.is_machine_alone() {
             return machine::normalize_each(terms, self.shared.limits, each);

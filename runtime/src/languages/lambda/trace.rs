@@ -1,4 +1,6 @@
-//! The trace of a term. A line costs what its step changes and what it shows, however large the whole term is.
+//! Tracing a term, one substitution at a time.
+//!
+//! The time for a line depends on what its step changes and on what it shows, however large the whole term is.
 
 use super::Evaluator;
 use crate::budget::Budget;
@@ -10,7 +12,8 @@ use crate::values::term::spines::Spines;
 use crate::values::term::stepper::Stepper;
 use crate::values::trace::Recorder;
 
-/// Records each step of `evaluator`, and gives the result as it is shown. With names, `term` may be labelled.
+/// Records each step that `evaluator` takes on `term`, and returns the text of the result. `term` may be labelled only
+/// if there are `names`.
 pub(super) fn record(
     term: Term,
     evaluator: &Evaluator,
@@ -23,7 +26,8 @@ pub(super) fn record(
         Some(names) => recorder.show(names.write_start(term, spines)),
         None => recorder.show(term.start(spines)),
     };
-    // A variable or a binder takes a character at least, and the name of a binder depends on what follows it.
+    // The most variables and binders that a line can depend on. Each prints at least one character, and choosing a
+    // binder's name searches up to `MOST_NODES_SEARCHED` nodes of its body.
     let parts = recorder.width().saturating_add(1 + names.map_or(0, |_| MOST_NODES_SEARCHED));
     let (mut stepper, mut spines, mut new_nodes) =
         (Stepper::new(term, evaluator.strategy), Spines::new(recorder.width()), budget.scope());

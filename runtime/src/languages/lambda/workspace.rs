@@ -1,4 +1,4 @@
-//! What a session remembers in each notation of the lambda calculus.
+//! The [`Workspace`] of each notation of the lambda calculus: what a session, such as the REPL, keeps between entries.
 
 use super::bruijn::{Folders, Module};
 use super::lam::{Built, Definitions};
@@ -15,6 +15,7 @@ use crate::values::term::Term;
 use crate::values::term::script::Script;
 use crate::vectors::CollectVec;
 
+/// Writes the warning of `program`, and then its trace or its result. The program is not applied to any input.
 fn evaluate(program: &Program, mut entry: Entry) -> Result<()> {
     warn(&program.warning, &entry);
     let settings = Settings { apply: Some(false), ..entry.settings.clone() };
@@ -66,7 +67,7 @@ impl Workspace for Module<Folders> {
         Ok(Box::new(self.entry(text)?))
     }
 
-    /// A namespace may follow the name.
+    /// `name` is the path of a module, perhaps followed by a namespace as in `:import`.
     fn import(&mut self, name: &str, _: Entry) -> Result<()> {
         if name.contains(' ') {
             self.read(&format!(":import {name}"))
@@ -80,6 +81,7 @@ impl Workspace for Module<Folders> {
     }
 }
 
+/// Starts a workspace for `lam`, `textbook` or `debruijn`. It keeps labels, since any later entry may be traced.
 pub(super) fn of_script(script: Script, settings: &Settings) -> Result<Box<dyn Workspace>> {
     let mut definitions = Definitions::new(script);
     definitions.keeps_labels = true;
@@ -91,7 +93,7 @@ pub(super) fn of_script(script: Script, settings: &Settings) -> Result<Box<dyn W
 }
 
 impl Definitions {
-    /// The options of a session may change between entries.
+    /// Takes over the current `settings`, which may change between the entries of a session.
     fn follow(&mut self, settings: &Settings) {
         self.strategy = settings.strategy;
         self.keeps_free = settings.free || self.script == Script::Letters;
@@ -131,7 +133,7 @@ impl Workspace for Definitions {
     }
 }
 
-/// Bits cannot mention a name, so a definition or a file is only checked.
+/// The workspace of `blc`. Bits cannot mention a name, so a definition or an imported file is checked but not kept.
 pub(super) struct Bits;
 
 impl Workspace for Bits {

@@ -1,4 +1,4 @@
-//! What to tell a newcomer about a first slip.
+//! Hints for a newcomer's mistakes in bruijn: a missing import, another language's operator, or `5` for `(+5)`.
 
 use super::library;
 use super::scope::Scope;
@@ -7,7 +7,7 @@ use crate::text::excerpt::{quoted, suggestion};
 use crate::text::source::Source;
 use crate::values::term::{Term, View};
 
-/// What other languages call an operator, and what the library does.
+/// Operators as other languages spell them, each with the library's spelling.
 const OTHER_SPELLINGS: [(&str, &str); 8] = [
     ("…*…", "…⋅…"),
     ("…==…", "…=?…"),
@@ -19,7 +19,7 @@ const OTHER_SPELLINGS: [(&str, &str); 8] = [
     ("…->…", "…→…"),
 ];
 
-/// The error for a `name` that neither `scope` nor the words of a macro's `holes` have.
+/// The error for a `name` that is neither in `scope` nor among a macro's `holes`, with a hint if there is one.
 pub(super) fn undefined<'a>(name: &str, scope: &'a Scope, holes: impl Iterator<Item = &'a str>) -> Error {
     let hint = match OTHER_SPELLINGS.into_iter().find(|&(theirs, _)| theirs == name) {
         Some((_, ours)) if scope.get(ours).is_some() => format!("; did you mean {}?", quoted(ours)),
@@ -37,7 +37,8 @@ pub(super) fn undefined<'a>(name: &str, scope: &'a Scope, holes: impl Iterator<I
     Error::syntax(format!("{} is not defined{hint}", quoted(name)))
 }
 
-/// `"{subject} is in …"`, if the library has `name`.
+/// Returns `"{subject} is in …"` with the built-in module that defines `name`, if there is one. For `List.map`, a
+/// module called `List` is preferred.
 pub(super) fn whereabouts(subject: &str, name: &str) -> Option<String> {
     let (namespace, name) = name.split_once('.').unwrap_or(("", name));
     let module = library::defining(name).min_by_key(|module| module.rsplit('/').next() != Some(namespace))?;
@@ -45,8 +46,8 @@ pub(super) fn whereabouts(subject: &str, name: &str) -> Option<String> {
     Some(format!("{subject} is in `{module}`, which is not imported{manner}"))
 }
 
-/// A warning if `term` has a free index where a number is likelier meant, as in `fac 5`. A source without a name or
-/// an operator is about pure terms, and gets none.
+/// Returns a warning if `term` has a free index where a number is likelier meant, as in `fac 5`. A source without a
+/// name or an operator is taken to be about pure terms, and gets no warning.
 pub(crate) fn bare_number(term: &Term, source: &Source) -> Option<String> {
     let is_pure = || source.text().chars().all(|c| c.is_ascii_digit() || c.is_whitespace() || "[]()`,".contains(c));
     if term.is_closed() || is_pure() {

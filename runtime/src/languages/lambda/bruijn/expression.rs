@@ -1,7 +1,14 @@
-//! From the tokens of an expression to its term.
+//! Parses the tokens of one expression into its term, replacing each name by its meaning in a [`Scope`].
 //!
-//! Tightest first: `a.f`, which is `f a`; prefix operators, quote and unquote; then a chain of operands and mixfix
-//! parts. A chain has no precedence. Its longest start that is the name of an operator is applied, and so on.
+//! ```text
+//! ++a + b ⋅ c    is read as    …⋅… (…+… (++‣ a) b) c
+//! ```
+//!
+//! `++‣` names a prefix operator. In the name of a *mixfix* operator, such as `…+…` or `…?…:…`, each `…` is an operand
+//! and the symbols between are its *parts*. A *chain* is the operands and parts inside one pair of brackets.
+//!
+//! Tightest first: `a.f`, which is `f a`; prefix operators, quote and unquote; then the chain, which has no precedence.
+//! The longest start of the chain that names an operator is applied, and the result is the first operand of the rest.
 
 use std::collections::VecDeque;
 
@@ -20,9 +27,11 @@ use crate::values::term::Term;
 use crate::values::term::quote::quote_within;
 use crate::vectors::CollectVec;
 
-/// No mixfix operator of the library has more parts and operands.
+/// How many items of a chain an error compares with the library's mixfix operators, to name the module to import. The
+/// longer operators of `std/Tuples`, for seven fields or more, are reported as the one for six.
 const LONGEST_IN_THE_LIBRARY: usize = 12;
 
+/// One item of a chain: an operand, or a part of a mixfix operator.
 enum Item {
     Operand(Meaning),
     Operator(Span),
@@ -31,13 +40,13 @@ enum Item {
 /// Something that waits for the next operand.
 enum Pending {
     Prefix(Meaning),
-    /// `a.`
+    /// The `a` of `a.f`, which waits for its function.
     Receiver(Meaning),
     Quote,
     Unquote,
 }
 
-/// The inside of one pair of brackets: where its items and what is pending in it start.
+/// An open bracket, with the positions in `Reader::items` and `Reader::pending` at which its contents start.
 struct Bracket {
     is_abstraction: bool,
     items: usize,
@@ -53,7 +62,7 @@ struct Reader<'a> {
     brackets: Vec<Bracket>,
 }
 
-/// `end` is where to report that there is no expression.
+/// Reads the expression in `tokens`. If there is no expression, the error is placed at `end`.
 pub(super) fn read(
     tokens: &[(Token, Span)],
     end: Span,
@@ -108,6 +117,8 @@ impl Reader<'_> {
         Ok(None)
     }
 
+    /// Looks up `name`. A macro's hole takes precedence over an imported name, but not over one that the source
+    /// defines.
     fn name(&mut self, name: &str) -> Result<Meaning> {
         let entry = self.scope.get(name);
         if entry.is_none_or(|entry| entry.is_imported)
@@ -147,7 +158,8 @@ impl Reader<'_> {
         }
     }
 
-    /// Gives an operand to what waits for it. `dot` is the dot that follows it, if one does.
+    /// Combines `operand` with what is pending before it, and adds the result to the chain. If a `dot` follows, the
+    /// result becomes the `a` of `a.f` instead, and prefix operators, quotes and unquotes go on waiting.
     fn operand(&mut self, mut operand: Meaning, dot: Option<Span>) -> Result<()> {
         let floor = self.bracket().pending;
         while self.pending.len() > floor
@@ -178,6 +190,7 @@ impl Reader<'_> {
         Ok(())
     }
 
+    /// Ends the innermost bracket, or the whole expression, and turns its chain into one term.
     fn close(&mut self) -> Result<Meaning> {
         self.expect_nothing_pending()?;
         let Bracket { is_abstraction, items, .. } = *self.bracket();
@@ -202,7 +215,8 @@ impl Reader<'_> {
         Ok(if is_abstraction { Meaning { term: Term::abs(body.term), ..body } } else { body })
     }
 
-    /// The longest start of `chain` that is an operator: its length, and its meaning.
+    /// Finds the longest start of `chain` that names an operator. Returns its number of items, and the operator's
+    /// meaning.
     fn mixfix(&self, chain: &VecDeque<Item>) -> Result<(usize, Meaning)> {
         let piece = |item: &Item| match item {
             Item::Operand(_) => "…",
@@ -247,7 +261,8 @@ impl Reader<'_> {
     }
 }
 
-/// `,term`, marked for the quote around it. An index refers past the quote, and anything else is reduced.
+/// Marks the `term` of `,term` for the quote around it. An index refers to a binder outside the quote. Any other term
+/// is normalised: here, or if it has a macro's holes, once those are filled.
 fn mark_unquote(term: &Term, budget: &mut Budget) -> Result<Term> {
     let (mark, term) = match term.0 {
         Dag::Index(_) => (Hole::Escape, term.clone()),

@@ -1,6 +1,7 @@
-//! The names of a program's parts, for a trace that shows them.
+//! Recovers the names of a program's definitions, for a trace that shows them.
 //!
-//! A definition is one shared node wherever it is used, so its identity tells its name.
+//! Reading replaces each name by its term. That term is one shared node wherever it is used, so the node's [`Identity`]
+//! leads back to the name.
 
 use std::sync::Arc;
 
@@ -13,7 +14,7 @@ use crate::values::dag::Dag;
 use crate::values::term::{Strategy, Term};
 use crate::vectors::PushAll;
 
-/// It speaks only of terms that were alive when it was made.
+/// The names of nodes. It does not keep the nodes alive, so it is valid only for terms that existed when it was made.
 #[derive(Default)]
 pub(crate) struct Glossary(Vec<(Identity, Name)>);
 
@@ -24,7 +25,8 @@ struct Name {
 }
 
 impl Name {
-    /// Of several for one term the least is shown: one of the program's own, a word, and a short one.
+    /// Of several names for one term, the one of least rank is shown. That prefers a name that the program can use,
+    /// then a word to an operator, then the shorter name.
     fn rank(&self) -> impl Ord {
         (self.module.is_some(), self.name.contains(['…', '‣']), self.name.len(), &self.name, &self.module)
     }
@@ -35,7 +37,8 @@ impl Name {
 }
 
 impl Glossary {
-    /// Adds the names of the program's own scope, or those that the file of a `module` defines.
+    /// Adds the names in `scope`: all of them for the program's own scope, or just the definitions of an imported
+    /// `module`.
     pub(super) fn add(&mut self, scope: &Scope, module: Option<&str>) {
         let module: Option<Arc<str>> = module.map(|file| crate::languages::named_values::name_of_file(file).into());
         for (name, entry) in scope.entries().filter(|(_, entry)| module.is_none() || !entry.is_imported) {
@@ -44,9 +47,10 @@ impl Glossary {
         }
     }
 
-    /// `term` with a label on each closed definition, and on each other part that is a literal.
+    /// Returns `term` with a label on each closed definition, and on each other part that is a literal.
     ///
-    /// An eager `strategy` never gets to the end of a fixed point, and recursion by name would hide that.
+    /// Recursion is shown by name, unless `strategy` is eager. An eager strategy never gets to the end of a fixed
+    /// point, and recursion by name would hide that.
     pub fn label(&self, term: &Term, strategy: Strategy, budget: &mut Budget) -> Result<Term> {
         let mut names: FxHashMap<Identity, &Name> = FxHashMap::default();
         for (identity, name) in &self.0 {
@@ -73,8 +77,8 @@ impl Glossary {
     }
 }
 
-/// If `plain` is `y [body]`, the body in its `labelled` form. A trace then shows the recursion by name, and not as the
-/// steps of `y`.
+/// If `plain` is the Y combinator applied to `[body]`, returns the body in its `labelled` form. A trace then shows the
+/// recursion by name, and not as the steps of the combinator.
 fn recursive_body(plain: &Term, labelled: &Term) -> Option<Term> {
     let half = || Term::abs(Term::app(Term::index(1), Term::app(Term::index(0), Term::index(0))));
     let is_fixed_point = plain.as_app()?.0 == Term::abs(Term::app(half(), half()));

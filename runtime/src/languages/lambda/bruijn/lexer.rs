@@ -1,4 +1,4 @@
-//! From bruijn's text to lines of tokens. A line goes on for as long as a bracket or a string is open.
+//! Cuts bruijn's text into lines of tokens. A line goes on for as long as a bracket or a string is open.
 
 use super::literal;
 use crate::budget::Budget;
@@ -30,7 +30,7 @@ pub(super) enum Content {
     /// A definition, or an expression.
     Code(Tokens),
     Test(Tokens),
-    /// Without a namespace, the module's own name serves. An empty one stands for `.`.
+    /// Without a `namespace`, the last part of the path serves as one. An empty span stands for `.`: no prefix.
     Import {
         path: Span,
         namespace: Option<Span>,
@@ -41,12 +41,13 @@ pub(super) enum Content {
 }
 
 pub(super) struct Line {
+    /// In columns, with a tab stop at every eighth.
     pub indent: usize,
     pub span: Span,
     pub content: Content,
 }
 
-/// The characters of operators. Names may have them too, after their first letter.
+/// Whether `c` is a character of operators. Names may have these characters too, after their first letter.
 pub(super) fn is_symbol(c: char) -> bool {
     match c {
         '…' | '‣' => false,
@@ -64,7 +65,7 @@ fn is_space(c: char) -> bool {
     c != '\n' && c.is_whitespace()
 }
 
-/// The lines of `source`. Without `tests`, those that start with `:test` are left out.
+/// Returns the lines of `source`, less blank lines and comments. `:test` lines are kept only if `tests` is true.
 pub(super) fn lines(source: &Source, tests: bool, budget: &mut Budget) -> Result<Vec<Line>> {
     let mut lexer = Lexer { scanner: Scanner::new(source), budget };
     let mut lines = Vec::new();
@@ -110,7 +111,7 @@ impl Lexer<'_> {
             "test" => Content::Test(self.tokens()?),
             "input" => {
                 let path = self.path()?;
-                // It has no namespace, and may say so as an import does.
+                // `:input` never adds a prefix, but accepts the `.` that means "no prefix" in `:import`.
                 self.word(|c| c == '.');
                 Content::Input { path }
             }
@@ -142,6 +143,7 @@ impl Lexer<'_> {
         if path.is_empty() { Err(self.scanner.unexpected("the path of a module")) } else { Ok(path) }
     }
 
+    /// Reads the tokens of the rest of a line, checks that its brackets match, and skips a note after `⧗`.
     fn tokens(&mut self) -> Result<Tokens> {
         let (mut tokens, mut open) = (Tokens::new(), Vec::<usize>::new());
         loop {

@@ -2,14 +2,14 @@
 
 use crate::text::source::Source;
 
-/// What the name of a built-in source starts with, which no path of a file does in practice.
+/// The start of the name of every built-in source. In practice no path of a file starts with it.
 const MARK: &str = "<built-in>/";
 
 macro_rules! modules {
     ($($path:literal)*) => { &[$(($path, include_str!(concat!($path, ".bruijn")))),*] };
 }
 
-/// The commoner of two modules that define a name comes first.
+/// The path and the text of each module. Of two that define a name, the commoner comes first, and errors suggest it.
 const MODULES: &[(&str, &str)] = modules! {
     "std/Number" "std/Meta/Eval" "std/List" "std/Math" "std/Logic" "std/Combinator" "std/Pair" "std/String" "std/Meta"
     "std/Char" "std/Option" "std/Result" "std/Number/Unary" "std/Number/Binary" "std/Number/Conversion" "std/Tuples"
@@ -24,8 +24,8 @@ const MODULES: &[(&str, &str)] = modules! {
     "std/Generic/Number" "std/Generic/Monad" "std/Generic/Peano" "std/Generic/Schemes"
 };
 
-/// Names that a module has gained since programs first imported it. Such a program may have the same name from
-/// elsewhere, and must go on meaning that.
+/// Names that were added to a module after programs could first import it. Such a program may have the same name from
+/// elsewhere and must keep its meaning, so these names *yield*: they do not replace an earlier definition.
 const YIELDING: &[(&str, &[&str])] = &[
     ("std/Generic/Schemes", &["cata", "para", "ana", "apo", "hylo"]),
     ("std/Generic/Peano", &["fmap", "fix", "unfix"]),
@@ -60,12 +60,13 @@ pub(super) fn yields(source: &Source, name: &str) -> bool {
     YIELDING.iter().any(|&(module, names)| path == Some(module) && names.contains(&name))
 }
 
-/// The modules to import for `name`: those that define it in their own text, or in a fragment that they include.
+/// The modules to import for `name`: those that define it in their own text, or in a fragment that they `:input`.
 pub(super) fn defining(name: &str) -> impl Iterator<Item = &'static str> {
     let is_for_users = |path: &str| !is_fragment(path) && !matches!(path, "std/Number/Trits" | "std/Number/Bits");
     paths().filter(move |path| is_for_users(path) && defines(path, name))
 }
 
+/// Whether the file is meant to be included in other modules with `:input`, rather than imported.
 fn is_fragment(path: &str) -> bool {
     path.starts_with("std/Generic/")
 }

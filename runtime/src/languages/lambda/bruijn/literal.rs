@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::text::scanner::Scanner;
 use crate::values::term::{Term, data};
 
-/// Conversion between bases takes quadratic time, so numbers have a limit of their own.
+/// The most digits in a number; more are a syntax error. The limit exists because changing base takes quadratic time.
 const MAX_DIGITS: usize = 100_000;
 
 /// Reads a literal, if one comes next.
@@ -63,7 +63,8 @@ impl<'a> Decimal<'a> {
         Ok(if self.is_negative { -magnitude } else { magnitude })
     }
 
-    /// The pair of the numerator and the denominator less one, in lowest terms.
+    /// Encodes the number as the pair `(numerator, denominator - 1)` of ternary numerals, for the fraction in lowest
+    /// terms.
     fn rational(&self, budget: &mut Budget) -> Result<Term> {
         let numerator = self.numerator(budget)?;
         let denominator = IBig::from(10).pow(self.fraction.map_or(0, str::len));
@@ -72,6 +73,7 @@ impl<'a> Decimal<'a> {
     }
 }
 
+/// Reads a number such as `(+3u)`. Returns `None`, and consumes nothing, if the parenthesis starts something else.
 fn number(scanner: &mut Scanner, budget: &mut Budget) -> Result<Option<Term>> {
     let mut ahead = scanner.clone();
     ahead.advance();
@@ -96,7 +98,7 @@ fn number(scanner: &mut Scanner, budget: &mut Budget) -> Result<Option<Term>> {
         }
         ("" | "q", _, None) => first.rational(budget)?,
         ("r", _, None) => Term::abs(first.rational(budget)?),
-        // Like a real, it takes a precision first. Then it is the pair of two reals at that precision.
+        // Like a real, a complex number is a function of a precision. It returns a pair of reals at that precision.
         ("i", _, Some(imaginary)) => {
             let mut part =
                 |decimal: &Decimal| decimal.rational(budget).map(|it| Term::app(Term::abs(it), Term::index(0)));
@@ -140,6 +142,7 @@ fn text(scanner: &mut Scanner, quote: char, budget: &mut Budget) -> Result<Term>
             _ => return Err(scanner.unclosed(opening)),
         });
     }
+    // A cell of the list has 3 nodes, and the numeral of a byte, which equal bytes share, has 11.
     budget.reserve_nodes(3 * text.len() + 11 * text.len().min(256))?;
     match (quote, text.as_bytes()) {
         ('"', bytes) => Ok(data::string(bytes)),

@@ -10,7 +10,8 @@ use crate::languages::interface::Loader;
 use crate::text::source::Source;
 use crate::vectors::CollectVec;
 
-/// Finds modules in files: beside the importing file, then in given folders. `std/…` is looked for only in those.
+/// A [`Loader`] that finds the module `path` as the file `path.bruijn`: beside the importing file, then in given
+/// folders. A path that starts with `std/` is looked for only in the given folders.
 ///
 /// ```
 /// use metacircular::bruijn::{Folders, Module};
@@ -32,12 +33,13 @@ impl Folders {
         Self { folders: folders.into_iter().map(Into::into).collect_vec(), ..Self::default() }
     }
 
-    /// Refuses files that are larger than the memory limit.
+    /// Sets the limits for loading. A file that is larger than half the memory limit is refused.
     #[must_use]
     pub fn limits(self, limits: Limits) -> Self {
         Self { limits, ..self }
     }
 
+    /// Returns the one name by which `file` is known, whatever path leads to it, so that it counts as one module.
     fn name(&mut self, file: &Path) -> Option<&str> {
         let canonical = file.canonicalize().ok().filter(|file| file.is_file())?;
         Some(self.names.entry(canonical).or_insert_with(|| file.display().to_string()))

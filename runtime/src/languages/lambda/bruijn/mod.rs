@@ -1,7 +1,7 @@
 //! bruijn, by Marvin Borner: its syntax, its modules, and its library.
 //!
-//! `lexer` cuts a source into lines of tokens, `expression` turns tokens into terms, and `module` gives the
-//! lines their meaning. A name is replaced by its term as it is read, and that term is shared, not copied.
+//! `lexer` cuts a source into lines of tokens, `expression` turns tokens into terms, and `module` carries out the
+//! definitions, imports and tests. A name is replaced by its term as it is read, and that term is shared, not copied.
 
 mod advice;
 mod expression;
@@ -26,7 +26,14 @@ use crate::values::term::Term;
 impl FromStr for Term {
     type Err = Error;
 
-    /// Reads bruijn: the last line is the expression, and the lines before it are a file.
+    /// Reads bruijn. The last line is the expression, and the lines before it are definitions and imports, as in a
+    /// file.
+    ///
+    /// ```
+    /// let term: metacircular::Term = "twin [0 0]\ntwin twin".parse()?;
+    /// assert_eq!(term.to_string(), "[0 0] [0 0]");
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     fn from_str(text: &str) -> Result<Self> {
         Module::new().expression(text)
     }

@@ -1,4 +1,7 @@
-//! The meaning of a bruijn file: its definitions, what it imports, and its tests.
+//! Reads bruijn files into a [`Module`]: their definitions, their imports and their tests.
+//!
+//! A file is read line by line, and a line sees only what is before it. `:import` reads another file in a scope of its
+//! own, once for all importers. `:input` reads it in the current scope. Open files are kept on an explicit stack.
 
 use std::iter::Peekable;
 use std::sync::Arc;
@@ -18,7 +21,7 @@ use crate::values::reading::Reading;
 use crate::values::term::Term;
 use crate::vectors::CollectVec;
 
-/// Whose `:test` lines a [`Module`] collects. A file that is brought in by `:input` is part of the one that names it.
+/// Which `:test` lines a [`Module`] collects. A file that is brought in by `:input` is part of the one that names it.
 ///
 /// ```
 /// use metacircular::bruijn::{Module, Tests};
@@ -31,14 +34,14 @@ use crate::vectors::CollectVec;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Tests {
-    /// Those of the sources that it is given.
+    /// Only the tests of the sources that the module is given to read.
     #[default]
     Own,
-    /// Those of all that they import as well.
+    /// Also the tests of every module that those sources import, directly or not.
     All,
 }
 
-/// A `:test` line. It passes if both terms have the same normal form.
+/// A `:test (actual) (expected)` line. It passes if both terms have the same normal form.
 ///
 /// ```
 /// use metacircular::{bruijn::Module, lambda};
@@ -72,7 +75,7 @@ impl Test {
         &self.source
     }
 
-    /// Where in that source it starts.
+    /// Where the test starts in its [`source`](Self::source).
     pub fn position(&self) -> Position {
         self.source.position(self.span.start)
     }
@@ -83,7 +86,7 @@ impl Test {
     }
 }
 
-/// Definitions that have been read, and the means to read more.
+/// Reads bruijn sources, and keeps their definitions and tests. Each source can use what the earlier ones defined.
 ///
 /// ```
 /// use metacircular::{bruijn::Module, lambda};
@@ -98,19 +101,20 @@ pub struct Module<L = ()> {
     limits: Limits,
     wanted_tests: Tests,
     scope: Scope,
-    /// The modules that have been read to the end, by the names of their sources.
+    /// The scope of each imported module that has been read to the end, by the name of its source.
     imported: FxHashMap<String, Scope>,
     tests: Vec<Test>,
-    /// A file that several others `:input` has each of its tests once, unless they give it different meanings.
+    /// The file, offset and terms of each collected test. A test in a file that several others `:input` is thus
+    /// collected once, unless they give its terms different meanings.
     seen_tests: FxHashSet<(Option<String>, usize, [Term; 2])>,
 }
 
-/// A file that is part of the way through.
+/// A file that is being read.
 struct File {
     source: Source,
     lines: Peekable<std::vec::IntoIter<Line>>,
     has_tests: bool,
-    /// For an import, its namespace and the scope of the importer.
+    /// For an imported file, the namespace that it gets, and the importer's scope, which is restored at the file's end.
     importer: Option<(String, Scope)>,
 }
 
@@ -134,31 +138,45 @@ impl<L: Loader> Module<L> {
         Self { loader, limits, wanted_tests, scope, imported, tests, seen_tests }
     }
 
-    /// Bounds each reading. Literals and quotes take memory, and an unquote takes fuel.
+    /// Sets the limits for each call that reads a source. Literals and quotes take memory, and an unquote takes fuel.
+    ///
+    /// ```
+    /// use metacircular::{ErrorKind, Limits, bruijn::Module};
+    ///
+    /// let mut module = Module::new().limits(Limits::new().memory(1 << 20));
+    /// assert_eq!(module.expression("(+1000000u)").unwrap_err().kind(), ErrorKind::Memory);
+    /// ```
     #[must_use]
     pub fn limits(self, limits: Limits) -> Self {
         Self { limits, ..self }
     }
 
-    /// Chooses whose tests to collect.
+    /// Chooses whether the tests of imported modules are collected too. [`Tests`] has an example.
     #[must_use]
     pub fn collect_tests(self, tests: Tests) -> Self {
         Self { wanted_tests: tests, ..self }
     }
 
-    /// Reads a file, and adds its definitions and tests.
+    /// Reads `source` as the text of a file, and adds its definitions, imports and tests.
     pub fn read(&mut self, source: impl Into<Source>) -> Result<()> {
         let (source, mut reading) = (source.into(), Reading::new(self.limits));
         let lines = lexer::lines(&source, true, &mut reading.budget)?;
         self.run(&source, lines, &mut reading)
     }
 
-    /// Does what the line `:import path .` does.
+    /// Imports the module `path` without a prefix on its names, as the line `:import path .` does.
+    ///
+    /// ```
+    /// let mut module = metacircular::bruijn::Module::new();
+    /// module.import("std/Logic")?;
+    /// assert_eq!(module.get("true")?.to_string(), "[[1]]");
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn import(&mut self, path: &str) -> Result<()> {
         self.read(&format!(":import {path} .")).map_err(Error::without_unnamed_place)
     }
 
-    /// The term of the last line of `source`. The lines before it are [`read`](Self::read) first.
+    /// Returns the term of the last line of `source`, not reduced. The lines before it are [`read`](Self::read) first.
     pub fn expression(&mut self, source: impl Into<Source>) -> Result<Term> {
         self.expression_with(&source.into(), &mut Reading::new(self.limits))
     }
@@ -176,8 +194,14 @@ impl<L: Loader> Module<L> {
         expression::read(&tokens, span, source, &self.scope, reading)?.finish()
     }
 
-    /// Reads a program and gives its `main`. A source that is one term and nothing else, as a printed [`Term`] is,
-    /// is its own `main`.
+    /// Reads a program and returns its `main`. A source that is just one term and does not start with a name, such as a
+    /// printed [`Term`], is its own `main`.
+    ///
+    /// ```
+    /// let mut module = metacircular::bruijn::Module::new();
+    /// assert_eq!(module.main("id [0]\nmain id id")?, module.main("[0] [0]")?);
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn main(&mut self, source: impl Into<Source>) -> Result<Term> {
         self.main_with(&source.into(), &mut Reading::new(self.limits))
     }
@@ -194,7 +218,7 @@ impl<L: Loader> Module<L> {
         self.get("main").map_err(|error| error.at(source, end..end))
     }
 
-    /// The term that `name` stands for.
+    /// Returns the term that `name` stands for, not reduced. A name that is not defined is an error.
     pub fn get(&self, name: &str) -> Result<Term> {
         match self.scope.get(name) {
             Some(entry) => entry.meaning.clone().finish(),
@@ -212,7 +236,16 @@ impl<L: Loader> Module<L> {
         &self.tests
     }
 
-    /// Forgets the definitions and keeps the tests, so that another file can be read without reading its imports again.
+    /// Forgets every name, so that another file can be read on its own. The tests are kept, and so are the imported
+    /// modules, which need not be parsed again.
+    ///
+    /// ```
+    /// let mut module = metacircular::bruijn::Module::new();
+    /// module.read("id [0]\n:test (id id) (id)")?;
+    /// module.forget_definitions();
+    /// assert_eq!((module.names().count(), module.tests().len()), (0, 1));
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn forget_definitions(&mut self) {
         self.scope = Scope::default();
     }
@@ -226,6 +259,7 @@ impl<L: Loader> Module<L> {
         glossary
     }
 
+    /// Carries out the `lines` of `source`. Even after an error, the scope is the module's own again, with no locals.
     fn run(&mut self, source: &Source, lines: Vec<Line>, reading: &mut Reading) -> Result<()> {
         let mut files =
             vec![File { source: source.clone(), lines: lines.into_iter().peekable(), has_tests: true, importer: None }];
@@ -278,6 +312,7 @@ impl<L: Loader> Module<L> {
         Ok(())
     }
 
+    /// Finds the module `path` for the last of the open `files`. A built-in module imports only built-in ones.
     fn load(&mut self, path: &str, files: &[File]) -> Result<Source> {
         let importer = &files[files.len() - 1].source;
         let found = if library::contains(importer) { None } else { self.loader.load(path, importer.name())? };
@@ -300,7 +335,8 @@ impl<L: Loader> Module<L> {
         }
     }
 
-    /// Reads a definition and those indented under it. Each is read after its own, which only it can see.
+    /// Reads a definition and the local definitions indented under it. The locals are read first, and go out of scope
+    /// once their parent has been read.
     fn define(&mut self, tokens: Tokens, indent: usize, file: &mut File, reading: &mut Reading) -> Result<()> {
         let mut open = vec![(tokens, indent, self.scope.locals())];
         while let Some(&(_, indent, _)) = open.last() {

@@ -8,11 +8,11 @@ use crate::error::{Error, Result};
 use crate::text::source::{Source, Span};
 use crate::values::term::Term;
 
-/// A term that may still need a quote around it.
+/// The term of an expression or a name. It may have an unquote that still needs a quote around it.
 #[derive(Clone)]
 pub(super) struct Meaning {
     pub term: Term,
-    /// Where the first unquote in it is, which is an error if no quote comes.
+    /// The place of the first unquote that no quote encloses yet.
     pub stray_unquote: Option<Arc<(Source, Span)>>,
 }
 
@@ -25,6 +25,7 @@ impl Meaning {
         Self { term: Term::app(self.term, argument.term), stray_unquote: self.stray_unquote.or(argument.stray_unquote) }
     }
 
+    /// Returns the term, or an error if it has an unquote outside any quote.
     pub fn finish(self) -> Result<Term> {
         let Some((source, span)) = self.stray_unquote.as_deref() else { return Ok(self.term) };
         Err(Error::syntax("this unquote is not inside a quote").at(source, span.clone()))
@@ -36,16 +37,16 @@ pub(super) struct Entry {
     pub meaning: Meaning,
     /// An imported name is not passed on to those who import this file.
     pub is_imported: bool,
-    /// Whether it hides no other entry, unless that [yields](super::library::yields) too.
+    /// Whether the entry leaves an earlier one of its name in force, unless that [yields](super::library::yields) too.
     pub yields: bool,
 }
 
 #[derive(Default)]
 pub(super) struct Scope {
     entries: FxHashMap<Arc<str>, Entry>,
-    /// What each local definition hides.
+    /// The name of each local definition in force, with the entry that it shadows.
     hidden: Vec<(Arc<str>, Option<Entry>)>,
-    /// The most characters in a mixfix name, which bounds the search for one.
+    /// The most characters in the name of a mixfix operator, which bounds the search for one.
     pub longest_mixfix: usize,
     /// Whether `#` has been defined as an operator, or as a part of one.
     pub has_hash_operator: bool,
@@ -83,6 +84,7 @@ impl Scope {
         self.hidden.len()
     }
 
+    /// Drops all but the first `count` local definitions, and restores what they shadowed.
     pub fn keep_locals(&mut self, count: usize) {
         for (name, earlier) in self.hidden.drain(count..).rev() {
             match earlier {
@@ -92,7 +94,7 @@ impl Scope {
         }
     }
 
-    /// Brings in what `other` defines, and tells how many names that is.
+    /// Adds the names that `other` itself defines, under `namespace` unless that is empty. Returns how many there are.
     pub fn import(&mut self, other: &Self, namespace: &str) -> usize {
         let exported = other.entries.iter().filter(|(_, entry)| !entry.is_imported);
         exported.fold(0, |count, (name, entry)| {

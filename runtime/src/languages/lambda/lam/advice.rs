@@ -1,4 +1,4 @@
-//! Warnings and advice for a source that looks as if it were meant otherwise than it is read.
+//! Warnings and advice for a source that seems to be meant in another notation, such as `λxy.xy` read as `lam`.
 
 use super::Definitions;
 use super::words::is_in_a_name;
@@ -10,25 +10,25 @@ use crate::values::reading::Reading;
 use crate::values::term::script::Script;
 use crate::vectors::CollectVec;
 
-/// A line that is longer would be cut in a message.
+/// `quoted` cuts its text after 60 characters, so for a longer line the advice shows only the index.
 const LONGEST_SHOWN: usize = 60;
 
-/// What a reader has noticed.
+/// The signs of another notation that the reader has noticed in a source.
 #[derive(Clone, Default)]
 pub(super) struct Signs {
-    /// An abstraction whose body is just its binder, where that has several letters: `λpq.pq`.
+    /// The first binder that looks like several variables and is the whole of its body: `pq` in `λpq.pq`.
     pub word_for_itself: Option<String>,
-    /// Whether a name that is not bound starts with a letter of one that is: `λqp.p`.
+    /// Whether the first letter of an unbound name occurs in a bound name, as `p` does in `λqp.p`.
     pub has_unbound_letters: bool,
     pub binds_numbers: bool,
     pub binds_words: bool,
     /// Whether `\lambda` has bound a name that nothing uses.
     pub ignores_lambda: bool,
-    /// Among letters, one that a run of binders such as `λleft.λright.` binds twice.
+    /// In `textbook`, a letter that a run of binders such as `λleft.λright.` binds twice.
     pub letter_bound_twice: Option<String>,
-    /// Among letters, the first word that has three free ones together.
+    /// In `textbook`, the first word that has three free letters in a row, if some defined name is a word.
     pub free_word: Option<String>,
-    /// Among indices, the first free one whose digits would each be bound.
+    /// In `debruijn`, the first free index whose digits would each be bound: `12` in `λλ12`.
     pub joined_indices: Option<Span>,
 }
 
@@ -37,7 +37,7 @@ fn reads_as(script: Script, source: &Source, limits: Limits) -> bool {
 }
 
 impl Signs {
-    /// For a source that has been read, and has made `definitions`.
+    /// Returns the warning, if any, for a `source` that has been read successfully into `definitions`.
     pub fn warning(self, source: &Source, definitions: &Definitions, limits: Limits) -> Option<String> {
         match definitions.script {
             Script::Words if self.binds_numbers && !self.binds_words => {
@@ -74,7 +74,7 @@ impl Signs {
         }
     }
 
-    /// `error` with the way out, if the source looks like another notation's.
+    /// Adds advice to the syntax `error`, or replaces it, if the source looks like another notation's.
     pub fn advise(&self, error: Error, source: &Source, script: Script, limits: Limits) -> Error {
         let offset = error.place().map_or(source.text().len(), |place| place.span.start);
         if let Some((arrow, parameters)) =
@@ -108,7 +108,7 @@ fn with_digits_apart(text: &str) -> String {
     spaced
 }
 
-/// The arrow and the parameters of `p => p`, `fun p -> p` or `lambda p: p`, if such a function starts around `offset`.
+/// Finds the arrow and the parameters of `p => p`, `fun p -> p` or `lambda p: p`, if one starts around `offset`.
 fn function_with_an_arrow(text: &str, offset: usize) -> Option<(Span, Vec<&str>)> {
     let is_in_the_head = |c: char| is_in_a_name(c) || " ,()".contains(c);
     let at = text.len() - text[offset..].trim_start_matches(is_in_the_head).len();

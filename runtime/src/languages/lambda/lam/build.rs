@@ -1,8 +1,15 @@
-//! From the steps of a term to the term.
+//! Builds a term from the [`Steps`] that `reader` makes. They are instructions for a stack of terms, in postfix order.
+//!
+//! ```text
+//! source  let i = \x.x in i i
+//! steps   BeginValue(i) BeginAbstraction(x) Bound(x) EndAbstraction(x) EndValue(i)
+//!         BeginRest(i) Bound(i) Bound(i) Apply EndRest(i)
+//! term    [0 0] [0]
+//! ```
 //!
 //! `let a = m; b = n in body` is `(\a.(\b.body) n) m`, with a fixed point around a definition that refers to itself.
-//! Whether a definition has a binder of its own is known only at its end, and that changes the indices in it. That is
-//! why the reader gives steps, and not a term.
+//! The fixed point adds a binder, which changes the indices in the definition, and whether it is needed is known only
+//! at the definition's end. That is why the reader makes steps, and not a term.
 
 use index_vec::{IndexVec, define_index_type};
 use rustc_hash::FxHashMap;
@@ -17,7 +24,8 @@ use crate::vectors::CollectVec;
 define_index_type! { pub struct BinderId = u32; }
 define_index_type! { pub struct ConstantId = u32; }
 
-/// A term, and the same for a trace with names. Where labels are not wanted, the two are one.
+/// A term, without and with the labels that a trace with names shows. If labels are not wanted, both are the plain
+/// term.
 #[derive(Clone)]
 pub(crate) struct Built {
     pub plain: Term,
@@ -26,7 +34,7 @@ pub(crate) struct Built {
 
 pub(super) struct Binder<'a> {
     pub name: &'a str,
-    /// The binder of the same name that it hides.
+    /// The outer binder of the same name that this one shadows.
     pub hides: Option<BinderId>,
     pub is_used: bool,
 }
@@ -41,10 +49,10 @@ pub(super) enum Step {
     Apply,
     BeginAbstraction(BinderId),
     EndAbstraction(BinderId),
-    /// Around a definition's value, which has a binder and a fixed point only if it uses its own name.
+    /// Begins a definition's value, which gets a binder and a fixed point only if it uses its own name.
     BeginValue(BinderId),
     EndValue(BinderId),
-    /// Around the rest of a `let`, after one of its definitions. The end makes `(\name. rest) value`.
+    /// Begins the rest of a `let`, after one of its definitions. `EndRest` makes `(\name. rest) value`.
     BeginRest(BinderId),
     EndRest(BinderId),
 }
@@ -89,15 +97,16 @@ impl Steps<'_> {
 struct Builder<'a> {
     steps: &'a Steps<'a>,
     has_labels: bool,
-    /// Whether a closed definition of a `let` is put where it is used, under its name. An eager strategy would then
-    /// reduce it at another time.
+    /// Whether a closed definition of a `let` is put where it is used, labelled with its name, instead of forming a
+    /// redex. Not for an eager strategy, since that would change when the value is reduced.
     goes_by_name: bool,
     packer: Packer,
+    /// The stack of finished subterms.
     parts: Vec<Part>,
     depth: u32,
     /// The number of abstractions outside each binder.
     levels: IndexVec<BinderId, u32>,
-    /// Those that go by name.
+    /// The labelled values that `goes_by_name` puts in place of their variables.
     definitions: FxHashMap<BinderId, Part>,
     budget: &'a mut Budget,
 }
@@ -107,7 +116,7 @@ impl Builder<'_> {
         self.parts.pop().expect("the part has been built")
     }
 
-    /// How many of the binders around the last part it refers to.
+    /// How many binders out the free indices of the top part reach: 0 if the part is closed.
     fn reach_of_last(&self) -> u32 {
         self.parts.last().map_or(0, |&part| self.packer.summary(part).reach)
     }
@@ -157,14 +166,14 @@ impl Builder<'_> {
         Ok(())
     }
 
-    /// Pops a part, and pairs `first` with it.
+    /// Pops a part, and returns the node `first part`: an application, or the part with the label `first`.
     fn after(&mut self, first: Dag) -> Result<Part> {
         self.budget.reserve_nodes(first.summary().size as usize)?;
         let (first, last) = (self.packer.outside(first, self.budget)?, self.pop());
         self.packer.binary(first, last, self.budget)
     }
 
-    /// Pops a body, and ends the scope of its binder.
+    /// Pops a body, ends the scope of `binder`, and returns the abstraction.
     fn abstraction(&mut self, binder: BinderId) -> Result<Part> {
         let name = self.steps.binders[binder].name;
         let body =
@@ -178,7 +187,7 @@ fn twice() -> Term {
     Term::app(Term::index(0), Term::index(0))
 }
 
-/// `\f.(\x.x x) (\x.f (x x))`, the shortest there is.
+/// `\f.(\x.x x) (\x.f (x x))`, the shortest fixed-point combinator.
 fn fixed_point() -> Term {
     Term::abs(Term::app(Term::abs(twice()), Term::abs(Term::app(Term::index(1), twice()))))
 }

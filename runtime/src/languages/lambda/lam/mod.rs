@@ -1,10 +1,11 @@
-//! The notations that people write with a lambda: `lam`, `textbook` and `debruijn`. They differ in their [`Script`].
+//! The readers of the notations that have a lambda sign. They differ in their [`Script`], the way to write variables:
+//! `lam` has words (`\f\x.f x`), `textbook` letters (`λfx.fx`), and `debruijn` numbers (`λλ2 1`).
 //!
-//! A source is definitions that each start a line, and then a term. `words` cuts it up, `reader` turns one term into
-//! steps, and `build` makes the term from those. A definition is shared where it is used, not copied.
+//! A source is a series of definitions that each start a line, and then a term. `words` cuts it up, `reader` turns one
+//! term into steps, and `build` makes the term from those. A definition is shared where it is used, not copied.
 //!
-//! A source is first read in the [strict manner](Manner::Strict), and only if that fails in the lenient one. So no spelling
-//! that is allowed for convenience changes what a valid source means.
+//! A source is first read in the [strict manner](Manner::Strict), and only after a syntax error in the lenient one. So
+//! no spelling that is allowed for convenience changes what a valid source means.
 
 mod advice;
 mod build;
@@ -40,24 +41,24 @@ pub fn read(source: impl Into<Source>) -> Result<Term> {
     Ok(Definitions::new(Script::Words).term(&source.into(), &mut Reading::default())?.plain)
 }
 
-/// What sources have defined, and the means to read more.
+/// The names that earlier sources have defined, and the options for reading further sources.
 pub(super) struct Definitions {
     pub script: Script,
-    /// Whether a name that nothing binds is a free variable, and no error.
+    /// Whether a name that nothing binds is a free variable rather than an error.
     pub keeps_free: bool,
-    /// Whether terms are built with their labels too.
+    /// Whether each term is also built with labels, the source's names that a trace shows.
     pub keeps_labels: bool,
-    /// That of the trace which the labels are for.
+    /// The strategy of the trace that the labels are for.
     pub strategy: Strategy,
     terms: FxHashMap<String, Built>,
-    /// The length of the longest name among those.
+    /// The length in bytes of the longest name in `terms`.
     longest_name: usize,
-    /// Whether some name among those has several letters.
+    /// Whether some name in `terms` has several letters.
     has_words: bool,
-    /// What each definition of the source that is being read has hidden, to be put back if it must be read again.
+    /// Each name that the current source has defined, with its earlier value, to restore if the source is read again.
     hidden: Vec<(String, Option<Built>)>,
     pub free: Arc<FreeNames>,
-    /// About the last source.
+    /// The warning about the source that was read last.
     pub warning: Option<String>,
 }
 
@@ -88,7 +89,7 @@ impl Definitions {
         self.terms.keys().map(String::as_str)
     }
 
-    /// Makes the definitions of `source`, and gives its term if it has one.
+    /// Adds the definitions of `source`, and returns its final term if it has one.
     pub fn read(&mut self, source: &Source, reading: &mut Reading) -> Result<Option<Built>> {
         self.in_either_manner(source, reading, |this, source, reading, pass| {
             let (mut scanner, mut last_margin) = (Scanner::new(source), None);
@@ -110,7 +111,7 @@ impl Definitions {
         })
     }
 
-    /// [`read`](Self::read), of a source that must have a term.
+    /// Like [`read`](Self::read), but a source without a final term is an error.
     pub fn term(&mut self, source: &Source, reading: &mut Reading) -> Result<Built> {
         let end = source.text().trim_end().len();
         self.read(source, reading)?.ok_or_else(|| {
@@ -118,7 +119,8 @@ impl Definitions {
         })
     }
 
-    /// Defines `name` as the whole of `source`. In that, the name keeps its earlier meaning if it has one.
+    /// Defines `name` as the term in `source`. Inside that term, `name` keeps its earlier meaning if it has one, and is
+    /// otherwise recursive.
     pub fn define_as(&mut self, name: &str, source: &Source, reading: &mut Reading) -> Result<()> {
         let itself = (!self.terms.contains_key(name)).then_some(name);
         let value = self.in_either_manner(source, reading, |this, source, reading, pass| {
@@ -138,7 +140,7 @@ impl Definitions {
         Ok(())
     }
 
-    /// The index of the free variable `name`. They are numbered as they are first met.
+    /// Returns the index of the free variable `name`. Free variables are numbered in the order of their first use.
     fn free_variable(&mut self, name: &str, reading: &mut Reading) -> Result<u32> {
         if let Some(index) = self.free.index_of(name) {
             return Ok(index);
@@ -147,7 +149,8 @@ impl Definitions {
         Ok(Arc::make_mut(&mut self.free).add(name))
     }
 
-    /// Runs `read` on `source`. If that looks like another notation's, the error or the warning says so.
+    /// Runs `read` on `source` in the strict manner, and after a syntax error in the lenient one. If the source looks
+    /// like another notation's, the error or the warning says so.
     fn in_either_manner<T>(
         &mut self,
         source: &Source,
@@ -171,7 +174,7 @@ impl Definitions {
                 return Err(strict);
             }
             self.forget_the_source(free_names);
-            // The manner that has got further is likelier the one that was meant.
+            // If both fail, report the error of the manner that got further, which is likelier the one that was meant.
             let is_further =
                 |lenient: &Error| lenient.position() > strict.0.position() || lenient.kind() != ErrorKind::Syntax;
             attempt(self, &respell::with_plain_characters(&text), Manner::lenient_for)
@@ -190,7 +193,7 @@ impl Definitions {
         }
     }
 
-    /// Undoes the definitions of the source that is being read, and forgets all but the first so many free names.
+    /// Undoes the definitions of the source that is being read, and keeps only the first `free_names` free names.
     fn forget_the_source(&mut self, free_names: usize) {
         while let Some((name, hidden)) = self.hidden.pop() {
             match hidden {

@@ -1,4 +1,6 @@
-//! From the text of one term to its [`Steps`].
+//! Parses the text of one term into [`Steps`], and resolves its names. `build` has an example, and makes the term.
+//!
+//! The parser does not recurse: each construct that has begun and not yet ended is on the stack `Reader::open`.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -22,16 +24,18 @@ const LAMBDA: &str = "lambda";
 /// Where a term ends.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Extent {
-    /// With the text.
+    /// At the end of the text.
     Rest,
-    /// Before the next line that starts at this column or further left, unless the term plainly goes on.
+    /// Before the next line that starts at this column or further left. An unfinished term goes on past such a line,
+    /// unless the line starts a definition.
     Indented(usize),
 }
 
-/// What the term being read is for.
+/// A construct that has begun and not yet ended.
 enum Open {
     Parenthesis(Span),
     Abstraction(BinderId),
+    /// The value of a definition in a `let`.
     Value(BinderId),
     /// The rest of a `let`, after one of its definitions.
     Rest(BinderId),
@@ -41,26 +45,27 @@ enum Open {
 #[derive(Clone, Copy, PartialEq)]
 enum Closer {
     In,
-    /// `)`, `;` or the end of the text, which has not been stepped over.
+    /// The `)`, `;` or end of the text that comes next, and has not been consumed.
     Next,
-    /// The line after a definition.
+    /// The end of a definition that starts a line: a line at its margin, or in the lenient manner a `;`.
     Line,
 }
 
-/// A longer name must stand apart from the letters beside it, which keeps the search for names linear.
+/// The longest defined name, in bytes, that `textbook` finds inside a run of letters, as it finds `NOT` in `NOTa`. A
+/// longer name must stand apart. The bound keeps the search for names linear.
 const LONGEST_NAME_IN_A_WORD: usize = 64;
 
-/// What is kept track of where each letter is a variable.
+/// The state that only `textbook` needs, where each letter is a variable.
 #[derive(Default)]
 struct Letters<'a> {
     /// The word that is being read, and whether defined names are looked for in it.
     word: &'a str,
     may_have_names: bool,
-    /// How many free letters it has had in a row.
+    /// How many free letters in a row have just been read in `word`.
     free_in_a_row: usize,
     /// The length of the name that is being defined.
     own_name: usize,
-    /// The binders since the last term, and whether some `λ` among those has had several.
+    /// The letters bound by the current run of `λ`s, and whether one of those `λ`s binds several.
     binders: FxHashSet<&'a str>,
     has_several_binders: bool,
     bound_twice: Option<&'a str>,
@@ -73,17 +78,18 @@ pub(super) struct Reader<'a, 'r> {
     pass: &'r mut Pass,
     steps: Steps<'a>,
     scope: FxHashMap<&'a str, BinderId>,
-    /// Those that have no name and are open, the outermost first.
+    /// The open binders of `debruijn`, which have no names, the outermost first.
     nameless: Vec<BinderId>,
-    /// Each with whether a function is waiting for it as an argument.
+    /// The open constructs, each with whether a term stands before it, to which it will be an argument.
     open: Vec<(Open, bool)>,
+    /// The greatest length that `open` has had, for which memory is reserved.
     most_open: usize,
-    /// How many of those are parentheses or values, which only a token can end.
+    /// How many of `open` are parentheses or values of a `let`, which only a token can end.
     enclosures: usize,
-    /// Whether a term has been read since the last thing was opened.
+    /// Whether a term has been read inside the innermost open construct.
     has_term: bool,
     letters: Letters<'a>,
-    /// It holds what is needed only until the term is built.
+    /// The reader's own memory is reserved here, so that it is given back once the term is built.
     scratch: Budget,
 }
 
@@ -113,7 +119,7 @@ impl<'a, 'r> Reader<'a, 'r> {
         }
     }
 
-    /// Reads a term under a binder for each of `parameters`. The name `itself` stands for the whole.
+    /// Reads a term under a binder for each of `parameters`. In it, the name `itself` refers recursively to the whole.
     pub fn read(mut self, itself: Option<&'a str>, parameters: &[&'a str], extent: Extent) -> Result<Built> {
         self.letters.own_name = itself.map_or(0, str::len);
         let itself = itself.map(|name| self.new_binder(name)).transpose()?;
@@ -145,7 +151,7 @@ impl<'a, 'r> Reader<'a, 'r> {
                 || self.pass.manner.heading(&mut self.scanner.clone(), margin).is_some())
     }
 
-    /// Reads one token, and tells whether that was the end.
+    /// Reads one token, and returns whether it ended the whole term.
     fn token(&mut self, extent: Extent) -> Result<bool> {
         let here = self.scanner.here();
         if extent != Extent::Rest && self.scanner.eat("()") {
@@ -177,8 +183,10 @@ impl<'a, 'r> Reader<'a, 'r> {
         self.scope.contains_key(name) || self.definitions.terms.contains_key(name) || self.reading.holes.has(name)
     }
 
-    /// Among letters, a word is whole only if it has been defined. If some letter of it would be free, the defined names in it
-    /// are whole too.
+    /// Reads the next name, number or keyword.
+    ///
+    /// In `textbook`, a run of letters is one name only if that name is known. Otherwise it is read letter by letter,
+    /// except that if some letter would be free, the defined names in it are read whole: `NOTa` is `NOT a`.
     fn word(&mut self) -> &'a str {
         if self.definitions.script != Script::Letters {
             return words::word(self.scanner);
@@ -203,7 +211,8 @@ impl<'a, 'r> Reader<'a, 'r> {
         self.scanner.since(start)
     }
 
-    /// The length of the longest defined name at `start`, if that is not below `shortest` and no prime follows it.
+    /// The length of the longest defined name at `start` that has at least `shortest` bytes, and no prime or subscript
+    /// after it. A plain digit may follow: `S1` is `S 1`.
     fn defined_name_at(&self, start: usize, shortest: usize) -> Option<usize> {
         let rest = &self.scanner.source.text()[start..];
         let is_defined = |name: &str| {
@@ -230,7 +239,7 @@ impl<'a, 'r> Reader<'a, 'r> {
         self.scratch.reserve(size_of::<Step>())
     }
 
-    /// Makes the term just read an argument of what is before it, if anything is.
+    /// Applies the preceding term, if there is one, to the term that has just been read.
     fn finish_term(&mut self) -> Result<()> {
         if std::mem::replace(&mut self.has_term, true) {
             self.step(Step::Apply)?;
@@ -259,7 +268,7 @@ impl<'a, 'r> Reader<'a, 'r> {
         };
     }
 
-    /// Reads the name of a binder and what is blank around it, if a name comes next.
+    /// Reads the name of a binder and the white space and comments around it, if a name comes next.
     fn binder_name(&self, scanner: &mut Scanner<'a>) -> Option<&'a str> {
         skip_blank(scanner);
         let is_letter = self.definitions.script == Script::Letters;
@@ -275,8 +284,8 @@ impl<'a, 'r> Reader<'a, 'r> {
     fn read_binder(&mut self) -> Result<BinderId> {
         let mut ahead = self.scanner.clone();
         let name = self.binder_name(&mut ahead).ok_or_else(|| ahead.unexpected("a name"))?;
-        // What is blank after it is left, since a line may end there.
         skip_blank(self.scanner);
+        // The white space after the name is not consumed, since a line break there may end the definition.
         self.scanner.offset += name.len();
         self.new_binder(name)
     }
@@ -286,7 +295,7 @@ impl<'a, 'r> Reader<'a, 'r> {
         self.begin(Open::Abstraction(binder))
     }
 
-    /// `\x y z` is `\x. y z`, but `\x y z.` binds all three.
+    /// Reads the binders after a lambda. `\x y z` is `\x. y z`, but `\x y z.` binds all three.
     fn abstraction(&mut self) -> Result<()> {
         if self.definitions.script == Script::Numbers {
             self.scanner.eat(".");
@@ -330,7 +339,8 @@ impl<'a, 'r> Reader<'a, 'r> {
         self.parameters(&parameters)
     }
 
-    /// Binds the words on the left of a definition's sign.
+    /// Opens an abstraction for each parameter of a definition: each of `words`, or in `textbook` each of their
+    /// letters.
     fn parameters(&mut self, words: &[&'a str]) -> Result<()> {
         for &word in words {
             let mut rest = word;
@@ -408,6 +418,7 @@ impl<'a, 'r> Reader<'a, 'r> {
         self.constant(digits, data::unary(number.into()))
     }
 
+    /// Resolves an index of `debruijn`, which counts from 1.
     fn index(&mut self, digits: &str) -> Result<Step> {
         match digits.parse::<u32>().ok().filter(|&number| number <= Term::MAX_INDEX + 1) {
             Some(0) => Err(Error::syntax("there is no index 0 here; the notation `bruijn` counts from 0")),
@@ -436,7 +447,8 @@ impl<'a, 'r> Reader<'a, 'r> {
         error.mended_by((self.definitions.script == Script::Words).then_some(Remedy::FreeNames))
     }
 
-    /// Ends the abstractions and `let`s that are open, and then what `closer` is for. Tells whether that was the term.
+    /// Ends the open abstractions and `let`s, and then the parenthesis or the value of a `let` that `closer` ends, if
+    /// there is one. Returns whether the whole term has ended.
     fn close(&mut self, closer: Closer) -> Result<bool> {
         loop {
             match (self.has_term, closer) {
@@ -483,6 +495,7 @@ impl<'a, 'r> Reader<'a, 'r> {
         }
     }
 
+    /// Ends the value of a definition in a `let`. The name has one binder `inside` the value, and another after it.
     fn end_value(&mut self, inside: BinderId, closer: Closer) -> Result<()> {
         if closer != Closer::In && !self.scanner.eat(";") {
             return Err(self.scanner.unexpected("`;` or `in`"));

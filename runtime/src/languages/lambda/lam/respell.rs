@@ -1,15 +1,15 @@
 //! Other spellings of a lambda and of a prime, which are replaced before a source is read.
 //!
-//! Each character is replaced by one, so that a place in the new text is easily found in the old.
+//! A replacement has as many characters as what it replaces, so an error's place maps back by counting characters.
 
 use crate::error::Error;
 use crate::text::source::Source;
 use crate::vectors::MapBoth;
 
-/// Those of the mathematical alphabets, which a PDF gives, the one with a stroke, and the capital.
+/// The lambdas of Unicode's mathematical alphabets, as copied from a PDF, the lambda with a stroke, and the capital.
 const LAMBDAS: [char; 7] = ['𝛌', '𝜆', '𝝀', '𝝺', '𝞴', 'ƛ', 'Λ'];
 
-/// `text` as LaTeX would show it: `\lambda` is `λ`, and the marks of mathematics and of space are blank.
+/// Returns `text` as LaTeX would show it: `\lambda` becomes `λ`, and `$`, `\,` and `\;` become spaces.
 pub(super) fn without_latex(text: &str) -> String {
     let commands = [(r"\lambda", "λ      "), (r"\,", "  "), (r"\;", "  "), ("$", " ")];
     commands.into_iter().fold(text.to_owned(), |text, (command, shown)| text.replace(command, shown))
@@ -19,7 +19,7 @@ pub(super) fn with_plain_characters(text: &str) -> String {
     text.replace(LAMBDAS, "λ").replace('’', "'")
 }
 
-/// `error`, which has come of reading `respelled`, with its place in `source`.
+/// Moves the place of `error` from the `respelled` text to the same characters of the original `source`.
 pub(super) fn in_the_original(error: Error, respelled: &str, source: &Source) -> Error {
     let Some(span) = error.place().map(|place| place.span.clone()) else { return error };
     let offsets = || source.text().char_indices().map(|(offset, _)| offset);

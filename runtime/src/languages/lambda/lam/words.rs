@@ -1,4 +1,4 @@
-//! Names, comments and the headings of definitions.
+//! The lexical syntax of `lam`, `textbook` and `debruijn`: names, comments and the headings of definitions.
 
 use rustc_hash::FxHashSet;
 
@@ -54,7 +54,7 @@ pub(super) fn is_inside_word(scanner: &Scanner) -> bool {
     scanner.since(0).ends_with(|c: char| is_letter_or_digit(c) || is_prime_or_subscript(c))
 }
 
-/// Whether `name` is likelier several variables than a word: it has two letters, or more in the order of the alphabet.
+/// Whether `name` is likelier several variables than a word: it has two letters, or more in alphabetical order.
 pub(super) fn looks_like_variables(name: &str) -> bool {
     let letters = || name.chars().filter(|c| c.is_alphabetic());
     letters().count() == 2 || letters().count() > 2 && letters().is_sorted_by(|a, b| a < b)
@@ -68,27 +68,28 @@ pub(super) fn is_number(word: &str) -> bool {
     word.bytes().all(|byte| byte.is_ascii_digit())
 }
 
-/// How many bytes of its line are before the scanner, if the line has started since the offset `start`.
+/// Returns the scanner's column in bytes, or `None` if there has been no line break since the offset `start`.
 pub(super) fn column(scanner: &Scanner, start: usize) -> Option<usize> {
     scanner.since(start).rsplit_once('\n').map(|(_, line)| line.len())
 }
 
 /// Which spellings a source may have.
 pub(super) enum Manner {
-    /// Those of Tromp's files, and `name =` at the start of a line. A source that can be read so means that.
+    /// The syntax of Tromp's files, and `name =` at the start of a line. If a source can be read so, that is its
+    /// meaning.
     Strict,
     /// Also `let` or `def` before a definition, its parameters, `:=` or `≡`, `;` after it, and the word `lambda`.
     Lenient {
-        /// The offset of each `let` that has no `in`.
+        /// The offset of each `let` that has no `in`, and so can only start a heading.
         lone_lets: FxHashSet<usize>,
     },
 }
 
-/// What stands before the value of a definition.
+/// What stands before the value of a definition that starts a line, such as `def flip f a b :=`.
 pub(super) struct Heading<'a> {
     pub name: &'a str,
     pub parameters: Vec<&'a str>,
-    /// The column at which it starts.
+    /// The column at which the heading starts. Lines that are indented further continue the definition.
     pub margin: usize,
 }
 
@@ -111,8 +112,8 @@ impl Manner {
         matches!(self, Self::Lenient { .. })
     }
 
-    /// Skips what is blank, and reads the heading of a definition if that comes next. Its line is at `margin` if it is
-    /// not the first thing there.
+    /// Skips white space and comments, and reads the heading of a definition if one comes next. A heading that is not
+    /// the first thing on its line gets the given `margin`.
     pub fn heading<'a>(&self, scanner: &mut Scanner<'a>, margin: usize) -> Option<Heading<'a>> {
         let start = scanner.offset;
         skip_blank(scanner);
@@ -135,7 +136,8 @@ impl Manner {
         Some(Heading { name, parameters, margin })
     }
 
-    /// Reads what follows the name in a definition, up to its value.
+    /// Reads a definition's parameters and its sign, such as `=`. Returns the parameters, or `None` if it is no
+    /// definition.
     pub fn parameters_and_sign<'a>(&self, scanner: &mut Scanner<'a>) -> Option<Vec<&'a str>> {
         let parameter = || {
             scanner.take_while(is_space);
