@@ -1,4 +1,4 @@
-//! Tuples as the arguments of functions.
+//! Rust tuples as the arguments of a call, from Rust into a program or from Lisp into Rust.
 
 use super::decoder::for_tuples;
 use super::sexp::Sexp;
@@ -7,8 +7,9 @@ use super::sexp::encode::{Style, ToSexp};
 use super::term::Term;
 use super::term::encode::ToTerm;
 
-/// The arguments of a Lisp or Pixley function, where `V` is [`Sexp`], or of a lambda term, where it is [`Term`]. They are a tuple
-/// of up to eight values, so one alone is written `(x,)`.
+/// The arguments of a call: a tuple of up to eight values, so a single argument is written `(x,)`.
+///
+/// `V` is [`Sexp`] for a Lisp or Pixley function, and [`Term`] for a lambda term.
 ///
 /// ```
 /// use metacircular::{Arguments, Sexp, lisp, lisp_fn};
@@ -25,12 +26,12 @@ use super::term::encode::ToTerm;
     note = "each argument must be `ToSexp` for Lisp or Pixley, or `ToTerm` for a lambda term"
 )]
 pub trait Arguments<V>: Tuple {
-    /// `style` matters only to S-expressions.
+    /// Converts each argument to a `V`. `style` matters only to S-expressions.
     #[doc(hidden)]
     fn to_values(&self, style: Style) -> Vec<V>;
 }
 
-/// No other crate can implement it, or the traits that need it.
+/// Seals `Arguments` and `Parameters`: no other crate can name this trait, so none can implement them.
 pub trait Tuple {
     /// The number of its items.
     const LENGTH: usize;

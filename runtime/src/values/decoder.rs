@@ -1,7 +1,9 @@
-//! Taking a value apart into a Rust value of any depth, and saying where that fails.
+//! Decoding a `Sexp` or a `Term` of any depth into a Rust value, for `FromSexp` and `FromTerm`.
 //!
-//! A type decodes its parts and then assembles them. Near the top that happens at once. Further down, a part is put off,
-//! and so is all that waits for it. What has been put off is done from a list, so the stack never grows with the value.
+//! A type asks the [`Decoder`] for each of its parts, and then asks it to assemble them. Near the top of the value both
+//! happen at once, by recursion. A deeper part is *put off*: it becomes a task on a work list, as does the assembly of
+//! everything that contains it. So the stack's depth is bounded. The decoder also keeps the path to the current part,
+//! for error messages.
 
 use std::cell::Cell;
 use std::fmt::{self, Display};
@@ -11,17 +13,18 @@ use crate::budget::{Budget, Limits};
 use crate::error::{Error, ErrorKind, Result};
 use crate::vectors::{CollectVec, PushAll};
 
-/// So many parts are decoded one inside the other before the next is put off.
+/// The most parts that are decoded one inside another by recursion. A deeper part is put off, which costs allocations
+/// but no stack.
 const MAX_DEPTH: usize = 16;
-/// So many steps of the way to a mismatch are named.
+/// The most steps of the path to a mismatch that an error names. The rest are only counted, to keep the message short.
 const NAMED_STEPS: usize = 4;
 
-/// How a type takes itself from a `V`.
+/// A function that decodes a `T` from a `V`, which is `Sexp` or `Term`.
 pub type Decode<'a, V, T> = fn(&V, &mut Decoder<'a>) -> Result<Pending<T>>;
 
 type Task<'a> = Box<dyn FnOnce(&mut Decoder<'a>) -> Result<()> + 'a>;
 
-/// A Rust value that is there by the time that whatever it is a part of is assembled.
+/// A decoded value that may have been put off. It is ready by the time the value that contains it is assembled.
 pub struct Pending<T>(State<T>);
 
 enum State<T> {
@@ -34,7 +37,7 @@ impl<T> Pending<T> {
         Self(State::Ready(value))
     }
 
-    /// The value, inside the closure of [`Decoder::assemble`].
+    /// Returns the value. Call this only inside the closure given to [`Decoder::assemble`]; earlier, it may panic.
     pub fn take(self) -> T {
         match self.0 {
             State::Ready(value) => value,
@@ -43,10 +46,10 @@ impl<T> Pending<T> {
     }
 }
 
-/// One step into a value.
+/// One step of the path from a whole value to one of its parts.
 #[derive(Clone, Copy)]
 pub enum Step {
-    /// Of a list or a tuple, from 0.
+    /// An item of a list or a tuple, counted from 0.
     Item(usize),
     /// The name of a field, and that of its variant or struct.
     Field(&'static str, &'static str),
@@ -63,19 +66,21 @@ impl Display for Step {
 
 /// The state of one decoding.
 pub struct Decoder<'a> {
+    /// How many parts are being decoded by recursion, one inside another.
     depth: usize,
-    /// Each step that has been taken, with the one before it; and the latest of the way to the current part.
+    /// A tree of paths: each entry is a step and the position of the step before it.
     steps: Vec<(Step, Option<usize>)>,
+    /// The position in `steps` of the last step to the current part. `None` at the top of the value.
     way: Option<usize>,
     /// What the current task has put off, in the order in which it must be done.
     put_off: Vec<Task<'a>>,
-    /// A value that shares its parts may stand for a far larger one.
+    /// What is left of the memory limit. A small value that shares its parts may decode to a huge Rust value.
     bytes_left: usize,
     limits: Limits,
 }
 
 impl<'a> Decoder<'a> {
-    /// `whole` shows `value`, for an error about a part of it.
+    /// Decodes `value` completely. `whole` returns the text of `value`, for an error about one of its parts.
     pub(crate) fn run<V, T: 'a>(
         value: &V,
         decode: Decode<'a, V, T>,
@@ -100,7 +105,7 @@ impl<'a> Decoder<'a> {
         })
     }
 
-    /// Decodes `value`, which `step` leads to.
+    /// Decodes the part `value`, which `step` leads to from the current part, or puts it off if it is too deep.
     pub(crate) fn part<V: 'a, T: 'a>(&mut self, step: Step, value: V, decode: Decode<'a, V, T>) -> Result<Pending<T>> {
         let bytes = size_of::<T>() + size_of::<(Step, Option<usize>)>();
         self.bytes_left = self.bytes_left.checked_sub(bytes).ok_or_else(|| Budget::new(self.limits).out_of_memory())?;
@@ -124,14 +129,14 @@ impl<'a> Decoder<'a> {
         Ok(part)
     }
 
-    /// Each of `items`, as a list.
+    /// Decodes each of `items`, and assembles them into a `Vec`.
     pub(crate) fn items<V: 'a, T: 'a>(&mut self, items: Vec<V>, decode: Decode<'a, V, T>) -> Result<Pending<Vec<T>>> {
         let part = |(position, item)| self.part(Step::Item(position), item, decode);
         let parts = items.into_iter().enumerate().map(part).collect::<Result<Vec<_>>>()?;
         self.assemble(|| parts.into_iter().map(Pending::take).collect())
     }
 
-    /// What `build` makes of the parts that have been asked for.
+    /// Calls `build` once the parts asked for so far are decoded: at once, unless something has been put off.
     pub fn assemble<T: 'a>(&mut self, build: impl FnOnce() -> T + 'a) -> Result<Pending<T>> {
         if self.put_off.is_empty() {
             return Ok(Pending::ready(build()));
@@ -144,7 +149,7 @@ impl<'a> Decoder<'a> {
         Ok(pending)
     }
 
-    /// The way to the current part, from the inside out.
+    /// Describes the path to the current part, from the inside out, as in "item 1 of item 0".
     fn place(&self) -> String {
         let mut way = std::iter::successors(self.way, |&step| self.steps[step].1).map(|step| self.steps[step].0);
         let named: Vec<String> = way.by_ref().take(NAMED_STEPS).map(|step| step.to_string()).collect_vec();
@@ -155,12 +160,13 @@ impl<'a> Decoder<'a> {
     }
 }
 
+/// Returns a value that is put off, and the cell in which its task must store it.
 fn put_off_value<T>() -> (Pending<T>, Rc<Cell<Option<T>>>) {
     let place = Rc::new(Cell::new(None));
     (Pending(State::PutOff(place.clone())), place)
 }
 
-/// `found` is no `T`.
+/// The error for a value that does not encode a `T`. `found` is the quoted text of that value.
 #[cold]
 pub(crate) fn mismatch<T>(found: String) -> Error {
     // The name of the type, without the paths in it.
@@ -172,7 +178,7 @@ pub(crate) fn mismatch<T>(found: String) -> Error {
     Error::new(ErrorKind::Decode, format!("{found} does not encode a value of type `{name}`"))
 }
 
-/// Implements `$trait` for the types that only hold another, and for arrays, by way of that other and of `Vec`.
+/// Implements `$trait` for `Box`, `Rc`, `Arc` and `Cow`, by wrapping a decoded `T`, `Vec` or `String`.
 macro_rules! decode_holders {
     ($trait:ident, $value:ty, $from:ident, $decode:ident) => {
         $crate::values::decoder::decode_holders! { @each $trait, $value, $from, $decode;

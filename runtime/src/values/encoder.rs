@@ -1,14 +1,17 @@
-//! Building a value from a Rust value of any depth. A type says what its parts are, and does not encode them itself.
+//! Encoding a Rust value of any depth as a `Sexp` or a `Term`, for `ToSexp` and `ToTerm`.
+//!
+//! A type does not encode its parts itself. It lists them in an [`Outline`], and [`encode`] visits them without
+//! recursion.
 
-/// One level of a Rust value, whose parts are of the type `P`.
+/// One level of a Rust value that is being encoded as a `V`. Its parts have the type `P`, a trait object.
 pub enum Outline<'a, V, P: ?Sized, Shape> {
-    /// It has none, and this is its value.
+    /// The finished encoding of a value that has no parts to visit.
     Whole(V),
-    /// How they are to be put together, and each of them.
+    /// How the parts are to be put together, and the parts themselves.
     Parts(Shape, Vec<&'a P>),
 }
 
-/// `assemble` is given the values of the parts.
+/// Encodes the value whose top level is `root`. `outline` opens each part, and `assemble` joins the encoded parts.
 pub(crate) fn encode<'a, V, P: ?Sized, Shape>(
     root: Outline<'a, V, P, Shape>,
     outline: impl Fn(&'a P) -> Outline<'a, V, P, Shape>,

@@ -1,4 +1,4 @@
-//! What every reader works with besides its text: the budget, the holes of a template, and the places of forms.
+//! The state that every language's reader has: the budget, the holes of a template, and where each form was read.
 
 use rustc_hash::FxHashMap;
 
@@ -12,18 +12,19 @@ use crate::text::excerpt::{quoted, suggestion};
 use crate::text::source::{Source, Span};
 use crate::vectors::CollectVec;
 
-/// The words that stand for values from outside the text.
+/// The words of a macro's text, such as `#x`, that stand for values from outside it.
 #[derive(Default)]
 pub struct Holes {
     words: FxHashMap<String, Declared>,
-    /// The value of each hole, by its number, if the values exist already. A program is then read with them in place.
+    /// The value of each hole, by its number, if the values are known while reading. They then replace the holes.
     constants: Vec<Dag>,
-    /// Where the text looks as if it interpolated in the way of another language. Only a macro reports these.
+    /// Warnings about commas that look like Lisp's unquote, `,x`, but unquote nothing. Only a macro reports these.
     pub habits: Vec<Error>,
 }
 
 struct Declared {
     hole: Hole,
+    /// Whether a reader has found the word in the text.
     is_met: bool,
 }
 
@@ -33,24 +34,24 @@ impl Holes {
         self.words.insert(word, Declared { hole, is_met: false });
     }
 
-    /// Gives the next hole its value. A splice has the list of its items.
+    /// Sets the value of the next hole, in the order of their numbers. For a splice, `value` is the list of its items.
     pub fn add_sexp(&mut self, value: Sexp) {
         self.constants.push(value.0);
     }
 
-    /// Gives the next hole its value.
+    /// Sets the value of the next hole, in the order of their numbers.
     pub fn add_term(&mut self, term: Term) {
         self.constants.push(term.0);
     }
 
-    /// The constant of `hole`, or the hole itself. A splice waits for [`spliced`](Self::spliced).
+    /// Returns the constant of `hole`, or else the hole itself. A splice is left for [`spliced`](Self::spliced).
     pub(crate) fn sexp(&self, hole: Hole) -> Sexp {
         let constant = if let Hole::Value(n) = hole { self.constants.get(n as usize).cloned() } else { None };
         Sexp(constant.unwrap_or(Dag::Hole(hole)))
     }
 
-    /// The list of `items` before `tail`, with the items of each constant splice in its place. A list that starts with the
-    /// hole of a repetition is that repetition.
+    /// Builds the list of `items` that ends in `tail`, replacing each splice of a constant with that constant's items.
+    /// If the first item is a `Hole::Repeat`, builds a repetition instead, with the other items as its body.
     pub(crate) fn spliced(&self, items: impl DoubleEndedIterator<Item = Sexp>, tail: Sexp) -> Result<Sexp> {
         let mut items = items.peekable();
         if let Some(repetition) = items.next_if(|first| matches!(first.0.hole(), Some(Hole::Repeat(_)))) {
@@ -68,7 +69,7 @@ impl Holes {
         Ok(Sexp::prepend(items.flat_map(items_for).collect_vec(), tail))
     }
 
-    /// `template` with the constants, if there are any. What it unquotes goes through `reduce`.
+    /// Fills the holes of `template` with the constants, if there are any. Unquoted terms are passed through `reduce`.
     pub(crate) fn filled(&self, template: Term, reduce: fn(Term) -> Term) -> Term {
         let values: Vec<Filling> = self.constants.iter().cloned().map(Filling::value).collect_vec();
         if values.is_empty() { template } else { fill_term(&template, &values, reduce) }
@@ -79,9 +80,9 @@ impl Holes {
         self.words.get(word).is_some_and(|declared| declared.is_met)
     }
 
-    /// Notes that the comma at `span` unquotes nothing.
+    /// Records a warning that the comma at `span` unquotes nothing. `meaning` says what it is read as instead.
     pub(crate) fn note_comma(&mut self, source: &Source, span: Span, meaning: &str) {
-        /// Each has a copy of its line, and one habit is soon seen.
+        /// Later warnings are dropped: each holds a copy of its line, and a few are enough to make the point.
         const MOST_HABITS: usize = 8;
         if self.habits.len() < MOST_HABITS {
             let rest = &source.text()[span.end..];
@@ -101,6 +102,7 @@ impl Holes {
         self.words.keys().map(String::as_str)
     }
 
+    /// Returns the hole that `word` stands for, if any, and records that the text has used it.
     pub(crate) fn meet(&mut self, word: &str) -> Option<Hole> {
         if self.words.is_empty() {
             return None;
@@ -110,7 +112,7 @@ impl Holes {
         Some(declared.hole)
     }
 
-    /// Like [`meet`](Self::meet), for notations in which a template's holes start with `#`.
+    /// Like [`meet`](Self::meet), but if any declared word starts with `#`, an undeclared `#word` is an error.
     pub(crate) fn meet_marked(&mut self, word: &str) -> Result<Option<Hole>> {
         match self.meet(word) {
             None if word.starts_with('#') && self.words().any(|hole| hole.starts_with('#')) => {
@@ -126,9 +128,9 @@ impl Holes {
 pub(crate) struct Reading {
     pub budget: Budget,
     pub holes: Holes,
-    /// Where each list was read, if anyone will ask.
+    /// Where each list was read. It is recorded only during `with_places`.
     spans: Option<Vec<(Dag, Span)>>,
-    /// The first thing that has been read as it always was, and is likelier meant otherwise.
+    /// A warning about the first text that is valid but probably a mistake, such as a curly quotation mark in Lisp.
     pub doubt: Option<Error>,
 }
 
@@ -137,7 +139,7 @@ impl Reading {
         Self { budget: Budget::new(limits), holes: Holes::default(), spans: None, doubt: None }
     }
 
-    /// Runs a reader of another text than the template, in which no word is a hole.
+    /// Runs `read` with no holes declared, for a text other than the template itself.
     pub fn without_holes<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> T {
         let holes = std::mem::take(&mut self.holes);
         let value = read(self);
@@ -145,7 +147,7 @@ impl Reading {
         value
     }
 
-    /// Runs a reader of `source`, and tells where the forms that it read stand.
+    /// Runs `read`, a reader of `source`, and returns its result with the places of the forms that it read.
     pub fn with_places<T>(
         &mut self,
         source: &Source,
@@ -173,14 +175,16 @@ impl Default for Reading {
     }
 }
 
-/// Where the forms of a source stand. Holding a form keeps its identity from passing to another.
+/// Where each form of a source was read, so that an error at run time can point to it.
+///
+/// Forms are looked up by address. Holding each form here keeps its address from being reused.
 pub(crate) struct Places {
     source: Source,
     spans: Vec<(Dag, Span)>,
 }
 
 impl Places {
-    /// For a value that was put together, and not read as it stands.
+    /// No places, for a value that was put together rather than read directly from `source`.
     pub fn none(source: Source) -> Self {
         Self { source, spans: Vec::new() }
     }
@@ -193,7 +197,7 @@ impl Places {
         self.spans.iter().map(|(form, span)| (form, span))
     }
 
-    /// Gives a failure the place of the form that failed, if that form is from here.
+    /// Adds to `error` the place of the form that failed, if that form was read from this source.
     pub fn locate(&self, error: Error) -> Error {
         let Some(culprit) = error.culprit() else { return error };
         match self.spans.iter().find(|(form, _)| form.identity() == Some(culprit)) {

@@ -9,7 +9,7 @@ use super::sexp::read::read_with_bars;
 use super::term::Term;
 use super::trace::Trace;
 
-/// As it prints. A symbol between bars is read back as that symbol.
+/// Serialises as the printed text. Unlike `parse`, deserialising reads a symbol between bars, `|a b|`, as that symbol.
 impl Serialize for Sexp {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_str(&Printed::Datum(self.clone(), Spelling::WithBars))
@@ -22,7 +22,7 @@ impl<'de> Deserialize<'de> for Sexp {
     }
 }
 
-/// In bruijn's syntax, with nothing decoded.
+/// Serialises as text in bruijn's syntax, with data such as numerals left as plain terms.
 impl Serialize for Term {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_str(&format_args!("{self}"))
@@ -35,7 +35,7 @@ impl<'de> Deserialize<'de> for Term {
     }
 }
 
-/// Its `steps`, and the line that is its `end`.
+/// Serialises as a struct: `steps` has the line of each step, and `end` the last line.
 impl Serialize for Trace {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut trace = serializer.serialize_struct("Trace", 2)?;

@@ -9,10 +9,12 @@ use crate::error::{Error, ErrorKind, Remedy, Result};
 use crate::text::excerpt::{clip, count};
 use crate::vectors::PushAll;
 
-/// Beyond this depth a line states its depth instead of being indented further.
+/// The deepest nesting that is shown by indentation. A deeper line states its depth as a number, so lines stay short.
 const INDENTED_DEPTH: usize = 20;
 
-/// The steps of a run and how it ended. Printing it gives one line a step, then one line for the end.
+/// The steps of a run, and how it ended. It prints as one line for each step, then one line for the end.
+///
+/// The last line is `result: …`, `error: …` or `... cut after N steps`.
 ///
 /// ```
 /// use metacircular::{Limits, yolk};
@@ -37,17 +39,35 @@ enum End {
 }
 
 impl Trace {
-    /// The steps, each as its printed line.
+    /// Returns the printed line of each step, without the last line that says how the run ended.
+    ///
+    /// ```
+    /// use metacircular::yolk;
+    ///
+    /// let trace = yolk::Evaluator::new().trace(&yolk! { (tail arg) }, &yolk! { (head cons) });
+    /// assert_eq!(trace.steps().collect::<Vec<_>>(), ["self (head cons)"]);
+    /// assert_eq!(trace.to_string(), "self (head cons)\nresult: (cons)");
+    /// ```
     pub fn steps(&self) -> impl ExactSizeIterator<Item = &str> {
         self.steps.iter().map(String::as_str)
     }
 
-    /// Whether the run had more steps than [`Limits::trace_steps`] allows.
+    /// Returns whether the trace stops before the run's end, usually because it reached [`Limits::trace_steps`].
+    ///
+    /// A trace is also cut when fuel runs out, or when its lines would exceed the memory limit.
     pub fn is_cut(&self) -> bool {
         matches!(self.end, End::Cut { .. })
     }
 
-    /// The failure that ended the run, if one did.
+    /// Returns the error that ended the run, if any. The steps before it are kept. A cut trace has no error.
+    ///
+    /// ```
+    /// use metacircular::{ErrorKind, yolk};
+    ///
+    /// let trace = yolk::Evaluator::new().trace(&yolk! { (head arg) }, &yolk! { () });
+    /// assert_eq!(trace.error().map(|error| error.kind()), Some(ErrorKind::Eval));
+    /// assert_eq!(trace.steps().len(), 1);
+    /// ```
     pub fn error(&self) -> Option<&Error> {
         if let End::Error(error) = &self.end { Some(error) } else { None }
     }
@@ -62,7 +82,7 @@ impl Trace {
         Self { steps: Vec::new(), end: End::Nothing }
     }
 
-    /// Goes on with `next`. The line that ended this trace becomes a step.
+    /// Appends the steps and the end of `next`. The line that ended this trace becomes a step.
     pub(crate) fn append(&mut self, next: Self) {
         self.steps.push_all(self.last_line());
         self.steps.extend(next.steps);
@@ -97,6 +117,7 @@ impl fmt::Debug for Trace {
 /// Collects the steps of a [`Trace`].
 pub(crate) struct Recorder {
     steps: Vec<String>,
+    /// The most steps that the trace may have.
     room: usize,
     bytes_left: usize,
     width: usize,
@@ -106,10 +127,11 @@ pub(crate) struct Recorder {
 }
 
 impl Recorder {
-    /// Records what `run` does, and the result that it [shows](Self::show).
+    /// Calls `run` and returns its trace. `run` returns the text of the result, made with [`show`](Self::show).
     ///
-    /// The caller's fuel counts the steps of the trace. `run` gets fuel of its own, far more than so many lines
-    /// need, which cuts the trace of a run that works on and on between two of them.
+    /// The fuel in `limits` counts the steps of the trace. `run` gets a budget of its own, with 10,000 units of fuel
+    /// for each step that the trace may have, and 10 million more. That is far more than the steps need, but it cuts
+    /// the trace of a run that works endlessly between two steps.
     pub fn record(limits: Limits, run: impl FnOnce(&mut Self, &mut Budget) -> Result<String>) -> Trace {
         let room = limits.trace.min(usize::try_from(limits.fuel).unwrap_or(usize::MAX));
         let (bytes_left, width) = (limits.memory, limits.trace_width);
@@ -125,7 +147,7 @@ impl Recorder {
         Trace { steps: recorder.steps, end }
     }
 
-    /// Adds a line, or fails to stop the run when the trace is full.
+    /// Adds a line. If the trace is full, returns an error instead, which stops the run.
     pub fn step(&mut self, text: impl Display) -> Result<()> {
         let line = match self.depth {
             depth @ ..=INDENTED_DEPTH => format!("{:1$}{text}", "", 2 * depth),
@@ -146,7 +168,7 @@ impl Recorder {
         self.width
     }
 
-    /// A value as the trace shows it.
+    /// Returns the text of `value`, cut at the trace's width. A width above the default is limited by the memory left.
     pub fn show(&self, value: impl Display) -> String {
         clip(value, self.width.min(self.bytes_left.max(Limits::new().trace_width)))
     }

@@ -1,7 +1,8 @@
 //! Union-find, with which a comparison of two shared structures takes nearly linear time.
 //!
-//! Nodes of one class are known to be equal, and need no comparing. A test of equality may put two nodes in one class as soon
-//! as it meets them, since otherwise it fails: that is Hopcroft and Karp's test for the equivalence of finite automata.
+//! Nodes in one class count as equal, and are not compared again. A test of equality may merge two nodes as soon as it
+//! meets them, because the whole test fails if they turn out to differ. That is Hopcroft and Karp's test for the
+//! equivalence of finite automata.
 
 use std::hash::Hash;
 
@@ -18,7 +19,7 @@ impl<T> Default for Classes<T> {
 }
 
 impl<T: Copy + Eq + Hash> Classes<T> {
-    /// Puts the two in one class, and tells whether they were in two.
+    /// Merges the classes of `a` and `b`, and returns whether they were different classes.
     pub fn merge(&mut self, a: T, b: T) -> bool {
         let (a, b) = (self.root(a), self.root(b));
         a != b && self.parents.insert(a, b).is_none()
@@ -28,7 +29,7 @@ impl<T: Copy + Eq + Hash> Classes<T> {
         self.root(a) == self.root(b)
     }
 
-    /// On the way up, each node is given its grandparent.
+    /// Returns the representative of `node`'s class, halving the path to it on the way.
     fn root(&mut self, mut node: T) -> T {
         while let Some(&parent) = self.parents.get(&node) {
             let Some(&grandparent) = self.parents.get(&parent) else { return parent };

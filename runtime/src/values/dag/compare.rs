@@ -1,4 +1,4 @@
-//! Equality and order, in time that is about linear in the nodes of two values, whatever each shares.
+//! Equality and order of values, in time about linear in their distinct nodes, however much each value shares.
 
 use std::cmp::Ordering;
 
@@ -7,7 +7,7 @@ use crate::error::Identity;
 
 enum Task {
     Compare(Dag, Dag),
-    /// All that is under these two nodes has turned out equal.
+    /// Merges the classes of two nodes. This task is reached only if all their children have compared equal.
     Remember(Identity, Identity),
 }
 

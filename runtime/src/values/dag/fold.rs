@@ -1,4 +1,4 @@
-//! The bottom-up walk from which most operations on values are made.
+//! `Dag::fold`, the bottom-up walk that most operations on values are built on. It uses its own stack, not recursion.
 
 use rustc_hash::FxHashMap;
 
@@ -12,9 +12,9 @@ enum Task {
 }
 
 impl Dag {
-    /// Builds a result from the leaves up, once for each large shared node.
+    /// Computes a result from the leaves up. `build` receives each node, with its children's results in a `Shape`.
     ///
-    /// `prune` may answer for a node without entering it.
+    /// If `prune` returns a result for a node, the node is not entered. A large shared node is built only once.
     pub fn fold<T: Clone>(
         &self,
         mut prune: impl FnMut(&Dag) -> Option<T>,
@@ -23,7 +23,8 @@ impl Dag {
         self.walk(0, |node, _| prune(node), |node, _, shape| build(node, shape))
     }
 
-    /// Like [`fold`](Self::fold), for results that depend on how many abstractions are above the node.
+    /// Like [`fold`](Self::fold), but the closures also receive the number of abstractions above the node. A large
+    /// shared node is built once for each such depth.
     pub fn fold_scoped<T: Clone>(
         &self,
         prune: impl FnMut(&Dag, u32) -> Option<T>,
@@ -38,7 +39,7 @@ impl Dag {
         mut prune: impl FnMut(&Dag, u32) -> Option<T>,
         mut build: impl FnMut(&Dag, u32, Shape<T>) -> Result<T>,
     ) -> Result<T> {
-        // The table holds positions in `remembered`, so that every walk has the same type of table to compile.
+        // The table holds positions in `remembered` rather than `T`s, so that only one type of table is compiled.
         let mut positions: FxHashMap<(Identity, u32), usize> = FxHashMap::default();
         let mut remembered: Vec<T> = Vec::new();
         // Most values are small, and growing these would take a good part of their time.
@@ -98,7 +99,7 @@ fn take_last<T>(results: &mut Vec<T>) -> T {
 }
 
 impl Shape<'_, Dag> {
-    /// The node of this shape, which is `original` itself if that has the very same children.
+    /// Builds the node of this shape. If `original` has the very same children, it is reused, which preserves sharing.
     pub fn assemble(self, original: &Dag) -> Dag {
         let same = |a: &Dag, b: &Dag| a.identity() == b.identity() && (a.identity().is_some() || a == b);
         match (self, original.shape()) {

@@ -1,11 +1,13 @@
-//! Values as flat constant data, which macros write and programs use in place.
+//! *Images*: values as flat constant data, which a macro writes and the compiled program uses in place.
 //!
 //! An image is a byte string of fixed-size records, children first, and a string of names. A byte string costs rustc
 //! next to nothing, where an array of struct expressions would be type-checked element by element.
 
 use super::{Dag, Hole, Shape, Summary};
 
-/// A record is these little-endian words: kind, two operands, hash, size, reach.
+/// The length of a record, in little-endian 32-bit words: the kind, two operands, and the `Summary`'s three fields.
+///
+/// The operands are the children's record numbers, a name's byte range in `names`, or an index or a hole's number.
 const WORDS: usize = 6;
 
 const NIL: u32 = 0;
@@ -91,7 +93,7 @@ impl ImageData {
         Self::numbering(value, |_, _| ())
     }
 
-    /// `note` is told the record of each node that is no leaf.
+    /// Writes the image of `value`, and calls `note` with each node that is not a leaf and the number of its record.
     pub(crate) fn numbering(value: &Dag, mut note: impl FnMut(&Dag, u32)) -> Self {
         let mut image = Self::default();
         let mut leaves = rustc_hash::FxHashMap::<Dag, u32>::default();

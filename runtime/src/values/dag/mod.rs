@@ -25,22 +25,28 @@ use crate::budget::Budget;
 use crate::error::{Identity, Result};
 use crate::vectors::{MapBoth, PushAll};
 
-/// What the allocator hands out for one node.
+/// The bytes charged for one node outside a pack: what the allocator hands out for it.
 pub(crate) const NODE_BYTES: usize = 80;
 
+/// A reference to one node of a value. `Nil`, `Index` and `Hole` are leaves that need no allocation.
 #[derive(Clone, Default)]
 pub(crate) enum Dag {
     #[default]
     Nil,
+    /// A de Bruijn index.
     Index(u32),
     Hole(Hole),
+    /// A symbol, or a label in a term.
     Name(Arc<Name>),
+    /// A node with children, in an allocation of its own.
     Node(Arc<Node>),
+    /// A node in a pack, with the number of its record.
     Packed(Arc<Pack>, u32),
+    /// A node or a name in an image, with the number of its record.
     Static(&'static Image, u32),
 }
 
-/// One level of a value, with its children of type `T`.
+/// One level of a value, however it is stored, with children of type `T`.
 pub(crate) enum Shape<'a, T> {
     Nil,
     Index(u32),
@@ -52,24 +58,26 @@ pub(crate) enum Shape<'a, T> {
     Binary(T, T),
 }
 
-/// A leaf that only templates and half-read programs have. No value that a user sees holds one.
+/// A placeholder or a marker, in a template, a half-read program or a trace. No value that a user sees holds one.
+///
+/// A marker is the left child of a binary node, and applies to the right child.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Hole {
     /// Stands for the `n`th interpolated value.
     Value(u32),
     /// Stands for the items of the `n`th interpolated value.
     Splice(u32),
-    /// Paired with the body of a repetition.
+    /// Marks the body of the repetition numbered `n`.
     Repeat(u32),
     /// In the body of a repetition, stands for the rounds that are done.
     SoFar,
-    /// Paired with a term that cannot be quoted until its holes are filled.
+    /// Marks a term that is to be quoted once its holes are filled.
     Quote,
-    /// Paired with what follows a comma.
+    /// Marks an unquote: the expression after a comma.
     Unquote,
-    /// Paired with what follows `,@` in Lisp, or with the index that follows a comma in bruijn.
+    /// Marks the expression after `,@` in Lisp, or the index after a comma in bruijn.
     Escape,
-    /// Paired with the redex that a step of a trace contracts.
+    /// Marks the redex that a step of a trace contracts.
     Redex,
 }
 
@@ -85,20 +93,22 @@ pub(crate) struct Node {
     summary: Summary,
 }
 
+/// Facts about a node and all that is under it, computed when the node is made.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Summary {
-    /// The same on every platform, because macros compute it on the host. Its lowest bits are the node's [`Redexes`].
+    /// A hash of the structure, whose lowest four bits are the node's [`Redexes`]. It must be the same on every
+    /// platform, because macros compute it on the host.
     pub hash: u32,
     /// The number of nodes if nothing were shared, up to `u32::MAX`.
     pub size: u32,
-    /// One more than the greatest free index; or [`Summary::COMMAS`] or [`Summary::HOLES`].
+    /// One more than the greatest free index, so 0 for a closed term; or [`Summary::COMMAS`] or [`Summary::HOLES`].
     pub reach: u32,
 }
 
 impl Summary {
     /// The reach of a value with an unquote in it, and no hole for a Rust value.
     pub const COMMAS: u32 = u32::MAX - 1;
-    /// The reach of a value that waits for Rust values.
+    /// The reach of a value with any other hole in it, such as a template that waits for Rust values.
     pub const HOLES: u32 = u32::MAX;
 
     fn leaf(tag: u32, content: u32, reach: u32) -> Self {
@@ -135,7 +145,7 @@ fn mix(a: u32, b: u32) -> u32 {
 }
 
 impl Budget {
-    /// Holds the memory of `count` nodes of a value.
+    /// Reserves the memory of `count` nodes of a value.
     #[inline]
     pub fn reserve_nodes(&mut self, count: usize) -> Result<()> {
         self.reserve(count.saturating_mul(NODE_BYTES))
@@ -160,7 +170,7 @@ impl Dag {
         Self::Node(Arc::new(Node { left: Some(left), right, summary }))
     }
 
-    /// A node that is alone has its count of references to tell this.
+    /// Counts one more parent of a packed node. A `Node` needs no such count, because its `Arc` has one.
     #[inline]
     fn add_parent(&self) {
         if let Self::Packed(pack, at) = self {
@@ -205,7 +215,7 @@ impl Dag {
         Redexes::kept_in(self.summary().hash)
     }
 
-    /// It clones no children, as [`shape`](Self::shape) would.
+    /// Returns the text of a name. Unlike [`shape`](Self::shape), it never clones children.
     #[inline]
     pub fn as_name(&self) -> Option<&str> {
         match self {
@@ -219,6 +229,7 @@ impl Dag {
         if let Self::Hole(hole) = self { Some(*hole) } else { None }
     }
 
+    /// Returns the address that identifies this node. `Nil`, indices, holes and names on the heap have none.
     pub fn identity(&self) -> Option<Identity> {
         match self {
             Self::Node(node) => Some(Identity { address: Arc::as_ptr(node).addr(), record: 0 }),
@@ -228,7 +239,8 @@ impl Dag {
         }
     }
 
-    /// The identity of a node that a walk may meet again and that is too large to do twice.
+    /// Returns the node's identity if a walk should memoise it: if it may have several parents, and has at least 8
+    /// nodes as a tree. A smaller node is walked again each time, which saves the table entry.
     ///
     /// The caller holds a clone that came from [`shape`](Self::shape), so two references mean one parent.
     pub fn worth_remembering(&self) -> Option<Identity> {

@@ -1,6 +1,6 @@
-//! Many nodes in one allocation, which is how the readers and the machine make terms.
+//! *Packs*: many nodes in one allocation, which is how the readers and the lambda machine make terms.
 //!
-//! A node of its own takes 80 bytes, and one in a pack 21. In return a pack lives for as long as any of its nodes does.
+//! A node takes 80 bytes alone, and 21 in a pack. In return, the whole pack lives for as long as any of its nodes does.
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
@@ -14,17 +14,17 @@ use crate::error::Result;
 use crate::vectors::PushAll;
 
 pub(crate) struct Pack {
-    /// Each after its parts.
+    /// The nodes, each after its children.
     records: Vec<Record>,
     parents: Box<dyn ParentCounts>,
-    /// The parts that were made elsewhere.
+    /// The children that are not stored in this pack.
     outside: Vec<Dag>,
 }
 
 /// How many parents each record has been given, inside the pack or outside it, up to 2.
 ///
-/// Like a count of references, this changes and is no part of the value. It is behind a trait so that Clippy does not
-/// see it, and tell users that a `Term` or a `Sexp` is a mutable key for a map.
+/// Like a reference count, this changes but is no part of the value. It is behind a trait to hide it from Clippy, which
+/// would otherwise warn users that a `Term` or a `Sexp` is a mutable key for a map.
 trait ParentCounts: Send + Sync + UnwindSafe + RefUnwindSafe {
     fn of(&self, record: u32) -> &AtomicU8;
 }
@@ -35,7 +35,8 @@ impl ParentCounts for Vec<AtomicU8> {
     }
 }
 
-/// A count that another thread loses makes a walk visit the node once more, and no worse.
+/// Adds one to a count, up to 2. A race between threads may lose an increment, which only makes a walk visit the node
+/// once more.
 #[inline]
 fn count_parent(parents: &AtomicU8) {
     if let count @ ..2 = parents.load(Relaxed) {
@@ -50,7 +51,7 @@ struct Record {
     summary: Summary,
 }
 
-/// A child of a record: another record, an index, or something from outside. The top bits say which.
+/// A child of a record: another record, a de Bruijn index, or a position in `Pack::outside`. The top bits say which.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Part(u32);
 
@@ -109,7 +110,7 @@ impl Pack {
 }
 
 impl Drop for Pack {
-    /// Frees what is outside in a loop, since that may hold another pack, and so on.
+    /// Frees `outside` in a loop, since it may hold another pack, and so on, deeply enough to overflow the stack.
     fn drop(&mut self) {
         while let Some(part) = self.outside.pop() {
             match part {
@@ -131,14 +132,14 @@ pub(crate) struct Packer {
     records: Vec<Record>,
     parents: Vec<AtomicU8>,
     outside: Vec<Dag>,
-    /// The record of each two parts, if equal nodes are to be one.
+    /// For hash-consing: the record that has each pair of children. `None` if equal nodes are not to be shared.
     known: Option<FxHashMap<[Part; 2], Part>>,
-    /// How many more records have been paid for.
+    /// How many more records fit in the memory that has been reserved from the budget.
     room: usize,
 }
 
 impl Packer {
-    /// A packer that makes equal nodes one. The text of a large program repeats itself a great deal.
+    /// Returns a packer that shares equal nodes, since the text of a large program repeats itself a great deal.
     pub fn sharing() -> Self {
         Self { known: Some(FxHashMap::default()), ..Self::default() }
     }
@@ -151,6 +152,7 @@ impl Packer {
         }
     }
 
+    /// Returns a part that refers to `value`, an existing value that is not copied into the pack.
     pub fn outside(&mut self, value: Dag, budget: &mut Budget) -> Result<Part> {
         budget.reserve(size_of::<Dag>())?;
         let part = u32::try_from(self.outside.len()).ok().and_then(|at| at.checked_add(Part::FIRST_OUTSIDE));
@@ -180,7 +182,8 @@ impl Packer {
 
     #[inline(always)]
     fn node(&mut self, left: Part, right: Part, budget: &mut Budget) -> Result<Part> {
-        /// A larger node that is open stays apart from its equals. Sharing would change how it is compiled.
+        /// A larger open term is not shared with its equals, since that would change how it is compiled: the simplifier
+        /// treats a shared open term specially from `WORTH_SHARING` nodes on.
         const LARGEST_SHARED_OPEN: u32 = 255;
         if let Some(&part) = self.known.as_ref().and_then(|known| known.get(&[left, right])) {
             return budget.work(1).map(|()| part);
@@ -209,8 +212,10 @@ impl Packer {
 
     #[cold]
     fn make_room(&mut self, budget: &mut Budget) -> Result<()> {
+        /// Records are paid for in batches of this size, to keep the budget out of the common path.
         const RECORDS: usize = 16;
-        /// A table that is growing has its old entries and twice as many new ones, and some are empty.
+        /// The bytes of `known` for each record: a growing table has its old slots and twice as many new ones, and some
+        /// of the slots are empty.
         const TABLE_BYTES: usize = 3 * size_of::<([Part; 2], Part)>();
         if self.records.len() + RECORDS > Part::FIRST_INDEX as usize {
             return Err(budget.out_of_memory());

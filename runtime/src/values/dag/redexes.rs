@@ -1,7 +1,7 @@
-//! What a node knows about the redexes under it, so that the search for one goes straight there.
+//! Flags that say whether a node has a redex under it, so that the search for one goes straight there.
 //!
-//! The rules also hold for a [labelled](crate::values::term::labels) term, in which a definition is a function that has
-//! the redexes of its value, and a recursive one always has a redex. In an S-expression the flags mean nothing.
+//! The flags also hold for a [labelled](crate::values::term::labels) term. There a definition counts as a function that
+//! has the redexes of its value, and a recursive definition always has a redex. In an S-expression they mean nothing.
 
 /// A set of four flags.
 #[derive(Clone, Copy)]
@@ -10,6 +10,7 @@ pub(crate) struct Redexes(u32);
 const IS_NAME: u32 = 1;
 const IS_FUNCTION: u32 = 2;
 const HAS_REDEX: u32 = 4;
+/// There is a redex that is not under an abstraction.
 const HAS_WEAK_REDEX: u32 = 8;
 const HAS_BOTH: u32 = HAS_REDEX | HAS_WEAK_REDEX;
 const ALL: u32 = IS_NAME | IS_FUNCTION | HAS_BOTH;
@@ -33,7 +34,7 @@ impl Redexes {
         Self(as_a_definition | as_a_redex | (left.0 | right.0) & HAS_BOTH)
     }
 
-    /// `hash` with these flags for its lowest bits, where they take no room of their own.
+    /// Returns `hash` with its lowest four bits replaced by these flags, so that they take no room of their own.
     #[inline]
     pub(super) fn put_in(self, hash: u32) -> u32 {
         hash & !ALL | self.0

@@ -1,4 +1,4 @@
-//! S-expressions as Rust values.
+//! Decoding S-expressions into Rust values: `FromSexp`, and its implementations for standard types.
 
 use super::Sexp;
 use super::encode::{Scalar, Variant, variants};
@@ -8,9 +8,10 @@ use crate::text::excerpt::quoted;
 use crate::values::decoder::{Decoder, Pending, Step, decode_holders, for_tuples, mismatch};
 use crate::vectors::CollectVec;
 
-/// A Rust value that [`Sexp::decode`] can give, and that a function can return. It can be derived.
+/// A Rust type that [`Sexp::decode`] can produce, and that a compiled function can return. It can be derived.
 ///
-/// The encodings are those of [`ToSexp`](crate::ToSexp), in either spelling. `F` is `false` too.
+/// The encodings are those of [`ToSexp`](crate::ToSexp), in any language's spelling: `true`, `T` and `#t` are all
+/// `true`. The symbol `F` is also accepted as `false`.
 ///
 /// ```
 /// use metacircular::{FromSexp, Sexp, sexp};
@@ -32,7 +33,7 @@ use crate::vectors::CollectVec;
     note = "for a type of your own, add `#[derive(FromSexp)]`; for text, take a `String`"
 )]
 pub trait FromSexp: Sized {
-    /// The value that `value` stands for, if it stands for one of this type.
+    /// Decodes `value`, or returns `None` if it does not encode a value of this type.
     fn from_sexp(value: &Sexp) -> Option<Self>;
 
     #[doc(hidden)]
@@ -43,7 +44,7 @@ pub trait FromSexp: Sized {
         Self::from_sexp(value).map(Pending::ready).ok_or_else(|| mismatch::<Self>(quoted(value)))
     }
 
-    /// `None` leaves it to [`from_sexp`](Self::from_sexp).
+    /// A short cut that decodes without building a `Sexp`. After `None`, the caller decodes in the usual way.
     #[doc(hidden)]
     #[inline]
     fn from_scalar(_: Scalar) -> Option<Self> {
@@ -52,7 +53,7 @@ pub trait FromSexp: Sized {
 }
 
 impl Sexp {
-    /// The Rust value that this stands for. The error says which part does not fit, and where that is.
+    /// Decodes this S-expression as a `T`. The error says which part does not fit, and where that part is.
     ///
     /// ```
     /// use metacircular::sexp;
@@ -70,19 +71,19 @@ impl Sexp {
         Decoder::run(self, T::decode_sexp, limits, || quoted(self))
     }
 
-    /// Those of a list that does not end in a dot.
+    /// Returns the items of a proper list, or `None` for a symbol or a dotted list.
     pub(crate) fn items(&self) -> Option<Vec<Self>> {
         let mut items = self.iter();
         Some(items.by_ref().collect_vec()).filter(|_| items.rest().is_nil())
     }
 
-    /// Lisp makes the symbol `NIL` the empty list.
+    /// Returns the name of a symbol, or `NIL` for the empty list, since Lisp reads that symbol as the empty list.
     fn name(&self) -> Option<&str> {
         self.as_symbol().or(self.is_nil().then_some("NIL"))
     }
 }
 
-/// Which of the `variants` of `T` this is, and its fields.
+/// Returns the position in `variants` of the variant of `T` that `value` encodes, and its fields.
 pub fn sexp_variant<T>(value: &Sexp, variants: &[Variant]) -> Result<(usize, Vec<Sexp>)> {
     let (tag, fields) = value.as_pair().map_or((value.clone(), Some(Vec::new())), |(tag, rest)| (tag, rest.items()));
     let fits = |variant: &Variant| {
@@ -96,8 +97,10 @@ pub fn sexp_variant<T>(value: &Sexp, variants: &[Variant]) -> Result<(usize, Vec
     }
 }
 
+/// The error for a `value` that is none of `variants`. It lists the forms that were expected.
 #[cold]
 fn none_of<T>(value: &Sexp, variants: &[Variant]) -> Error {
+    /// Further variants are summed up as "another", to keep the message short.
     const MOST_NAMED: usize = 8;
     let outline = |variant: &Variant| match variant.fields {
         0 => format!("`{}`", variant.name),
@@ -116,7 +119,7 @@ fn none_of<T>(value: &Sexp, variants: &[Variant]) -> Error {
     }
 }
 
-/// The part of a value that `step` leads to.
+/// Decodes `part`, the field or item that `step` leads to.
 pub fn sexp_part<'a, T: FromSexp + 'a>(decoder: &mut Decoder<'a>, step: Step, part: &Sexp) -> Result<Pending<T>> {
     decoder.part(step, part.clone(), T::decode_sexp)
 }
@@ -182,7 +185,7 @@ macro_rules! from_parts {
     )*};
 }
 
-/// The items of a list that a `T` is made from, which has `length` of them if that is fixed.
+/// Returns the items of the list `value`, or a mismatch with `T` if it is no proper list or has the wrong `length`.
 fn items_for<T>(value: &Sexp, length: Option<usize>) -> Result<Vec<Sexp>> {
     let items = value.items().filter(|items| length.is_none_or(|length| items.len() == length));
     items.ok_or_else(|| mismatch::<T>(quoted(value)))

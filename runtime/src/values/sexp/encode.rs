@@ -1,4 +1,4 @@
-//! Rust values as S-expressions.
+//! Encoding Rust values as S-expressions: `ToSexp`, and its implementations for standard types.
 
 use std::borrow::Cow;
 use std::rc::Rc;
@@ -8,7 +8,9 @@ use super::Sexp;
 use crate::values::decoder::for_tuples;
 use crate::values::encoder::{Outline, encode};
 
-/// A Rust value that can be put into an S-expression with `#name` or `#{expr}`, or given to a function. It can be derived.
+/// A Rust value that can be put into an S-expression with `#name` or `#{expr}`, or passed to a function.
+///
+/// It can be derived. The encodings are:
 ///
 /// | value | S-expression | in Lisp |
 /// | --- | --- | --- |
@@ -37,10 +39,10 @@ use crate::values::encoder::{Outline, encode};
     note = "derive or implement `ToSexp` for it, or convert it with `#{{ ... }}`"
 )]
 pub trait ToSexp {
-    /// The S-expression that stands for this value.
+    /// Returns the S-expression that encodes this value.
     fn to_sexp(&self) -> Sexp;
 
-    /// The same as Lisp spells it, which is what `lisp!` and `mexpr!` put in. By default it is no different.
+    /// Returns the encoding in Lisp's spelling, which `lisp!` and `mexpr!` interpolate. It defaults to `to_sexp`.
     ///
     /// ```
     /// use metacircular::{ToSexp, lisp, sexp};
@@ -64,16 +66,16 @@ pub trait ToSexp {
     }
 }
 
-/// A Lisp value that goes between native code and a method without being spelled out.
+/// A Lisp atom that passes between native code and a Rust method without being built as a `Sexp`.
 #[derive(Clone, Copy)]
 pub enum Scalar {
-    /// The symbol of these digits.
+    /// The symbol whose name is this integer in decimal.
     Integer(i128),
     /// `T` or `NIL`.
     Truth(bool),
 }
 
-/// The conventions of a family of S-expression languages: how it spells Rust's values, and how its macros read tokens.
+/// The conventions of a family of S-expression languages: how Rust values are spelled, and how macros read tokens.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Style {
     /// As in `sexp!`: the booleans are `true` and `false`, and a variant is `rounded-box`.
@@ -96,16 +98,16 @@ impl Style {
     }
 }
 
-/// Its parts make a list.
+/// One level of a Rust value that is being encoded as an S-expression. Its parts become the items of a list.
 pub type SexpOutline<'a> = Outline<'a, Sexp, dyn ToSexp + 'a, ()>;
 
-/// A variant of an enum, or a struct. As a value, it is its name.
+/// Describes a variant of an enum, or a struct. A `Variant` itself encodes as the symbol of its name.
 pub struct Variant {
-    /// As in `rounded-box`.
+    /// The name outside Lisp, such as `rounded-box`.
     pub name: &'static str,
-    /// As in `ROUNDED-BOX`.
+    /// The name in Lisp, such as `ROUNDED-BOX`.
     pub lisp_name: &'static str,
-    /// How many it has.
+    /// The number of fields.
     pub fields: usize,
 }
 
@@ -121,7 +123,7 @@ pub(super) mod variants {
 }
 
 impl Variant {
-    /// That of this variant with `fields`.
+    /// Returns the outline of this variant with `fields`: `(name field …)`, or the name alone if there are none.
     pub fn outline<'a>(&'a self, fields: &[&'a dyn ToSexp], style: Style) -> SexpOutline<'a> {
         match fields {
             [] => self.sexp_outline(style),
@@ -141,7 +143,7 @@ impl ToSexp for Variant {
     }
 }
 
-/// The S-expression of a value, from its outline.
+/// Encodes `value` by following its outline, without recursion.
 pub fn encode_sexp<T: ToSexp + ?Sized>(value: &T, style: Style) -> Sexp {
     encode(value.sexp_outline(style), |part| part.sexp_outline(style), |(), items| Sexp::prepend(items, Sexp::NIL))
 }

@@ -1,4 +1,4 @@
-//! S-expressions: the programs and data of Yolk and Lisp.
+//! S-expressions: the programs and data of Yolk, Lisp and Pixley.
 
 pub(crate) mod decode;
 pub(crate) mod encode;
@@ -10,8 +10,9 @@ use crate::vectors::CollectVec;
 
 /// An S-expression: the empty list, a symbol or a pair.
 ///
-/// Values are immutable, cheap to clone, and compared by structure. `{:#}` breaks lines at 80 columns, and `{:#40}`
-/// at 40. The empty list sorts first, then symbols by their bytes, and then pairs by their heads and their tails.
+/// Values are immutable, cheap to clone, and compared by structure. The empty list sorts first, then symbols by their
+/// bytes, and then pairs by head and then by tail. `{}` prints one line; `{:#}` breaks lines at 80 columns, and
+/// `{:#40}` at 40.
 ///
 /// ```
 /// use metacircular::{Sexp, sexp};
@@ -28,12 +29,24 @@ impl Sexp {
     /// The empty list.
     pub const NIL: Self = Self(Dag::Nil);
 
-    /// The symbol `name`. A name that is not one word prints between bars, as in `|a b|`.
+    /// Returns the symbol `name`, with its case kept. A name that would not be read as one symbol prints between bars.
+    ///
+    /// ```
+    /// assert_eq!(metacircular::Sexp::symbol("Ab").to_string(), "Ab");
+    /// assert_eq!(metacircular::Sexp::symbol("a b").to_string(), "|a b|");
+    /// ```
     pub fn symbol(name: &str) -> Self {
         Self(Dag::name(name))
     }
 
-    /// The pair `(head . tail)`.
+    /// Returns the pair `(head . tail)`. If `tail` is a list, that is the list with `head` in front.
+    ///
+    /// ```
+    /// use metacircular::{Sexp, sexp};
+    ///
+    /// assert_eq!(Sexp::cons(sexp! { a }, sexp! { b }), sexp! { (a . b) });
+    /// assert_eq!(Sexp::cons(sexp! { a }, sexp! { (b c) }), sexp! { (a b c) });
+    /// ```
     pub fn cons(head: Self, tail: Self) -> Self {
         Self(Dag::binary(head.0, tail.0))
     }
@@ -57,7 +70,14 @@ impl Sexp {
         self.0.as_name()
     }
 
-    /// The head and the tail, if this is a pair.
+    /// Returns the head and the tail, if this is a pair. Every list but the empty one is a pair.
+    ///
+    /// ```
+    /// use metacircular::sexp;
+    ///
+    /// assert_eq!(sexp! { (a b c) }.as_pair(), Some((sexp! { a }, sexp! { (b c) })));
+    /// assert_eq!(sexp! { () }.as_pair(), None);
+    /// ```
     pub fn as_pair(&self) -> Option<(Self, Self)> {
         if let Shape::Binary(head, tail) = self.0.shape() { Some((Self(head), Self(tail))) } else { None }
     }
@@ -67,7 +87,13 @@ impl Sexp {
         self.0.summary().size
     }
 
-    /// The items of a list. A symbol has none, and what follows a dot is not an item.
+    /// Iterates over the items of a list. A symbol has none, and the tail after a dot is left in [`Items::rest`].
+    ///
+    /// ```
+    /// use metacircular::sexp;
+    ///
+    /// assert!(sexp! { (a (b) . c) }.iter().eq([sexp! { a }, sexp! { (b) }]));
+    /// ```
     pub fn iter(&self) -> Items {
         Items(self.clone())
     }
@@ -99,7 +125,7 @@ impl IntoIterator for &Sexp {
 pub struct Items(Sexp);
 
 impl Items {
-    /// The part of the list that has not been visited.
+    /// Returns the part of the list that has not been visited. At the end, that is `()` or the tail after a dot.
     pub fn rest(&self) -> &Sexp {
         &self.0
     }

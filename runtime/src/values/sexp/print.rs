@@ -1,4 +1,4 @@
-//! S-expressions as text, whether they are values or lie in a machine's heap.
+//! Printing S-expressions, whether they are `Sexp` values or lie in a machine's heap. `text::layout` breaks the lines.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -9,12 +9,12 @@ use crate::error::printable;
 use crate::text::layout::{self, Form, Layout};
 use crate::values::dag::Shape;
 
-/// Which reader a text is meant for.
+/// The reader that printed text is meant for, which decides how the empty list is written and which symbols need bars.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Spelling {
     Plain,
     Lisp,
-    /// A plain one that also reads a symbol between bars.
+    /// Like `Plain`, for the reader that also accepts a symbol between bars.
     #[cfg(feature = "serde")]
     WithBars,
 }
@@ -25,7 +25,7 @@ impl Spelling {
         if matches!(self, Self::Lisp) { "NIL" } else { "()" }
     }
 
-    /// Whether the reader takes `name` for one symbol.
+    /// Returns whether the reader would read `name` as one symbol.
     fn is_word(self, name: &str) -> bool {
         let is_plain = !matches!(name, "" | ".") && !name.starts_with('\'') && name.chars().all(is_in_word);
         match self {

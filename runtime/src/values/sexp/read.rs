@@ -1,4 +1,6 @@
-//! The reader of S-expressions. A [`Lexicon`] says what one language makes of words and quotation marks.
+//! The reader of S-expressions, for every language that uses them. A [`Lexicon`] holds what differs between them.
+//!
+//! The reader does not recurse: unfinished lists and prefixes such as `'` wait on a stack of [`Open`] entries.
 
 use std::io::Read;
 use std::str::FromStr;
@@ -15,22 +17,23 @@ use crate::values::reading::Reading;
 
 /// What differs between the languages that are written in S-expressions.
 pub(crate) struct Lexicon {
-    /// The value of a word.
+    /// Converts a word to its value.
     pub atom: fn(&str) -> Result<Sexp>,
     /// The words that separate the halves of a pair.
     pub dots: &'static [&'static str],
-    /// The characters that do so even where they touch a word. A `.` among them is still a letter between two digits, beside
-    /// another, and at the end of a list.
+    /// The characters that separate the halves of a pair even where they touch a word. If `.` is one, it is still part
+    /// of a word between two digits, next to another `.`, and at the end of a word just before `)`.
     pub tight_dots: &'static [char],
-    /// The symbol that `'x` puts before `x`.
+    /// The symbol that `'x` expands with, as in `(quote x)`. With `None`, `'` is an ordinary character.
     pub quote: Option<&'static str>,
-    /// Expands what follows a backquote. With it, commas unquote inside a backquote and are blank outside.
+    /// Expands the datum after a backquote. If this is set, a comma unquotes inside a backquote and is blank outside.
     pub backquote: Option<fn(&Sexp, &mut Reading) -> Result<Sexp>>,
-    /// A top-level list that starts with this may have a string as its fourth item but not its last, which is dropped.
+    /// The keyword, such as `DEFUN`, of top-level lists that may have a documentation string. The string is dropped. It
+    /// must be the fourth item, and not the last.
     pub documented: Option<&'static str>,
     /// Whether square brackets are parentheses, and `#| |#` and `#;` are comments.
     pub is_scheme: bool,
-    /// What a word would mean elsewhere, if it is likelier meant so than as a symbol.
+    /// Returns a warning for a word that is read as a symbol but was probably meant as other syntax, such as `#|`.
     pub doubt: fn(&str) -> Option<&'static str>,
 }
 
@@ -53,23 +56,24 @@ pub(super) fn is_in_word(c: char) -> bool {
     !ends_word(c) && !is_invisible(c) && c != char::REPLACEMENT_CHARACTER
 }
 
-/// The short spelling of a boolean of Scheme.
+/// Returns `#t` or `#f` if `word` is any spelling of a Scheme boolean.
 pub(crate) fn scheme_boolean(word: &str) -> Option<&'static str> {
     let spellings = [("#t", "#t"), ("#true", "#t"), ("#f", "#f"), ("#false", "#f")];
     spellings.into_iter().find(|(spelling, _)| spelling.eq_ignore_ascii_case(word)).map(|(_, short)| short)
 }
 
-/// Something that has begun and waits for the next datum.
+/// A construct that has begun and waits for the next datum.
 enum Open {
-    /// A list whose items so far are on the item stack from `first` on, with the number that came before its dot.
+    /// A list whose items so far are `Reader::items[first..]`. `dot` is the length that `items` had at the list's dot.
     List {
         first: usize,
         dot: Option<usize>,
     },
-    /// `#;`, which drops it.
+    /// `#;`, which drops the next datum.
     Comment,
     Quote(&'static str),
     Backquote(fn(&Sexp, &mut Reading) -> Result<Sexp>),
+    /// `,` or `,@` in a backquote, with the hole that marks the next datum for the backquote's expander.
     Comma(Hole),
 }
 
@@ -79,10 +83,12 @@ pub(crate) struct Reader<'a> {
     /// How many items came before the dot of the last datum, if that is a list with one.
     pub last_dot: Option<usize>,
     lexicon: &'a Lexicon,
+    /// The atom of each word read so far, so that equal words share one.
     words: FxHashMap<&'a str, Sexp>,
     open: Vec<(Open, Span)>,
+    /// The items of all the open lists, the outermost list's first.
     items: Vec<Sexp>,
-    /// Backquotes less commas around the cursor.
+    /// The number of backquotes around the cursor, minus the number of commas.
     level: usize,
     /// Whether a symbol may stand between bars, as the printer writes one that is not a word.
     reads_bars: bool,
@@ -125,7 +131,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Skips a `#| |#` with those inside it, if one comes next and is closed.
+    /// Skips a `#| |#` comment, which may nest, if one comes next and is closed. Returns whether it did.
     fn skip_block_comment(&mut self) -> bool {
         let (mut ahead, mut depth) = (self.scanner.clone(), 0);
         loop {
@@ -161,7 +167,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// The comma at the cursor looks like an unquote if it touches what follows it, and no item before it.
+    /// Warns of the comma at the cursor if it looks like an unquote: it touches what follows, but no item before it.
     fn check_comma(&mut self, meaning: &str) {
         let (source, at) = (self.scanner.source, self.scanner.offset);
         let (before, after) = (source.text()[..at].chars().next_back(), source.text()[at + 1..].chars().next());
@@ -188,6 +194,7 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Skips a documentation string, if one comes next. See `Lexicon::documented`.
     fn skip_documentation(&mut self) {
         let ([(Open::List { dot: None, .. }, _)], [keyword, _, _]) = (&self.open[..], &self.items[..]) else { return };
         let start = self.scanner.offset;
@@ -210,7 +217,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Reads one token, and returns the datum that it completes.
+    /// Reads one token, and returns the datum that it completes, if any.
     fn token(&mut self) -> Result<Option<(Sexp, Span)>> {
         self.reading.budget.reserve_nodes(1)?;
         let (start, is_scheme) = (self.scanner.offset, self.lexicon.is_scheme);
@@ -266,6 +273,7 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Reads a word and returns its atom. A dot is recorded in the open list instead, and `None` is returned.
     fn word(&mut self) -> Result<Option<Sexp>> {
         if self.scanner.peek() == Some(',') {
             self.check_comma("a symbol, or the start of one");
@@ -335,7 +343,7 @@ impl<'a> Reader<'a> {
         Ok((list, span))
     }
 
-    /// Hands a datum to what waits for it, and returns it if nothing does.
+    /// Passes a finished datum to the open prefixes and the list around it. Returns it if it is at the top level.
     fn deliver(&mut self, mut value: Sexp, span: Span) -> Result<Option<Sexp>> {
         loop {
             let in_list = matches!(self.open.last(), Some((Open::List { dot: None, .. }, _)));
@@ -394,7 +402,7 @@ pub(crate) fn read_with_bars(text: &str) -> Result<Sexp> {
     Reader { reads_bars: true, ..Reader::new(&text.into(), &PLAIN, &mut Reading::default()) }.only()
 }
 
-/// The one expression that is the whole of a program's input. `None` if that is blank.
+/// Reads all of a program's input as one expression. Returns `None` if it has only white space and comments.
 pub(crate) fn read_argument(input: &mut dyn Read, lexicon: &'static Lexicon, limits: Limits) -> Result<Option<Sexp>> {
     let mut reading = Reading::new(limits);
     let source = Source::decode("<input>", &reading.budget.read_all(input)?)?;

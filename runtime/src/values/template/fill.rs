@@ -1,6 +1,11 @@
-//! Filling a template. Parts without holes are shared with it, and not copied.
+//! Filling the holes of a template with values. Parts without holes are shared with the template, not copied.
 //!
-//! The template is walked once, to make a [`Plan`] of the nodes to build. A repetition then only runs its plan again.
+//! The template is walked once, to make a [`Plan`] of the nodes to build. A repetition runs its body's plan once for
+//! each round. The plan of `(a #x)` is:
+//!
+//! ```text
+//! 0: Constant(a)    1: Value of #x    2: Constant(())    3: Binary(1, 2)    4: Binary(0, 3)
+//! ```
 
 use super::Several;
 use crate::values::dag::{Dag, Hole, Shape, Summary};
@@ -8,7 +13,7 @@ use crate::values::sexp::Sexp;
 use crate::values::term::Term;
 use crate::vectors::CollectVec;
 
-/// What one hole stands for.
+/// What fills one hole: a value, the items of a splice, or the rounds of a repetition.
 pub struct Filling(Content);
 
 enum Content {
@@ -18,7 +23,7 @@ enum Content {
 }
 
 impl Filling {
-    /// For a hole that stands only inside repetitions.
+    /// A placeholder for a hole that occurs only inside repetitions, where each round supplies its real filling.
     pub const NONE: Self = Self::value(Dag::Nil);
 
     #[inline]
@@ -31,15 +36,16 @@ impl Filling {
     }
 }
 
-/// The rounds of a repetition, as they are gathered.
+/// The fillings for all the rounds of a repetition, which the macro's code gathers one by one.
 pub struct Rounds {
     holes: &'static [usize],
-    /// One for each of the holes, round after round.
+    /// One filling for each of `holes`, round after round.
     fillings: Vec<Filling>,
 }
 
 impl Rounds {
-    /// `holes` are those that stand in the repetition, and in no other inside it.
+    /// Starts with no rounds. `holes` are the holes directly in the repetition's body. A nested repetition counts as
+    /// one hole, and the holes in its body do not count.
     pub fn of(holes: &'static [usize]) -> Self {
         Self { holes, fillings: Vec::new() }
     }
@@ -50,18 +56,19 @@ impl Rounds {
         self.fillings.push(filling);
     }
 
-    /// What the repetition stands for.
+    /// Returns the filling for the repetition's own hole.
     pub fn finish(self) -> Filling {
         Filling(Content::Rounds(self.into()))
     }
 }
 
-/// `template` with a filling for each hole, by its number.
+/// Fills the holes of `template`. `fillings` is indexed by the holes' numbers.
 pub fn fill_sexp(template: &Sexp, fillings: &[Filling]) -> Sexp {
     Sexp(fill(&template.0, fillings, |term| term))
 }
 
-/// The same for a term. Each value is shifted past the binders around its hole, and what is unquoted goes through `reduce`.
+/// Fills the holes of a term. Each value is shifted past the binders around its hole, and each unquoted term is passed
+/// through `reduce`.
 pub(crate) fn fill_term(template: &Term, fillings: &[Filling], reduce: fn(Term) -> Term) -> Term {
     Term(fill(&template.0, fillings, reduce))
 }
@@ -89,24 +96,25 @@ enum Step {
     Apply(StepId, Insertion),
 }
 
-/// A splice or a repetition, under so many binders.
+/// A splice or a repetition in a plan. `binders` counts the abstractions around it, and a splice has no `body`.
 struct Insertion {
     hole: usize,
     binders: u32,
     body: Option<Plan>,
 }
 
+/// Whether inserted values go in front of a list, or after a function as its arguments.
 #[derive(Clone, Copy, PartialEq)]
 enum Direction {
     Prepend,
     Apply,
 }
 
-/// The last step gives the whole.
+/// The steps that build a template, children first. The last step builds the whole.
 #[derive(Default)]
 struct Plan {
     steps: Vec<Step>,
-    /// For each step, how many others take its result.
+    /// For each step, how many others use its result. A result that is used once is moved rather than cloned.
     uses: Vec<u32>,
 }
 
@@ -114,12 +122,12 @@ struct Plan {
 #[derive(Clone)]
 enum Planned {
     Step(StepId),
-    /// A splice, a repetition, or the mark of a quote or an unquote. It has a meaning only with its sibling.
+    /// A splice, a repetition, or the marker of a quote or an unquote. It becomes a step together with its sibling.
     Waiting(Dag),
 }
 
 impl Plan {
-    /// This recurses only for a repetition inside another, as the code that gathers their rounds does.
+    /// Plans `template`. It recurses only into the bodies of repetitions, as the code that gathers their rounds does.
     fn of(template: &Dag, outer_binders: u32) -> Self {
         let plan = std::cell::RefCell::new(Self::default());
         let prune = |node: &Dag, binders: u32| {
@@ -174,9 +182,9 @@ impl Plan {
 }
 
 struct Filler<'a> {
-    /// By the numbers of the holes. A round hides those of its holes while it lasts.
+    /// The current filling of each hole, by its number. A repetition overrides the entries of its holes while it runs.
     fillings: Vec<&'a Filling>,
-    /// Those of the plans that are running.
+    /// The results of the steps of the running plans, the outermost plan's first.
     results: Vec<Dag>,
     reduce: fn(Term) -> Term,
 }
@@ -249,7 +257,7 @@ impl Filler<'_> {
     }
 }
 
-/// An S-expression is under no binders.
+/// Shifts `value` past `binders` abstractions. For an S-expression `binders` is 0, so it is never treated as a term.
 #[inline]
 fn shifted(value: &Dag, binders: u32) -> Dag {
     if binders == 0 { value.clone() } else { Term(value.clone()).shift(binders).0 }

@@ -1,7 +1,7 @@
 //! Matching a value against a template, which is then called a pattern.
 //!
-//! The macro has seen that a list, or the arguments of a function, have one splice or repetition at most, and that the body
-//! of a repetition has none. So the lengths decide what each stands for, and nothing is tried twice.
+//! The macro has checked that a list, or the arguments of a function, have at most one splice or repetition, and that
+//! the body of a repetition has none at its top level. So lengths alone decide what each matches, with no backtracking.
 
 use super::Several;
 use crate::values::dag::{Dag, Hole, Shape, Summary};
@@ -10,10 +10,10 @@ use crate::values::term::quote::unquote;
 use crate::values::term::{Term, View};
 use crate::vectors::PushAll;
 
-/// What the `N` holes of a pattern have matched, each in order and without its nesting.
+/// The values that the `N` holes of a pattern have matched. Each hole has a flat list, which `grouped` nests again.
 pub struct Matched<T, const N: usize> {
     values: [Vec<T>; N],
-    /// How many items a splice had, or how many rounds a repetition, each time that it was met.
+    /// For each splice or repetition, how many items or rounds it matched, each time that it was met.
     counts: [Vec<usize>; N],
 }
 
@@ -23,7 +23,7 @@ impl<T, const N: usize> Matched<T, N> {
         std::mem::take(&mut self.values[hole])
     }
 
-    /// `items` in a group for each time that the splice or the repetition `hole` was met.
+    /// Splits `items` into one group for each time that the splice or the repetition `hole` was met.
     pub fn grouped<U>(&self, items: Vec<U>, hole: usize) -> Vec<Vec<U>> {
         if self.counts[hole].len() == 1 {
             return vec![items];
@@ -33,21 +33,21 @@ impl<T, const N: usize> Matched<T, N> {
     }
 }
 
-/// `None` if `value` does not match.
+/// Matches `value` against `pattern`. Returns what the holes matched, or `None` if it does not match.
 pub fn match_sexp<const N: usize>(pattern: &Sexp, value: &Sexp) -> Option<Matched<Sexp, N>> {
     let mut matched = Matched { values: [const { Vec::new() }; N], counts: [const { Vec::new() }; N] };
     let Matched { values, counts } = &mut matched;
     Matcher { values, counts, pending: Vec::new() }.sexp(pattern.0.clone(), value.clone()).map(|()| matched)
 }
 
-/// `None` if `term` does not match.
+/// Matches `term` against `pattern`. Returns what the holes matched, or `None` if it does not match.
 pub fn match_term<const N: usize>(pattern: &Term, term: &Term) -> Option<Matched<Term, N>> {
     let mut matched = Matched { values: [const { Vec::new() }; N], counts: [const { Vec::new() }; N] };
     let Matched { values, counts } = &mut matched;
     Matcher { values, counts, pending: Vec::new() }.term(pattern.0.clone(), term.clone()).map(|()| matched)
 }
 
-/// Its methods recurse only for a repetition inside another.
+/// The state of one match. Its methods recurse only into splices and repetitions.
 struct Matcher<'a, T> {
     values: &'a mut [Vec<T>],
     counts: &'a mut [Vec<usize>],
@@ -56,6 +56,7 @@ struct Matcher<'a, T> {
 }
 
 impl<T> Matcher<'_, T> {
+    /// Pops a pending match, leaving the first `floor` entries, which belong to outer calls.
     fn next_above(&mut self, floor: usize) -> Option<(Dag, T)> {
         if self.pending.len() > floor { self.pending.pop() } else { None }
     }
@@ -65,7 +66,7 @@ impl<T> Matcher<'_, T> {
 ///
 /// PERF: To walk the body of the repetition anew for each round takes twice as long.
 enum Step {
-    /// The value is a pair. Its head is next, and its tail after all of that.
+    /// The value must be a pair. The next steps match its head, and the steps after those its tail.
     Split,
     Bind(usize),
     Match(Dag),
@@ -111,7 +112,7 @@ impl Matcher<'_, Sexp> {
         Some(())
     }
 
-    /// Matches all but the last `kept` items of `list`, and gives those.
+    /// Matches a splice or a repetition against all but the last `kept` items of `list`. Returns what is left.
     fn items(&mut self, Several { hole, body }: Several, kept: usize, mut list: Sexp) -> Option<Sexp> {
         // Counting is a walk of its own, which a list that is matched to its end does not need.
         let length = if kept == 0 { usize::MAX } else { list.iter().count().checked_sub(kept)? };
@@ -125,7 +126,7 @@ impl Matcher<'_, Sexp> {
         (kept == 0 || rounds * width == length).then_some(list)
     }
 
-    /// Gives what follows the round in the list `value`. `tails` is room for the tails that wait.
+    /// Matches one round at the start of the list `value`, and returns the rest. `tails` is a scratch stack.
     fn round(&mut self, steps: &[Step], mut value: Sexp, tails: &mut Vec<Sexp>) -> Option<Sexp> {
         for step in steps {
             match step {
@@ -180,7 +181,7 @@ impl Matcher<'_, Term> {
     }
 }
 
-/// The number of arguments in a pattern, where a quote is no application.
+/// Returns the number of arguments in `pattern`. The node that marks a quote is not counted as an application.
 fn applications(pattern: Term) -> usize {
     let (head, arguments) = pattern.spine();
     arguments.len() - usize::from(head.0.hole() == Some(Hole::Quote))

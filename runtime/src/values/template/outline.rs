@@ -1,4 +1,5 @@
-//! Which holes of a template stand in which repetitions, for the macro that writes the code around it.
+//! Finds which holes of a template are in which repetitions, for the macro that writes the code to fill or match it. It
+//! also rejects a splice or a repetition where none can stand.
 
 use std::collections::BTreeSet;
 
@@ -8,27 +9,27 @@ use super::Several;
 use crate::values::dag::{Dag, Hole, Shape, Summary};
 use crate::vectors::{PushAll, sort_by_key};
 
-/// A macro, and then rustc, go one call deeper for each repetition inside another.
+/// The deepest nesting of repetitions; deeper is an error. The macro, and then rustc, recurse once for each level.
 const DEEPEST: usize = 256;
 
-/// A whole template, or the body of a repetition.
+/// The holes and the repetitions of a whole template, or of the body of one repetition.
 #[derive(Default)]
 pub struct Outline {
-    /// The holes for values and the splices that stand in it, and in none of its repetitions.
+    /// The numbers of the value holes and splices that are directly here, and not inside one of `repetitions`.
     pub holes: BTreeSet<usize>,
     /// The hole and the body of each repetition, in the order of the holes.
     pub repetitions: Vec<(usize, Outline)>,
 }
 
-/// What is wrong with a splice or a repetition.
+/// The error for a splice or a repetition that cannot stand where it does.
 pub struct Misplaced {
-    /// Its number.
+    /// The number of its hole.
     pub hole: usize,
     /// The message.
     pub problem: &'static str,
 }
 
-/// What the template is.
+/// Whether a template is a term or an S-expression, and whether it is to be matched or filled.
 #[derive(Clone, Copy)]
 pub(crate) struct Kind {
     pub is_a_term: bool,
@@ -38,9 +39,10 @@ pub(crate) struct Kind {
 /// Where a part of a template stands.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Place {
-    /// Where only one value can.
+    /// Where exactly one value must stand.
     Alone,
-    /// It is the rest of a list, or of a function and its arguments, whose other part may have a free length already.
+    /// In the tail of a list, or the function of an application. `has_a_free_length` says that the same list or call
+    /// already has a splice or a repetition, or is the body of one.
     Rest { has_a_free_length: bool },
 }
 
@@ -98,13 +100,13 @@ impl Outline {
         Ok(outline)
     }
 
-    /// The body of the repetition whose hole this is, if that stands directly in this outline.
+    /// Returns the outline of the body of the repetition numbered `repetition`, if that is directly in this outline.
     pub fn body_of(&self, repetition: usize) -> Option<&Self> {
         let position = self.repetitions.binary_search_by_key(&repetition, |&(hole, _)| hole).ok()?;
         Some(&self.repetitions[position].1)
     }
 
-    /// The holes for values and the splices, with those in its repetitions.
+    /// Returns the numbers of all value holes and splices, including those inside repetitions.
     pub fn all_holes(&self) -> BTreeSet<usize> {
         let (mut holes, mut pending) = (BTreeSet::new(), vec![self]);
         while let Some(outline) = pending.pop() {

@@ -6,7 +6,7 @@ use super::{Term, View};
 use crate::values::dag::Shape;
 use crate::vectors::PushAll;
 
-/// A term as bits. It prints as `0` and `1`.
+/// A term in binary lambda calculus, as [`Term::to_blc`] returns it. It prints as `0`s and `1`s.
 ///
 /// ```
 /// let bits = metacircular::bruijn! { [[1]] }.to_blc();
@@ -33,7 +33,12 @@ impl Blc {
         count.expect("counting cannot fail")
     }
 
-    /// The bits in order.
+    /// Iterates over the bits in order, producing each on demand.
+    ///
+    /// ```
+    /// let blc = metacircular::bruijn! { [0] }.to_blc();
+    /// assert!(blc.bits().eq([false, false, true, false]));
+    /// ```
     pub fn bits(&self) -> impl Iterator<Item = bool> + use<> {
         let mut pending = vec![self.0.clone()];
         let codes = std::iter::from_fn(move || {

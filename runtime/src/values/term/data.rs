@@ -1,4 +1,4 @@
-//! bruijn's encodings of data: how to build each, and how to recognise it in a normal form.
+//! bruijn's encodings of data as terms: functions that build each, and `as_…` functions that recognise its normal form.
 
 use ibig::ops::UnsignedAbs;
 use ibig::{IBig, UBig};
@@ -6,7 +6,7 @@ use ibig::{IBig, UBig};
 use super::Term;
 use crate::vectors::CollectVec;
 
-/// `[[1]]` or `[[0]]`, which is the empty list too.
+/// Returns `[[1]]` for true, or `[[0]]` for false, which is also the empty list.
 pub(crate) fn boolean(value: bool) -> Term {
     Term::index(value.into()).abstracted(2)
 }
@@ -16,13 +16,13 @@ pub(crate) fn pair(head: Term, tail: Term) -> Term {
     variant(0, 1, vec![head, tail])
 }
 
-/// The variant at `position` among so many `variants`: `[[1 a b]]` is the first of two, with two fields.
+/// Encodes the variant at `position` of an enum with `variants` variants: `[[1 a b]]` is the first of two.
 pub(crate) fn variant(position: usize, variants: usize, fields: Vec<Term>) -> Term {
     let fields = fields.into_iter().map(|field| field.shift(variants as u32));
     Term::index((variants - 1 - position) as u32).apply(fields).abstracted(variants as u32)
 }
 
-/// The position and the fields of one among so many `variants`.
+/// The inverse of `variant`: returns the position and the fields.
 pub(crate) fn as_variant(term: &Term, variants: usize) -> Option<(usize, Vec<Term>)> {
     let (chosen, fields) = term.under(variants as u32)?.spine();
     let position = variants.checked_sub(chosen.as_index()? as usize)?.checked_sub(1)?;
@@ -40,7 +40,8 @@ pub(crate) fn string(bytes: &[u8]) -> Term {
     list(bytes.iter().map(|&it| alphabet[usize::from(it)].get_or_insert_with(|| byte(it)).clone()).collect_vec())
 }
 
-/// Under `base + 1` abstractions, the index of each digit from the least significant on, then the index `base`.
+/// Builds a positional numeral: `base + 1` abstractions around `d0 (d1 (… base))`. Each digit is an index, `d0` is the
+/// least significant, and the index `base` ends the chain.
 fn positional(base: u32, digits: impl DoubleEndedIterator<Item = u8>) -> Term {
     digits.rfold(Term::index(base), |rest, digit| Term::app(Term::index(digit.into()), rest)).abstracted(base + 1)
 }
@@ -73,7 +74,7 @@ pub(crate) fn ternary(n: &IBig) -> Term {
     positional(3, digits.into_iter().map(|digit| if is_negative { (3 - digit) % 3 } else { digit }))
 }
 
-/// The digits of a chain of indices below `base`, and the index that ends it.
+/// Takes apart `d0 (d1 (… end))`, where each digit is an index below `base`. Returns the digits and the index `end`.
 fn digits(mut chain: Term, base: u32) -> Option<(Vec<u8>, u32)> {
     let mut digits = Vec::new();
     while let Some((digit, rest)) = chain.as_app() {
@@ -102,8 +103,10 @@ pub(crate) fn as_ternary(term: &Term) -> Option<IBig> {
     Some(balanced_ternary(&digits))
 }
 
-/// Halving makes this as quick as multiplying is, where digit by digit it would be quadratic.
+/// Returns the value of balanced ternary `digits`, least significant first. Splitting them in halves makes this as fast
+/// as multiplication, where going digit by digit would be quadratic.
 fn balanced_ternary(digits: &[u8]) -> IBig {
+    /// This many digits always fit in an `i64`.
     const FIT_A_WORD: usize = 38;
     if digits.len() <= FIT_A_WORD {
         return digits.iter().rfold(0_i64, |higher, &digit| 3 * higher + [0, 1, -1][usize::from(digit)]).into();
@@ -118,7 +121,8 @@ pub(crate) fn as_numeral(term: &Term) -> Option<(IBig, &'static str)> {
     as_unary(term).map(|n| (n.into(), "u")).or_else(binary).or_else(|| Some((as_ternary(term)?, "")))
 }
 
-/// The decimal digits of a numeral in any encoding. A term that is a de Bruijn numeral and another is the other.
+/// Returns a numeral's value in decimal. It also accepts a de Bruijn numeral, which is the index `n` under one more
+/// than `n` abstractions. A term that is also a numeral of another encoding is read in that encoding.
 pub(crate) fn as_decimal(term: &Term) -> Option<String> {
     as_numeral(term).map(|(n, _)| n.to_string()).or_else(|| {
         let (binders, body) = term.strip_abstractions();
@@ -126,14 +130,14 @@ pub(crate) fn as_decimal(term: &Term) -> Option<String> {
     })
 }
 
-/// The halves of a pair, as they stand under its abstraction.
+/// Returns the head and the tail of `[0 head tail]`, not shifted out of that abstraction.
 pub(crate) fn as_pair(term: &Term) -> Option<(Term, Term)> {
     let (with_head, tail) = term.under(1)?.as_app()?;
     let (receiver, head) = with_head.as_app()?;
     (receiver.as_index() == Some(0)).then_some((head, tail))
 }
 
-/// The heads of a chain of pairs, the `n`th as it stands under `n + 1` abstractions, and what ends the chain.
+/// Returns the heads of nested pairs, and the last tail. Nothing is shifted, so head `n` is under `n + 1` abstractions.
 pub(crate) fn as_chain(term: &Term) -> (Vec<Term>, Term) {
     let (mut heads, mut rest) = (Vec::new(), term.clone());
     while let Some((head, tail)) = as_pair(&rest) {
@@ -153,7 +157,8 @@ pub(crate) fn text_byte(term: &Term) -> Option<u8> {
     character(&binary_digits(term)?)
 }
 
-/// The byte of binary digits that are surely a character: eight of them, or the code of one that prints.
+/// Returns the byte of binary `digits` that look like a character: exactly eight digits, or the code of a printable or
+/// white-space ASCII character.
 pub(crate) fn character(digits: &[u8]) -> Option<u8> {
     let byte = digits.iter().try_rfold(0_u8, |byte, &digit| byte.checked_mul(2).map(|byte| byte + digit))?;
     (digits.len() == 8 || byte.is_ascii_graphic() || byte.is_ascii_whitespace()).then_some(byte)

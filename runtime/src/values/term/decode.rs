@@ -1,4 +1,4 @@
-//! Terms as Rust values.
+//! Decoding terms into Rust values: `FromTerm`, and its implementations for standard types.
 
 use super::encode::{Binary, Ternary, Unary};
 use super::{Term, data};
@@ -7,10 +7,9 @@ use crate::error::Result;
 use crate::text::excerpt::quoted;
 use crate::values::decoder::{Decoder, Pending, Step, decode_holders, for_tuples, mismatch};
 
-/// A Rust value that [`Term::decode`] can give, and that a function can return. It can be derived.
+/// A Rust type that [`Term::decode`] can produce, and that a compiled function can return. It can be derived.
 ///
-/// The encodings are those of [`ToTerm`](crate::ToTerm), and an integer is taken from a unary, binary or ternary numeral
-/// alike.
+/// The encodings are those of [`ToTerm`](crate::ToTerm). An integer type accepts a unary, binary or ternary numeral.
 ///
 /// ```
 /// use metacircular::{FromTerm, bruijn};
@@ -22,7 +21,7 @@ use crate::values::decoder::{Decoder, Pending, Step, decode_holders, for_tuples,
     note = "for a type of your own, add `#[derive(FromTerm)]`; for text, take a `String`"
 )]
 pub trait FromTerm: Sized {
-    /// The value that the normal form `term` stands for, if it stands for one of this type.
+    /// Decodes the normal form `term`, or returns `None` if it does not encode a value of this type.
     fn from_term(term: &Term) -> Option<Self>;
 
     #[doc(hidden)]
@@ -35,11 +34,16 @@ pub trait FromTerm: Sized {
 }
 
 impl Term {
-    /// The value that this term stands for. It must be in normal form already. The error says which part does not fit,
-    /// and where that is.
+    /// Decodes this term as a `T`. The term is not reduced, so it must be in normal form already. The error says which
+    /// part does not fit, and where that part is.
     ///
     /// ```
-    /// assert_eq!(metacircular::bruijn! { (+6b) }.decode::<u8>()?, 6);
+    /// use metacircular::{bruijn, lambda};
+    ///
+    /// assert_eq!(bruijn! { (+6b) }.decode::<u8>()?, 6);
+    /// let redex = bruijn! { [0] (+6b) };
+    /// assert!(redex.decode::<u8>().is_err());
+    /// assert_eq!(lambda::normalize(&redex)?.decode::<u8>()?, 6);
     /// # Ok::<(), metacircular::Error>(())
     /// ```
     pub fn decode<T: FromTerm>(&self) -> Result<T> {
@@ -51,18 +55,18 @@ impl Term {
     }
 }
 
-/// What has been `found` in `term`, on the way to a `T`.
+/// Returns the content of `found`, or else the error that `term` does not encode a `T`.
 fn expect<T, Found>(term: &Term, found: Option<Found>) -> Result<Found> {
     found.ok_or_else(|| mismatch::<T>(quoted(term.decoded())))
 }
 
-/// Which variant of `T` this is, and its fields. `fields` has the number of those for each variant.
+/// Returns the position of the variant of `T` that `term` encodes, and its fields. `fields` holds each variant's arity.
 pub fn term_variant<T>(term: &Term, fields: &[usize]) -> Result<(usize, Vec<Term>)> {
     let found = data::as_variant(term, fields.len()).filter(|(position, found)| found.len() == fields[*position]);
     expect::<T, _>(term, found)
 }
 
-/// The part of a term that `step` leads to.
+/// Decodes `part`, the field or item that `step` leads to.
 pub fn term_part<'a, T: FromTerm + 'a>(decoder: &mut Decoder<'a>, step: Step, part: &Term) -> Result<Pending<T>> {
     decoder.part(step, part.clone(), T::decode_term)
 }

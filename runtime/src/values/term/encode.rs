@@ -1,4 +1,4 @@
-//! Rust values as terms.
+//! Encoding Rust values as terms: `ToTerm`, and its implementations for standard types.
 
 use std::borrow::Cow;
 use std::rc::Rc;
@@ -8,8 +8,9 @@ use super::{Term, data};
 use crate::values::decoder::for_tuples;
 use crate::values::encoder::{Outline, encode};
 
-/// A Rust value that has an encoding as a term, for [`Term::encode`], for `#name` in the macros, and as an argument. It can
-/// be derived.
+/// A Rust value that can be encoded as a term: by [`Term::encode`], by `#name` in a macro, or as a function's argument.
+///
+/// It can be derived. The encodings are:
 ///
 /// | value | term |
 /// | --- | --- |
@@ -43,7 +44,7 @@ use crate::values::encoder::{Outline, encode};
     note = "for a type of your own, derive or implement `ToTerm`"
 )]
 pub trait ToTerm {
-    /// The term that stands for this value.
+    /// Returns the term that encodes this value.
     fn to_term(&self) -> Term;
 
     #[doc(hidden)]
@@ -54,21 +55,21 @@ pub trait ToTerm {
 
 /// How the parts of a value make a term.
 pub enum TermShape {
-    /// As nested pairs.
+    /// As the items of a list, which is nested pairs.
     List,
-    /// As the fields of the variant at this position among so many.
+    /// As the fields of a variant. The numbers are its position and the enum's count of variants.
     Variant(usize, usize),
 }
 
 /// One level of a value that has an encoding as a term.
 pub type TermOutline<'a> = Outline<'a, Term, dyn ToTerm + 'a, TermShape>;
 
-/// That of the variant at `position` among so many `variants`.
+/// Returns the outline of the variant at `position` of an enum with `variants` variants.
 pub fn term_outline<'a>(position: usize, variants: usize, fields: &[&'a dyn ToTerm]) -> TermOutline<'a> {
     Outline::Parts(TermShape::Variant(position, variants), fields.to_vec())
 }
 
-/// The term of a value that has an outline of its own.
+/// Encodes `value` by following its outline, without recursion.
 pub fn encode_term<T: ToTerm + ?Sized>(value: &T) -> Term {
     encode(value.term_outline(), ToTerm::term_outline, |shape, parts| match shape {
         TermShape::List => data::list(parts),
@@ -77,7 +78,7 @@ pub fn encode_term<T: ToTerm + ?Sized>(value: &T) -> Term {
 }
 
 impl Term {
-    /// The term that stands for `value`.
+    /// Returns the term that encodes `value`. [`ToTerm`] lists the encodings.
     ///
     /// ```
     /// use metacircular::{Term, bruijn, lambda::Ternary};
@@ -90,7 +91,7 @@ impl Term {
     }
 }
 
-/// A Church numeral, `(+3u)` in bruijn. Its size is its value.
+/// A Church numeral, `(+3u)` in bruijn. The term's size grows linearly with the number.
 ///
 /// ```
 /// assert_eq!(metacircular::Term::encode(&metacircular::lambda::Unary(2)).to_string(), "[[1 (1 0)]]");

@@ -1,4 +1,7 @@
-//! A term as an array, in which a variable names its binder. So a part can be moved or copied without any shifting.
+//! A term as an array of tokens in prefix order, for eta reduction and for the search for a shorter term.
+//!
+//! A variable names its binder instead of counting abstractions, so a *part* (a subterm) can be moved or copied without
+//! any shifting:
 //!
 //! ```text
 //! [0 [1]]        Abs(0) App Bound(0) Abs(3) Bound(0)
@@ -14,23 +17,25 @@ use crate::vectors::{CollectVec, PushAll};
 /// The position of a part's first token. In a [`Flat`], a binder's position is also its name.
 pub(crate) type Position = usize;
 
-/// What a token takes with its [`Part`], where pointers are widest. So a limit means the same on every machine.
+/// The bytes charged for a token and its [`Part`]. It is their size on a 64-bit target, and is fixed so that a memory
+/// limit means the same on every machine.
 pub(crate) const TOKEN_BYTES: usize = 80;
 
-/// A node, which its children follow.
+/// One node of a term. Its children follow it in the array. `Abs` and `Bound` hold the binder's name.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Token {
     Abs(Position),
     App,
     Bound(Position),
-    /// With its index outside the whole term.
+    /// A free variable, with its index as counted outside the whole term.
     Free(u32),
 }
 
-/// The measures of the part that starts at a token.
+/// Facts about the subterm that starts at a token.
 #[derive(Clone, Default)]
 pub(crate) struct Part {
     pub parent: Option<Position>,
+    /// The position after the subterm's last token.
     pub end: Position,
     /// The number of abstractions around it.
     pub depth: i64,
@@ -49,7 +54,8 @@ pub(crate) struct Flat {
 }
 
 impl Flat {
-    /// Two binders in `tokens` may have one name, unless one is inside the other.
+    /// Measures `tokens`, and renames each binder to its position. Two binders in `tokens` may have the same name,
+    /// unless one is inside the other.
     pub fn new(mut tokens: Vec<Token>) -> Self {
         let mut parts: Vec<Part> = Vec::with_capacity(tokens.len());
         let (mut awaited, mut new_names) = (vec![(None, 0)], vec![0; tokens.len()]);
@@ -118,7 +124,7 @@ impl Flat {
         self.parts[application + 1].end
     }
 
-    /// The tokens of the term with no eta redex left, unless it has none.
+    /// Returns the tokens of the term with every eta redex contracted, or `None` if it has no eta redex.
     pub fn eta_reduced(&self) -> Option<Vec<Token>> {
         // For each part, the position of the node that is at its top once it is reduced.
         let mut tops: Vec<Position> = (0..self.tokens.len()).collect();
@@ -137,7 +143,7 @@ impl Flat {
     }
 }
 
-/// Adds the tokens of `term`. A part below its top is written as a variable if `binder_of` gives one.
+/// Appends the tokens of `term`. A proper subterm for which `binder_of` returns a binder is written as that variable.
 pub(crate) fn spell(
     term: &Term,
     tokens: &mut Vec<Token>,

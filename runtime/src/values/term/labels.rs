@@ -1,7 +1,7 @@
 //! Terms that remember the names of their source, for traces.
 //!
-//! A *labelled* term has names and `()` in it, which no other term has. They stand where no index can see them, so
-//! shifting and substitution carry them along. The machine is never given one.
+//! A *labelled* term has names and `()` among its leaves, which no other term has. They are placed so that no index
+//! changes its meaning, and shifting and substitution carry them along. The lambda machine is never given such a term.
 //!
 //! | what | how it is kept |
 //! | --- | --- |
@@ -17,7 +17,7 @@ use crate::values::dag::{Dag, Hole, Shape};
 pub(crate) struct Label(Dag);
 
 impl Label {
-    /// What is paired with the abstraction in a recursive value.
+    /// The marker `()` of a recursive value, `() [value]`.
     pub const OF_RECURSION: Dag = Dag::Nil;
 
     /// What a label adds to the [size](Term::size) of an abstraction.
@@ -27,12 +27,12 @@ impl Label {
         Self(Dag::name(name))
     }
 
-    /// What is paired with the body of an abstraction.
+    /// Returns `[x]`, the marker that goes before the body in `[[x] body]`.
     pub fn of_binder(self) -> Dag {
         Dag::unary(self.0)
     }
 
-    /// What is paired with the value of a definition.
+    /// Returns `name`, the marker that goes before the value in `name value`.
     pub fn of_definition(self) -> Dag {
         self.0
     }
@@ -48,9 +48,9 @@ pub(crate) enum Labelled {
     Abs(Option<Label>, Term),
     App(Term, Term),
     Definition(Label, Term),
-    /// With its value, in which the index 0 is the definition itself.
+    /// A recursive definition and its value, in which the index 0 is the definition itself.
     Recursive(Label, Term),
-    /// What the next step of a trace replaces.
+    /// The redex that the next step of a trace replaces.
     Marked(Term),
 }
 
@@ -67,11 +67,12 @@ impl Term {
         Self(Dag::binary(Label::new(name).of_definition(), value.0))
     }
 
-    /// The value of a [`definition`](Self::definition) that is the index 0 of `body`.
+    /// Builds a recursive value for [`definition`](Self::definition). The index 0 in `body` is the definition itself.
     pub(crate) fn recursive(body: Self) -> Self {
         Self(Dag::binary(Label::OF_RECURSION, Dag::unary(body.0)))
     }
 
+    /// Marks this term as the redex of a trace's step, which prints between `«` and `»`.
     pub(crate) fn marked(self) -> Self {
         Self(Dag::binary(Dag::Hole(Hole::Redex), self.0))
     }

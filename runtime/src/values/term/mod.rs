@@ -1,4 +1,6 @@
-//! Terms of the lambda calculus, and their encodings of data.
+//! Terms of the lambda calculus: `Term` itself, its printers, its encodings of data, and reduction by substitution.
+//!
+//! Comments here write terms in bruijn's syntax: `[body]` is an abstraction, and a number is a de Bruijn index.
 
 pub(crate) mod blc;
 pub(crate) mod data;
@@ -22,9 +24,11 @@ use crate::values::dag::{Dag, Shape};
 
 /// A term of the untyped lambda calculus, with de Bruijn indices that start at 0.
 ///
-/// Terms are immutable, cheap to clone, and compared by structure. They print and parse in bruijn's syntax; `{:#}`
-/// breaks lines at 80 columns, and `{:#40}` at 40. Indices sort first, then abstractions, and then applications by their
-/// functions and their arguments.
+/// Terms print and parse in bruijn's syntax, where `[body]` is an abstraction: `[[1]]` is `λx.λy.x`. `{:#}` breaks
+/// lines at 80 columns, and `{:#40}` at 40.
+///
+/// Terms are immutable, cheap to clone, and compared by structure. Indices sort first, then abstractions, and then
+/// applications by function and then by argument.
 ///
 /// ```
 /// use metacircular::Term;
@@ -47,7 +51,7 @@ pub struct Term(pub(crate) Dag);
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum View {
-    /// A variable: the number of abstractions between it and its own.
+    /// A variable, as its de Bruijn index: the number of abstractions between it and the one that binds it.
     Index(u32),
     /// An abstraction, with its body.
     Abs(Term),
@@ -84,7 +88,12 @@ impl Term {
         }
     }
 
-    /// Whether every index is bound within the term.
+    /// Returns whether the term has no free variables.
+    ///
+    /// ```
+    /// assert!(metacircular::bruijn! { [[1]] }.is_closed());
+    /// assert!(!metacircular::bruijn! { [1] }.is_closed());
+    /// ```
     pub fn is_closed(&self) -> bool {
         self.reach() == 0
     }
@@ -94,6 +103,7 @@ impl Term {
         self.0.summary().size
     }
 
+    /// One more than the greatest free index, so 0 for a closed term. See `Summary::reach` for a term with holes.
     pub(crate) fn reach(&self) -> u32 {
         self.0.summary().reach
     }
@@ -126,7 +136,7 @@ impl Term {
         (binders, term)
     }
 
-    /// What is under `binders` abstractions, if there are so many.
+    /// Returns the body under the first `binders` abstractions, or `None` if the term starts with fewer.
     pub(crate) fn under(&self, binders: u32) -> Option<Self> {
         (0..binders).try_fold(self.clone(), |term, _| if let View::Abs(body) = term.view() { Some(body) } else { None })
     }

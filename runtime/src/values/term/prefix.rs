@@ -1,4 +1,6 @@
-//! A term as the sequence of its nodes, each before its parts: the order of BLC, and of reading back a normal form.
+//! Consumers of a term that arrives one node at a time in prefix order, each node before its children.
+//!
+//! That is the order of binary lambda calculus (BLC), and the order in which the machine reads back a normal form.
 
 use super::Term;
 use crate::budget::Budget;
@@ -12,14 +14,15 @@ pub(crate) enum Node {
     Index(u32),
 }
 
-/// Makes something of the nodes of one term.
+/// Builds an output from the nodes of one term, in prefix order.
 pub(crate) trait Sink: Default {
     type Output;
 
-    /// Takes the next node, and gives the result if that was the last, or the last that it needs.
+    /// Takes the next node. Returns the output once the term is complete, or once no more nodes are needed.
     fn push(&mut self, node: Node, budget: &mut Budget) -> Result<Option<Self::Output>>;
 }
 
+/// A node that waits for a child. `Argument` holds the function, which is finished.
 #[derive(Clone, Copy)]
 enum Open {
     Abs,
@@ -27,17 +30,17 @@ enum Open {
     Argument(Part),
 }
 
-/// Makes the term itself.
+/// A sink that builds the term itself, in a pack.
 #[derive(Default)]
 pub(crate) struct Builder {
     packer: Packer,
     open: Vec<Open>,
-    /// How many of those have been paid for.
+    /// How many entries of `open` the budget has been charged for.
     room: usize,
 }
 
 impl Builder {
-    /// One that makes equal parts one node.
+    /// Returns a builder that shares equal subterms.
     pub fn sharing() -> Self {
         Self { packer: Packer::sharing(), ..Self::default() }
     }
@@ -48,6 +51,7 @@ impl Sink for Builder {
 
     #[inline(always)]
     fn push(&mut self, node: Node, budget: &mut Budget) -> Result<Option<Term>> {
+        /// Entries of `open` are paid for in batches of this size, to keep the budget out of the common path.
         const PIECE: usize = 64;
         let Node::Index(index) = node else {
             if self.open.len() == self.room {
@@ -73,7 +77,7 @@ impl Sink for Builder {
     }
 }
 
-/// Makes the text of the term's BLC, which takes a small part of the time and memory that the term would.
+/// A sink that writes the term's BLC as text, in a fraction of the time and memory that building the term would take.
 #[derive(Default)]
 pub(crate) struct Digits {
     text: String,
@@ -87,7 +91,7 @@ impl Sink for Digits {
 
     #[inline(always)]
     fn push(&mut self, node: Node, budget: &mut Budget) -> Result<Option<String>> {
-        /// Memory is reserved for so many digits at a time.
+        /// Memory is reserved this many digits ahead, to keep the budget out of the common path.
         const PIECE: usize = 1 << 8;
         let length = self.text.len() + if let Node::Index(index) = node { index as usize + 2 } else { 2 };
         if length > self.reserved {
@@ -112,11 +116,11 @@ impl Sink for Digits {
     }
 }
 
-/// Makes the byte of a character, and gives up at the first node that none has.
+/// A sink that decodes a character to its byte. It outputs `None` at the first node that a binary numeral cannot have.
 #[derive(Default)]
 pub(crate) struct Character {
     abstractions: u8,
-    /// From the lowest on.
+    /// The binary digits so far, least significant first.
     digits: Vec<u8>,
     awaits_digit: bool,
 }
@@ -129,7 +133,7 @@ impl Sink for Character {
             (Node::Abs, ..3, _) => self.abstractions += 1,
             (Node::App, 3, false) => self.awaits_digit = true,
             (Node::Index(digit @ ..2), 3, true) => {
-                // Only zeros without end need this, and they would as a term take a node each.
+                // Digits past the eighth are charged as nodes, so that an endless numeral reaches the memory limit.
                 budget.reserve(if self.digits.len() < 8 { 0 } else { NODE_BYTES })?;
                 self.digits.push(digit as u8);
                 self.awaits_digit = false;

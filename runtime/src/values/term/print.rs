@@ -1,4 +1,4 @@
-//! Terms as text: in bruijn's syntax, with the data in them decoded, or with names.
+//! Printing terms: in bruijn's syntax, with the data in them shown as literals, or with generated names for variables.
 
 use std::fmt::{self, Display, Write};
 
@@ -12,8 +12,8 @@ use crate::values::dag::{Dag, Hole, Shape};
 use crate::vectors::CollectVec;
 
 impl Term {
-    /// Prints with named variables, in the syntax that `lambda::read` takes. Free indices are `_0`,
-    /// `_1` and so on.
+    /// Displays the term with named variables, in the syntax that `lambda::read` accepts. Free indices are written
+    /// `_0`, `_1` and so on.
     ///
     /// ```
     /// assert_eq!(metacircular::bruijn! { [[1 0 2]] }.named().to_string(), r"\a\b.a b _0");
@@ -22,8 +22,9 @@ impl Term {
         Printed { term: self.clone(), style: Style::Names { depth: 0 }, is_operand: false }
     }
 
-    /// Prints numerals, characters, strings and quoted terms as their literals, lists as `{a, b}` and other pairs
-    /// as `<a, b>`. `[[0]]` stays as it is, since it is false, zero and the empty list at once.
+    /// Displays the term with its data decoded: numerals, characters, strings and quoted terms as their literals, lists
+    /// as `{a, b}` and other pairs as `<a, b>`. `[[0]]` stays as it is, since it is false, zero and the empty list at
+    /// once.
     ///
     /// ```
     /// use metacircular::{Term, lambda::Ternary};
@@ -34,13 +35,13 @@ impl Term {
         Printed { term: self.clone(), style: Style::Decoded { quotes: true }, is_operand: false }
     }
 
-    /// Prints as the term does, as far as the width of `spines`.
+    /// Displays the term for a text that will be cut at the width of `spines`. Arguments beyond that may be left out.
     pub(crate) fn start<'a>(&self, spines: &'a Spines) -> impl Display + use<'a> {
         Printed { term: self.clone(), style: Style::Indices(Some(spines)), is_operand: false }
     }
 
-    /// The literal of a numeral, a character, a string or a quoted term. The least terms are too many things at once
-    /// to have one, and a large one would take too long to try at each of its parts.
+    /// Returns the literal of a numeral, a character, a string or a quoted term, if its size is in `SIZES`. A smaller
+    /// term, such as `[[0]]`, has too many meanings. A larger one would be slow, as the caller tries every subterm.
     pub(crate) fn short_literal(&self) -> Option<String> {
         const SIZES: std::ops::Range<u32> = 5..2_000;
         if !SIZES.contains(&self.size()) || self.under(1).is_none() {
@@ -55,9 +56,10 @@ impl Term {
 
 #[derive(Clone, Copy)]
 enum Style<'a> {
-    /// With spines, if the text will be cut.
+    /// bruijn's syntax. It has `Spines` if the text will be cut.
     Indices(Option<&'a Spines>),
-    /// `quotes` is off inside what looked like a quoted term and was not, so that no part is tried twice.
+    /// Data as literals. `quotes` says whether to look for quoted terms. It is off inside a term that began like one
+    /// and was not, so that no part is tried twice.
     Decoded {
         quotes: bool,
     },
@@ -70,7 +72,7 @@ enum Style<'a> {
 struct Printed<'a> {
     term: Term,
     style: Style<'a>,
-    /// Whether it stands in an application.
+    /// Whether the term is the function or an argument of an application, and so may need parentheses.
     is_operand: bool,
 }
 
@@ -120,7 +122,7 @@ impl<'a> Layout for Printed<'a> {
     }
 }
 
-/// The form of a term that is data. Otherwise, whether to look for quoted terms inside it.
+/// Returns the literal form of a term that encodes data. Otherwise `Err` says whether to look for quoted terms inside.
 fn literal<'a>(term: &Term, quotes: bool) -> Result<Form<'static, Parts<'a>>, bool> {
     if !term.is_closed() || *term == data::boolean(false) {
         return Err(quotes);
@@ -162,7 +164,8 @@ fn literal<'a>(term: &Term, quotes: bool) -> Result<Form<'static, Parts<'a>>, bo
     }
 }
 
-/// A literal for `bytes`, if they are text that one can hold.
+/// Returns `bytes` as a literal between `quote`s, unless they are not UTF-8 or have an invisible character other than a
+/// tab or a line break.
 fn escaped(bytes: &[u8], quote: char) -> Option<String> {
     let mut text = String::from(quote);
     for c in std::str::from_utf8(bytes).ok()?.chars() {

@@ -1,4 +1,5 @@
-//! bruijn's meta encoding, a Mogensen-Scott encoding in which indices are Church numerals:
+//! Quoting a term as data, and the inverse. This is bruijn's meta encoding, a Mogensen-Scott encoding in which indices
+//! are Church numerals:
 //!
 //! ```text
 //! `i     = [[[2 (+iu)]]]
@@ -20,9 +21,9 @@ const APP: u32 = 1;
 const INDEX: u32 = 2;
 
 impl Term {
-    /// This term as data, in the encoding that `lambda::self_interpreter` runs.
+    /// Returns this term as data, in the encoding that `lambda::self_interpreter` runs.
     ///
-    /// The result is about five times as large, and an index adds a numeral of its own size.
+    /// The result has about five times as many nodes, plus a Church numeral for each index.
     ///
     /// ```
     /// use metacircular::bruijn;
@@ -34,7 +35,8 @@ impl Term {
         Budget::without_limits(|budget| quote_within(self, budget))
     }
 
-    /// The term that this one encodes: the inverse of [`quote`](Self::quote). It must be in normal form already.
+    /// Returns the term that this one encodes: the inverse of [`quote`](Self::quote). It fails unless `self` is a
+    /// quoted term in normal form.
     ///
     /// ```
     /// use metacircular::{bruijn, bruijn_quote};
@@ -48,14 +50,14 @@ impl Term {
     }
 }
 
-/// [`Term::quote`] within limits. It also resolves the unquotes that the reader has marked in `term`, unless the
-/// term has holes: then it is marked in turn, to be quoted when they are filled.
+/// [`Term::quote`], charged to `budget`. It also resolves the unquotes that the reader has marked in `term`. A term
+/// with holes is only marked with `Hole::Quote`, to be quoted when they are filled.
 pub(crate) fn quote_within(term: &Term, budget: &mut Budget) -> Result<Term> {
     if term.reach() == Summary::HOLES {
         return Ok(Term::app(Term(Dag::Hole(Hole::Quote)), term.clone()));
     }
     let mut encoder = Encoder { budget, chains: vec![Term::index(0)], indices: FxHashMap::default() };
-    // Only the way down to an unquote depends on the binders above it, so only that is walked without sharing.
+    // Only a subterm that contains an unquote depends on the binders above it. `plain` does the rest, with sharing.
     enum Task {
         Encode(Term, u32),
         Join(u32),
@@ -91,7 +93,7 @@ pub(crate) fn quote_within(term: &Term, budget: &mut Budget) -> Result<Term> {
 
 struct Encoder<'a> {
     budget: &'a mut Budget,
-    /// The body of each numeral so far. They share their tails.
+    /// `chains[n]` is the body of the Church numeral `n`, and is built on `chains[n - 1]`.
     chains: Vec<Term>,
     indices: FxHashMap<u32, Term>,
 }
@@ -102,6 +104,7 @@ impl Encoder<'_> {
         Ok(Term::index(tag).apply(fields).abstracted(3))
     }
 
+    /// Quotes a term that has no unquotes.
     fn plain(&mut self, term: &Term) -> Result<Term> {
         term.0.fold(
             |_| None,
@@ -127,7 +130,7 @@ impl Encoder<'_> {
     }
 }
 
-/// The decoded term, or the part that is no encoding.
+/// Returns the term that `term` encodes. The error is the subterm that is not a valid encoding.
 pub(crate) fn unquote(term: &Term) -> Result<Term, Term> {
     enum Task {
         Decode(Term),

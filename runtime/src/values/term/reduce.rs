@@ -6,9 +6,17 @@ use crate::budget::Budget;
 use crate::error::Result;
 
 impl Term {
-    /// The term after the next step of `strategy`, or `None` if that has none left.
+    /// Returns the term after one beta step of `strategy`, or `None` if the strategy finds no redex.
     ///
     /// Each call starts from the top of the term. For a whole run, an `Evaluator` is quicker.
+    ///
+    /// ```
+    /// use metacircular::{bruijn, lambda::Strategy};
+    ///
+    /// let term = bruijn! { [[0] 0] };
+    /// assert_eq!(term.step(Strategy::Normal), Some(bruijn! { [0] }));
+    /// assert_eq!(term.step(Strategy::CallByName), None); // The redex is under an abstraction.
+    /// ```
     #[must_use]
     pub fn step(&self, strategy: Strategy) -> Option<Self> {
         Budget::without_limits(|budget| {
@@ -21,7 +29,7 @@ impl Term {
         })
     }
 
-    /// The result of contracting each redex, from the leftmost outermost one on. Each is made when it is asked for.
+    /// Iterates lazily over the terms that are one beta step away: one for each redex, leftmost outermost first.
     ///
     /// ```
     /// use metacircular::bruijn;
@@ -29,7 +37,7 @@ impl Term {
     /// assert!(bruijn! { [0 0] ([0] 7) }.reducts().eq([bruijn! { [0] 7 ([0] 7) }, bruijn! { [0 0] 7 }]));
     /// ```
     pub fn reducts(&self) -> impl Iterator<Item = Self> + use<> {
-        // A part that waits to be searched has its context, and the length of the path to that.
+        // Each pending subterm comes with its innermost context, and the length of `path` outside that context.
         let (mut pending, mut path) = (vec![(self.clone(), None, 0)], Vec::<Context>::new());
         std::iter::from_fn(move || {
             while let Some((part, context, outside)) = pending.pop() {
@@ -54,7 +62,7 @@ impl Term {
         })
     }
 
-    /// The term at which `strategy` has no step left.
+    /// Reduces the term until `strategy` finds no redex.
     pub(crate) fn reduced(self, strategy: Strategy, budget: &mut Budget) -> Result<Self> {
         self.check_room_for_shifting()?;
         let (mut stepper, mut new_nodes) = (Stepper::new(self, strategy), budget.scope());

@@ -1,4 +1,4 @@
-//! Terms as people write them: with the names of their free variables, and with any [labels](super::labels).
+//! Printing terms as people write them: with the names of their free variables, and with any [labels](super::labels).
 //!
 //! A binder keeps its name unless that would capture something. So `(\x\y.x) y` becomes `\y'.y`.
 
@@ -12,10 +12,11 @@ use super::spines::Spines;
 use crate::values::dag::Shape;
 use crate::vectors::PushAll;
 
-/// A binder's body of so many nodes is not searched for a name that the binder would hide, but taken to have it.
+/// The most nodes of a binder's body that are searched for a name that the binder would hide. This bounds the cost of
+/// printing a binder. A larger body is assumed to use the name, so the binder is renamed.
 pub(crate) const MOST_NODES_SEARCHED: usize = 500;
 
-/// A way to write variables.
+/// A notation for variables and binders.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Script {
     /// `\f\x.f x`
@@ -27,7 +28,7 @@ pub(crate) enum Script {
 }
 
 impl Script {
-    /// The name of a binder that has none: `a` to `z` by its depth, then `a1` and so on.
+    /// Returns a name for an unlabelled binder under `level` others: `a` to `z`, then `a1` and so on.
     pub fn name_at(self, level: u32) -> String {
         let letter = char::from(b'a' + (level % 26) as u8);
         if level < 26 { letter.into() } else { self.numbered(letter, level / 26) }
@@ -71,7 +72,7 @@ impl FreeNames {
         self.indices.get(name).copied()
     }
 
-    /// Forgets all but the first so many.
+    /// Forgets all but the first `count` names.
     pub fn truncate(&mut self, count: usize) {
         for name in self.by_index.drain(count..) {
             self.indices.remove(&name);
@@ -100,7 +101,7 @@ impl<'a> Names<'a> {
         Self { script, free, definitions: FxHashSet::default() }
     }
 
-    /// Keeps binders from hiding the definitions in a labelled term.
+    /// Records the names of the definitions in the labelled `term`, so that no binder hides one that is used.
     pub fn with_definitions_of(mut self, term: &Term) -> Self {
         _ = term.0.fold(
             |_| None,
@@ -120,7 +121,7 @@ impl<'a> Names<'a> {
         Written { names: self, term, spines: None }
     }
 
-    /// Writes as [`write`](Self::write) does, as far as the width of `spines`.
+    /// Like [`write`](Self::write), for a text that will be cut at the width of `spines`.
     pub fn write_start(&'a self, term: &'a Term, spines: &'a Spines) -> impl Display + 'a {
         Written { names: self, term, spines: Some(spines) }
     }
@@ -129,12 +130,12 @@ impl<'a> Names<'a> {
         self.script != Script::Letters || is_one_letter(name)
     }
 
-    /// The index of the free variable that has `name` from its source, and is written so.
+    /// Returns the index of the free variable called `name` in the source, if the script can write that name.
     fn index_of_free(&self, name: &str) -> Option<u32> {
         self.free.index_of(name).filter(|_| self.can_write(name))
     }
 
-    /// The name of a free variable that has none. No binder is given it.
+    /// Makes up a name for the free variable `index`, which has none that can be written. No binder is given this name.
     fn unnamed(&self, index: u32) -> String {
         let mut name = self.script.numbered(if self.script == Script::Letters { 'φ' } else { '_' }, index);
         while self.index_of_free(&name).is_some() {
@@ -151,7 +152,7 @@ impl<'a> Names<'a> {
 struct Written<'a> {
     names: &'a Names<'a>,
     term: &'a Term,
-    /// If the text will be cut.
+    /// Present if the text will be cut.
     spines: Option<&'a Spines>,
 }
 
@@ -245,9 +246,9 @@ fn ends_in_word(term: &Term) -> bool {
 /// The binders around the part that is being written.
 struct Scope<'a> {
     names: &'a Names<'a>,
-    /// The outermost first.
+    /// The name of each binder, the outermost first.
     binders: Vec<String>,
-    /// The positions among those at which each name is bound.
+    /// For each name, the positions in `binders` that have it.
     levels: FxHashMap<String, Vec<u32>>,
 }
 
@@ -267,11 +268,12 @@ impl Scope<'_> {
         }
     }
 
+    /// Enters a binder and returns its name: its label or a generated name, changed if need be to avoid capture.
     fn bind(&mut self, label: Option<Label>, body: &Term) -> &str {
         let (script, level) = (self.names.script, self.depth());
         let wanted = label.as_ref().map_or_else(|| script.name_at(level), |label| label.text().to_owned());
         let mut name = wanted.clone();
-        // The source's own name may hide another, as it did in the source. One that we make up hides none.
+        // A name from the source may shadow another that the body does not use. A generated name never shadows.
         if self.is_taken(&name) && (label.is_none() || may_mention(body, &name, self.index_in_body(&name))) {
             name.push('\'');
             if self.is_taken(&name) {
@@ -305,7 +307,7 @@ impl Scope<'_> {
     }
 }
 
-/// Whether `body` has the variable `index` or the definition `name` in it, or is too large to search.
+/// Returns whether `body` uses the variable `index` or the definition `name`, or is too large to search.
 fn may_mention(body: &Term, name: &str, index: Option<u32>) -> bool {
     let mut pending = vec![(body.clone(), index)];
     for _ in 0..MOST_NODES_SEARCHED {

@@ -1,4 +1,4 @@
-//! The starts of long applications, for a printer whose text will be cut.
+//! A cache of the starts of long applications, for a printer whose text will be cut.
 //!
 //! In `f a b … z`, what is printed first lies deepest, at the end of a *spine* of applications. A trace prints much the
 //! same term on each line, so it walks a long spine once and remembers where its start, such as `f a b`, is.
@@ -11,18 +11,19 @@ use super::Term;
 use super::labels::Labelled;
 use crate::error::Identity;
 
-/// One application in so many of a spine is remembered, so a walk down any part of that spine soon meets one.
+/// One in this many applications of a spine is cached, so a walk from anywhere in that spine soon meets one. A smaller
+/// stride would shorten the walk and enlarge the cache.
 const STRIDE: usize = 32;
 
 #[derive(Default)]
 pub(crate) struct Spines {
-    /// How many arguments the start of a spine has.
+    /// How many arguments the start of a spine keeps: enough to fill the width, as each takes a character at least.
     arguments: usize,
-    /// Applications, each with the start of its spine. Holding an application keeps its identity its own.
+    /// Cached applications, each with the start of its spine. Holding one keeps its address from being reused.
     starts: RefCell<FxHashMap<Identity, [Term; 2]>>,
-    /// The applications that have been walked to fill `starts`.
+    /// The number of applications that have been walked to fill `starts`.
     walked: Cell<usize>,
-    /// The nodes that have been made since `starts` was empty.
+    /// The number of nodes that the trace has made since `starts` was empty.
     age: usize,
 }
 
@@ -55,13 +56,13 @@ impl Spines {
         start
     }
 
-    /// The number of applications that have been walked in long spines, since these were last forgotten.
+    /// Returns the number of applications that have been walked in long spines since the cache was last cleared.
     pub fn walked(&self) -> usize {
         self.walked.get()
     }
 
-    /// Notes that `nodes` have been made. What is remembered may keep as many alive that the trace has done with, so it
-    /// is forgotten as soon as walking the spines again costs no more than twice what making those nodes did.
+    /// Notes that the trace has made `nodes` more nodes. The cache may keep as many dead nodes alive, so it is cleared
+    /// as soon as walking the spines again would cost less than twice what making those nodes did.
     pub fn grow_older(&mut self, nodes: usize) {
         self.age += nodes;
         if 2 * self.age > self.walked() {

@@ -1,7 +1,7 @@
-//! Reduction one step at a time. Traces are made of these steps, and so are whole runs of any strategy but normal order.
+//! Reduction one step at a time, for traces, and for whole runs of any strategy but normal order.
 //!
-//! A [`Stepper`] is Huet's *zipper* ("The Zipper", 1997): one part of the term, the *focus*, and the path to it from the
-//! top. A step replaces the focus, and the search for the next redex goes on from there.
+//! A [`Stepper`] is Huet's *zipper* ("The Zipper", 1997): one part of the term, the *focus*, and the path to it from
+//! the top. A step replaces the focus, and the search for the next redex goes on from there.
 //!
 //! ```text
 //! [0 («[0] 1» 2)]        path: body, argument of `0`, function of `2`        focus: [0] 1
@@ -21,8 +21,8 @@ pub(crate) struct Stepper {
     focus: Term,
     /// The outermost frame first.
     path: Vec<Frame>,
-    /// The positions of the *turns* in the path, which are all frames but [`Context::FunctionOf`]. Only a turn prints
-    /// something before the focus.
+    /// The positions in `path` of the *turns*: all frames but [`Context::FunctionOf`]. Only a turn prints something
+    /// before the focus.
     turns: Vec<usize>,
 }
 
@@ -70,7 +70,8 @@ impl Stepper {
         self.focus
     }
 
-    /// Moves the focus to the strategy's next redex, and tells whether there is one. If not, the focus is the whole term.
+    /// Moves the focus to the strategy's next redex, and returns whether there is one. If there is none, the focus ends
+    /// at the whole term.
     ///
     /// A definition counts as a redex if it is applied, is recursive, or has a redex in its value.
     pub fn find_redex(&mut self, budget: &Budget) -> Result<bool> {
@@ -111,11 +112,11 @@ impl Stepper {
         }
     }
 
-    /// The same for eta, from the left and from the inside. A definition counts as a redex if it has one in its value.
+    /// Like `find_redex`, for the leftmost innermost eta redex. A definition counts as one if its value has one.
     pub fn find_eta_redex(&mut self, budget: &Budget) -> Result<bool> {
         loop {
             budget.work(1)?;
-            // To walk a shared part wherever it stands could take exponential time.
+            // Skip a shared subterm with no eta redex: walking each occurrence could take exponential time.
             let is_skipped = self.focus.0.worth_remembering().is_some() && !self.focus.has_eta_redex(budget)?;
             match self.focus.labelled() {
                 Labelled::Definition(_, value) if value.has_eta_redex(budget)? => return Ok(true),
@@ -139,7 +140,7 @@ impl Stepper {
         }
     }
 
-    /// What the redex in focus contracts to. A definition is only opened.
+    /// Returns what the redex in focus contracts to. A definition is only replaced by its value.
     pub fn contractum(&self, budget: &mut Budget) -> Result<Term> {
         let contractum = match self.focus.labelled() {
             Labelled::Definition(_, value) => value,
@@ -150,19 +151,20 @@ impl Stepper {
             },
             _ => self.focus.eta_contractum(budget)?.expect("any other redex is one of eta"),
         };
-        // A frame and its share of an excerpt take no more than two nodes.
+        // Check that the path fits in memory: a frame and its copy in an excerpt take at most two nodes' worth.
         budget.afford(self.path.len().saturating_mul(2 * NODE_BYTES)).map(|()| contractum)
     }
 
-    /// Puts `term` in place of the focus. Of the memory that `new_nodes` holds, it gives back what the whole term cannot have.
+    /// Replaces the focus with `term`. `new_nodes` holds the memory of the nodes that steps have made, and releases any
+    /// beyond the size of the whole term, since that much must be garbage.
     pub fn replace(&mut self, term: Term, new_nodes: &mut Budget) {
         self.focus = term;
         let size = self.size_outside().saturating_add(self.focus.size().into());
         new_nodes.shrink_to(usize::try_from(size).unwrap_or(usize::MAX).saturating_mul(NODE_BYTES));
     }
 
-    /// The whole term with its focus marked, less those frames of the path that print nothing among the first `parts`
-    /// variables and binders. With it comes the number of frames that it has.
+    /// Returns the whole term with its focus marked, for a line of a trace, and the number of frames used to build it.
+    /// Frames that print nothing among the first `parts` variables and binders are left out.
     pub fn excerpt(&self, parts: usize) -> (Term, usize) {
         let turns = &self.turns[..parts.min(self.turns.len())];
         let mut end = self.turns.get(parts).copied().unwrap_or(self.path.len());
@@ -185,7 +187,7 @@ impl Stepper {
         matches!(self.path.last(), Some(Frame { context: Context::FunctionOf(_), .. }))
     }
 
-    /// Moves to `child`, which is what `context` lacks of the focus.
+    /// Moves the focus to its `child`. `context` is the old focus with a hole in place of that child.
     fn descend(&mut self, context: Context, child: Term) {
         if !matches!(context, Context::FunctionOf(_)) {
             self.turns.push(self.path.len());
@@ -195,7 +197,7 @@ impl Stepper {
         self.focus = child;
     }
 
-    /// Moves to the parent of the focus, and tells whether it has one.
+    /// Moves to the parent of the focus, and returns whether there was one.
     fn ascend(&mut self) -> bool {
         let Some(Frame { context, .. }) = self.path.pop() else { return false };
         self.turns.pop_if(|turn| *turn == self.path.len());
@@ -209,7 +211,7 @@ impl Stepper {
 }
 
 impl Term {
-    /// `m`, if the term is `[m 0]` and `m` does not use that binder.
+    /// Returns `m`, shifted out of the binder, if the term is `[m 0]` and `m` does not use that binder.
     fn eta_contractum(&self, budget: &Budget) -> Result<Option<Self>> {
         let Labelled::Abs(_, body) = self.labelled() else { return Ok(None) };
         let Labelled::App(function, Self(Dag::Index(0))) = body.labelled() else { return Ok(None) };

@@ -7,9 +7,9 @@ use super::Term;
 use crate::error::{Error, Result};
 use crate::text::excerpt::choose;
 
-/// Which redex a step contracts. A run ends where its strategy finds none.
+/// A reduction strategy: which redex each step contracts. A run ends when its strategy finds no redex.
 ///
-/// It prints and parses as `mci` spells it, such as `call-by-name`.
+/// A strategy prints and parses as `mci` spells it, such as `call-by-name`.
 ///
 /// ```
 /// use metacircular::{bruijn, lambda::Strategy};
@@ -75,7 +75,7 @@ impl fmt::Display for Strategy {
 impl FromStr for Strategy {
     type Err = Error;
 
-    /// `_` may stand for `-`.
+    /// Parses a name such as `call-by-name`, in which `_` may stand for `-`.
     fn from_str(name: &str) -> Result<Self> {
         choose("strategy", &name.replace('_', "-"), &Self::ALL.map(|strategy| (strategy.name(), strategy)))
     }

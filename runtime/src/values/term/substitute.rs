@@ -1,4 +1,4 @@
-//! Shifting and substitution.
+//! Shifting and substitution of de Bruijn indices. A subterm with no index to change is shared, and never walked.
 
 use std::collections::BTreeSet;
 
@@ -9,7 +9,8 @@ use crate::values::dag::{Dag, Shape};
 use crate::vectors::CollectVec;
 
 impl Term {
-    /// Rewrites each free index, given as counted from outside the term, with the number of binders around it.
+    /// Replaces each free variable with the result of `rewrite`, which receives the index as counted outside the term,
+    /// and the number of binders around the variable.
     fn map_free(
         &self,
         budget: &mut Budget,
@@ -32,7 +33,7 @@ impl Term {
         self.map_free(budget, |index, depth, _| Ok(Term::index((index + depth).saturating_add(binders))))
     }
 
-    /// The body of an abstraction, with `argument` for its variable.
+    /// Treats `self` as the body of an abstraction, and substitutes `argument` for that abstraction's variable.
     pub(super) fn substitute(&self, argument: &Term, budget: &mut Budget) -> Result<Term> {
         self.map_free(budget, |index, depth, budget| match index {
             0 => argument.shift_within(depth, budget),
@@ -40,9 +41,15 @@ impl Term {
         })
     }
 
-    /// The same term, as it must be written under `binders` more abstractions: each free index is greater by that.
+    /// Adds `binders` to each free index, so that the term means the same under that many more abstractions.
     ///
-    /// An index never wraps around. It stops at `u32::MAX`, which is far more than any reader takes.
+    /// An index never wraps around. It stops at `u32::MAX`, which is far more than any reader accepts.
+    ///
+    /// ```
+    /// use metacircular::bruijn;
+    ///
+    /// assert_eq!(bruijn! { 0 [0 1] }.shift(2), bruijn! { 2 [0 3] });
+    /// ```
     #[must_use]
     pub fn shift(&self, binders: u32) -> Term {
         if binders == 0 || self.is_closed() {
@@ -52,7 +59,8 @@ impl Term {
         }
     }
 
-    /// What the redex `[self] argument` contracts to: the free index 0 becomes `argument`, and each other is one less.
+    /// Returns what the redex `[self] argument` contracts to: the free index 0 becomes `argument`, and the other free
+    /// indices go down by one.
     ///
     /// ```
     /// use metacircular::bruijn;
@@ -64,7 +72,7 @@ impl Term {
         Budget::without_limits(|budget| self.substitute(argument, budget))
     }
 
-    /// The free indices as they are counted outside the term, each once, from the least.
+    /// Returns the distinct free indices in ascending order, as they are counted outside the term.
     ///
     /// ```
     /// assert_eq!(metacircular::bruijn! { 2 [0 1 3] }.free_indices(), [0, 2]);
@@ -85,6 +93,7 @@ impl Term {
 
     /// Fails if a free index is so great that reducing the term could make it overflow.
     pub(crate) fn check_room_for_shifting(&self) -> Result<()> {
+        /// The upper half of the range of `u32` is left for the shifts that reduction makes.
         const MOST: u32 = u32::MAX / 2;
         match self.reach() {
             ..=MOST => Ok(()),
@@ -92,7 +101,7 @@ impl Term {
         }
     }
 
-    /// The same term under `binders` fewer abstractions, unless it refers to one of them.
+    /// The inverse of `shift`. Returns `None` if the term uses one of the `binders` abstractions that are removed.
     pub(crate) fn unshift(&self, binders: u32) -> Option<Term> {
         if self.is_closed() {
             Some(self.clone())
