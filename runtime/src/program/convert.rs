@@ -1,4 +1,4 @@
-//! The same program in another notation.
+//! Writing a program in another notation, as `mci convert` does.
 
 use std::io::Write;
 
@@ -11,9 +11,11 @@ use crate::values::sexp::Sexp;
 use crate::values::term::quote::quote_within;
 
 impl Program {
-    /// Writes the program in the notation `to`, unreduced: a lambda term in any of its notations, or M-expressions as
-    /// Lisp. A term or a Lisp program has its tower built, and collapsed, if `options` ask for that. What collapsing leaves
-    /// of Yolk or Pixley can be written as Lisp too, for reading.
+    /// Writes the program, unreduced, in the notation `to`. A lambda term converts to any lambda notation, and
+    /// M-expressions convert to Lisp.
+    ///
+    /// If `options` ask for a tower or for collapsing, a term or a Lisp program is written with its tower built or
+    /// collapsed. A collapsed Yolk or Pixley program can be written as Lisp too, for a person to read.
     ///
     /// The [embedded input](Self::embedded_input) is kept only where the notation stays the same. Nothing is written
     /// if the text would be larger than the memory limit.

@@ -1,4 +1,7 @@
 //! Any program, whatever its language: reading, running, tracing, measuring, converting and drawing it.
+//!
+//! This is the layer that `mci` and the macros are built on. A `Notation` selects a language's reader, which returns a
+//! `dyn Code`. `Program` wraps that, and `Session` wraps a language's `dyn Workspace` in the same way.
 
 mod convert;
 mod draw;
@@ -59,19 +62,33 @@ impl Program {
         )
     }
 
-    /// Reads the text of a file.
+    /// Reads a program from `text`, which is written as a whole file would be. Errors call it `<source>`.
     pub fn read(notation: Notation, text: impl AsRef<[u8]>) -> Result<Self> {
         Self::read_from(notation, "<source>", text.as_ref(), &Options::new())
     }
 
-    /// Like [`load_as`](Self::load_as), from any reader. Errors are placed in `name`, and imports looked for beside it.
+    /// Like [`load_as`](Self::load_as), but reads from `reader`. `name` stands for the file's path: errors show it, and
+    /// imports are looked for beside it.
+    ///
+    /// ```
+    /// # use metacircular::{Notation, Options, Program};
+    /// let error = Program::read_from(Notation::Yolk, "typo.yolk", &b"(tail agr)"[..], &Options::new()).unwrap_err();
+    /// assert_eq!(error.file(), Some("typo.yolk"));
+    /// ```
     pub fn read_from(notation: Notation, name: &str, reader: impl Read, options: &Options) -> Result<Self> {
         let bytes = Budget::new(options.settings.shared.limits).read_all(reader)?;
         Self::of_bytes(notation, Text { name: Some(name), bytes: &bytes, is_file: true }, options)
     }
 
-    /// Like [`read_from`](Self::read_from), for the text that `mci eval` takes: in bruijn the last line is the
-    /// program, with no `main`, and in BLC no input may follow it.
+    /// Like [`read_from`](Self::read_from), but reads an expression, as `mci eval LANG SOURCE` does. In bruijn the last
+    /// line is the program and no `main` is needed. In BLC no input may follow the term.
+    ///
+    /// ```
+    /// # use metacircular::{Notation, Options, Program};
+    /// let program = Program::read_expression(Notation::Bruijn, "entry", &b"id [0]\nid id"[..], &Options::new())?;
+    /// assert_eq!(program.stats()?.get("bits"), Some(10)); // `[0] [0]`
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn read_expression(notation: Notation, name: &str, reader: impl Read, options: &Options) -> Result<Self> {
         let bytes = Budget::new(options.settings.shared.limits).read_all(reader)?;
         Self::of_bytes(notation, Text { name: Some(name), bytes: &bytes, is_file: false }, options)
@@ -81,6 +98,8 @@ impl Program {
         Self::of_template(notation, text, options, &mut Holes::default(), None)
     }
 
+    /// Reads a program in which some words may be `holes`, which stand for a macro's Rust values. `loader`, if given,
+    /// finds bruijn modules in place of the folders of `options`.
     pub(crate) fn of_template(
         notation: Notation,
         text: Text,
@@ -100,17 +119,31 @@ impl Program {
         Ok(Self { notation, code: code?.into() })
     }
 
-    /// The notation that it was read in.
+    /// Returns the notation that the program was read in.
     pub fn notation(&self) -> Notation {
         self.notation
     }
 
-    /// What its author should know although it has been read, such as that an Emmental file looks like UTF-16.
+    /// Returns a warning if the source was accepted but probably does not mean what its author intended.
+    ///
+    /// ```
+    /// # use metacircular::{Notation, Program};
+    /// let program = Program::read(Notation::Emmental, b"\xff\xfe#\0")?;
+    /// assert!(program.warning().unwrap().contains("UTF-16"));
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn warning(&self) -> Option<String> {
         self.code.warning().as_deref().map(crate::error::printable)
     }
 
-    /// What follows the term in a BLC file, as the start of its input.
+    /// Returns what follows the term in a BLC file, which is the start of the program's input. In other notations it is
+    /// empty.
+    ///
+    /// ```
+    /// # use metacircular::{Notation, Program};
+    /// assert_eq!(Program::read(Notation::Blc, "0010 110")?.embedded_input(), b"110"); // `0010` is the identity
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn embedded_input(&self) -> &[u8] {
         match self.code.structure() {
             Structure::Term(_, around) => around.input,
@@ -118,20 +151,32 @@ impl Program {
         }
     }
 
-    /// Writes what `mci run` would. `input` is read only as far as the program needs it.
+    /// Runs the program, and writes to `output` what `mci run` would print. `input` is read only as far as the program
+    /// needs it.
     pub fn run(&self, options: &Options, mut input: impl Read, mut output: impl Write) -> Result<()> {
         options.check(self.notation)?;
         self.code.run(&options.settings, &mut input, &mut output)
     }
 
-    /// Whether it is a lambda term that gives no list for an input, as a numeral does not. Running one writes nothing,
-    /// and its normal form is likelier wanted. Finding out takes some milliseconds, and in doubt the answer is no.
+    /// Returns whether this is a lambda term, such as a numeral, that does not return a list when it is applied to an
+    /// input. Running such a term writes nothing, so the user probably wants its normal form instead.
+    ///
+    /// The check tries the term on a sample input within small limits, which takes some milliseconds. If it reaches a
+    /// limit, the answer is `false`.
+    ///
+    /// ```
+    /// # use metacircular::{Notation, Options, Program};
+    /// assert!(Program::read(Notation::Bruijn, "(+3)")?.is_plainly_no_program(&Options::new()));
+    /// assert!(!Program::read(Notation::Bruijn, "[0]")?.is_plainly_no_program(&Options::new()));
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn is_plainly_no_program(&self, options: &Options) -> bool {
         self.code.is_plainly_no_program(&options.settings)
     }
 
-    /// What `mci trace` would print. A Lisp source has the traces of its expressions one after another, up to the
-    /// first that fails.
+    /// Runs the program step by step, and returns the trace that `mci trace` would print. A failure is recorded in
+    /// [`Trace::error`]. For a Lisp source, the traces of its expressions follow one another, up to the first that
+    /// fails.
     pub fn trace(&self, options: &Options, mut input: impl Read) -> Trace {
         let traced = options.check(self.notation).and_then(|()| match options.settings.shared.collapse {
             true => Err(Error::unsupported("a trace shows a tower as it stands; converting shows a collapsed term")),

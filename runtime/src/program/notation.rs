@@ -1,4 +1,5 @@
-//! The table of notations. A language or a notation is one folder or file, and one row here.
+//! The table of notations, which maps each `Notation` to its name, its file extension and its language's `Syntax`. The
+//! rest of `program` reads programs through this table, so a new notation needs one row here.
 
 use std::fmt;
 use std::path::Path;
@@ -13,7 +14,8 @@ use crate::vectors::CollectVec;
 
 macro_rules! table {
     ($($(#[$doc:meta])* $variant:ident: $name:literal, $extension:literal, $syntax:path;)*) => {
-        /// A way to write the programs of one language. Unless it says otherwise, its name is also the extension of its files.
+        /// A way to write the programs of one language. A notation's name is also the extension of its files, unless
+        /// its variant says otherwise.
         ///
         /// ```
         /// use metacircular::Notation;
@@ -32,7 +34,7 @@ macro_rules! table {
             /// Every notation.
             pub const ALL: &[Self] = &[$(Self::$variant),*];
 
-            /// Its name, in lower case.
+            /// Returns the notation's name, in lower case, as `mci --lang` takes it.
             pub fn name(self) -> &'static str {
                 match self {
                     $(Self::$variant => $name,)*
@@ -80,8 +82,10 @@ table! {
 }
 
 impl Notation {
-    /// The notation that a file's extension names, in any letter case. But `.Blc` is [`Blc8`](Self::Blc8) if there
-    /// is such a file, and it has more than bits and white space.
+    /// Returns the notation that the extension of `path` names, in any letter case.
+    ///
+    /// The spelling `.Blc` is the exception, since it may mean packed bits. If such a file exists, it is read, and its
+    /// notation is [`Blc8`](Self::Blc8) if it has anything but the digits `0` and `1` and white space.
     pub fn of_path(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         if path.extension().is_some_and(|extension| extension == "Blc") && is_packed(path) {
@@ -92,7 +96,7 @@ impl Notation {
         })
     }
 
-    /// The notation whose `label` is `word`. The error lists the labels.
+    /// Returns the notation whose `label` is `word`, in any letter case. The error lists all the labels.
     fn find(label: fn(Self) -> &'static str, word: &str) -> Result<Self, String> {
         let all = || Self::ALL.iter().copied();
         let found = all().find(|&notation| label(notation).eq_ignore_ascii_case(word));
@@ -100,7 +104,7 @@ impl Notation {
     }
 }
 
-/// A pipe is not looked into, since that would use it up.
+/// Returns whether `path` is a regular file of packed bits. A pipe is not read, since that would consume its contents.
 fn is_packed(path: &Path) -> bool {
     let bytes = path.is_file().then(|| Budget::new(Limits::new()).read_file(path));
     bytes.is_some_and(|bytes| bytes.is_ok_and(|bytes| !lambda::blc::is_plain_bits(&bytes)))

@@ -25,20 +25,21 @@ pub struct Options {
 }
 
 impl Options {
-    /// The options that run a program directly, in its default dialect, within the default limits.
+    /// Returns the default options, which run a program directly, in its default dialect and within the default limits.
     pub fn new() -> Self {
         Self::default()
     }
 
     shared_options!(settings.shared);
 
-    /// Chooses the dialect of Yolk or Lisp by its name.
+    /// Chooses a dialect by name: `spec` or `reference` for Yolk, and `mccarthy`, `modern` or `sectorlisp` for Lisp.
     pub fn dialect(mut self, name: &str) -> Self {
         self.settings.dialect = Some(name.to_owned());
         self
     }
 
-    /// Chooses the self-interpreter of a tower by its name: `eval`, or else `tiny` or `tinier` for a term and `first` for Lisp.
+    /// Chooses the self-interpreter of a tower by name. The default is `eval`. Lambda terms also have `tiny` and
+    /// `tinier`, and Lisp has `first`.
     pub fn interpreter(mut self, name: &str) -> Self {
         self.settings.interpreter = Some(name.to_owned());
         self
@@ -50,46 +51,100 @@ impl Options {
         self
     }
 
-    /// Adds a bruijn module, without a namespace, or a file of definitions. It counts when a program is read.
+    /// Imports a bruijn module, whose names then need no prefix, or in other notations a file of definitions. This
+    /// takes effect when the program is read.
+    ///
+    /// ```
+    /// # use metacircular::{Notation, Options, Program};
+    /// let (options, mut output) = (Options::new().import("std/Math").apply(false), Vec::new());
+    /// let program = Program::read_expression(Notation::Bruijn, "sum", &b"(+2) + (+3)"[..], &options)?;
+    /// program.run(&options, std::io::empty(), &mut output)?;
+    /// assert_eq!(output, b"(+5)\n");
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn import(mut self, name: &str) -> Self {
         self.settings.imports.push(name.to_owned());
         self
     }
 
-    /// Lets a name that nothing binds in `.lam` be a free variable, and writes results with names. It counts when a
-    /// program is read.
+    /// Treats an unbound name in `.lam` as a free variable instead of an error, and writes results with names. This
+    /// takes effect when the program is read.
+    ///
+    /// ```
+    /// # use metacircular::{Notation, Options, Program};
+    /// let (options, mut output) = (Options::new().free(true).apply(false), Vec::new());
+    /// let program = Program::read_from(Notation::Lam, "open", &br"(\x. f x) y"[..], &options)?;
+    /// program.run(&options, std::io::empty(), &mut output)?;
+    /// assert_eq!(output, b"f y\n");
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn free(mut self, free: bool) -> Self {
         self.settings.free = free;
         self
     }
 
-    /// Makes a lambda program read and write bits, not bytes.
+    /// Makes a lambda program read and write bits, as the characters `0` and `1`, instead of bytes.
+    ///
+    /// ```
+    /// # use metacircular::{Notation, Options, Program};
+    /// let (first_bit_twice, mut output) = (Program::read(Notation::Bruijn, "[[0 (1 [[1]]) 1]]")?, Vec::new());
+    /// first_bit_twice.run(&Options::new().bits(true), &b"10"[..], &mut output)?;
+    /// assert_eq!(output, b"110");
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn bits(mut self, bits: bool) -> Self {
         self.settings.bits = bits;
         self
     }
 
-    /// Says whether a lambda term or a Pixley procedure is applied to the input, or left as it stands. Other languages ignore it.
+    /// Chooses whether a lambda term or a Pixley procedure is applied to the input, or evaluated as it stands. Other
+    /// languages ignore this option.
     ///
     /// By default a run applies the term, and a trace does so unless the input is empty.
+    ///
+    /// ```
+    /// # use metacircular::{Notation, Options, Program};
+    /// let (identity, mut output) = (Program::read(Notation::Bruijn, "[0] [0]")?, Vec::new());
+    /// identity.run(&Options::new(), &b"echo "[..], &mut output)?;
+    /// identity.run(&Options::new().apply(false), &b"unread"[..], &mut output)?;
+    /// assert_eq!(output, b"echo [0]\n");
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn apply(mut self, apply: bool) -> Self {
         self.settings.apply = Some(apply);
         self
     }
 
-    /// Chooses how a lambda term's result is written.
+    /// Chooses how a lambda term's result is written. [`Show`] has an example.
     pub fn show(mut self, show: Show) -> Self {
         self.settings.show = show;
         self
     }
 
     /// Makes an Emmental run write the state of its machine after its output.
+    ///
+    /// ```
+    /// # use metacircular::{Notation, Options, Program};
+    /// let (program, mut output) = (Program::read(Notation::Emmental, "#65.#66")?, Vec::new());
+    /// program.run(&Options::new().state(true), std::io::empty(), &mut output)?;
+    /// assert_eq!(output, b"A\nstack: [66]\nqueue: []\n");
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn state(mut self, state: bool) -> Self {
         self.settings.state = state;
         self
     }
 
-    /// Makes a conversion write a lambda term [quoted](crate::Term::quote).
+    /// Makes [`convert`](super::Program::convert) write a lambda term [quoted](crate::Term::quote), that is, as data
+    /// for a self-interpreter.
+    ///
+    /// ```
+    /// # use metacircular::{Notation, Options, Program, bruijn};
+    /// let mut output = Vec::new();
+    /// Program::read(Notation::Bruijn, "[0]")?.convert(Notation::Bruijn, &Options::new().quote(true), &mut output)?;
+    /// assert_eq!(output, format!("{}\n", bruijn! { quote([0]) }).as_bytes());
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn quote(mut self, quote: bool) -> Self {
         self.settings.quote = quote;
         self
@@ -101,14 +156,22 @@ impl Options {
         self
     }
 
-    /// Makes a lambda term's reduction go on with eta.
+    /// Continues a lambda term's reduction with eta steps when no beta step is left.
+    ///
+    /// ```
+    /// # use metacircular::{Notation, Options, Program};
+    /// let (options, mut output) = (Options::new().eta(true).apply(false), Vec::new());
+    /// Program::read(Notation::Bruijn, "[[1 0]]")?.run(&options, std::io::empty(), &mut output)?;
+    /// assert_eq!(output, b"[0]\n");
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn eta(mut self, eta: bool) -> Self {
         self.settings.eta = eta;
         self
     }
 
-    /// Makes a conversion write a lambda term [shortened](crate::languages::lambda::shorten), and
-    /// [`stats_with`](super::Program::stats_with) count that.
+    /// Makes [`convert`](super::Program::convert) and [`stats_with`](super::Program::stats_with)
+    /// [shorten](crate::languages::lambda::shorten) a lambda term first. `stats_with` has an example.
     pub fn shorten(mut self, shorten: bool) -> Self {
         self.settings.shorten = shorten;
         self
@@ -124,6 +187,7 @@ impl Options {
 }
 
 impl Notation {
+    /// Fails unless this notation supports `setting`.
     pub(super) fn expect(self, setting: Setting) -> Result<()> {
         if self.syntax().settings.contains(&setting) {
             return Ok(());

@@ -1,4 +1,4 @@
-//! Entries one after another, each of which sees what the earlier ones defined.
+//! Interactive sessions: a sequence of entries, each of which sees what the earlier ones defined.
 
 use std::fmt;
 use std::io::Write;
@@ -7,7 +7,8 @@ use super::{Notation, Options, Program};
 use crate::error::{Error, Result};
 use crate::languages::interface::{Entry, Workspace};
 
-/// What `mci repl` keeps between entries. A failed entry leaves the earlier definitions as they were.
+/// The state of a REPL, such as `mci repl`. An *entry* is one complete piece of text that the user types, such as a
+/// definition or an expression. A failed entry leaves the earlier definitions as they were.
 ///
 /// ```
 /// use metacircular::{Notation, Options, Session};
@@ -27,29 +28,40 @@ pub struct Session {
 }
 
 impl Session {
-    /// A session with nothing defined.
+    /// Starts a session with nothing defined.
     pub fn new(notation: Notation, options: Options) -> Result<Self> {
         options.check(notation)?;
         let workspace = (notation.syntax().workspace)(&options.settings)?;
         Ok(Self { notation, workspace, options, input: Vec::new(), warn: |_| () })
     }
 
-    /// The options that entries run with.
+    /// Returns the options that entries run with.
     pub fn options(&self) -> &Options {
         &self.options
     }
 
-    /// Changes those, unless the language cannot honour the new ones.
+    /// Replaces the options for later entries, and keeps the definitions. Fails, and changes nothing, if the language
+    /// does not support the new options.
     pub fn set_options(&mut self, options: Options) -> Result<()> {
         options.check(self.notation).map(|()| self.options = options)
     }
 
-    /// Whether the language's programs have an input that [`set_input`](Self::set_input) can give.
+    /// Returns whether entries can have an input, as they can in Yolk, Pixley, Emmental and Lisp's dialect
+    /// `sectorlisp`.
     pub fn takes_input(&self) -> bool {
         self.notation.syntax().has_argument || self.workspace.reads_input(&self.options.settings)
     }
 
-    /// Gives each further entry this input.
+    /// Sets the input that each later entry runs on. Fails unless the session [takes input](Self::takes_input).
+    ///
+    /// ```
+    /// # use metacircular::{Notation, Options, Session};
+    /// let (mut session, mut output) = (Session::new(Notation::Yolk, Options::new())?, Vec::new());
+    /// session.set_input("(head cons)")?;
+    /// session.enter("(tail arg)", &mut output)?;
+    /// assert_eq!(output, b"(cons)\n");
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn set_input(&mut self, input: impl AsRef<[u8]>) -> Result<()> {
         if !self.takes_input() {
             return Err(Error::unsupported(format!("{} entries have no input", self.notation)));
@@ -58,14 +70,25 @@ impl Session {
         Ok(())
     }
 
-    /// Has each entry's [warning](Program::warning) given to `warn`, before the entry is evaluated.
+    /// Sets the function that is called with an entry's [warning](Program::warning), before the entry is evaluated. By
+    /// default warnings are dropped.
     pub fn on_warning(&mut self, warn: fn(&str)) {
         self.warn = warn;
     }
 
-    /// Makes the definition in `entry`, or writes its value. In bruijn it may be a `:test` line too.
+    /// Records the definition in `entry`, or evaluates `entry` and writes its value. In bruijn an entry may also be a
+    /// `:test` line.
     ///
-    /// If the entry is not whole yet, the error has the remedy [`MoreText`](crate::Remedy::MoreText).
+    /// If the entry is incomplete, the error has the remedy [`MoreText`](crate::Remedy::MoreText). Call this again with
+    /// the whole text so far.
+    ///
+    /// ```
+    /// # use metacircular::{Notation, Options, Remedy, Session};
+    /// let mut session = Session::new(Notation::Lisp, Options::new())?;
+    /// assert_eq!(session.enter("(cons 'a", Vec::new()).unwrap_err().remedy(), Some(Remedy::MoreText));
+    /// session.enter("(cons 'a\n'b)", Vec::new())?;
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn enter(&mut self, entry: &str, mut output: impl Write) -> Result<()> {
         self.with_entry(&mut output, |workspace, circumstances| workspace.enter(entry, circumstances))
     }
@@ -75,22 +98,40 @@ impl Session {
         self.with_entry(&mut output, |workspace, plain| workspace.enter(entry, Entry { is_traced: true, ..plain }))
     }
 
-    /// An entry as a program that has the definitions so far, to be measured, converted or drawn. Emmental has none.
+    /// Reads `entry`, without running it, as a [`Program`] that can use the definitions so far. The program can then be
+    /// measured, converted or drawn. In Emmental this always fails.
+    ///
+    /// ```
+    /// # use metacircular::{Notation, Options, Session};
+    /// let mut session = Session::new(Notation::Bruijn, Options::new())?;
+    /// session.enter("id = [0]", std::io::sink())?;
+    /// assert_eq!(session.program("id id")?.stats()?.get("bits"), Some(10)); // `[0] [0]`
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn program(&mut self, entry: &str) -> Result<Program> {
         Ok(Program { notation: self.notation, code: self.workspace.code(entry, &self.options.settings)?.into() })
     }
 
-    /// Brings in a bruijn module, or in other languages a file. A file of one value gives that the file's name.
+    /// Imports the bruijn module `name`, or in other languages the file at that path. If the file holds a single value,
+    /// the value is defined under the file's name. Whatever the file prints goes to `output`.
+    ///
+    /// ```
+    /// # use metacircular::{Notation, Options, Session};
+    /// let mut session = Session::new(Notation::Bruijn, Options::new())?;
+    /// session.import("std/Math", std::io::sink())?;
+    /// assert!(session.names().contains(&"fac".to_owned()));
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn import(&mut self, name: &str, mut output: impl Write) -> Result<()> {
         self.with_entry(&mut output, |workspace, circumstances| workspace.import(name, circumstances))
     }
 
-    /// The names that an entry may use, in no particular order.
+    /// Returns the names that an entry may use, built-in ones included, in no particular order.
     pub fn names(&self) -> Vec<String> {
         self.workspace.names()
     }
 
-    /// A sentence on how to make a definition in this notation.
+    /// Returns one sentence of help that tells the user how to write a definition in this notation.
     pub fn how_to_define(&self) -> &'static str {
         self.notation.syntax().how_to_define
     }

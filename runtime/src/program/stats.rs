@@ -1,4 +1,4 @@
-//! The size of a program, as its language's author counts it.
+//! Measuring a program in the units that its language's author uses: cons cells and symbols, or bits.
 
 use std::fmt;
 
@@ -25,7 +25,8 @@ use crate::vectors::PushAll;
 pub struct Stats(Vec<(&'static str, u64)>);
 
 impl Stats {
-    /// The count that is printed under `name`, if the language has it. It stops at `u64::MAX`.
+    /// Returns the count that is printed under `name`, or `None` if the language has no such count. The possible names
+    /// are `cons cells`, `symbols`, `distinct symbols` and `bits`. A count saturates at `u64::MAX`.
     pub fn get(&self, name: &str) -> Option<u64> {
         self.0.iter().find(|&&(counted, _)| counted == name).map(|&(_, count)| count)
     }
@@ -61,7 +62,15 @@ impl Program {
         self.stats_with(&Options::new())
     }
 
-    /// The same, of the term as it is [shortened](Options::shorten) if `options` ask for that.
+    /// Like [`stats`](Self::stats), but [shortens](Options::shorten) a term first if `options` ask for that.
+    ///
+    /// ```
+    /// # use metacircular::{Notation, Options, Program};
+    /// let program = Program::read(Notation::Bruijn, "[[1 0]]")?;
+    /// assert_eq!(program.stats()?.get("bits"), Some(11));
+    /// assert_eq!(program.stats_with(&Options::new().shorten(true))?.get("bits"), Some(4)); // as `[0]`
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn stats_with(&self, options: &Options) -> Result<Stats> {
         options.check(self.notation)?;
         Ok(match self.code.structure() {

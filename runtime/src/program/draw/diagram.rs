@@ -1,7 +1,15 @@
 //! John Tromp's lambda diagrams.
 //!
-//! An abstraction is a horizontal bar. A variable is a line down from the bar that binds it, or from the top edge if
-//! it is free. An application links the leftmost lines of its two sides, and the left one goes on down.
+//! An abstraction is a horizontal bar. A variable is a line down from the bar that binds it, or from the top edge if it
+//! is free. An application is a horizontal link between the leftmost lines of its function and its argument, and the
+//! function's line continues below the link. This is `λf.λx.f x`:
+//!
+//! ```text
+//! ╶┬───╴    the bar of λf
+//! ╶┼──┬╴    the bar of λx
+//!  ├──┘     the link of f x
+//!  ╵
+//! ```
 
 use std::io::{self, Write};
 use std::ops::Range;
@@ -10,26 +18,32 @@ use crate::values::dag::Shape;
 use crate::values::term::{Term, View};
 use crate::vectors::PushAll;
 
-/// On a grid with a column for each variable and a row for each bar or link.
+/// A term laid out on a grid, which has a column for each occurrence of a variable, and rows for the bars and links.
 #[derive(Default)]
 pub(super) struct Diagram {
-    /// Each with its row and the columns that it spans.
+    /// The row of each bar, and the columns that it spans. `links` has the same form.
     bars: Vec<(usize, Range<usize>)>,
     links: Vec<(usize, Range<usize>)>,
-    /// For each column, the row of the bar at which its line starts, and the row at which it ends.
+    /// For each column, the row of the bar at which its line starts (`None` if its variable is free), and the row at
+    /// which the line ends.
     lines: Vec<(Option<usize>, usize)>,
     rows: usize,
 }
 
+/// A pending step of `Diagram::of`, which keeps a stack of its own so as not to recurse.
 enum Task {
+    /// Lay out a term that is under this many abstractions.
     Draw(Term, usize),
+    /// Put a bar in this row, across the last finished part.
     Bar(usize),
+    /// Join the last two finished parts as an application.
     Link,
 }
 
-/// The characters that a column takes in text.
+/// The width of a column in text, in characters: its line, and one on each side for the end of a bar.
 const COLUMN_WIDTH: usize = 3;
-/// The shortest command that a node adds to an SVG path is like `M20 0V15`, on a line of its own.
+/// A lower bound on the bytes that a node adds to the SVG path. The shortest command is like `M20 0V15`, plus a
+/// newline.
 pub(super) const LEAST_SVG_BYTES_A_NODE: u64 = 9;
 
 /// How much room a term takes on the grid.
@@ -37,7 +51,7 @@ pub(super) const LEAST_SVG_BYTES_A_NODE: u64 = 9;
 struct Extent {
     columns: u64,
     rows: u64,
-    /// The sum over the rows of how many columns each row has, up to its last line.
+    /// The total length of the rows, in columns. Each row is counted up to its rightmost line.
     cells: u64,
 }
 
@@ -48,7 +62,7 @@ impl Extent {
         Self { columns, rows: rows + 1, cells: cells.saturating_add(columns) }
     }
 
-    /// Each row goes past the whole function, since the argument's leftmost line comes down to the link.
+    /// Every row spans all of the function's columns, since the argument's leftmost line comes down to the link.
     fn of_application(function: Self, argument: Self) -> Self {
         let rows = function.rows.max(argument.rows) + 1;
         let cells = function.columns.saturating_mul(rows).saturating_add(argument.cells);
@@ -57,8 +71,8 @@ impl Extent {
     }
 }
 
-/// The characters of the diagram of `term` as text, without the spaces that would end its lines. It has no fewer
-/// bytes. A shared part of the term is measured once.
+/// Returns the number of characters in the text diagram of `term`, without trailing spaces. That is a lower bound on
+/// its bytes. Nothing is laid out, and a shared subterm is measured once.
 pub(super) fn text_area(term: &Term) -> u64 {
     let extent = term.0.fold(
         |_| None,
@@ -127,6 +141,7 @@ impl Diagram {
         const RIGHT: u8 = 2;
         const UP: u8 = 4;
         const DOWN: u8 = 8;
+        /// Indexed by the set of directions in which lines leave a cell.
         const PIECES: [char; 16] = [' ', '╴', '╶', '─', '╵', '┘', '└', '┴', '╷', '┐', '┌', '┬', '│', '┤', '├', '┼'];
         let middle = |column: usize| COLUMN_WIDTH * column + 1;
         // A row is only as long as what is drawn in it, so the grid takes no more than the text's area.

@@ -1,4 +1,5 @@
-//! Programs as pictures.
+//! Drawing programs: `diagram` draws lambda terms, and `rectangles` draws S-expressions. The memory for a layout is
+//! reserved from the budget before the layout is made.
 
 mod diagram;
 mod rectangles;
@@ -12,7 +13,8 @@ use crate::languages::interface::Structure;
 use crate::values::sexp::Sexp;
 use diagram::Diagram;
 
-/// About what the layout of one node of a program takes.
+/// An estimate of the memory that laying out one node takes. A program for which the total is over the limit is
+/// refused.
 const NODE_BYTES: usize = 64;
 
 /// The kinds of picture that [`Program::draw`] makes.
@@ -63,7 +65,8 @@ impl Program {
         }
     }
 
-    /// [`draw`](Self::draw) writes at least so many bytes, if it succeeds. Nothing is laid out to find this.
+    /// Returns a lower bound on the bytes that a successful [`draw`](Self::draw) writes. It lays nothing out, so `mci`
+    /// can refuse a huge picture at once.
     #[doc(hidden)]
     pub fn least_bytes_drawn(&self, picture: Picture) -> u64 {
         match (self.code.structure(), picture) {
@@ -75,12 +78,12 @@ impl Program {
     }
 }
 
-/// The only form, or else the list of all.
+/// Returns the form if there is exactly one, and otherwise a list of all the forms.
 fn as_one(forms: Vec<Sexp>) -> Sexp {
     <[Sexp; 1]>::try_from(forms).map_or_else(Sexp::list, |[only]| only)
 }
 
-/// Starts a picture. It has a background of its own, so that it shows on a dark page too.
+/// Writes the opening tag of an SVG picture and a white background, so that the picture shows on a dark page too.
 fn begin_svg(out: &mut dyn Write, width: usize, height: usize) -> io::Result<()> {
     writeln!(
         out,

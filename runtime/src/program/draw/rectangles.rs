@@ -10,6 +10,7 @@ use std::ops::Range;
 use crate::values::sexp::Sexp;
 use crate::vectors::{MapBoth, PushAll};
 
+/// The items of a list wrap to a new row beyond this width. All lengths are in SVG pixels.
 const ROW_WIDTH: usize = 680;
 const GAP: usize = 3;
 const TILE_HEIGHT: usize = 16;
@@ -17,24 +18,26 @@ const LETTER_WIDTH: usize = 7;
 const COLOURS: [&str; 10] =
     ["#f4a6a0", "#f7d488", "#a8d8a8", "#9fd0ee", "#cdb4f0", "#f9bde0", "#a0e6dc", "#e3c9a8", "#d6e685", "#c8ced6"];
 
-/// Each pair of a value has an item, which is a rectangle, and no `<rect … />` is shorter than this.
+/// A lower bound on the SVG for one pair: the pair's head is drawn as a rectangle, and no `<rect … />` is shorter.
 const LEAST_BYTES_A_PAIR: u64 = 64;
 
-/// The picture of `value` has at least so many bytes.
+/// Returns a lower bound on the bytes of the picture of `value`, without laying it out.
 pub(super) fn least_bytes(value: &Sexp) -> u64 {
     LEAST_BYTES_A_PAIR * u64::from(value.size() / 2)
 }
 
-/// Rectangles are listed each after its parent.
+/// The frame of a list, or the tile of a symbol if it has a `label`. `children` are indices into the layout.
 #[derive(Default)]
 struct Rectangle {
     label: Option<String>,
     children: Range<usize>,
-    /// Indexed by axis: across, then down.
+    /// The width and the height. The top left `corner` has its coordinates in the same order.
     size: [usize; 2],
     corner: [usize; 2],
 }
 
+/// Returns the rectangles of `value` in breadth-first order, so each comes after its parent. Sizes and relative corners
+/// are computed from the leaves up, and then absolute corners from the root down.
 fn lay_out(value: &Sexp) -> Vec<Rectangle> {
     // `None` stands for the dot before the last tail of a list.
     let (mut values, mut rectangles) = (vec![Some(value.clone())], Vec::new());
@@ -99,7 +102,8 @@ pub(super) fn write_svg(value: &Sexp, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "</g>\n</svg>")
 }
 
-/// `label` as XML text. It has no control characters, but may have the two others that XML forbids.
+/// Escapes `label` as XML text. A label has no control characters, but may have U+FFFE or U+FFFF, which XML also
+/// forbids.
 fn escaped(label: &str) -> String {
     label.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
 }
