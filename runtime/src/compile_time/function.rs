@@ -1,4 +1,5 @@
-//! All that can be done for a `Function` while the user's crate is compiled.
+//! The compile-time half of the `*_fn!` macros: it prepares a program, and translates it to Rust (*native code*) where
+//! that is possible. `expansion::function` is the run-time half.
 
 use super::native::{CallShape, NativeCode, native_code};
 use super::{Usage, Value};
@@ -11,17 +12,17 @@ use crate::languages::settings::{Settings, chosen};
 use crate::program::{Options, Program};
 use crate::vectors::CollectVec;
 
-/// What a `*_fn!` macro writes.
+/// Everything that a `*_fn!` macro needs in order to write its expansion.
 pub struct PreparedFunction {
-    /// What is compiled at the first call, if there is no native code. A term has its tower already.
+    /// The program that is compiled at the first call if there is no native code. A term has its tower built already.
     pub source: Value,
-    /// The program as Rust.
+    /// The program translated to Rust, or the reason why it was not.
     pub native: Result<NativeCode, NotNative>,
-    /// The calls of methods that the source has. rustc must check them even where no native code makes them.
+    /// The calls of host methods in the source. rustc must check them even where no native code makes them.
     pub written_calls: Vec<CallShape>,
-    /// Where its forms were written.
+    /// Where the program's forms were written, so that an error at run time can show its place.
     pub origins: OriginTable,
-    /// What is sure to fail if it is ever evaluated.
+    /// Errors for parts of the program that are sure to fail if they are ever evaluated.
     pub warnings: Vec<Error>,
 }
 
@@ -29,18 +30,20 @@ pub struct PreparedFunction {
 pub struct NotNative {
     /// A sentence that starts with "it".
     pub reason: String,
-    /// Whether a smaller program of the same kind would be native, so that its author will not expect this.
+    /// Whether size is the only obstacle. The author would not expect that, so the macro warns of it.
     pub is_too_large: bool,
 }
 
-/// Fails if Lisp cannot have a name for `method`.
+/// Fails if the Lisp name of the host's `method` is one that the dialect does not allow to be redefined.
 pub fn check_method(method: &str, options: &Options) -> Result<()> {
     lisp::methods::definition(method, chosen(&options.settings.dialect)?).map(drop)
 }
 
-/// Builds and collapses the tower of `program`, and compiles it. The program may call `methods`.
+/// Builds and collapses the tower of `program` as `options` ask, and translates the result to native code if it can.
+/// The program may call the host's `methods`.
 ///
-/// `locate` gives the file and the position of a place in the macro's own text, from its offset and its position there.
+/// `locate` maps a place in the macro's own text, given as a byte offset and a position, to the Rust file that it came
+/// from and the line and column there.
 pub fn prepare_function(
     program: &Program,
     options: &Options,

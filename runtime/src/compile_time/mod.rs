@@ -1,8 +1,9 @@
-//! What the procedural macros need beyond the public interface: templates, values of any language, and the places of
-//! errors.
+//! What the procedural macros call while the user's crate is compiled, beyond the public interface: reading templates
+//! (programs with *holes* for Rust values), evaluating programs of any language, and finding the places of errors. What
+//! the generated code calls at run time is in `expansion`.
 //!
-//! It is behind no feature, and makes no tokens. So the macros and the user's code can ask for the same features, and
-//! Cargo then compiles this crate once for both.
+//! This module is behind no Cargo feature, and makes no tokens. So the macros and the user's code can ask for the same
+//! features, and Cargo then compiles this crate once for both.
 
 mod function;
 mod native;
@@ -34,12 +35,12 @@ use crate::values::term::Term;
 use crate::values::term::quote::quote_within;
 use crate::vectors::CollectVec;
 
-/// How Rust tokens spell `notation`.
+/// Returns the grammar of `notation`, which tells a macro how to read its Rust tokens.
 pub fn grammar(notation: Notation) -> Grammar {
     notation.syntax().grammar
 }
 
-/// Whether an input may follow a program in its `*_eval!` macro.
+/// Returns whether an input may follow the program in the `*_eval!` macro of `notation`.
 pub fn has_argument(notation: Notation) -> bool {
     notation.syntax().has_argument
 }
@@ -47,13 +48,13 @@ pub fn has_argument(notation: Notation) -> bool {
 /// What a macro does with its program.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
-    /// It gives the program as a value.
+    /// The macro expands to the program itself, as a value.
     Giving,
-    /// It gives the program's result, or a function.
+    /// The macro expands to the program's result (`*_eval!`), or to a function (`*_fn!`).
     Running,
 }
 
-/// The names of the options of a macro whose program is in `notation`.
+/// Returns the names of the language's options, such as `tower`, that a macro accepts for `notation` and `purpose`.
 pub fn option_names(notation: Notation, purpose: Purpose) -> Vec<&'static str> {
     let is_offered = |setting: &&Setting| match setting {
         Setting::Tower | Setting::Dialect | Setting::Interpreter | Setting::Collapse | Setting::Import => true,
@@ -75,7 +76,7 @@ pub fn read(
     Program::of_template(notation, text, options, holes, Some(loader))
 }
 
-/// Reads one S-expression as data, with Lisp's reader if that is the `style`, and otherwise with the plain one.
+/// Reads one S-expression as data. It uses Lisp's reader if `style` is Lisp's, and the plain reader otherwise.
 pub fn read_datum(style: Style, text: Text, limits: Limits, holes: &mut Holes) -> Result<Sexp> {
     let (source, mut reading) = (text.source()?, Reading::new(limits));
     std::mem::swap(holes, &mut reading.holes);
@@ -85,19 +86,21 @@ pub fn read_datum(style: Style, text: Text, limits: Limits, holes: &mut Holes) -
     datum
 }
 
-/// The program as one value. A term or a Lisp program has its tower built, and collapsed, if `options` ask for that.
+/// Returns the program as one value, without running it. A term or a Lisp program has its tower built, and collapsed,
+/// if `options` ask for that.
 pub fn to_value(program: &Program, options: &Options) -> Result<Value> {
     program.code.to_value(&options.settings)
 }
 
-/// The program's result.
+/// Runs the program, on `argument` if there is one, and returns its result.
 pub fn evaluate(program: &Program, options: &Options, argument: Option<Value>) -> Result<Value> {
     program.code.evaluate(&options.settings, argument)
 }
 
-/// What `run` gives with `options`, and the report of its collapsing if that has removed nothing.
+/// Calls `run` with `options` under a monitor. Returns its result, and also the specialiser's report if collapsing left
+/// something in place and removed nothing. The macros turn that report into a warning.
 pub fn watch_collapsing<T>(options: Options, run: impl FnOnce(&Options) -> T) -> (T, Option<String>) {
-    // An editor may expand macros on several threads.
+    // Each thread has its own monitor, since an editor may expand macros on several threads.
     thread_local!(static MONITOR: &'static Monitor = Box::leak(Box::default()));
     let (monitor, limits) = (MONITOR.with(|it| *it), options.settings.shared.limits);
     monitor.reset();
@@ -106,7 +109,7 @@ pub fn watch_collapsing<T>(options: Options, run: impl FnOnce(&Options) -> T) ->
     (outcome, (report.removed.is_empty() && !report.left.is_empty()).then(|| report.lines().join("\n")))
 }
 
-/// Which holes of `template` stand in which repetitions.
+/// Returns which holes of `template` stand in which repetitions. Fails if one is misplaced.
 pub fn outline(template: &Value, is_a_pattern: bool) -> Result<Outline, Misplaced> {
     match template {
         Value::Sexp(value) => Outline::of(&value.0, Kind { is_a_term: false, is_a_pattern }),
@@ -115,18 +118,18 @@ pub fn outline(template: &Value, is_a_pattern: bool) -> Result<Outline, Misplace
     }
 }
 
-/// The greatest free index of `program`, if it is an open term.
+/// Returns the greatest free de Bruijn index of `program`, if it is an open term.
 pub fn free_index(program: &Program) -> Option<u32> {
     let Structure::Term(term, _) = program.code.structure() else { return None };
     term.reach().checked_sub(1)
 }
 
-/// A value or a template as constant data.
+/// Flattens an S-expression, which may have holes, into an *image*: constant data that generated code can embed.
 pub fn image_of_sexp(value: &Sexp) -> ImageData {
     ImageData::of(&value.0)
 }
 
-/// A term or a template as constant data.
+/// Like [`image_of_sexp`], for a term.
 pub fn image_of_term(term: &Term) -> ImageData {
     ImageData::of(&term.0)
 }
@@ -141,22 +144,24 @@ pub fn quote(term: &Term, limits: Limits) -> Result<Term> {
     quote_within(term, &mut Budget::new(limits))
 }
 
-/// The bytes of a file, unless there are more than `limits` allow.
+/// Reads a file. Fails if it is larger than `limits` allow.
 pub fn read_file(path: &Path, limits: Limits) -> Result<Vec<u8>> {
     Budget::new(limits).read_file(path)
 }
 
-/// The bytes that an error is about, if it is in a text that has no name.
+/// Returns the byte range that `error` points at, if that is in an unnamed text, such as a macro's own, and not in a
+/// file.
 pub fn span_in_unnamed_text(error: &Error) -> Option<Range<usize>> {
     error.place().filter(|place| place.file.is_none()).map(|place| place.span.clone())
 }
 
-/// `error` with its place at `span` in `text`.
+/// Returns `error` with its place moved to `span` in `text`. An error in a named file keeps its place.
 pub fn moved(error: Error, text: &str, span: Range<usize>) -> Error {
     error.without_unnamed_place().at(&text.into(), span)
 }
 
-/// The file that an error is in, if it has one, and its line with a caret.
+/// Formats the place of `error`, if it has one: the file and position if it is in a file, then the source line with a
+/// caret.
 pub fn illustration(error: &Error) -> Option<String> {
     let place = error.place()?;
     let file = place.file.as_ref().map_or_else(String::new, |file| format!("in {file}:{}\n", place.position));

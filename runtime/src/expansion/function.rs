@@ -1,6 +1,7 @@
 //! What the expansions of the `*_fn!` macros call.
 //!
-//! Each has a `static` that is filled at the first call, from the program and its native code if it has that.
+//! Each expansion has a `static` that `load` fills at the function's first call, from the program and from its native
+//! code, if the macro generated any.
 
 pub use core::option::Option::{self, None, Some};
 pub use core::result::Result::{Err, Ok};
@@ -29,16 +30,19 @@ pub struct Options {
     pub strategy: Strategy,
     /// As `#![eta]` says.
     pub eta: bool,
-    /// That of each call.
+    /// The fuel limit of each call.
     pub fuel: u64,
-    /// That of each call.
+    /// The memory limit of each call, in bytes.
     pub memory: u64,
 }
 
 /// What the `static` of a function `F` holds.
 pub type Loaded<F> = crate::error::Result<<F as Load>::Compiled>;
 
-/// Compiles the program, unless that has been done. The error of `native` says why it has not.
+/// Builds a function from its `native` code, or compiles `source` if there is none. In that case the `Err` in `native`
+/// is the reason, which the function's `Debug` can show.
+///
+/// The limits in `options` are for calls. Compiling has the default fuel, and at least the default memory.
 pub fn load<F: Load>(
     source: &F::Source,
     options: &Options,

@@ -1,6 +1,8 @@
-//! What the code that `#![host(Type: method, ...)]` writes calls, to hand values to a method and to take its result.
+//! Run-time support for `#![host(Type: method, ...)]`, which lets Lisp call the methods of a Rust type, the *host*. The
+//! generated code calls these functions to convert a method's arguments from Lisp, and its result back.
 //!
-//! A macro does not know a method's signature. So each step here is chosen by rustc, from the types that it finds.
+//! A macro cannot see a method's signature, so rustc chooses each conversion from the types that it infers. A function
+//! here that takes a `Run` returns `None` when it fails, and leaves the error in the `Run`.
 
 use std::error::Error as StdError;
 use std::fmt::{Debug, Display};
@@ -15,38 +17,41 @@ use crate::values::decoder::for_tuples;
 use crate::values::sexp::decode::FromSexp;
 use crate::values::sexp::encode::{Scalar, ToSexp};
 
-/// What [`Methods::call`] gives.
+/// The return type of [`Methods::call`].
 pub type Answer = Result<Ref>;
 /// A method's name in Rust.
 pub type Name = str;
 
-/// An argument of a method in native code, if it needs nothing of the heap.
+/// Converts an argument in native code without reading the heap, which works for a small integer or a truth value. On
+/// `None`, the generated code falls back to [`from_the_heap`].
 ///
-/// PERF: The generated code chooses between this and [`from_the_heap`]. In one function, rustc tests their outcomes twice.
+/// PERF: The generated code chooses between this and [`from_the_heap`]. If one function did both, rustc would test
+/// their outcomes twice.
 #[inline(always)]
 pub fn from_the_atom<T: FromSexp>(value: Ref) -> Option<T> {
     scalar(value).and_then(T::from_scalar)
 }
 
-/// The same, where the argument is a constant that spells `integer`.
+/// Like [`from_the_atom`], for an argument that is a constant in the program and spells `integer`.
 #[inline(always)]
 pub fn from_the_literal<T: FromSexp>(integer: i128) -> Option<T> {
     T::from_scalar(Scalar::Integer(integer))
 }
 
-/// Any argument. Here and below, `None` means that `run` has an error.
+/// Converts any argument, reading it from the heap.
 #[inline(always)]
 pub fn from_the_heap<T: FromSexp>(run: &mut Run, value: Ref) -> Option<T> {
     run.with_heap(move |heap, budget| decoded(value, heap, budget))
 }
 
-/// A result that native code does not look at.
+/// Handles a result that the program ignores. It only checks for failure, and returns `NIL` in the result's place.
 #[inline(always)]
 pub fn dropped<T: ToSexp>(run: &mut Run, result: Result<T>) -> Option<Ref> {
     run.unless_failed(result).map(|_| Ref::NIL)
 }
 
-/// A result that native code only compares with its own atoms.
+/// Converts a result that the program only compares with its own atoms. Nothing is added to the heap: a result that is
+/// not an existing atom becomes `Ref::STRANGER`, which equals none of them.
 #[inline(always)]
 pub fn compared<T: ToSexp>(run: &mut Run, result: Result<T>) -> Option<Ref> {
     let result = run.unless_failed(result)?;
@@ -56,7 +61,7 @@ pub fn compared<T: ToSexp>(run: &mut Run, result: Result<T>) -> Option<Ref> {
     }
 }
 
-/// Any other result.
+/// Converts a result that the program may use in any way, and puts it into the heap if need be.
 #[inline(always)]
 pub fn kept<T: ToSexp>(run: &mut Run, result: Result<T>) -> Option<Ref> {
     let result = run.unless_failed(result)?;
@@ -66,17 +71,18 @@ pub fn kept<T: ToSexp>(run: &mut Run, result: Result<T>) -> Option<Ref> {
     }
 }
 
-/// A method of `H` with any number of parameters. `Signature` only keeps the implementations apart.
+/// A method of the host type `H`, with up to eight parameters besides `self`. `Signature` only keeps the
+/// implementations from overlapping.
 #[diagnostic::on_unimplemented(
     message = "Lisp cannot call this as a method",
     label = "a method takes `&self` or `&mut self`, and up to eight `FromSexp` values",
     note = "for text, take a `String`; for a list, a `Vec`"
 )]
 pub trait Method<'host, H, Signature> {
-    /// What it returns.
+    /// The method's return type.
     type Output;
 
-    /// Calls it, if the arguments of `call` fit.
+    /// Decodes the arguments of `call` and calls the method. Fails if their number or their types do not fit.
     fn invoke(self, host: &'host mut H, call: &Call) -> Result<Self::Output>;
 }
 
@@ -103,8 +109,11 @@ macro_rules! method {
 }
 for_tuples!(method);
 
-/// Stands for the type that a method returns. `(&&&&&returns(&result)).settle(result)` takes the first of the traits below
-/// that applies, since method resolution tries one reference fewer each time.
+/// Stands for the type that a method returns, so that method resolution can choose how to report its failure.
+///
+/// The generated code is `(&&&&&returns(&result)).settle(result)`. Each trait below is implemented for `Returns` behind
+/// one reference fewer than the trait before it. Resolution removes one reference at a time, so it picks the first
+/// trait whose bounds hold.
 pub struct Returns<T>(PhantomData<T>);
 
 /// See [`Returns`].
@@ -117,7 +126,7 @@ macro_rules! settle_results {
     ($($(#[$doc:meta])* $name:ident for $type:ty where E: [$($bound:tt)*] => $failure:expr;)*) => {$(
         $(#[$doc])*
         pub trait $name<T, E> {
-            /// Makes an `Err` the program's failure.
+            /// Turns the method's `Err` into a failure of the program.
             fn settle(&self, result: Result<T, E>) -> Result<T>;
         }
 
@@ -131,13 +140,13 @@ macro_rules! settle_results {
 }
 
 settle_results! {
-    /// The error can be the source of ours.
+    /// For an error that converts to a boxed `std::error::Error`. It becomes the `source` of the program's error.
     FailsWithAnError for &&&&Returns<Result<T, E>> where E: [Into<Cause>] => with_its_source;
-    /// The error can only be shown.
+    /// For any other error that implements `Display`, which supplies the message.
     FailsWithAMessage for &&&Returns<Result<T, E>> where E: [Display] => failed;
-    /// The error can only be debugged.
+    /// For any other error that implements `Debug`, which supplies the message.
     FailsWithAValue for &&Returns<Result<T, E>> where E: [Debug] => |error| failed(format_args!("{error:?}"));
-    /// The error has only its type.
+    /// For any other error. The message is the name of its type.
     Fails for &Returns<Result<T, E>> where E: [Sized] => |_| failed(std::any::type_name::<E>());
 }
 
@@ -149,9 +158,9 @@ fn with_its_source(cause: impl Into<Cause>) -> Error {
     failed(&cause).caused_by(cause.into())
 }
 
-/// The method returns no `Result`.
+/// For a method that does not return a `Result`.
 pub trait NeverFails<T> {
-    /// The result as it is.
+    /// Wraps the result in `Ok`.
     #[inline(always)]
     fn settle(&self, result: T) -> Result<T> {
         Ok(result)

@@ -1,4 +1,5 @@
-//! What the code that the macros write calls.
+//! Run-time support for the code that the macros generate, which reaches it as `metacircular::__private`. What the
+//! macros themselves call while compiling is in `compile_time`.
 //!
 //! Generated code names nothing outside this module, so it works whatever the caller has imported or shadowed.
 
@@ -23,7 +24,7 @@ pub mod repetition;
 #[cfg(feature = "quote")]
 mod to_tokens;
 
-/// What the derives write calls.
+/// Run-time support for the code that the derive macros generate.
 pub mod derive {
     pub use core::option::Option;
 
@@ -33,16 +34,17 @@ pub mod derive {
     pub use crate::values::term::decode::{term_part, term_variant};
     pub use crate::values::term::encode::{TermOutline, encode_term, term_outline};
 
-    /// What decoding one level of a `T` gives.
+    /// The result of decoding one level of a `T`.
     pub type Decoded<T> = crate::error::Result<Pending<T>>;
 
-    /// The arm after those of all the variants.
+    /// The body of the `_` arm in a generated `match` on the position of a variant.
     pub fn no_other_variant() -> ! {
         unreachable!("the position is that of a variant")
     }
 }
 
-/// What a macro gives in an editor that has not told it enough. The compiler always has, so this never runs.
+/// Stands in for a macro's expansion in an editor, when the macro had to guess the positions of its tokens and then met
+/// an error. rustc always supplies the positions, so this never runs.
 pub const fn placeholder<T>() -> T {
     panic!("this macro was expanded without the positions of its tokens")
 }
@@ -52,7 +54,7 @@ pub const fn emmental(bytes: &'static [u8]) -> Program {
     Program::from_static(bytes)
 }
 
-/// `template` with a filling for each hole, by its number.
+/// Returns `template` with its holes filled. `fillings` is indexed by the number of the hole.
 pub fn fill_term(template: &Term, fillings: &[Filling]) -> Term {
     crate::values::template::fill::fill_term(template, fillings, reduce_unquoted)
 }
@@ -67,29 +69,30 @@ pub const fn term(image: &'static Image) -> Term {
     Term(image.root())
 }
 
-/// `#name` in an S-expression.
+/// Makes the filling for `#name` in an S-expression.
 #[inline]
 pub fn sexp_value<T: ToSexp + ?Sized>(value: &T, style: Style) -> Filling {
     Filling::value(style.spell(value).0)
 }
 
-/// `#..items` in an S-expression.
+/// Makes the filling for `#..items` in an S-expression.
 #[inline]
 pub fn sexp_splice<T: ToSexp>(items: impl Iterator<Item = T>, style: Style) -> Filling {
     Filling::items(items.map(|item| style.spell(&item).0))
 }
 
-/// `#name` in a term.
+/// Makes the filling for `#name` in a term.
 pub fn term_value<T: ToTerm + ?Sized>(value: &T) -> Filling {
     Filling::value(value.to_term().0)
 }
 
-/// `#..items` in a term.
+/// Makes the filling for `#..items` in a term.
 pub fn term_splice<T: ToTerm>(items: impl Iterator<Item = T>) -> Filling {
     Filling::items(items.map(|item| item.to_term().0))
 }
 
-/// The subject of a match, which may be given by value or by reference.
+/// Returns `value`. The call coerces the subject of a match to `&Sexp`, so that the user may pass a value or a
+/// reference.
 pub fn sexp_subject(value: &Sexp) -> &Sexp {
     value
 }
@@ -99,7 +102,7 @@ pub fn term_subject(term: &Term) -> &Term {
     term
 }
 
-/// What `#{ name: T }` has matched in an S-expression, unless some of that is no `T`.
+/// Decodes the values that `#{ name: T }` matched in an S-expression. Returns `None` if any of them is not a `T`.
 pub fn sexp_decoded<T: FromSexp>(values: Vec<Sexp>) -> Option<Vec<T>> {
     values.iter().map(T::from_sexp).collect()
 }
@@ -109,7 +112,8 @@ pub fn term_decoded<T: FromTerm>(terms: Vec<Term>) -> Option<Vec<T>> {
     terms.iter().map(T::from_term).collect()
 }
 
-/// What a name binds, once its values have been grouped by each repetition around it.
+/// Returns what a name in a pattern binds. Its matches have been grouped once for each repetition around it, which
+/// leaves exactly one element in `only`.
 pub fn bound<T>(mut only: Vec<T>) -> T {
     only.swap_remove(0)
 }
@@ -128,7 +132,7 @@ pub mod splice {
 
     /// `#..items` only borrows a collection.
     pub trait Borrowed<'a> {
-        /// Its iterator.
+        /// The iterator over the borrowed collection.
         type Items;
 
         /// The items to splice.

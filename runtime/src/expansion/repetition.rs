@@ -1,7 +1,14 @@
-//! What each value in `#( … )*` gives to the rounds: its items one by one, or itself each time.
+//! Run-time support for a repetition, `#( … )*`, in a template. Each pass through the repetition is a *round*. An
+//! iterator or a collection supplies one item per round, and any other value is used again in every round:
 //!
-//! A macro does not know the types, so `value.offer_to_repeat().rounds()` lets method resolution choose. An iterator is used
-//! up. Anything else is [`Lent`], which derefs from one guess to the next until one has a method `rounds` for the type.
+//! ```text
+//! with xs = [a, b] and y = c:    (#((#xs #y))*)  →  ((a c) (b c))
+//! ```
+//!
+//! A macro cannot see types, so it writes `value.offer_to_repeat().rounds()` and lets method resolution choose. An
+//! iterator is consumed, and becomes an [`Each`]. Any other value is borrowed as a [`Lent`], the first of a chain of
+//! wrappers that each deref to the next. Each wrapper is one guess at the kind of value, and has a method `rounds` only
+//! for types of that kind, so the first guess that fits wins.
 
 use std::ops::Deref;
 use std::rc::Rc;
@@ -9,25 +16,26 @@ use std::sync::Arc;
 
 use crate::values::sexp::Sexp;
 
-/// The items of an iterator or of a collection.
+/// Supplies the items of an iterator or a collection, one per round.
 pub struct Each<I>(I);
 
-/// One value, for as many rounds as there are.
+/// Supplies the same value in every round.
 pub struct Same<'a, T: ?Sized>(&'a T);
 
 impl<I: Iterator> Each<I> {
-    /// It has been chosen already.
+    /// Returns `self`. An iterator needs no guessing, but the generated code calls `rounds` on every value.
     pub fn rounds(self) -> Self {
         self
     }
 
-    /// The value for the next round, unless the repetition is over.
+    /// Returns the value for the next round, or `None` if the repetition is over.
     #[inline]
     pub fn for_a_round(&mut self) -> Option<I::Item> {
         self.0.next()
     }
 
-    /// Whether this or one of the `others` can end the repetition, as a type.
+    /// Returns a type that says whether this value or one of the `others` can end the repetition. The generated code
+    /// folds `or` over all the values, starting from [`OnlySingleValues`], and passes the result to [`must_end`].
     pub fn or<Others>(&self, _others: Others) -> SomeCollection {
         SomeCollection
     }
@@ -46,12 +54,12 @@ impl<'a, T: ?Sized> Same<'a, T> {
     }
 }
 
-/// Some value of a repetition has items.
+/// Marks a repetition in which at least one value is a collection or an iterator.
 pub struct SomeCollection;
-/// None has.
+/// Marks a repetition in which no value is a collection or an iterator, so that nothing would end it.
 pub struct OnlySingleValues;
 
-/// What a repetition needs of its values.
+/// Implemented only for [`SomeCollection`], so that a repetition of single values is a compile error.
 #[diagnostic::on_unimplemented(
     message = "this repetition has nothing to repeat",
     label = "none of the values in it is a collection or an iterator",
@@ -62,12 +70,12 @@ pub trait Ends {}
 #[diagnostic::do_not_recommend]
 impl Ends for SomeCollection {}
 
-/// It compiles only for a repetition that ends.
+/// Does nothing, but a call of it compiles only for a repetition that has a collection or an iterator to end it.
 pub fn must_end(_: impl Ends) {}
 
-/// An iterator. It is tried before [`Borrowed`].
+/// `offer_to_repeat` for an iterator. It takes `self` by value, so method resolution tries it before [`Borrowed`].
 pub trait Consumed: Iterator + Sized {
-    /// Its items.
+    /// Supplies the iterator's items.
     fn offer_to_repeat(self) -> Each<Self> {
         Each(self)
     }
@@ -75,9 +83,9 @@ pub trait Consumed: Iterator + Sized {
 
 impl<I: Iterator> Consumed for I {}
 
-/// Any other value.
+/// `offer_to_repeat` for any value that is not an iterator.
 pub trait Borrowed {
-    /// The first guess at what it is.
+    /// Wraps the value in the chain of guesses.
     fn offer_to_repeat(&self) -> Lent<'_, Self> {
         Lent(AsCollection(AsPointer(AsOneValue(self))))
     }
@@ -85,7 +93,7 @@ pub trait Borrowed {
 
 impl<T: ?Sized> Borrowed for T {}
 
-/// A value that could be iterated over, and yet counts as one.
+/// A type that could be iterated over, but counts as one value in a repetition.
 pub trait Single {}
 
 impl Single for Sexp {}
@@ -115,17 +123,17 @@ macro_rules! guesses {
 guesses! {
     /// The guess that a value is [`Single`].
     Lent then AsCollection;
-    /// The guess that it is a collection.
+    /// The guess that a value is a collection.
     AsCollection then AsPointer;
-    /// The guess that it points to a collection.
+    /// The guess that a value derefs to a collection.
     AsPointer then AsOneValue;
 }
 
-/// What is left when the guesses have failed.
+/// The fallback when no guess fits: the value counts as a single one.
 pub struct AsOneValue<'a, T: ?Sized>(&'a T);
 
 impl<'a, T: Single + ?Sized> Lent<'a, T> {
-    /// The value, each time.
+    /// Supplies the value itself in every round.
     pub fn rounds(&self) -> Same<'a, T> {
         Same(self.value())
     }
@@ -135,7 +143,7 @@ impl<'a, T: ?Sized> AsCollection<'a, T>
 where
     &'a T: IntoIterator,
 {
-    /// Its items.
+    /// Supplies the collection's items.
     pub fn rounds(&self) -> Each<<&'a T as IntoIterator>::IntoIter> {
         Each(self.value().into_iter())
     }
@@ -145,7 +153,7 @@ impl<'a, T: Deref + ?Sized> AsPointer<'a, T>
 where
     &'a T::Target: IntoIterator,
 {
-    /// The items of what it points to.
+    /// Supplies the items of the collection that the value derefs to.
     pub fn rounds(&self) -> Each<<&'a T::Target as IntoIterator>::IntoIter> {
         Each(T::deref(self.value()).into_iter())
     }
@@ -156,7 +164,7 @@ impl<'a, T: ?Sized> AsOneValue<'a, T> {
         self.0
     }
 
-    /// The value, each time.
+    /// Supplies the value itself in every round.
     pub fn rounds(&self) -> Same<'a, T> {
         Same(self.0)
     }
