@@ -1,4 +1,5 @@
-//! The command line, and the library's options that it describes.
+//! The command line, and its translation to the library's `Options`. The doc comments on clap's items are the text of
+//! `--help`.
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -285,7 +286,7 @@ impl Reading {
         Limits::new().fuel(self.fuel.unwrap_or(u64::MAX)).memory(self.memory).monitor(&MONITOR)
     }
 
-    /// All but the imports, which are not wanted once a program has been read.
+    /// Returns these options without the imports, which matter only while a program is read. `with_imports` adds those.
     pub fn options(&self) -> Options {
         self.folders.iter().fold(Options::new().limits(self.limits()).free(self.free), Options::search)
     }

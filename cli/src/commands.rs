@@ -12,7 +12,8 @@ use crate::load::STANDARD;
 use crate::output;
 use crate::progress::{cost, watch};
 
-/// With `is_applied`, a lambda term is given the input; without, it is reduced as it stands.
+/// Does `mci run` and `mci eval`. If `is_applied`, a lambda term or a Pixley procedure is applied to the input.
+/// Otherwise it is evaluated as it stands.
 pub fn run(program: &Program, arguments: &RunOptions, is_applied: bool) -> Result<()> {
     let options = arguments.options().apply(is_applied);
     options.check(program.notation())?;
@@ -32,7 +33,7 @@ pub fn run(program: &Program, arguments: &RunOptions, is_applied: bool) -> Resul
     Ok(())
 }
 
-/// An output that tells whether anything was written to it.
+/// A writer that records whether anything was written to it.
 struct Noticing<'a> {
     output: &'a mut dyn Write,
     is_silent: &'a mut bool,
@@ -53,7 +54,7 @@ fn is_sectorlisp(arguments: &RunOptions) -> bool {
     arguments.evaluation.dialect.as_ref().is_some_and(|name| matches!(name.parse(), Ok(lisp::Dialect::Sectorlisp)))
 }
 
-/// Whether standard input is both the program and its input.
+/// Returns whether this is a sectorlisp run in which standard input holds both the program and the program's input.
 pub fn is_sectorlisp_on_one_stream(file: &Path, arguments: &RunOptions) -> bool {
     let reading = &arguments.evaluation.reading;
     let is_lisp = reading.language.is_none_or(|notation| notation == Notation::Lisp);
@@ -64,6 +65,7 @@ pub fn is_sectorlisp_on_one_stream(file: &Path, arguments: &RunOptions) -> bool 
         && reading.imports.is_empty()
 }
 
+/// Runs a read-eval-print loop on standard input, from which the program's `READ` also takes its expressions.
 pub fn run_as_sectorlisp(arguments: &RunOptions) -> Result<()> {
     arguments.options().check(Notation::Lisp)?;
     let Evaluation { tower, collapse, reading, .. } = &arguments.evaluation;
@@ -73,7 +75,7 @@ pub fn run_as_sectorlisp(arguments: &RunOptions) -> Result<()> {
     })
 }
 
-/// Does `work` under the progress line, and shows its cost if that was asked for.
+/// Runs `work` with the progress line, and then prints its cost if `--stats` was given.
 fn measured(arguments: &RunOptions, work: impl FnOnce(&mut dyn Write) -> std::result::Result<(), Error>) -> Result<()> {
     let start = Instant::now();
     let outcome = watch(String::new, work);
@@ -126,11 +128,13 @@ fn is_lisp(program: &Program) -> bool {
     matches!(program.notation(), Notation::Lisp | Notation::Mexpr)
 }
 
-/// Whether the program takes its whole input as one S-expression. The residual of such a program is written as Lisp.
+/// Returns whether the program takes its whole input as one S-expression. When such a program is collapsed, the result
+/// (its *residual*) is written as Lisp.
 fn is_a_function_of_a_datum(program: &Program) -> bool {
     matches!(program.notation(), Notation::Yolk | Notation::Pixley)
 }
 
+/// Returns the program's input: the text of `--input`, or else standard input.
 fn reader<'a>(program: &Program, input: &'a Input) -> Box<dyn Read + 'a> {
     match &input.text {
         Some(text) => Box::new(text.as_encoded_bytes()),
@@ -141,7 +145,8 @@ fn reader<'a>(program: &Program, input: &'a Input) -> Box<dyn Read + 'a> {
     }
 }
 
-/// The terminal as the input of sectorlisp. `READ` takes what follows in the source if its input is empty, and then asks again.
+/// Standard input on a terminal, for sectorlisp. The first read reports the end of the input, which makes `READ` take
+/// the forms that follow in the source. When those run out, `READ` asks again, and then gets what the user types.
 struct EmptyAtFirst {
     has_ended_once: bool,
 }

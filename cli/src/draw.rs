@@ -1,4 +1,4 @@
-//! `mci draw`: the kind of picture that a file's name asks for, and how large one may be.
+//! `mci draw`: choosing the kind of picture from the output's name, and refusing a picture that is too large to view.
 
 use std::io;
 use std::path::Path;
@@ -10,11 +10,11 @@ use crate::failure::{Failure, Result};
 use crate::output;
 use crate::progress::watch;
 
-/// The extensions that promise a kind of picture which we do not make.
+/// The extensions of image formats that `mci` cannot write. An output with one is refused, unless `--format` is given.
 const OTHER_FORMATS: &str =
     "apng avif bmp dot emf eps gif heic ico jpeg jpg jxl pbm pdf pgm png ppm ps psd svgz tex tga tif tiff webp wmf";
 
-/// 1 MiB, which is some hundred screens.
+/// The largest picture that is drawn without `--large`. As text, 1 MiB is some hundred screens.
 const VIEWABLE_BYTES: usize = 1 << 20;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -46,6 +46,7 @@ pub fn draw(program: &Program, picture: Picture, size: Size, path: Option<&Path>
     if program.least_bytes_drawn(picture) > VIEWABLE_BYTES as u64 {
         return Err(too_large());
     }
+    // The estimate is only a lower bound, so draw into a fixed buffer first. An I/O error means that it is full.
     let mut page = io::Cursor::new(vec![0; VIEWABLE_BYTES].into_boxed_slice());
     match watch(String::new, |_| program.draw(picture, options, &mut page)) {
         Ok(()) => output::write(path, |output| Ok(output.write_all(&page.get_ref()[..page.position() as usize])?)),

@@ -12,9 +12,9 @@ pub type Result<T> = std::result::Result<T, Failure>;
 
 pub enum Failure {
     Error(Error),
-    /// `mci` cannot do what it was told to.
+    /// An error from `mci` itself and not from the library, such as a wrong argument.
     Usage(String),
-    /// It has been shown already, and gives this status.
+    /// A failure that has been printed already. Only its exit status is left to return.
     Shown(u8),
 }
 
@@ -23,13 +23,14 @@ impl Failure {
         Self::Usage(message.to_string())
     }
 
-    /// Prints the failure to standard error, in colour where that is a terminal which wants it.
+    /// Prints the failure to standard error, in colour if that is a terminal which allows it, and returns the exit
+    /// status. A closed output pipe, as in `mci run … | head`, counts as success.
     pub fn report(&self) -> ExitCode {
         let error = match self {
             Self::Shown(status) => return ExitCode::from(*status),
             Self::Error(error) if is_closed_pipe(error) => return ExitCode::SUCCESS,
             Self::Error(error) => error,
-            // As an `Error`, the user's words in it cannot act on a terminal.
+            // An `Error` makes its message printable, so that the user's text in it cannot control the terminal.
             Self::Usage(message) => &io::Error::other(message.as_str()).into(),
         };
         show(format_args!("{:#}", error.report()));
@@ -44,6 +45,7 @@ impl Failure {
     }
 }
 
+/// Returns the exit status for `error`: 1 if the program failed, 3 if it reached a limit, and otherwise 2.
 pub fn status(error: &Error) -> u8 {
     match error.kind() {
         ErrorKind::Eval | ErrorKind::Decode | ErrorKind::Interrupted => 1,
@@ -57,7 +59,7 @@ pub fn warn(message: &str) {
     show(format_args!("{YELLOW}warning{YELLOW:#}: {message}"));
 }
 
-/// If standard error cannot be written, there is nowhere left to say so.
+/// Prints a line to standard error. A failure to write is ignored, since there is nowhere left to report it.
 fn show(text: impl Display) {
     _ = writeln!(anstream::stderr(), "{text}");
 }

@@ -9,10 +9,10 @@ use metacircular::{Notation, Options, Program};
 use crate::arguments::{Reading, Subject};
 use crate::failure::{Failure, Result};
 
-/// What names standard input or standard output in place of a file.
+/// The file name that stands for standard input or standard output.
 pub const STANDARD: &str = "-";
 
-/// `options` are those of the command, since a dialect may have a reader of its own.
+/// Loads the program in `path`. It needs the command's full `options`, since a dialect may have a reader of its own.
 pub fn file(path: &Path, reading: &Reading, options: Options) -> Result<Program> {
     let (notation, options) = (reading.language.map_or_else(|| notation_of(path), Ok)?, reading.with_imports(options));
     Ok(match path == Path::new(STANDARD) {
@@ -21,6 +21,7 @@ pub fn file(path: &Path, reading: &Reading, options: Options) -> Result<Program>
     })
 }
 
+/// Loads a program that is given either as `FILE` or as `LANG SOURCE`.
 pub fn subject(Subject { first, source }: &Subject, reading: &Reading, options: Options) -> Result<Program> {
     let language = first.to_string_lossy().parse::<Notation>();
     match (language, source) {

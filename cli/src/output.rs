@@ -20,7 +20,7 @@ pub fn line(value: impl Display) -> Result<()> {
     Ok(writeln!(output, "{value}").and_then(|()| output.flush())?)
 }
 
-/// Lets `produce` write to `path`, or to standard output.
+/// Calls `produce` with a writer for `path`, or for standard output if `path` is `None` or `-`.
 pub fn write(path: Option<&Path>, produce: impl FnOnce(&mut dyn Write) -> Outcome) -> Result<()> {
     let path = path.unwrap_or(Path::new(STANDARD));
     let outcome = Destination::of(path).map_err(Error::from).and_then(|destination| match destination {
@@ -40,15 +40,15 @@ pub fn write(path: Option<&Path>, produce: impl FnOnce(&mut dyn Write) -> Outcom
 enum Destination {
     StandardOutput,
     StandardError,
-    /// A device, a pipe or an open descriptor, whose earlier contents are not ours to replace.
+    /// A device, a pipe or an open descriptor. Output is appended, since the earlier contents are not ours to replace.
     Stream(File),
-    /// At the far end of any links. It need not exist.
+    /// A regular file to create or replace. Symbolic links to it have been followed.
     File(PathBuf),
 }
 
 impl Destination {
     fn of(path: &Path) -> io::Result<Self> {
-        /// As many as Linux follows.
+        /// The most symbolic links that are followed, as in Linux. A longer chain is reported as a loop.
         const MOST_LINKS: usize = 40;
         if path == Path::new(STANDARD) {
             return Ok(Self::StandardOutput);
@@ -75,8 +75,8 @@ impl Destination {
     }
 }
 
-/// Replacing a file needs only the right to write its folder, so the file's own protection is checked here. The system
-/// would let root write any file, but one that nobody may write is refused to root too.
+/// Fails if the file is write-protected. Replacing a file needs only the right to write its folder, so the file's own
+/// permissions are checked here. A read-only file is refused even to root, whom the system would allow to write it.
 fn check_writable(path: &Path, file: &fs::Metadata) -> io::Result<()> {
     if file.permissions().readonly() {
         return Err(io::Error::other("it is read-only"));
@@ -84,13 +84,14 @@ fn check_writable(path: &Path, file: &fs::Metadata) -> io::Result<()> {
     File::options().write(true).open(path).map(drop)
 }
 
-/// Whether `folder` is where the system shows this process's open files. `/dev/stdout` is a link into that.
+/// Returns whether `folder` is where the system lists this process's open files. `/dev/stdout` is a link into it.
 fn is_folder_of_descriptors(folder: &Path) -> bool {
     ["/dev/fd", "/proc/self/fd", "/proc/thread-self/fd"]
         .iter()
         .any(|name| fs::canonicalize(name).is_ok_and(|it| it == folder))
 }
 
+/// Writes a temporary file beside `path`, and renames it to `path` only if `produce` succeeds.
 fn replace(path: &Path, produce: impl FnOnce(&mut dyn Write) -> Outcome) -> Outcome {
     let mut draft = Draft { folder: path.parent().unwrap_or(path), file: None };
     produce(&mut draft)?;
@@ -103,7 +104,7 @@ fn replace(path: &Path, produce: impl FnOnce(&mut dyn Write) -> Outcome) -> Outc
     Ok(())
 }
 
-/// A file that is made only when there is something to write, so that a run which is killed leaves none behind.
+/// A temporary file that is created at the first write, so that a run which is killed before then leaves none behind.
 struct Draft<'a> {
     folder: &'a Path,
     file: Option<NamedTempFile>,

@@ -1,4 +1,4 @@
-//! The line that shows, on a terminal, that a long run is getting somewhere.
+//! The progress line that a long run shows on a terminal, and the summary of a run's cost.
 
 use std::io::{self, IsTerminal, Write};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -8,13 +8,17 @@ use std::time::{Duration, Instant};
 use indicatif::{HumanBytes, HumanCount, ProgressBar};
 use metacircular::Monitor;
 
-/// Every run of this process reports here.
+/// Every run in this process reports its steps and memory to this monitor, and Ctrl-C in the REPL interrupts through
+/// it.
 pub static MONITOR: Monitor = Monitor::new();
 
+/// How long a run must go without printing to the terminal before the progress line appears. Quick runs never show it.
 const PATIENCE: Duration = Duration::from_millis(700);
+/// How often the progress line is redrawn.
 const TICK: Duration = Duration::from_millis(100);
 
-/// Gives `work` standard output, and shows `label` with the steps so far once it has been quiet for a while.
+/// Calls `work` with standard output. If standard error is a terminal, another thread shows a progress line there
+/// whenever `work` has been quiet for `PATIENCE`. The line has `label`, then the steps, memory and time so far.
 pub fn watch<T>(label: impl Fn() -> String + Send, work: impl FnOnce(&mut dyn Write) -> T) -> T {
     if !io::stderr().is_terminal() {
         return work(&mut io::stdout());
@@ -43,7 +47,7 @@ pub fn watch<T>(label: impl Fn() -> String + Send, work: impl FnOnce(&mut dyn Wr
     })
 }
 
-/// The cost of the runs since `start`.
+/// Formats the steps, time and peak memory of the runs since `start`. Specialising is listed apart, with its report.
 pub fn cost(start: Instant) -> String {
     let (memory, specializing) = (HumanBytes(MONITOR.peak_memory() as u64), MONITOR.specializing_time());
     let seconds = start.elapsed().saturating_sub(specializing).as_secs_f64();
@@ -62,7 +66,7 @@ struct Terminal(Mutex<Screen>);
 struct Screen {
     line: Option<ProgressBar>,
     last_output: Instant,
-    /// The progress line would overwrite a line that the program has begun.
+    /// Whether the program has printed an unfinished line, which the progress line would overwrite.
     is_mid_line: bool,
 }
 

@@ -23,11 +23,11 @@ pub fn test(files: &[PathBuf], skip_imports: bool, evaluation: &Evaluation) -> R
     let (tests, done) = (module.tests(), AtomicUsize::new(0));
     let label = || format!("{} of {} tests, ", done.load(Relaxed), tests.len());
     let failures = watch(label, |output| evaluator.test(tests, output, |count| done.store(count, Relaxed)))?;
-    // A wrong value outranks a limit.
+    // The lowest status wins, so a failed test (1) outranks one that reached a limit (3).
     failures.iter().map(status).min().map_or(Ok(()), |status| Err(Failure::Shown(status)))
 }
 
-/// A module that has the tests of all `files`. No file sees the definitions of another.
+/// Reads all `files` into one module, to collect their tests. No file sees the definitions of another.
 fn collect(files: &[PathBuf], tests: Tests, reading: &Reading) -> Result<Module<Folders>> {
     if let Some(missing) = reading.folders.iter().find(|folder| !folder.is_dir()) {
         return Err(Failure::usage(format!("-I {} is not a folder", missing.display())));

@@ -1,4 +1,5 @@
-//! "Copy as Rust": a test that repeats a run. Each form of test stands beside the same calls, which give its snapshot.
+//! "Copy as Rust": generates a Rust test that repeats a run. Each generator also makes the calls that it writes out,
+//! and their result becomes the test's inline snapshot.
 
 use std::error::Error;
 
@@ -9,7 +10,7 @@ use serde::Serialize;
 use crate::request::{Failure, LIMITS, Request, converted};
 use crate::run::first_bytes;
 
-/// What a macro may spend on reading its program.
+/// The fuel is a macro's default, so a program that needs more to be read is not written as a macro call.
 const LIMITS_OF_A_MACRO: Limits = LIMITS.fuel(5_000_000);
 
 #[derive(Serialize)]
@@ -29,7 +30,8 @@ pub fn test(request: &Request) -> Test {
     }
 }
 
-/// Fails where no macro takes the program and its input, or the run fails.
+/// Returns the statements of a test that uses the language's macro. Fails if no macro takes this program and input, or
+/// if the run fails.
 fn with_a_macro(request: &Request) -> Result<Vec<String>, Box<dyn Error>> {
     let &Request { language, ref source, ref input, tower, collapse, strategy } = request;
     let (module, call, shown, value) = match language {
@@ -77,7 +79,8 @@ fn with_a_macro(request: &Request) -> Result<Vec<String>, Box<dyn Error>> {
     ])
 }
 
-/// Fails where the run meets one of the playground's limits, which the test would not have.
+/// Returns the statements of a test that uses `Program`, which can also expect an error. Fails if the run reaches the
+/// playground's limit on memory or output, since the test would not have that limit.
 fn with_any_program(request: &Request) -> Result<Vec<String>, metacircular::Error> {
     let (Request { language, source, input, .. }, options) = (request, request.options());
     let (output, outcome) = first_bytes(|page| request.program(&options)?.run(&options, input.as_bytes(), page));
@@ -99,7 +102,7 @@ fn with_any_program(request: &Request) -> Result<Vec<String>, metacircular::Erro
     ])
 }
 
-/// The calls that choose what is not the default.
+/// Returns the builder calls, such as `.tower(2)`, for the settings that differ from the defaults.
 fn settings(&Request { tower, collapse, strategy, .. }: &Request) -> String {
     let calls = [
         (tower > 0).then(|| format!(".tower({tower})")),
@@ -109,14 +112,16 @@ fn settings(&Request { tower, collapse, strategy, .. }: &Request) -> String {
     calls.into_iter().flatten().collect()
 }
 
-/// The literal of a value that prints on one line, which insta takes as it stands.
+/// Returns the string literal for an inline snapshot of `value`. The value must print on one line, which insta compares
+/// as it stands.
 fn snapshot(value: impl std::fmt::Display) -> Result<String, Box<dyn Error>> {
     let (line, outcome) = first_bytes(|page| Ok(write!(page, "{value}")?));
     outcome?;
     Ok(literal(str::from_utf8(&line)?))
 }
 
-/// A raw string, unless `text` has a character that cannot be seen, or that Rust refuses in one.
+/// Returns `text` as a Rust string literal. The literal is raw if that saves escapes, unless `text` has a character
+/// that is invisible or that Rust refuses in a raw string.
 fn literal(text: &str) -> String {
     let is_plain = |c: char| matches!(c, '\n' | '\t' | '"' | '\'' | '\\') || c.escape_debug().len() == 1;
     let hashes = ["", "#", "##"].into_iter().find(|hashes| !text.contains(&format!("\"{hashes}")));

@@ -1,4 +1,5 @@
-//! What the playground's worker calls. `web/protocol.ts` has the same types, as the script sees them.
+//! The WebAssembly entry points that the playground's web worker calls. Each takes a `Request` as a JavaScript object
+//! and returns another object. `web/protocol.ts` declares the same types for the script.
 
 mod copy;
 mod request;
@@ -9,25 +10,25 @@ use request::Request;
 use serde::Serialize;
 use wasm_bindgen::prelude::{JsError, JsValue, wasm_bindgen};
 
-/// Runs the program, and gives its output and its cost.
+/// Runs the program, and returns its output and its cost.
 #[wasm_bindgen]
 pub fn run(request: JsValue) -> Result<JsValue, JsError> {
     answer(request, run::run)
 }
 
-/// Gives what collapsing leaves of the program.
+/// Returns the residual program, which is what collapsing leaves.
 #[wasm_bindgen]
 pub fn residual(request: JsValue) -> Result<JsValue, JsError> {
     answer(request, run::residual)
 }
 
-/// Gives the steps of a run.
+/// Returns the steps of a run.
 #[wasm_bindgen]
 pub fn trace(request: JsValue) -> Result<JsValue, JsError> {
     answer(request, trace::trace)
 }
 
-/// Gives a Rust test that repeats a run.
+/// Returns the source of a Rust test that repeats a run.
 #[wasm_bindgen]
 pub fn rust(request: JsValue) -> Result<JsValue, JsError> {
     answer(request, copy::test)

@@ -6,9 +6,10 @@ use metacircular::lambda::Strategy;
 use metacircular::{Error, Limits, Notation, Options, Program};
 use serde::{Deserialize, Deserializer, Serialize, de};
 
-/// WebAssembly never gives memory back, and a phone has little.
+/// The limits of every run. The memory limit is low because WebAssembly never gives memory back, and a phone has
+/// little.
 pub const LIMITS: Limits = Limits::new().memory(256 << 20);
-/// An error that is placed in this is placed in the editor, and not in the input or the library.
+/// The file name given to the editor's text. It tells an error there from one in the input or in the library.
 const EDITOR: &str = "program";
 
 #[derive(Deserialize)]
@@ -28,6 +29,7 @@ fn by_name<'a, D: Deserializer<'a>, T: FromStr<Err = Error>>(name: D) -> Result<
 }
 
 impl Request {
+    /// Returns whether the program is a lambda term. Only lambda notations accept the option `eta`.
     pub fn is_term(&self) -> bool {
         Options::new().eta(true).check(self.language).is_ok()
     }
@@ -42,7 +44,7 @@ impl Request {
     }
 }
 
-/// The program as it is written in another notation.
+/// Returns the text of `program` in the notation `to`.
 pub fn converted(program: &Program, to: Notation, options: &Options) -> Result<String, Error> {
     let mut text = Vec::new();
     program.convert(to, options, &mut text)?;

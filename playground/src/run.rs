@@ -9,14 +9,14 @@ use wasm_bindgen::prelude::wasm_bindgen;
 
 use crate::request::{Failure, LIMITS, Request};
 
-/// More text than this would make the page slow, and nobody reads it.
+/// A run is ended when it has written this many bytes. More would make the page slow, and nobody would read it.
 const MOST_BYTES: usize = 50_000;
 
 static MONITOR: Monitor = Monitor::with_clock(|| Duration::from_secs_f64(now() / 1000.0));
 
 #[wasm_bindgen]
 extern "C" {
-    /// In milliseconds.
+    /// The browser's `performance.now()`, in milliseconds.
     #[wasm_bindgen(js_namespace = performance)]
     fn now() -> f64;
 }
@@ -40,7 +40,8 @@ pub struct Run {
     collapsing_milliseconds: f64,
 }
 
-/// The bytes that `write` gives, up to [`MOST_BYTES`]. A write beyond those fails with the kind `Io`.
+/// Calls `write`, and returns the bytes that it wrote along with its outcome. Writing more than [`MOST_BYTES`] fails
+/// with `ErrorKind::Io`.
 pub fn first_bytes(write: impl FnOnce(&mut dyn Write) -> Result<(), Error>) -> (Vec<u8>, Result<(), Error>) {
     let mut page = Cursor::new(vec![0; MOST_BYTES].into_boxed_slice());
     let outcome = write(&mut page);
@@ -54,7 +55,8 @@ fn output(write: impl FnOnce(&mut dyn Write) -> Result<(), Error>) -> Output {
     Output { text: String::from_utf8_lossy(&bytes).into_owned(), is_cut, failure }
 }
 
-/// A short run is made twice, since the first also pays for loading the library and for the browser's compiler.
+/// Runs and times the program. A short run is made twice and the second is reported, since the first also pays for
+/// loading the library and for the browser's compiler. A long run is not worth repeating for that.
 pub fn run(request: &Request) -> Run {
     const SHORT_MILLISECONDS: f64 = 300.0;
     let first = run_once(request);

@@ -1,20 +1,22 @@
-//! The steps of a run, and for a term the diagram of each.
+//! "Step through": the trace of a run and, for a lambda term, a diagram of each step.
 
 use metacircular::{Error, Notation, Options, Picture, Program, Show};
 use serde::Serialize;
 
 use crate::request::{Failure, LIMITS, Request, converted};
 
+/// A trace is cut after this many steps, which bounds the lines and diagrams that are sent to the page.
 const MOST_STEPS: usize = 500;
+/// A value in a line of the trace is cut after this many characters, to keep the line readable.
 const CHARACTERS_SHOWN: usize = 600;
-/// A longer term has a diagram too fine to see.
+/// A term with more characters than this gets no diagram, which would be too fine to see.
 const CHARACTERS_DRAWN: usize = 3000;
 
 #[derive(Default, Serialize)]
 pub struct Steps {
-    /// The last says how the run ended.
+    /// The lines of the trace. The last one says how the run ended.
     lines: Vec<String>,
-    /// In SVG, for each line that has one.
+    /// The SVG diagram for each of the `lines`, if it has one. This is empty unless the program is a lambda term.
     diagrams: Vec<Option<String>>,
     failure: Option<Failure>,
 }
@@ -27,7 +29,8 @@ fn steps(request: &Request) -> Result<Steps, Error> {
     let options = request.options().collapse(false);
     let (mut program, mut show) = (request.program(&options)?, Show::Auto);
     if matches!(request.language, Notation::Lam | Notation::Textbook) {
-        // To open a definition is a step of a trace with names, and none of the term that is drawn. So they are written out.
+        // A trace with names takes a step to expand a definition, and the trace that is drawn does not. Writing the
+        // definitions out first keeps the lines of the two traces in step.
         let text = converted(&program, request.language, &Options::new().limits(LIMITS))?;
         program = Program::read_expression(request.language, "", text.as_bytes(), &options)?;
         show = if request.language == Notation::Lam { Show::Lam } else { Show::Auto };
@@ -45,7 +48,8 @@ fn steps(request: &Request) -> Result<Steps, Error> {
     })
 }
 
-/// `None` if the line is no whole term.
+/// Draws the term on one line of a trace, ignoring the `«»` around its redex. Returns `None` unless the line is a
+/// complete term.
 fn diagram(line: &str) -> Option<String> {
     let term = line.trim_start_matches("result: ").replace('«', "(").replace('»', ")");
     let (options, mut svg) = (Options::new().limits(LIMITS), Vec::new());

@@ -12,7 +12,7 @@ use crate::failure::{Failure, Result, warn};
 use crate::output;
 use crate::progress::{cost, watch};
 
-/// Each with its operands, and what it does.
+/// Each command's name, operands and description, as `:help` lists them.
 const COMMANDS: [(&str, &str, &str); 17] = [
     (":time", "ENTRY", "evaluate, then show steps, time and memory"),
     (":trace", "ENTRY", "evaluate step by step"),
@@ -37,6 +37,7 @@ const KEYS: &str = "\
 An entry goes on over several lines until its brackets close. Tab completes names.
 Ctrl-C stops an evaluation and keeps the definitions.";
 
+/// A session, with a copy of each setting that a command can show, since `Options` has no getters.
 pub struct Repl {
     pub session: Session,
     notation: Notation,
@@ -69,7 +70,7 @@ impl Repl {
         evaluation.reading.imports.iter().try_for_each(|name| repl.import(name)).map(|()| repl)
     }
 
-    /// The commands that mean something in this language.
+    /// Returns the commands that apply to this language. Most are found by asking whether it accepts a matching option.
     pub fn commands(&self) -> impl Iterator<Item = &'static str> {
         let has =
             |options: Options| !options.check(self.notation).is_err_and(|error| error.kind() == ErrorKind::Unsupported);
@@ -94,7 +95,8 @@ impl Repl {
             || ["(quit)", "(exit)"].iter().any(|phrase| self.is_phrase(entry, phrase))
     }
 
-    /// Whether `entry` is what newcomers type for a command, and no program of the user's.
+    /// Returns whether `entry` is `phrase`, which newcomers type for a command, as in `help` or `(quit)`. It does not
+    /// count if the user has defined that name, nor in Emmental, where every text is a program.
     fn is_phrase(&self, entry: &str, phrase: &str) -> bool {
         let is_defined =
             || self.session.names().iter().any(|name| name.eq_ignore_ascii_case(phrase.trim_matches(['(', ')'])));
@@ -166,7 +168,7 @@ impl Repl {
         self.switch("eta", state, self.eta, Options::eta).map(|is_on| self.eta = is_on)
     }
 
-    /// Shows or sets an option that is on or off, and gives what it then is.
+    /// Sets an on/off option unless `state` is empty, and then prints and returns its value.
     fn switch(&mut self, name: &str, state: &str, was_on: bool, set: fn(Options, bool) -> Options) -> Result<bool> {
         let is_on = match state {
             "" => was_on,
@@ -186,7 +188,8 @@ impl Repl {
         output::line(format_args!("strategy: {}", self.strategy))
     }
 
-    /// A term's residual is in the notation of the session, and any other in Lisp.
+    /// Does `:collapse ENTRY`: prints what specialising leaves of `entry`. A term is printed in the session's notation,
+    /// and any other program in Lisp.
     fn show_residual(&mut self, entry: &str) -> Result<()> {
         let notation = if self.has_command(":blc") { self.notation } else { Notation::Lisp };
         let (program, options) =
@@ -226,6 +229,8 @@ impl Repl {
         output::line(format_args!("\n{KEYS}\n{}", self.session.how_to_define()))
     }
 
+    /// Returns the error for an unknown command, which suggests a command that is at most two edits away. `word` is cut
+    /// to 60 characters, to keep the message short and the comparison cheap.
     fn no_such_command(&self, word: &str) -> Failure {
         let word: String = word.chars().take(60).collect();
         let nearest = self.commands().map(|command| (strsim::osa_distance(&word, command), command)).min();

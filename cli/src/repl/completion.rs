@@ -4,6 +4,8 @@ use metacircular::Notation;
 use rustyline::completion::Completer;
 use rustyline::{Context, Helper, Highlighter, Hinter, Validator};
 
+/// The candidates for completion. Lisp ignores case, so its names are kept in lower case, and are completed in upper
+/// case if the user has typed a capital.
 #[derive(Helper, Highlighter, Hinter, Validator)]
 pub struct Names {
     sorted: Vec<String>,

@@ -14,7 +14,7 @@ use super::completion::Names;
 use crate::failure::{Failure, Result, warn};
 use crate::progress::MONITOR;
 
-/// What a shell reports of a process that SIGINT has ended.
+/// The exit status that a shell reports for a process ended by SIGINT: 128 plus the signal's number.
 const INTERRUPTED: i32 = 130;
 
 static IS_WAITING_ON_A_PIPE: AtomicBool = AtomicBool::new(false);
@@ -32,7 +32,8 @@ pub enum Lines {
 }
 
 impl Lines {
-    /// From here on Ctrl-C stops an evaluation. While a pipe is awaited there is none to stop, so it ends the process.
+    /// Opens standard input, and installs a handler so that Ctrl-C stops the current evaluation. While the REPL waits
+    /// for a line from a pipe there is no evaluation to stop, so Ctrl-C then ends the process.
     pub fn open(notation: Notation) -> Result<Self> {
         // A new editor takes SIGINT for itself, so the handler is set afterwards.
         let lines = if io::stdin().is_terminal() { Self::terminal(notation)? } else { Self::Pipe };
@@ -61,6 +62,7 @@ impl Lines {
         }
     }
 
+    /// Adds `entry` to the history, and to the history file. It does nothing on a pipe.
     pub fn remember(&mut self, entry: &str) {
         let Self::Terminal { editor, history } = self else { return };
         let saved = editor.add_history_entry(entry).and_then(|is_new| match history {

@@ -1,4 +1,5 @@
-//! `mci repl`: lines are gathered into entries, and each entry is performed.
+//! `mci repl`: reads lines until they make a complete *entry* (a definition, an expression or a command), and performs
+//! it. The loop learns that an entry is incomplete by trying it: the error then has the remedy `MoreText`.
 
 mod commands;
 mod completion;
@@ -36,7 +37,7 @@ pub fn repl(notation: Notation, show: Show, evaluation: &Evaluation) -> Result<(
             }
         };
         entry.push(&line);
-        // An empty line ends an entry, whole or not.
+        // An empty line ends an entry, even an incomplete one.
         let may_go_on = !line.is_empty();
         if may_go_on && notation != Notation::Blc && entry.is_long_and_open() {
             continue;
@@ -47,7 +48,7 @@ pub fn repl(notation: Notation, show: Show, evaluation: &Evaluation) -> Result<(
         MONITOR.reset();
         match repl.perform(&entry.text) {
             Err(Failure::Error(error)) if may_go_on && error.remedy() == Some(Remedy::MoreText) => continue,
-            // Only a failure of standard output has a cause.
+            // Only a failure to write standard output has a `source`, and the REPL cannot go on after that.
             Err(Failure::Error(error)) if error.source().is_some() => return Err(error.into()),
             Err(failure) => _ = failure.report(),
             Ok(()) => {}
@@ -59,12 +60,12 @@ pub fn repl(notation: Notation, show: Show, evaluation: &Evaluation) -> Result<(
     }
 }
 
-/// The lines since the last whole entry.
+/// The lines typed so far of the current entry.
 #[derive(Default)]
 struct Entry {
     text: String,
     lines: usize,
-    /// At least so many brackets are open.
+    /// A lower bound on the number of open brackets.
     open_brackets: isize,
 }
 
@@ -81,7 +82,8 @@ impl Entry {
         self.open_brackets += plain.matches(['(', '[']).count() as isize - line.matches([')', ']']).count() as isize;
     }
 
-    /// Whether to spare the reader another look, which after each line of a long entry would take quadratic time.
+    /// Returns whether to skip parsing this entry, because it is long and certainly incomplete. Parsing again after
+    /// each line shows a syntax error at once, but takes quadratic time, so it stops after 100 lines.
     fn is_long_and_open(&self) -> bool {
         self.lines > 100 && self.open_brackets > 0
     }

@@ -1,4 +1,4 @@
-//! The commands that show a lambda term in other ways than by its value.
+//! The REPL's `:length`, `:blc` and `:draw`. The first two report on the term as typed, and then on its normal form.
 
 use std::io;
 
