@@ -1,4 +1,5 @@
-//! What collapsing a tower costs and saves. Inputs are unknown while specialising, and every result is checked.
+//! What collapsing a tower costs and saves. The specialiser is not given the programs' inputs, and every result is
+//! checked.
 
 #[allow(dead_code)]
 #[path = "../tests/suite/interpreters.rs"]

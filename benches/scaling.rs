@@ -1,7 +1,7 @@
 //! Whether time follows the count of steps. Each family of programs runs at one size and at ten times that size.
 //!
-//! The tests see that the count is linear. Work that is not counted would show here, as a ratio of times far above that
-//! of the steps.
+//! The tests check that the count of steps grows linearly. Work that is not counted would show here, as a ratio between
+//! the two times that is far above the ratio between the two counts.
 
 #[path = "../tests/suite/families.rs"]
 mod families;

@@ -1,4 +1,5 @@
-//! A `brainfuck!` macro that gives native code: an interpreter in Lisp, specialised to each program, with its tape in Rust.
+//! A `brainfuck!` macro that compiles to native code. It specialises a Brainfuck interpreter, written in Lisp, to each
+//! program. The tape is a Rust type.
 
 use metacircular::{Error, lisp, lisp_fn};
 

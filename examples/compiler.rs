@@ -1,4 +1,5 @@
-//! An interpreter of one's own in Lisp, with a program for it, as a native Rust function. `docs/functions.md` has it too.
+//! Compiles an interpreter of one's own, written in Lisp, together with a program for it, into a native Rust function.
+//! `docs/functions.md` has this example too.
 
 use metacircular::{Error, FromSexp, ToSexp, lisp, lisp_fn};
 

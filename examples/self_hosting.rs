@@ -1,4 +1,5 @@
-//! A bruijn program that reads bruijn source on its input and runs it. `mci run examples/bruijn/run.bruijn` does the same.
+//! A bruijn program that reads bruijn source on its input and runs it. `mci run examples/bruijn/run.bruijn` does the
+//! same.
 
 use metacircular::{Error, Term, include_program, lambda};
 

@@ -1,4 +1,4 @@
-//! Timing a run's specialising apart from the rest of it.
+//! Times the two stages of a collapsed run separately: specialising, and the rest.
 
 use metacircular::{Limits, Monitor};
 

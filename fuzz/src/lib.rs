@@ -1,4 +1,5 @@
-//! What the fuzz targets share with the property tests, and with each other.
+//! What the fuzz targets share with each other, and with the property tests. An *oracle* is a small reference
+//! evaluator, from `tests/suite/oracle`, that a machine must agree with.
 
 #[path = "../../tests/suite/arbitrary/mod.rs"]
 pub mod arbitrary;
@@ -23,7 +24,8 @@ pub fn accepted<T>(outcome: Result<T, Error>) -> Option<T> {
     outcome.ok()
 }
 
-/// `bytes` with one of `spellings` in place of each control character from 14 on, since a fuzzer seldom finds those by chance.
+/// `bytes` with one of `spellings` in place of each control character from 14 on, since a fuzzer seldom finds those by
+/// chance.
 pub fn with_spellings(bytes: &[u8], spellings: &[&str]) -> Vec<u8> {
     let spelled = |byte: &u8| match spellings.get(usize::from(byte.wrapping_sub(14))) {
         Some(spelling) => spelling.as_bytes().to_vec(),

@@ -1,4 +1,5 @@
-//! Native functions give what the oracles give, and their code draws no warning.
+//! Checks the batch of random programs that `build.rs` writes. Their native code must return what the oracles (the
+//! reference evaluators) return, and must compile without warnings.
 
 #![cfg(all(test, feature = "batch"))]
 

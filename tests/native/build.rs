@@ -1,4 +1,4 @@
-//! Writes the batch: for each program its `*_fn!`, beside its text for the oracle.
+//! Generates the random programs that `batch.rs` checks. Each is written as a `*_fn!` call, and as text for the oracle.
 
 #![allow(dead_code)]
 

@@ -1,4 +1,4 @@
-//! A host whose answers are drawn from a seed, and which notes every call.
+//! A Rust type for Lisp programs to call. Its methods return seeded pseudo-random values, and it records every call.
 
 use metacircular::{Sexp, lisp};
 

@@ -1,4 +1,5 @@
-//! Sources as people type and paste them: what is read, what draws a warning, and what is refused with the way out.
+//! Sources as people really type and paste them: which are accepted, which draw a warning, and which are refused with
+//! advice on how to fix them.
 
 use std::io;
 

@@ -1,4 +1,5 @@
-//! Collapsing is judged by fuel here, which is exact. The benchmarks judge it by time.
+//! Collapsing towers and interpreters. The gain is measured in fuel (counted steps), which is exact. The benchmarks
+//! measure it in time.
 
 use metacircular::lambda::Interpreter;
 use metacircular::{ErrorKind, Limits, Monitor, Sexp, Term, bruijn, include_program, lambda, lisp, sexp, yolk};

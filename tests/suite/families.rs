@@ -1,4 +1,5 @@
-//! Programs of any size, each of which stretches one loop of a reader, a compiler, a machine or a printer.
+//! Families of programs that can be made at any size. Each stresses one loop of a reader, a compiler, a machine or a
+//! printer.
 //!
 //! The tests check that their counted cost grows linearly, and the benchmark `scaling` that time follows the count.
 

@@ -1,4 +1,4 @@
-//! Programs as Rust functions. `tests/native` holds native code to the oracles.
+//! Programs as Rust functions. `tests/native` checks native code against the oracles.
 
 use metacircular::lambda::{Ternary, Unary};
 use metacircular::{

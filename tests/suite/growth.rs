@@ -1,4 +1,4 @@
-//! Cost grows linearly with size, as a monitor counts it.
+//! The cost that a `Monitor` counts must grow linearly with the size of the program.
 
 use metacircular::{Limits, Monitor, Notation, Options, Program};
 

@@ -1,4 +1,5 @@
-//! Interpreters that the specialisers have never seen, and towers written out in the source.
+//! Test programs for collapsing: interpreters other than the built-in ones, and towers that are written out in a
+//! program's source and not requested as an option.
 
 use metacircular::lambda::View;
 use metacircular::{Sexp, Term, bruijn, include_program, lambda, lisp, sexp_match, yolk};
@@ -106,7 +107,8 @@ pub fn higher_order(term: &Term) -> Term {
     encode(term, &mut Vec::new(), 0)
 }
 
-/// A universal machine in the manner of John Tromp's: it reads a term from a list of bits, and applies that to the rest.
+/// A universal machine in the manner of John Tromp's: it reads a term from a list of bits, and applies that to the
+/// rest.
 pub fn universal_machine() -> Term {
     lambda!(
         r"let index = \go_on\bits.bits (\bit\rest.bit (go_on (\env.env (\h\t.h)) rest)
@@ -119,7 +121,8 @@ pub fn universal_machine() -> Term {
     )
 }
 
-/// A function of its input: `machine` on the bits of `program` and then that. The pairs are written out, or calls of `cons`.
+/// A function of its input: `machine` on the bits of `program` and then that. The pairs are written out, or calls of
+/// `cons`.
 pub fn with_open_input(machine: &Term, program: &Term, cons: Option<&Term>) -> Term {
     let bits: Vec<Term> = program
         .to_blc()

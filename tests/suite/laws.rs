@@ -1,4 +1,5 @@
-//! What must hold of every program. Each law tells how far the oracle got with the one that it was given.
+//! What must hold of every program: chiefly, that each way of running it agrees with the oracle. The property tests and
+//! the fuzzers supply the programs. A law returns a `Reach`, which says how far the oracle got with its program.
 
 use std::fmt::{Debug, Display};
 use std::io::Write;
@@ -478,7 +479,8 @@ pub fn emmental_agrees(choices: &mut Choices) -> Reach {
 pub const STRATEGIES: [Strategy; 5] =
     [Strategy::Normal, Strategy::Head, Strategy::CallByName, Strategy::Applicative, Strategy::CallByValue];
 
-/// Step by step, in a trace, and as a result, with eta and without. If any strategy does not end, only its steps have a verdict.
+/// Step by step, in a trace, and as a result, with eta and without. If any strategy does not end, only its steps have a
+/// verdict.
 pub fn strategies_agree(choices: &mut Choices) -> Reach {
     let (term, other) = (Term::app(choices.term(5, 2), choices.term(3, 2)), choices.term(3, 3));
     let (tree, mut reach) = (Tree::of(&term), Reach::Verdict);

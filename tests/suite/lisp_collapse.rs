@@ -1,4 +1,4 @@
-//! Collapsed Lisp is judged by fuel here: what is left of a tower must make no more calls than the program alone.
+//! Collapsing Lisp, measured in fuel (counted steps): a collapsed tower must make no more calls than the program alone.
 
 use metacircular::lisp::{Dialect, Evaluator};
 use metacircular::{ErrorKind, Limits, Sexp, include_program, lisp, lisp_eval, sexp};

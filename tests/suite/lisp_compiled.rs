@@ -1,5 +1,5 @@
-//! Lisp functions that are called often run as translated code. That is judged by fuel here: the general evaluator takes
-//! a step for each form, and translated code one for each call.
+//! Lisp functions that are called often run as translated code. The tests detect that by the fuel used: the general
+//! evaluator takes a step for each form, and translated code takes one for each call.
 
 use metacircular::lisp::{Dialect, Evaluator};
 use metacircular::{Error, ErrorKind, Limits, Monitor, Sexp, lisp, sexp, yolk};

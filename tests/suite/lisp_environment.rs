@@ -1,4 +1,5 @@
-//! Definitions that stay, the advice in Lisp's errors, and the dialect `sectorlisp`.
+//! Lisp's `Environment`, which keeps definitions between evaluations; the advice in Lisp's errors; and the dialect
+//! `sectorlisp`.
 
 use metacircular::lisp::{Dialect, Evaluator};
 use metacircular::{ErrorKind, Limits, Notation, Options, Program, Sexp, Source, lisp, lisp_eval};

@@ -1,4 +1,5 @@
-//! Collapsing interpreters that have jumps and state: what is gained, declarations, the residual and the report.
+//! Collapsing interpreters that have jumps and state: the steps saved, declared parameters, the residual program, and
+//! the specialiser's report.
 
 use std::fs;
 use std::path::Path;

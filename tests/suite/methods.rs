@@ -1,4 +1,5 @@
-//! Lisp functions that call the methods of a Rust type. `tests/native` holds the order of the calls to the general evaluator's.
+//! Lisp functions that call the methods of a Rust type. `tests/native` checks that native code makes those calls in the
+//! same order as the general evaluator.
 
 use std::error::Error as _;
 use std::panic::{AssertUnwindSafe, catch_unwind};

@@ -1,4 +1,5 @@
-//! `PROGN`, which the released self-interpreter lacks.
+//! Lisp's `PROGN`. The released self-interpreter has no clause for it, so these tests run it under towers as well as
+//! directly.
 
 use metacircular::lisp::{Dialect, Evaluator, Interpreter};
 use metacircular::{ErrorKind, Limits, Sexp, lisp};

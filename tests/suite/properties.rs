@@ -1,4 +1,4 @@
-//! The laws, on seeded random programs.
+//! Checks the laws of `laws.rs` on seeded random programs.
 
 use std::cell::RefCell;
 

@@ -1,5 +1,5 @@
-//! The room that a collector leaves for new objects may be all the memory there is. Whatever else grows during a run must
-//! still get its share.
+//! Runs under tight memory limits. The free space that a garbage collector keeps for new objects may take up the whole
+//! limit, but anything else that grows during the run must still get the memory that it needs.
 
 use metacircular::lisp::Dialect;
 use metacircular::{Error, ErrorKind, Limits, Sexp, Term, bruijn, lambda, lisp};
@@ -7,7 +7,8 @@ use metacircular::{Error, ErrorKind, Limits, Sexp, Term, bruijn, lambda, lisp};
 /// More than any run here keeps alive, and less than a collector would like as room.
 const ENOUGH: usize = 100 << 10;
 
-/// Tries limits from 4 KiB to 8 MiB, each a quarter above the last. Some must be too small, and none from [`ENOUGH`] up.
+/// Tries limits from 4 KiB to 8 MiB, each a quarter above the last. Some must be too small, and none from [`ENOUGH`]
+/// up.
 #[track_caller]
 fn assert_fits(run: impl Fn(Limits) -> Result<(), Error>) {
     let fits = |&bytes: &usize| match run(Limits::new().memory(bytes)) {

@@ -1,5 +1,5 @@
-//! What the macros take while compiling, besides their text: imported files and constants. And what a function keeps of its
-//! source: the places of its forms.
+//! What the macros read while compiling besides their own text: imported files and constants. Also checks that a
+//! function remembers where its forms were written, for its errors.
 
 use metacircular::{
     Error, Sexp, Term, bruijn, bruijn_eval, bruijn_fn, emmental_eval, include_program, lisp, lisp_eval, lisp_fn, mexpr,

@@ -1,4 +1,4 @@
-//! Leaves a program and some Rust in `OUT_DIR`.
+//! Writes a program and some generated Rust to `OUT_DIR`, as a user's build script might.
 
 use std::path::PathBuf;
 use std::{env, fs};

@@ -1,4 +1,4 @@
-//! What the host gives the tests, and the function by which it runs them.
+//! The functions that the tests import from the host, `run.mjs`, and the function that the host calls to run them.
 
 use std::time::Duration;
 

@@ -1,4 +1,5 @@
-//! What wants ever more memory gets an error before the addresses run out, and the instance can go on.
+//! A program that needs ever more memory gets an error before the 32-bit address space runs out, and the WebAssembly
+//! instance stays usable.
 
 use metacircular::Notation::{Bruijn, Emmental, Lisp, Pixley, Yolk};
 use metacircular::{Error, ErrorKind, Limits, Options, Sexp, Term, bruijn, lisp_fn, sexp, yolk_fn};

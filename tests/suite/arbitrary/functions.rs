@@ -1,6 +1,7 @@
 //! Lisp programs of several functions, which call each other, read their callers' variables, and pass functions on.
 //!
-//! Each function recurses on its first parameter `X`, so the program ends. Its second has a name that others use too.
+//! Each function recurses on its first parameter `X`, so the program ends. The name of its second parameter is drawn
+//! from a few that the other functions use too, which exercises dynamic scope.
 
 use metacircular::{Sexp, lisp, sexp};
 

@@ -1,4 +1,5 @@
-//! Programs made from a string of choices, which the property tests and the fuzzers both supply.
+//! Generators of random programs. Each takes its decisions from a string of bytes, `Choices`, so that the property
+//! tests and the fuzzers can both drive it.
 
 mod functions;
 mod machines;

@@ -1,7 +1,7 @@
 //! Well-formed Pixley programs that recurse over a list, and pass procedures around on the way.
 //!
-//! Everywhere in one, `x` is a list, `y` is any value and `f` is a procedure of one argument. Forms are mostly chosen among
-//! those that cannot fail there.
+//! Throughout such a program, `x` is a list, `y` is any value and `f` is a procedure of one argument. Most forms are
+//! chosen from those that cannot fail where they stand.
 
 use metacircular::{Sexp, pixley};
 

@@ -1,7 +1,7 @@
-//! Programs that recurse over a list and mostly succeed, which those made of any forms at all seldom do.
+//! Random programs that recurse over a list and mostly succeed, which programs made of arbitrary forms seldom do.
 //!
-//! Each has the frame of a structural recursion. The parts are chosen among forms that cannot fail there, and now and
-//! then among all.
+//! Each program is a structural recursion with random parts. Most parts are chosen from the forms that cannot fail
+//! where they stand, and a few from all forms.
 
 use metacircular::lambda::Io;
 use metacircular::{Sexp, Term, bruijn, emmental, lisp, sexp, yolk};
@@ -150,7 +150,8 @@ impl Choices<'_> {
         }
     }
 
-    /// A loop that counts down. It goes on through the symbols from 128 to 135, and stops at 136, for the logarithm of 0.
+    /// A loop that counts down. It goes on through the symbols from 128 to 135, and stops at 136, for the logarithm of
+    /// 0.
     pub fn recursive_emmental(&mut self) -> emmental::Program {
         let turn = self.several(4, |this| {
             let (builder, byte) = (emmental::Builder::new(), b"ab\0x"[this.below(4)]);

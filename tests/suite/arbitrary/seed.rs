@@ -1,4 +1,5 @@
-//! Which random cases are tried, and how many: `CASES_SEED` and `CASES_TIMES` in the environment say.
+//! Reads the environment variables `CASES_SEED`, which chooses the random cases, and `CASES_TIMES`, which multiplies
+//! their number.
 
 use std::num::NonZeroU16;
 use std::str::FromStr;

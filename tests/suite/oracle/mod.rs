@@ -1,4 +1,5 @@
-//! Evaluators that are small enough to check against the languages' texts by eye. The machines must agree with them.
+//! The *oracles*: reference evaluators that are small enough to check by eye against each language's definition. The
+//! machines must agree with them.
 
 pub mod emmental;
 pub mod lambda;

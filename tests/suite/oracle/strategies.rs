@@ -1,4 +1,5 @@
-//! The table of strategies, and eta, on trees of its own.
+//! The oracle for the reduction strategies of `docs/reduction.md`, and for eta. It works on a plain tree type of its
+//! own.
 
 use metacircular::Term;
 use metacircular::lambda::{Strategy, View};

@@ -1,4 +1,4 @@
-//! Input and output as lists, in the three encodings.
+//! The oracle for a lambda program's input and output, which are lists in one of the three encodings of `Io`.
 
 use metacircular::Term;
 use metacircular::lambda::Io;

@@ -1,4 +1,4 @@
-//! Procedural macros that write calls of ours, with tokens that have no positions.
+//! Procedural macros that generate calls of `metacircular`'s macros, from tokens that have no source positions.
 
 use metacircular::{Sexp, Term, emmental};
 use proc_macro::TokenStream;

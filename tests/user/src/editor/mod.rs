@@ -1,5 +1,5 @@
-//! Calls whose meaning rests on positions or on files. `.ci/editor.py` has rust-analyzer expand the first argument of
-//! each `check`, and compares that with what the compiler makes of it.
+//! Macro calls whose meaning depends on the positions of tokens, or on files. `.ci/editor.py` makes rust-analyzer
+//! expand the first argument of each `check`, and compares the result with the compiler's.
 
 use std::fmt::Display;
 

@@ -1,4 +1,5 @@
-//! Macros that put calls together in one crate, for use in another. Both crates have files of the same names.
+//! Macros that assemble calls of `metacircular`'s macros in one crate, for use in another. The two crates have files of
+//! the same names.
 
 #[macro_export]
 macro_rules! callers_file {
