@@ -1,4 +1,6 @@
-//! What the `Function`s of all languages have in common.
+//! What the `Function` types of all languages share. A `Function` is a program that is compiled once and called many
+//! times. It comes from `Evaluator::compile` at run time, or from a `*_fn!` macro, which may also have written it as
+//! Rust (*native code*). No call changes what a later call sees.
 
 use std::fmt;
 use std::panic::{RefUnwindSafe, UnwindSafe};
@@ -16,23 +18,23 @@ use crate::error::{Error, Result};
 use crate::values::sexp::Sexp;
 use crate::values::sexp::print::Spelling;
 
-/// A language's `Function`, as the expansion of its `*_fn!` macro makes one at the first call.
+/// Builds a language's `Function` for a `*_fn!` macro, whose expansion uses this at the function's first call.
 pub trait Load {
     /// The type of the programs.
     type Source;
-    /// What is inside the function.
+    /// The compiled form that the function holds.
     type Compiled;
 
-    /// Compiles `source`, unless that has been done.
+    /// Compiles `source`, unless `loading` has native code for it.
     fn load(source: &Self::Source, loading: &Loading) -> Result<Self::Compiled>;
 }
 
-/// What a macro has kept beside the program.
+/// What a `*_fn!` macro passes to [`Load::load`] besides the program.
 pub struct Loading {
-    /// For compiling, which is not held to the limits of a call.
+    /// The settings for compiling. Their limits are separate from `limits`, which bound each call.
     pub(crate) settings: Settings,
     pub(crate) limits: Limits,
-    /// The error says why there is no native code.
+    /// The native code, or the reason why the macro wrote none.
     pub(crate) native: Result<&'static Native, &'static str>,
     pub(crate) origins: Origins,
 }
@@ -44,7 +46,7 @@ impl Loading {
     }
 }
 
-/// What a macro has told of its function. One that was compiled at run time has none of it.
+/// What a macro recorded about its function, for errors and `Debug`. It is empty for a function compiled at run time.
 #[derive(Default)]
 pub(crate) struct Provenance {
     locator: Option<Locator>,
@@ -52,7 +54,7 @@ pub(crate) struct Provenance {
 }
 
 impl Provenance {
-    /// Gives a failure its place. `constants` are those of the function.
+    /// Adds the place of the failed form to `error`, if it is known. `constants` are the function's constants.
     pub fn locate(&self, error: Error, constants: &Store) -> Error {
         match &self.locator {
             Some(locator) => locator.locate(error, constants),
@@ -61,10 +63,10 @@ impl Provenance {
     }
 }
 
-/// A function's compiled form, a `T`.
+/// A reference to a function's compiled form, a `T`.
 pub(crate) enum Handle<T: 'static> {
     Shared(Arc<T>),
-    /// A macro has put it in a `static`, which is filled at the first call.
+    /// Reads the `static` that a macro wrote. The first call fills it with the compiled form, or with an error.
     Static(fn() -> &'static Result<T>),
 }
 
@@ -86,11 +88,11 @@ impl<T> Clone for Handle<T> {
     }
 }
 
-// No call changes what the next one sees.
+// No call changes what the next one sees, so a panic cannot leave a function in a broken state.
 impl<T> UnwindSafe for Handle<T> {}
 impl<T> RefUnwindSafe for Handle<T> {}
 
-/// The memory of calls that have ended, for others to use. There are as many as have ever run at once.
+/// The memory of finished calls, kept for reuse. It grows to the greatest number of calls that have run at once.
 pub(crate) struct Pool<T>(Mutex<Vec<T>>);
 
 impl<T> Pool<T> {
@@ -113,11 +115,12 @@ pub struct ListFunction {
     constants: Store,
     pub(crate) limits: Limits,
     provenance: Provenance,
+    /// The heaps and stacks of finished calls.
     idle: Pool<(Store, Vec<Ref>)>,
 }
 
 impl ListFunction {
-    /// `translate` works within `compiling`, and each call within `limits`.
+    /// Compiles the program that `translate` returns. `compiling` bounds that work, and `limits` bounds each call.
     pub(crate) fn new(
         translate: impl FnOnce(&Budget) -> Result<(Program, Store)>,
         compiling: Limits,
@@ -129,7 +132,7 @@ impl ListFunction {
         Ok(Self { code, constants, limits, provenance: Provenance::default(), idle: Pool::new() })
     }
 
-    /// That of a macro: its native code, or else what `translate` gives of `source`.
+    /// Builds a macro's function: from its native code if it has any, and otherwise by calling `translate`.
     pub(crate) fn load(
         source: &Sexp,
         loading: &Loading,
@@ -147,7 +150,7 @@ impl ListFunction {
         RunsAs { kind: self.code.kind(), why_not_native: self.provenance.why_not_native }
     }
 
-    /// Lends `run` a machine and a heap with the constants. Whatever it adds to the heap is forgotten afterwards.
+    /// Calls `run` with a machine and a heap that holds the constants. Whatever `run` adds to the heap is then dropped.
     pub(crate) fn call(
         &self,
         run: impl FnOnce(&Executable, &mut Machine, &mut Heap, &mut Budget) -> Result<Sexp>,
@@ -163,7 +166,7 @@ impl ListFunction {
     }
 }
 
-/// What a function's `Debug` shows.
+/// What a function's `Debug` output shows: the kind of code that it runs as, and why that is not native.
 pub(crate) struct RunsAs {
     pub kind: &'static str,
     pub why_not_native: Option<&'static str>,
@@ -177,7 +180,8 @@ pub(crate) fn describe(runs_as: Result<RunsAs>, f: &mut fmt::Formatter) -> fmt::
     }
 }
 
-/// The type `Function` of a language, with these attributes, around its compiled form. That says what it `runs_as`.
+/// Declares a language's public `Function` type, with the given attributes, as a handle on `$compiled`. `$compiled`
+/// needs a method `runs_as`, for `Debug`.
 macro_rules! function_type {
     ($(#[$attribute:meta])* $compiled:ty) => {
         $(#[$attribute])*
@@ -185,7 +189,7 @@ macro_rules! function_type {
         pub struct Function(pub(crate) $crate::languages::function::Handle<$compiled>);
 
         impl Function {
-            /// The function that `get` gives the inside of.
+            /// Wraps `get`, which returns the compiled form from a macro's `static`.
             #[doc(hidden)]
             pub const fn __constant(get: fn() -> &'static $crate::error::Result<$compiled>) -> Self {
                 Self($crate::languages::function::Handle::Static(get))

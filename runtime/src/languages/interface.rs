@@ -1,4 +1,7 @@
-//! What a language gives the layers above, so that they can read and run it without knowing which it is.
+//! The interface through which `Program`, `Session` and the macros use a language without knowing which one it is.
+//!
+//! Each notation has a [`Syntax`], whose reader returns a [`Code`]: a program that can be run, traced or converted. A
+//! [`Workspace`] holds the definitions of a session (a REPL), in which each piece of text typed is an *entry*.
 
 use std::io::{self, Read, Write};
 
@@ -15,30 +18,31 @@ use crate::values::sexp::encode::Style;
 use crate::values::term::Term;
 use crate::values::trace::Trace;
 
-/// One notation of a language.
+/// Describes one notation of a language: how to read it, write it and start a session in it.
 pub(crate) struct Syntax {
     pub grammar: Grammar,
     pub read: fn(Text, &mut Context) -> Result<Box<dyn Code>>,
     /// How a program of the same language is converted to this notation, if it can be.
     pub writer: Option<Writer>,
+    /// The optional settings that the notation accepts.
     pub settings: &'static [Setting],
     /// Fails if a setting names a dialect or an interpreter that the language does not have.
     pub check: fn(&Settings) -> Result<()>,
-    /// Whether a program is a function of one input, which a macro or a session gives beside it.
+    /// Whether a program is a function of one input, which a macro or a session supplies separately.
     pub has_argument: bool,
     pub workspace: fn(&Settings) -> Result<Box<dyn Workspace>>,
-    /// A sentence for the user of a session.
+    /// A sentence that tells the user of a session how to define a name.
     pub how_to_define: &'static str,
 }
 
-/// The family that a notation belongs to. It tells the macros how Rust tokens spell a program, and which Rust type that has.
+/// A family of notations. It tells the macros how Rust tokens spell a program, and which Rust type the program has.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Grammar {
     /// S-expressions, by the conventions of plain data, of Lisp or of Scheme.
     Lists(Style),
     /// M-expressions, which stand for Lisp's S-expressions.
     Mexpr,
-    /// bruijn's terms, with its items.
+    /// bruijn's syntax: terms with de Bruijn indices, and items such as definitions and imports.
     Indices,
     /// Terms with named variables.
     Names,
@@ -51,7 +55,7 @@ pub enum Grammar {
 }
 
 impl Grammar {
-    /// Whether its programs are terms.
+    /// Returns whether programs of this grammar are lambda terms.
     pub fn is_lambda(self) -> bool {
         matches!(self, Self::Indices | Self::Names | Self::Lambdas | Self::Bits)
     }
@@ -69,11 +73,11 @@ impl Grammar {
 /// The text of a program.
 #[derive(Clone, Copy)]
 pub struct Text<'a> {
-    /// That of its file, for errors. Text without one is taken to be UTF-8.
+    /// The name of the file, for error messages. Text without a name is taken to be UTF-8.
     pub name: Option<&'a str>,
-    /// As they were saved.
+    /// The text as it was saved, not yet decoded.
     pub bytes: &'a [u8],
-    /// Whether it is a whole file, which in some notations is not written as an expression is.
+    /// Whether the text is a whole file or a single expression. Some notations read the two differently.
     pub is_file: bool,
 }
 
@@ -102,13 +106,14 @@ impl Text<'_> {
 /// # Ok::<(), Error>(())
 /// ```
 pub trait Loader {
-    /// The source of the module `path`, which has no extension, as seen from the source named `importer`.
+    /// Returns the source of the module `path`, or `None` if this loader does not have it. `path` has no extension, and
+    /// `importer` is the name of the source that asks for it.
     ///
-    /// Sources of one name are taken to be one module, so a module must always get the same name.
+    /// Sources with the same name are taken to be the same module, so a module must always get the same name.
     fn load(&mut self, path: &str, importer: Option<&str>) -> Result<Option<Source>>;
 }
 
-/// Finds nothing, which leaves the built-in library.
+/// Finds no module, so only the built-in library can be imported.
 impl Loader for () {
     fn load(&mut self, _path: &str, _importer: Option<&str>) -> Result<Option<Source>> {
         Ok(None)
@@ -119,7 +124,7 @@ impl Loader for () {
 pub(crate) struct Context<'a> {
     pub reading: Reading,
     pub settings: &'a Settings,
-    /// In place of the files that the settings lead to.
+    /// If present, this finds modules, and the folders in `settings` are not searched.
     pub loader: Option<&'a mut dyn Loader>,
 }
 
@@ -127,17 +132,17 @@ pub(crate) struct Context<'a> {
 pub(crate) trait Code: Send + Sync + std::panic::RefUnwindSafe {
     fn structure(&self) -> Structure<'_>;
 
-    /// The same, in a form whose text means what the program does.
+    /// Returns the structure for converting. It differs from `structure` where that would print as another program.
     fn structure_to_write(&self) -> Structure<'_> {
         self.structure()
     }
 
-    /// The program with its tower built or collapsed, as the top-level forms of a Lisp source.
+    /// Returns the program with its tower built or collapsed, as top-level Lisp forms, if the language can list it so.
     fn prepared_as_lisp(&self, _settings: &Settings) -> Result<Option<Vec<Sexp>>> {
         Ok(None)
     }
 
-    /// What its user should be told although it has been read.
+    /// Returns a warning about a source that was read without error, but may not be what its author meant.
     fn warning(&self) -> Option<String> {
         None
     }
@@ -145,35 +150,36 @@ pub(crate) trait Code: Send + Sync + std::panic::RefUnwindSafe {
     /// Does what `mci run` does.
     fn run(&self, settings: &Settings, input: &mut dyn Read, output: &mut dyn Write) -> Result<()>;
 
-    /// Whether it is a value, which a run can make nothing of.
+    /// Returns whether this is a lambda term that is plainly data, such as a numeral. Running one writes nothing.
     fn is_plainly_no_program(&self, _settings: &Settings) -> bool {
         false
     }
 
     fn trace(&self, settings: &Settings, input: &mut dyn Read) -> Result<Trace>;
 
-    /// The program as one value, as its macro gives it.
+    /// Returns the program as one value, which is what a macro such as `yolk!` expands to.
     fn to_value(&self, settings: &Settings) -> Result<Value>;
 
-    /// Its result, as its `*_eval!` macro gives it. The argument is what [`to_value`](Self::to_value) gave of
-    /// another text in the same notation.
+    /// Returns the program's result, for its `*_eval!` macro. `argument` is the [`to_value`](Self::to_value) of another
+    /// text in the same notation.
     fn evaluate(&self, settings: &Settings, argument: Option<Value>) -> Result<Value>;
 
-    /// All that its `*_fn!` macro can do for it.
+    /// Does the compile-time work of a `*_fn!` macro. The default, for lambda terms, offers no native code.
     fn to_function(&self, settings: &Settings, _budget: &Budget) -> Result<AsFunction> {
         Ok(AsFunction::new(self.to_value(settings)?, Err("it is a term, and terms run on a machine of their own")))
     }
 }
 
+/// A program as [`Code::to_function`] prepares it for a `*_fn!` macro.
 pub(crate) struct AsFunction {
-    /// What is [loaded](super::function::Load) at the first call.
+    /// The program that is [loaded](super::function::Load) at the first call.
     pub source: Value,
-    /// What can be written as native code, or why there is nothing.
+    /// The translation to write as native code, or the reason why there is none.
     pub translation: Result<Translation, &'static str>,
     pub origins: Vec<Origin>,
-    /// What is sure to fail if it is ever evaluated.
+    /// An error for each form that is sure to fail if it is ever evaluated.
     pub warnings: Vec<Error>,
-    /// Each method that the source calls by its name, with the number of the arguments.
+    /// Each method of the host that the source calls by name, with the number of arguments.
     pub written_calls: Vec<(String, usize)>,
 }
 
@@ -187,7 +193,7 @@ impl AsFunction {
 pub(crate) struct Translation {
     pub program: form::Program,
     pub constants: Store,
-    /// The primitives that are methods of a host, with their names in Rust.
+    /// The primitives that call a method of the *host*, the Rust value given to a `lisp_fn!`, with their Rust names.
     pub methods: Vec<(Ref, String)>,
 }
 
@@ -207,19 +213,19 @@ pub(crate) enum Structure<'a> {
 /// What the source of a term has besides the term.
 #[derive(Clone, Copy)]
 pub(crate) struct Surroundings<'a> {
-    /// What follows it in its file.
+    /// The input that follows the term in its file.
     pub input: &'a [u8],
-    /// By their indices.
+    /// The names of the term's free variables, in the order of their indices.
     pub free_names: &'a [String],
 }
 
 /// A program, an input or a result.
 pub enum Value {
-    /// Of an S-expression language.
+    /// A value of Yolk, Lisp or another language of S-expressions.
     Sexp(Sexp),
-    /// Of the lambda calculus.
+    /// A term of the lambda calculus.
     Term(Term),
-    /// Of Emmental.
+    /// The bytes of an Emmental program, input or output.
     Bytes(Vec<u8>),
 }
 
@@ -233,9 +239,9 @@ pub(crate) enum Lines {
 /// Writes a program in one notation.
 #[derive(Clone, Copy)]
 pub(crate) enum Writer {
-    /// One top-level form of a program of one of these grammars.
+    /// Writes one top-level form. It accepts programs of the listed grammars.
     Form(&'static [Grammar], fn(&Sexp, Lines, &mut dyn Write) -> io::Result<()>),
-    /// A term, and as much of its surroundings as the notation has room for.
+    /// Writes a term, and as much of its surroundings as the notation can express.
     Term(fn(&Term, Surroundings, &mut dyn Write) -> io::Result<()>),
 }
 
@@ -244,24 +250,24 @@ pub(crate) trait Workspace {
     /// Defines or evaluates `text`.
     fn enter(&mut self, text: &str, entry: Entry) -> Result<()>;
 
-    /// Reads `text` as a program that has the definitions so far.
+    /// Reads `text` as a program that includes the definitions made so far.
     fn code(&mut self, _text: &str, _settings: &Settings) -> Result<Box<dyn Code>> {
         Err(Error::unsupported("an entry of this language cannot be taken out of a session"))
     }
 
-    /// Brings in a file or a module.
+    /// Adds the definitions of the file or module `name`.
     fn import(&mut self, name: &str, entry: Entry) -> Result<()>;
 
-    /// The names that an entry may use.
+    /// Returns the names that an entry may use.
     fn names(&self) -> Vec<String>;
 
-    /// Whether entries may read an input although programs have no argument.
+    /// Returns whether an entry can read input even though [`Syntax::has_argument`] is false.
     fn reads_input(&self, _settings: &Settings) -> bool {
         false
     }
 }
 
-/// The circumstances of one entry of a session.
+/// The settings, input and output with which one entry of a session is evaluated.
 pub(crate) struct Entry<'a> {
     pub settings: &'a Settings,
     pub is_traced: bool,

@@ -1,5 +1,6 @@
-//! The languages. Each is a reader, a translation to an engine, a self-interpreter and a trace, and gives the layers
-//! above an `interface` for each of its notations. None imports another.
+//! The languages. Each has a reader, a translation to an engine or a machine of its own, and a trace, and all but
+//! Emmental have a self-interpreter. The layers above reach each notation of a language through `interface`. No
+//! language imports another: what they share is in the other modules here.
 
 pub mod emmental;
 pub mod lambda;

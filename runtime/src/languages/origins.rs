@@ -1,7 +1,8 @@
-//! Where the forms of a `*_fn!` macro's program were written, so that a warning, or a failure at run time, can say so.
+//! Where the forms of a `*_fn!` macro's program were written, so that warnings and run-time failures can point there.
 //!
-//! The program's text is gone at run time. A failure blames a form, which is a record in the image of the source, or a pair among
-//! the constants of the native code. The macro writes a table that has a *row* for each such record and pair.
+//! The program's text is gone at run time. A failure only identifies a form: either a record in the *image* of the
+//! source (the flat constant data that the macro writes), or a pair among the constants of the native code. So the
+//! macro also writes a table, with a *row* for each such record and pair whose place is known.
 
 use rustc_hash::FxHashMap;
 
@@ -14,29 +15,30 @@ use crate::values::reading::Places;
 use crate::values::sexp::Sexp;
 use crate::vectors::{CollectVec, PushAll, sort_by_key};
 
-/// A row is these little-endian words: its key, its home, its line and its column.
+/// A row has four little-endian words: the form's key, its index in [`Origins::homes`], its line and its column.
 const WORDS: usize = 4;
-/// Marks the key that is the number of a pair. Any other is that of a record.
+/// This bit is set in a key that is the number of a constant pair. Any other key is the number of a record.
 const PAIR: u32 = 1 << 31;
-/// An error shows so many characters of its form, in place of the line.
+/// An error shows the failed form in place of the source line, cut to this many characters to keep it short.
 const SHOWN: usize = 60;
 
-/// Looking for near misses takes time, and nobody reads more warnings than this.
+/// The most warnings for one function; the rest are dropped. Each takes time to search for a name to suggest, and a
+/// longer list would not be read.
 pub(crate) const MOST_WARNINGS: usize = 32;
 
 /// Where one form was read.
 pub(crate) struct Origin {
     pub form: Sexp,
-    /// The name of the definition that it is part of.
+    /// The name of the definition that contains the form.
     pub definition: Option<Sexp>,
     pub source: Source,
     pub span: Span,
 }
 
-/// A name, its value as it was read, and the text to blame if the value has no place of its own.
+/// A definition: its name, its value as it was read, and the span to use if the value has no span of its own.
 pub(crate) type Named = (Sexp, Sexp, Span);
 
-/// The origin of each form in `places`, whose source has `definitions` in this order.
+/// Returns the origins of `definitions` and of each form in `places`. `definitions` must be in the order of the text.
 pub(crate) fn origins_of(places: &Places, definitions: Vec<Named>) -> Vec<Origin> {
     let spans: FxHashMap<_, &Span> = places.all().filter_map(|(form, span)| Some((form.identity()?, span))).collect();
     let origin = |form, definition, span| Origin { form, definition, source: places.source().clone(), span };
@@ -57,12 +59,12 @@ pub(crate) fn origins_of(places: &Places, definitions: Vec<Named>) -> Vec<Origin
 /// A part of a program that fails if it is ever evaluated.
 pub(crate) struct Mistake {
     pub error: Error,
-    /// The list that it stands in, and the symbol to point at there.
+    /// The list that contains the mistake. `word` is the symbol in it to point at.
     pub form: Sexp,
     pub word: Sexp,
 }
 
-/// The errors of `mistakes`, each at its word, in the order of the text.
+/// Returns the errors of `mistakes` in the order of the text, each placed at its word, or failing that at its form.
 pub(crate) fn warnings(mistakes: Vec<Mistake>, origins: &[Origin]) -> Vec<Error> {
     let origins = by_identity(origins);
     let placed = |Mistake { error, form, word }| match form.0.identity().and_then(|it| origins.get(&it)) {
@@ -77,7 +79,7 @@ pub(crate) fn warnings(mistakes: Vec<Mistake>, origins: &[Origin]) -> Vec<Error>
     warnings
 }
 
-/// Where `word` is an item of the list that `text` spells, in any case. The readers note the places of lists only.
+/// Finds `word`, ignoring case, among the items of the list that `text` spells. Readers record only lists' spans.
 fn find_word(text: &str, word: &str) -> Option<Span> {
     let (mut depth, mut start, mut is_a_comment) = (0, 0, false);
     for (end, delimiter) in text.match_indices(|c: char| c.is_whitespace() || "(),;".contains(c)) {
@@ -108,7 +110,8 @@ pub struct OriginTable {
     pub homes: Vec<[String; 2]>,
 }
 
-/// The table for the image of `source` and for `pairs`. `locate` knows where a text without a name stands.
+/// Builds the table for the image of `source` and for `pairs`, the constants of the native code. For a form in the
+/// macro's own text, `locate` maps an offset and a position in that text to a Rust file, line and column.
 pub(crate) fn tabulate(
     origins: &[Origin],
     source: &Sexp,
@@ -139,16 +142,16 @@ pub(crate) fn tabulate(
     table
 }
 
-/// The table of one function.
+/// The table of origins of one function, as constant data in the macro's expansion.
 #[derive(Clone, Copy)]
 pub struct Origins {
-    /// In no order, since only a failure looks at them.
+    /// The rows, unsorted: only a failure searches them.
     pub rows: &'static [u8],
-    /// A file, and the name of a definition between backquotes or nothing.
+    /// The *homes* that rows share: a file name, and the enclosing definition's name in backquotes or an empty string.
     pub homes: &'static [[&'static str; 2]],
 }
 
-/// What finds the place of a function's failure.
+/// Finds where in the source a function's failure happened.
 pub(crate) struct Locator {
     pub origins: Origins,
     /// The program, in the image that the macro has written.
@@ -156,7 +159,7 @@ pub(crate) struct Locator {
 }
 
 impl Locator {
-    /// Gives a failure its place and its definition. `constants` are those of the code that has run.
+    /// Adds the failed form's place and definition to `error`. `constants` belong to the code that failed.
     #[cold]
     pub fn locate(&self, error: Error, constants: &Store) -> Error {
         let culprit = error.culprit().filter(|_| error.kind() == ErrorKind::Eval);
@@ -172,6 +175,7 @@ impl Locator {
         error.placed(|| Place { file: Some(file.to_owned()), position, span: 0..0, line })
     }
 
+    /// Returns the row key of the form `culprit`, and the form itself.
     fn key_of(&self, culprit: Identity, constants: &Store) -> Option<(u32, Sexp)> {
         if let Dag::Static(image, _) = self.source.0
             && self.source.0.identity()?.address == culprit.address

@@ -1,4 +1,4 @@
-//! The options of a run, for any language, and the part of them that every `Evaluator` shares.
+//! The settings of a run in any language, and the three that `Options` and the evaluators with towers share.
 
 use std::path::PathBuf;
 use std::str::FromStr;
@@ -7,7 +7,7 @@ use crate::budget::Limits;
 use crate::error::{Error, Result};
 use crate::values::term::Strategy;
 
-/// How a lambda term's result is written, and its trace.
+/// How a lambda term's result and its trace are printed.
 ///
 /// ```
 /// use metacircular::{Notation, Options, Program, Show};
@@ -32,12 +32,12 @@ pub enum Show {
     Number,
     /// A string, as its bytes.
     Text,
-    /// With named variables, as `.lam` has them. A trace then keeps the names of its source, and shows a definition by
+    /// With named variables, as in a `.lam` file. A trace then keeps the names of its source, and shows a definition by
     /// its name until it is needed.
     Lam,
 }
 
-/// What is inside an `Options`.
+/// The contents of the public `Options`, whose methods document most of these fields.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Settings {
     pub shared: Shared,
@@ -76,6 +76,7 @@ pub(crate) enum Setting {
 }
 
 impl Setting {
+    /// Returns the setting's name as the flags of `mci` spell it.
     pub fn name(self) -> &'static str {
         match self {
             Self::Tower => "tower",
@@ -95,7 +96,7 @@ impl Setting {
 }
 
 impl Settings {
-    /// Those that ask for something.
+    /// Returns the optional settings that are in use, so that a notation which lacks one can refuse it.
     pub fn given(&self) -> impl Iterator<Item = Setting> {
         let settings = [
             (Setting::Tower, self.shared.tower > 0),
@@ -115,7 +116,7 @@ impl Settings {
     }
 }
 
-/// The dialect or the interpreter of this name, or without one the default.
+/// Parses the name of a dialect or an interpreter. Without a name, returns the default.
 pub(crate) fn chosen<T: FromStr<Err = Error> + Default>(name: &Option<String>) -> Result<T> {
     name.as_deref().map_or_else(|| Ok(T::default()), str::parse)
 }
@@ -127,22 +128,37 @@ pub(crate) struct Shared {
     pub limits: Limits,
 }
 
-/// The methods of a builder that has its [`Shared`] at this path.
+/// Writes the methods `tower`, `collapse` and `limits` for a builder whose [`Shared`] is at the given path of fields.
 macro_rules! shared_options {
     ($($shared:ident).+) => {
-        /// Runs programs under `depth` self-interpreters, each running the next.
+        /// Runs programs under a *tower* of `depth` self-interpreters, each interpreting the next. The default, 0, runs
+        /// them directly. The result is the same at any depth, but each level multiplies the time unless the tower is
+        /// [collapsed](Self::collapse). A run under more than 1,000 levels fails.
         pub fn tower(mut self, depth: usize) -> Self {
             self.$($shared).+.tower = depth;
             self
         }
 
-        /// Specialises interpreters, the tower's and the program's own, to the programs that they are given.
+        /// Chooses whether to *collapse* interpreters before a run: to specialise each to the program that it is given,
+        /// so that the run need not interpret. This is tried on the [tower](Self::tower), and on interpreters that the
+        /// program itself applies to quoted code. It is off by default. Limits aside, a program returns the same value
+        /// or fails alike, though the message of a failure may differ. For example, in Yolk:
+        ///
+        /// ```
+        /// use metacircular::{Limits, yolk};
+        ///
+        /// let tower = yolk::Evaluator::new().tower(5).limits(Limits::new().fuel(100_000));
+        /// let (program, input) = (yolk! { (tail arg) }, yolk! { (head cons) });
+        /// assert_eq!(tower.run(&program, &input).unwrap_err().kind(), metacircular::ErrorKind::Fuel);
+        /// assert_eq!(tower.collapse(true).run(&program, &input)?, yolk! { (cons) });
+        /// # Ok::<(), metacircular::Error>(())
+        /// ```
         pub fn collapse(mut self, collapse: bool) -> Self {
             self.$($shared).+.collapse = collapse;
             self
         }
 
-        /// Bounds each run.
+        /// Sets the [`Limits`](crate::Limits) of each run, such as its fuel and its memory.
         pub fn limits(mut self, limits: $crate::budget::Limits) -> Self {
             self.$($shared).+.limits = limits;
             self
