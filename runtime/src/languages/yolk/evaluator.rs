@@ -16,7 +16,7 @@ use crate::values::sexp::Sexp;
 use crate::values::sexp::print::Spelling;
 use crate::values::trace::{Recorder, Trace};
 
-/// The two readings of `ifeq`.
+/// The two versions of Yolk, which differ in how `ifeq` compares lists and in the `tail` of `()`.
 ///
 /// ```
 /// use metacircular::yolk::{self, Dialect, Evaluator};
@@ -30,10 +30,10 @@ use crate::values::trace::{Recorder, Trace};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Dialect {
-    /// As the language's text has it: only an atom is the same as itself.
+    /// Follows the language's description: `ifeq` holds only for two equal atoms, and the `tail` of `()` is an error.
     #[default]
     Spec,
-    /// As the reference implementation has it: equal lists are the same too, and the `tail` of `()` is `()`.
+    /// Follows the reference implementation: `ifeq` also holds for equal lists, and the `tail` of `()` is `()`.
     Reference,
 }
 
@@ -88,7 +88,15 @@ impl Evaluator {
         tower.heap.export(result, &mut budget)
     }
 
-    /// Records each call of `self` with its argument, and each result. A tower is traced as it stands, not collapsed.
+    /// Runs `program` and records each call of `self` with its argument, and each result. A tower is not collapsed.
+    ///
+    /// ```
+    /// use metacircular::yolk;
+    ///
+    /// let program = yolk! { (ifeq (head arg) (quote cons) arg (self (tail arg))) };
+    /// let trace = yolk::Evaluator::new().trace(&program, &yolk! { (head cons) });
+    /// assert_eq!(trace.to_string(), "self (head cons)\nself (cons)\nresult: (cons)");
+    /// ```
     pub fn trace(&self, program: &Sexp, input: &Sexp) -> Trace {
         Recorder::record(self.shared.limits, |recorder, budget| {
             let mut tower = Tower::load(self, program, budget)?;
@@ -98,14 +106,14 @@ impl Evaluator {
         })
     }
 
-    /// `program` with its tower as a function of the input, and the constants of that.
+    /// Translates `program` and its tower into a first-order function of the input. Returns that and its constants.
     pub(crate) fn prepare(&self, program: &Sexp, budget: &Budget) -> Result<(Program, Store)> {
         let mut tower = Tower::load(self, program, budget)?;
         tower.improve(self.shared.collapse)?;
         Ok((tower.program, tower.heap.put_away()))
     }
 
-    /// The same as Lisp, for reading.
+    /// Returns the result of [`prepare`](Self::prepare) as Lisp, for a person to read.
     pub(super) fn listing(&self, program: &Sexp) -> Result<Listing> {
         let mut budget = Budget::new(self.shared.limits);
         let (program, constants) = self.prepare(program, &budget)?;
@@ -113,27 +121,29 @@ impl Evaluator {
     }
 }
 
-/// Brings a program or an input into the heap, if it is one of Yolk's.
+/// Copies a program or an input into the heap. Fails if it has a dotted pair, or a symbol that is not a Yolk atom.
 pub(super) fn import(value: &Sexp, heap: &mut Heap, budget: &Budget) -> Result<Ref> {
     let no_dot = |_, tail: Ref| match tail.is_symbol() {
         true => Err(Error::syntax("Yolk has lists but no dotted pairs")),
         false => Ok(()),
     };
     let value = heap.import(value, budget, no_dot)?;
+    // The heap starts with `()` and the seven atoms, so any further atom is foreign, and `atom` refuses it.
     if let Some(stranger) = heap.atoms().get(1 + ATOMS.len()) {
         super::atom(stranger.as_symbol().unwrap_or_default())?;
     }
     Ok(value)
 }
 
+/// A program under zero or more self-interpreters. The program is one *layer*, and so is each interpreter.
 struct Tower {
     heap: Heap,
-    /// The outermost layer, or what has been made of it.
+    /// The translation of the outermost layer, together with any layers that have been applied to it.
     program: Program,
-    /// The layers that it has yet to be given: the user's program, then each interpreter from the innermost on.
+    /// The layers not yet applied to `program`: the user's program first, then the interpreters from the innermost out.
     layers: Vec<Ref>,
     budget: Budget,
-    /// It pays for all that comes before the run, but collapsing.
+    /// The budget for all the work before the run, except collapsing.
     compiling: Budget,
 }
 
@@ -148,7 +158,7 @@ impl Tower {
         Ok(Self { heap, program, layers, budget: budget.scope(), compiling })
     }
 
-    /// Makes the program a function of the input alone, and as quick as it may be.
+    /// Applies all the layers, so that `program` takes only the user's input, and optimises it.
     fn improve(&mut self, should_collapse: bool) -> Result<()> {
         if should_collapse {
             self.collapse()?;
@@ -158,8 +168,8 @@ impl Tower {
         self.layers.drain(..).rev().try_for_each(|layer| apply_interpreter(&mut self.program, layer, &self.budget))
     }
 
-    /// Specialises the outermost layer to the next, that to the next, and so on: one pass a layer, not a product. At a
-    /// limit, the layers that are left stay as they are.
+    /// Specialises the outermost layer to the next, the result to the one after, and so on. Each layer costs one pass,
+    /// so the costs add and do not multiply. If a pass reaches a limit, the remaining layers stay interpreted.
     fn collapse(&mut self) -> Result<()> {
         let (stage, mut so_far) = (&self.budget.specializing_stage(), Collapse::default());
         let mut passes = Passes { heap: &mut self.heap, stage, holder: &self.budget };
@@ -171,6 +181,7 @@ impl Tower {
         passes.report(&so_far, Some(&self.program))
     }
 
+    /// Runs `program`. Any layers that have not been applied, as when tracing, are passed as part of the input.
     fn run(&mut self, mut input: Ref, recorder: Option<&mut Recorder>) -> Result<Ref> {
         for &layer in &self.layers {
             input = [layer, layer, input].into_iter().rfold(Ref::NIL, |rest, item| self.heap.cons(item, rest));
@@ -182,6 +193,7 @@ impl Tower {
     }
 }
 
+/// Runs compiled Yolk on `input`, and turns a failure into an error. With a `recorder`, it also records a trace.
 pub(super) fn execute(
     code: &Executable,
     input: Ref,

@@ -1,4 +1,4 @@
-//! A Yolk program that is compiled once, and called often.
+//! Yolk's `Function`: a program that is compiled once and called many times.
 
 use super::evaluator::{Evaluator, execute, import};
 use crate::error::Result;
@@ -21,7 +21,8 @@ function_type! {
 }
 
 impl Evaluator {
-    /// Does once all that [`run`](Self::run) does before it looks at the input. The limits are then those of each call.
+    /// Compiles `program` for many calls, doing once the work that [`run`](Self::run) repeats for each input. The
+    /// evaluator's limits apply to compiling, and then afresh to each call.
     pub fn compile(&self, program: &Sexp) -> Result<Function> {
         let limits = self.shared.limits;
         let compiled = ListFunction::new(|budget| self.prepare(program, budget), limits, limits)?;
@@ -30,7 +31,8 @@ impl Evaluator {
 }
 
 impl Function {
-    /// The result of the program with `argument` as its `arg`. A call that fails leaves the function as it was.
+    /// Runs the program with `argument` as its `arg`, and decodes the result as an `R`. The function can still be
+    /// called after a call has failed.
     pub fn call<R: FromSexp>(&self, argument: impl ToSexp) -> Result<R> {
         self.call_on(&argument.to_sexp())?.decode_within(self.0.get()?.limits)
     }

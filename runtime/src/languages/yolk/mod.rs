@@ -1,6 +1,7 @@
 //! Yolk, by Chris Pressey: seven atoms, one function, and a self-interpreter of 255 cons cells.
 //!
-//! A program is translated to the first-order form of the list engine, which specialises and runs it.
+//! `translate` turns a program into the first-order form of the list engine, and `evaluator` has that engine specialise
+//! and run it. `function` keeps the compiled form for many calls, and `notation` serves the layers above.
 
 mod evaluator;
 mod function;
@@ -34,6 +35,7 @@ const SELF: Ref = Ref::atom(7);
 
 const LEXICON: Lexicon = Lexicon { atom, dots: &[], quote: None, ..PLAIN };
 
+/// Reads a word as a symbol. Any word but the seven atoms is a syntax error.
 fn atom(word: &str) -> Result<Sexp> {
     if ATOMS.contains(&word) {
         return Ok(Sexp::symbol(word));

@@ -1,4 +1,4 @@
-//! `.yolk`, for the layers above.
+//! The notation `.yolk`: Yolk's implementation of the [`interface`](crate::languages::interface) to the layers above.
 
 use std::io::{Read, Write};
 use std::path::Path;
@@ -43,12 +43,12 @@ fn read(text: Text, context: &mut Context) -> Result<Box<dyn Code>> {
     Ok(Box::new(Program { body, places }))
 }
 
-/// What a program is given for no input, as by the reference implementation.
+/// Returns the argument that stands for an empty input, as in the reference implementation.
 fn empty_input() -> Sexp {
     Sexp::symbol("ifeq")
 }
 
-/// The input of `program`, which is not read if that has no use for it.
+/// Reads the argument of `program` from `input`. If the program never uses `arg`, `input` is left unread.
 fn read_input(program: &Sexp, input: &mut dyn Read, settings: &Settings) -> Result<Sexp> {
     if !uses_input(program) {
         return Ok(empty_input());
@@ -56,9 +56,10 @@ fn read_input(program: &Sexp, input: &mut dyn Read, settings: &Settings) -> Resu
     Ok(read_argument(input, &LEXICON, settings.shared.limits)?.unwrap_or_else(empty_input))
 }
 
-/// Whether `arg` may stand in `program` where it could be evaluated.
+/// Returns whether `program` may evaluate `arg`: whether `arg` occurs outside a `quote`.
 fn uses_input(program: &Sexp) -> bool {
-    /// The pieces that a session names can make a program far larger than its text.
+    /// Bounds the search, since shared pieces from a session can make a program far larger than its text. Beyond this
+    /// many forms, the program is assumed to use its input.
     const MOST_FORMS: usize = 1 << 24;
     let mut pending = vec![program.clone()];
     for _ in 0..MOST_FORMS {
@@ -112,6 +113,7 @@ impl Code for Program {
     }
 }
 
+/// A session's definitions. Each names a piece of program, which is substituted unevaluated wherever the name occurs.
 struct Pieces(NamedValues<Filling>);
 
 impl Pieces {

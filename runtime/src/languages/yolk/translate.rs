@@ -1,7 +1,13 @@
-//! From an S-expression to a [`Program`], form by form.
+//! Translates a Yolk program, form by form, into a [`Program`] of the list engine with one function.
 //!
-//! A malformed form fails at the moment that the self-interpreter would find it so, and no earlier:
-//! `(ifeq a b c)` is fine for as long as `a` and `b` are the same.
+//! ```text
+//! (ifeq (head arg) (quote cons) arg (self (tail arg)))
+//!
+//! f(arg):  h, _ = split arg;  if h is cons { arg } else { _, t = split arg;  r = f(t);  r }
+//! ```
+//!
+//! A malformed form fails only when the self-interpreter would find the fault, and no earlier: `(ifeq a b c)` is fine
+//! for as long as `a` and `b` are the same.
 
 use super::{ARG, CONS, Dialect, HEAD, IFEQ, QUOTE, SELF, TAIL};
 use crate::budget::Budget;
@@ -20,11 +26,12 @@ use crate::vectors::{CollectVec, PushAll};
 const PROGRAM: FunctionId = FunctionId::from_raw_unchecked(0);
 const ARGUMENT: Operand = Operand::parameter(0);
 
+/// An item on the work stack that replaces recursion. Translating a form leaves its value on a second stack.
 enum Task {
     Form(Ref),
-    /// The `n`th item of a form, which may lack it.
+    /// Translates the `n`th item of a form, or writes a failure if the form is too short.
     Operand(Ref, usize),
-    /// Apply the operator of a form to the operands on the stack.
+    /// Applies an operator to the operands on the stack. The second field is the whole form, for errors.
     Apply(Ref, Ref),
     BeginBranch,
     EndBranch,
@@ -104,7 +111,7 @@ fn label() -> Label {
     Label::new(Name::Word("SELF"), [Name::Word("ARG")])
 }
 
-/// The form shows what is wrong with it, so one reason serves all.
+/// Returns the failure for a malformed form. One `Reason` is enough, since [`explain`] finds the fault from the form.
 fn malformed(form: Ref) -> Operation {
     Operation::Fail { reason: Reason::new(0), culprit: Operand::NIL, form }
 }
@@ -120,7 +127,7 @@ pub(super) fn apply_interpreter(interpreter: &mut Program, program: Ref, budget:
     Ok(())
 }
 
-/// A failure of the translated program, in the terms of the form that it came from.
+/// Turns a failure of the translated program into an error about the Yolk form that failed.
 pub(super) fn explain(failure: &Failure, heap: &Heap) -> Error {
     let (show, form) = (|value| quoted(heap.display(value)), failure.form);
     let message = match failure.fault {
