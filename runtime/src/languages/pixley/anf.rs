@@ -1,10 +1,11 @@
-//! Programs in *A-normal form* (Flanagan, Sabry, Duba and Felleisen, "The Essence of Compiling with Continuations"): each
-//! step has a variable of its own, and works on variables and constants alone.
+//! Pixley's intermediate representation, *A-normal form* (Flanagan, Sabry, Duba and Felleisen, "The Essence of
+//! Compiling with Continuations"). Each operation defines a new variable, and its operands are only variables and
+//! constants. [`resolve`](super::resolve) produces it, and the later passes all work on it.
 //!
 //! ```text
 //! (let* ((f (lambda (x) (cons x x)))) (car (f 'a)))
 //!
-//! v0 = lambda (v1) { v2 = cons v1 v1;  v2 };  v3 = call v0 a;  v4 = car v3;  v4
+//! v1 = lambda (v0) { v2 = cons v0 v0;  v2 };  v3 = call v1 a;  v4 = car v3;  v4
 //! ```
 
 use index_vec::{IndexVec, define_index_type};
@@ -18,7 +19,7 @@ use crate::vectors::CollectVec;
 define_index_type! { pub(super) struct Variable = u32; }
 define_index_type! { pub(super) struct BlockId = u32; }
 define_index_type! {
-    /// A lambda's number is greater than those of the lambdas that it can name.
+    /// Lambdas are numbered in the order of creation, so each follows those around it and those written before it.
     pub(super) struct LambdaId = u32;
 }
 
@@ -60,7 +61,7 @@ impl Primitive {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Arity {
     Exactly(usize),
-    /// One more parameter has the list of the others.
+    /// Takes this many arguments or more. One extra parameter receives the list of the rest.
     AtLeast(usize),
 }
 
@@ -89,13 +90,13 @@ pub(super) enum Problem {
     NoTestHolds,
     NotAPair,
     NotAProcedure,
-    /// The procedure takes so many.
+    /// A call has the wrong number of arguments for a procedure of this arity.
     WrongArguments(Arity),
 }
 
 pub(super) enum Operation {
     Lambda(LambdaId),
-    /// The second operand of a primitive that takes one is the empty list.
+    /// For a primitive of one argument, the second operand is the empty list.
     Primitive(Primitive, [Operand; 2]),
     Call(Operand, Vec<Operand>),
     If {
@@ -103,7 +104,7 @@ pub(super) enum Operation {
         then: BlockId,
         otherwise: BlockId,
     },
-    /// With the name or the value at fault.
+    /// Stops the program. The operand is the name or the value at fault.
     Fail(Problem, Operand),
 }
 
@@ -122,10 +123,11 @@ impl Operation {
 pub(super) struct Statement {
     pub variable: Variable,
     pub operation: Operation,
-    /// What it was made from, for errors and traces.
+    /// The source form that the statement comes from, for errors and traces.
     pub form: Ref,
 }
 
+/// The body of a lambda or a branch of an `If`. `owner` is the innermost lambda around it.
 pub(super) struct Block {
     pub statements: Vec<Statement>,
     pub result: Operand,
@@ -146,7 +148,7 @@ pub(super) struct Lambda {
     pub arity: Arity,
     pub parameters: Vec<Variable>,
     pub body: BlockId,
-    /// The one that it stands in.
+    /// The lambda that directly encloses this one.
     pub outer: LambdaId,
 }
 
@@ -157,12 +159,12 @@ pub(super) struct Program {
     pub owners: IndexVec<Variable, LambdaId>,
     /// The first name that the source binds each variable to.
     pub names: IndexVec<Variable, Option<Ref>>,
-    /// It pays for writing the program, and holds it.
+    /// The budget that pays for building the program, and holds its memory until the program is dropped.
     budget: Budget,
 }
 
 impl Program {
-    /// The whole program. Its parameters are the inputs.
+    /// The lambda that stands for the whole program. Its parameters are the inputs.
     pub const MAIN: LambdaId = LambdaId::from_raw_unchecked(0);
 
     pub fn new(inputs: usize, budget: &Budget) -> Result<Self> {
@@ -182,13 +184,14 @@ impl Program {
         Ok(self.owners.push(owner))
     }
 
-    /// It is empty so far.
+    /// Adds an empty block.
     pub fn add_block(&mut self, owner: LambdaId) -> Result<BlockId> {
         self.budget.reserve(2 * size_of::<Block>() + 2 * size_of::<Statement>())?;
         Ok(self.blocks.push(Block { statements: Vec::new(), result: Operand::NIL, owner }))
     }
 
-    /// Its body is empty so far, and no statement makes it.
+    /// Adds a lambda with its parameters and an empty body. The caller must emit the statement that creates its
+    /// closure.
     pub fn add_lambda(&mut self, arity: Arity, outer: LambdaId) -> Result<LambdaId> {
         let (id, count) = (self.lambdas.next_idx(), arity.required() + usize::from(arity.has_rest()));
         self.budget.reserve(2 * size_of::<Lambda>())?;
@@ -205,7 +208,7 @@ impl Program {
         Ok(variable)
     }
 
-    /// Adds a test to the end of `block`, and gives its variable and its two branches, which are empty so far.
+    /// Adds an `If` to the end of `block`. Returns its variable and its two empty branches, `[then, otherwise]`.
     pub fn emit_if(&mut self, block: BlockId, test: Operand, form: Ref) -> Result<(Variable, [BlockId; 2])> {
         let owner = self.blocks[block].owner;
         let (then, otherwise) = (self.add_block(owner)?, self.add_block(owner)?);

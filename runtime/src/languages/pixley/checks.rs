@@ -1,5 +1,5 @@
-//! What a `pixley_fn!` can tell of its program without running it: a name that is not bound, and a call of a known procedure
-//! with the wrong number of arguments.
+//! Finds the mistakes that `pixley_fn!` warns of without running the program: an unbound name, and a call of a known
+//! procedure with the wrong number of arguments.
 
 use super::anf::{Operand, Operation, Problem, Statement};
 use super::failures::{hint, parameters};

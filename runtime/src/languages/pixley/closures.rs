@@ -1,12 +1,14 @@
-//! What a procedure is at run time. It has only as much as the [flow](super::flow) of values makes it need.
+//! Closure conversion: chooses how each procedure is represented at run time, using the [flow analysis](super::flow) to
+//! leave out what no call needs. A lambda *escapes* if it may be used as data or called from an unknown place.
 //!
-//! | a lambda that | is |
+//! | lambda | its value at run time |
 //! | --- | --- |
-//! | does not escape, and names only others of this row | nothing: every call knows its function |
-//! | does not escape | what it captures, as in `(a b . c)` |
-//! | escapes | `(PROCEDURE digit ... a b . c)`, in which the digits say which lambda it is |
+//! | does not escape, and captures nothing | none: every call knows which function to run |
+//! | does not escape, and captures `a`, `b` and `c` | `(a b . c)` |
+//! | escapes, and captures `a`, `b` and `c` | `(PROCEDURE digit ... a b . c)`, where the digits identify the lambda |
 //!
-//! The last is Reynolds's *defunctionalisation*, from "Definitional Interpreters for Higher-Order Programming Languages".
+//! A lambda captures its free variables, except those that can only hold an earlier lambda of the first row. The last
+//! row is Reynolds's *defunctionalisation*, from "Definitional Interpreters for Higher-Order Programming Languages".
 
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashSet;
@@ -19,10 +21,11 @@ use crate::engines::lists::heap::Ref;
 use crate::error::Result;
 use crate::vectors::CollectVec;
 
-/// The language's words serve as digits, since the machine can choose among the first atoms in one step.
+/// The base of the digits. Pixley's [`WORDS`] serve as digits, since the machine can switch on the heap's first atoms
+/// in one step.
 const BASE: usize = WORDS.len();
 
-/// The variables from outside that each lambda names, or that a lambda inside it does. `memory` holds them.
+/// Returns the free variables of each lambda, including those that only its inner lambdas use. `memory` is charged.
 pub(super) fn free_variables(program: &Program, memory: &mut Budget) -> Result<IndexVec<LambdaId, Vec<Variable>>> {
     let (mut free, mut known) = (index_vec![Vec::new(); program.lambdas.len()], FxHashSet::default());
     for block in &program.blocks {
@@ -41,7 +44,7 @@ pub(super) fn free_variables(program: &Program, memory: &mut Budget) -> Result<I
 pub(super) struct Closures {
     pub flow: Flow,
     pub captured: IndexVec<LambdaId, Vec<Variable>>,
-    /// In order. The position of one is the number that its digits spell.
+    /// The lambdas that escape, sorted. A lambda's position here is the number that its digits spell.
     pub escaping: Vec<LambdaId>,
 }
 
@@ -56,18 +59,18 @@ impl Closures {
         Ok(closures)
     }
 
-    /// Whether the variable needs no value.
+    /// Returns whether `variable` needs no run-time value: it holds one lambda, which neither escapes nor captures.
     pub fn is_nothing(&self, variable: Variable) -> bool {
         let Kind::Only(lambda) = self.flow.kind(Operand::Variable(variable)) else { return false };
         !self.flow.escapes[lambda] && self.captured.get(lambda).is_some_and(Vec::is_empty)
     }
 
-    /// How many digits there are in a procedure that escapes.
+    /// Returns how many digits each escaping procedure has. It is 0 unless several lambdas escape.
     pub fn digits(&self) -> u32 {
         self.escaping.len().saturating_sub(1).checked_ilog(BASE).map_or(0, |highest| highest + 1)
     }
 
-    /// Its digit at `place`, where the last is at 0.
+    /// Returns the digit at `place` in the number of an escaping `lambda`. Place 0 is the last, least significant one.
     pub fn digit(&self, lambda: LambdaId, place: u32) -> Ref {
         let number = self.escaping.binary_search(&lambda).expect("it escapes");
         Ref::atom(1 + (number / BASE.pow(place) % BASE) as u32)

@@ -46,12 +46,13 @@ impl Evaluator {
 
     shared_options!(shared);
 
-    /// The value of `program`.
+    /// Evaluates `program`. In the result, booleans are the symbols `#t` and `#f`, and a procedure is `#<procedure>`.
     pub fn eval(&self, program: &Sexp) -> Result<Sexp> {
         self.with_direct_errors(|evaluator| evaluator.value(program))
     }
 
-    /// Under an interpreter it is that which fails. A direct run fails alike, and has the words and the place.
+    /// Calls `run` with this evaluator. If evaluation fails under a tower or collapsed, the error may describe the
+    /// interpreter's code, so `run` is called again with a direct evaluator, for the program's own message and place.
     pub(super) fn with_direct_errors(&self, mut run: impl FnMut(Self) -> Result<Sexp>) -> Result<Sexp> {
         run(*self).map_err(|error| {
             let is_indirect = error.kind() == ErrorKind::Eval && (self.shared.tower > 0 || self.shared.collapse);
@@ -67,7 +68,15 @@ impl Evaluator {
         export(value, &mut heap, &mut budget)
     }
 
-    /// Records each call with its arguments, and each result. A tower is traced as it stands, not collapsed.
+    /// Evaluates `program` and records each call with its arguments, and each result. A tower is not collapsed. Direct
+    /// calls of primitives such as `car` are not recorded.
+    ///
+    /// ```
+    /// use metacircular::pixley;
+    ///
+    /// let program = pixley!("(let* ((twin (lambda (x) (cons x x)))) (car (twin 'a)))");
+    /// assert_eq!(pixley::Evaluator::new().trace(&program).to_string(), "  (twin a)\n  = (a . a)\nresult: a");
+    /// ```
     pub fn trace(&self, program: &Sexp) -> Trace {
         Recorder::record(self.shared.limits, |recorder, budget| {
             let (code, mut heap) = self.collapse(false).code(program, Purpose::Tracing, budget)?;
@@ -83,7 +92,8 @@ impl Evaluator {
         Ok((Executable::Instructions(Code::new(&program, Purpose::Running, budget)?), heap))
     }
 
-    /// The self-interpreter does not check forms, so that is done here.
+    /// Wraps `program` in `(interpreter (quote …))` once for each level of the tower. The self-interpreter does not
+    /// check forms, so under a tower they are checked here.
     pub(super) fn under_tower(&self, program: &Sexp, budget: &Budget) -> Result<Sexp> {
         if check_tower(self.shared.tower)? > 0 {
             check_forms(program, budget)?;
@@ -92,7 +102,7 @@ impl Evaluator {
         Ok((0..self.shared.tower).fold(program.clone(), interpreted))
     }
 
-    /// `expression`, which has its tower already, as first-order functions and their constants.
+    /// Compiles `expression`, which already includes its tower, to first-order functions and a heap of their constants.
     pub(super) fn translate(
         &self,
         expression: &Sexp,
@@ -131,6 +141,7 @@ pub(super) fn check_forms(program: &Sexp, budget: &Budget) -> Result<()> {
     resolve(import(program, &mut heap, &checking)?, Entry::Value, &heap, &checking).map(drop)
 }
 
+/// Runs compiled Pixley on `inputs`, and turns a failure into an error. Code compiled for tracing needs a `recorder`.
 pub(super) fn execute(
     code: &Executable,
     inputs: &[Ref],
@@ -150,6 +161,7 @@ pub(super) fn execute(
     })
 }
 
+/// Adds a call or a return to the trace. `form` is the call, or a `cond` clause of the form `(test => receiver)`.
 fn record(recorder: &mut Recorder, event: Ref, form: Ref, values: &[Ref], heap: &Heap) -> Result<()> {
     if event == RETURN {
         recorder.step(format_args!("= {}", recorder.show(display(values[0], heap))))?;
@@ -161,7 +173,7 @@ fn record(recorder: &mut Recorder, event: Ref, form: Ref, values: &[Ref], heap: 
         [_, ARROW, receiver] if values.len() == 1 => receiver,
         ref items => items[0],
     };
-    // An operator that is no name stands as its value does.
+    // An operator that is not a name is shown as `#<procedure>`.
     let operator = if operator.is_atom() { recorder.show(heap.display(operator)) } else { PROCEDURE_NAME.into() };
     let arguments: String = values.iter().map(|&value| format!(" {}", recorder.show(display(value, heap)))).collect();
     recorder.step(format!("({operator}{arguments})"))

@@ -1,4 +1,4 @@
-//! Failures, as the list engine carries them and in words.
+//! Pixley's run-time failures: how a [`Problem`] is encoded as the list engine's numeric [`Reason`], and its message.
 
 use super::anf::{Arity, Problem};
 use super::values::{CAR, CDR, WORDS, display};
@@ -8,7 +8,8 @@ use crate::engines::lists::machine::{Failure, Fault};
 use crate::error::Error;
 use crate::text::excerpt::{clip, count, quoted, suggestion};
 
-/// The problems that have one reason each. After those come two for each number of arguments.
+/// The problems whose `Reason` is their index here. Higher reasons encode `WrongArguments`, two for each number of
+/// arguments: exactly that many, then at least that many.
 const PLAIN: [Problem; 4] = [Problem::Unbound, Problem::NoTestHolds, Problem::NotAPair, Problem::NotAProcedure];
 
 impl Problem {
@@ -28,7 +29,8 @@ impl Problem {
     }
 }
 
-/// A function that serves many forms fails with none, and has `(form . culprit)` for its culprit.
+/// Turns a failure of the translated program into an error about the form that failed. Code that is shared by many
+/// calls has no form of its own, so it fails with `()` as the form and `(form . culprit)` as the culprit.
 pub(super) fn explain(failure: &Failure, heap: &Heap) -> Error {
     let (problem, culprit) = match failure.fault {
         Fault::NotAPair(value) => (Problem::NotAPair, value),
@@ -57,7 +59,7 @@ pub(super) fn parameters(arity: Arity) -> String {
     format!("{}{}", if arity.has_rest() { "at least " } else { "" }, count(arity.required(), "argument"))
 }
 
-/// What whoever wrote an unbound name may have had in mind. `bound` are names that the program binds somewhere.
+/// Returns advice to append to the error for an unbound `name`. `bound` lists names that the program binds somewhere.
 pub(super) fn hint(name: Ref, heap: &Heap, bound: &[&str]) -> String {
     let name = clip(heap.display(name), 60);
     match name.as_str() {

@@ -1,11 +1,15 @@
-//! Which procedure each variable may hold. This is Ashley and Dybvig's *sub-0CFA* ("A Practical and Flexible Flow Analysis
-//! for Higher-Order Languages"), which takes linear time because it keeps track of one lambda at most.
+//! Flow analysis: finds which procedure each variable may hold, so that most calls can go straight to a function. This
+//! is Ashley and Dybvig's *sub-0CFA* ("A Practical and Flexible Flow Analysis for Higher-Order Languages"), which takes
+//! linear time because it tracks at most one lambda for each variable.
 //!
 //! ```text
-//! (let* ((go (lambda (self l) … (self self (cdr l)) …))) (go go items))        self is only ever that lambda; l is data
+//! (let* ((go (lambda (self l) … (self self (cdr l)) …))) (go go '(a b)))
+//!
+//! go, self: only that lambda        l: data
 //! ```
 //!
-//! A lambda *escapes* if it meets another value in one variable, or is used as data. Anything may then call it.
+//! A lambda *escapes* if it shares a variable with another value, or is used as data: put in a pair, given to another
+//! primitive, tested, or returned from the program. The analysis then assumes that anything may call it.
 
 use index_vec::{IndexVec, index_vec};
 
@@ -14,11 +18,12 @@ use crate::budget::Budget;
 use crate::error::Result;
 use crate::vectors::PushAll;
 
+/// What a variable may hold. A kind only rises: from `Nothing`, through `Data` or `Only`, to `Any`.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
-    /// No value ever gets here.
+    /// No value ever reaches the variable.
     Nothing,
-    /// No procedure, though there may be some inside a pair.
+    /// Never a procedure, though it may be a pair that contains one.
     Data,
     Only(LambdaId),
     /// Data, or a procedure that has escaped.
@@ -28,12 +33,12 @@ pub(super) enum Kind {
 pub(super) struct Flow {
     kinds: IndexVec<Variable, Kind>,
     pub escapes: IndexVec<LambdaId, bool>,
-    /// Stands for the halves of all pairs.
+    /// An extra variable that stands for the head and the tail of every pair.
     in_pairs: Variable,
 }
 
 impl Flow {
-    /// With `must_escape` every lambda does, so that any value can be shown.
+    /// Analyses `program`. With `must_escape` every lambda escapes, so that a trace can print any value.
     pub fn of(program: &Program, must_escape: bool, budget: &Budget) -> Result<Self> {
         let (in_pairs, as_data) = (program.owners.next_idx(), program.owners.next_idx() + 1);
         let (nodes, mut memory) = (as_data.index() + 1, budget.scope());
@@ -70,31 +75,33 @@ impl Flow {
         matches!(self.kind(operand), Kind::Only(_) | Kind::Any)
     }
 
-    /// Whether it may be one, or have one inside.
+    /// Returns whether `operand` may be a procedure, or contain one.
     pub fn may_have_procedure(&self, operand: Operand) -> bool {
         self.may_be_procedure(operand) || operand.variable().is_some() && self.kinds[self.in_pairs] == Kind::Any
     }
 }
 
-/// What depends on a variable.
+/// Something to update when a variable's kind rises.
 #[derive(Clone, Copy)]
 enum Watcher<'a> {
+    /// Another variable, into which the value flows.
     Receiver(Variable),
-    /// A call of it, with its operands and its result.
+    /// A call whose operator is the variable, with the call's operands and result.
     Call(&'a [Operand], Variable),
 }
 
 struct Solver<'a> {
     program: &'a Program,
     flow: Flow,
-    /// Stands for every use of a value as data.
+    /// An extra variable that stands for every use of a value as data. Any lambda that reaches it escapes.
     as_data: Variable,
     watchers: IndexVec<Variable, Vec<Watcher<'a>>>,
+    /// The work list: kinds that have reached a variable, and are yet to be merged into its kind.
     arrivals: Vec<(Variable, Kind)>,
 }
 
 impl<'a> Solver<'a> {
-    /// Whatever `from` holds, `to` may hold too.
+    /// Records that `to` may hold whatever `from` holds.
     fn link(&mut self, from: Operand, to: Variable) {
         self.arrivals.push((to, self.flow.kind(from)));
         if let Some(from) = from.variable() {

@@ -1,6 +1,7 @@
-//! A Pixley procedure that is compiled once, and called often.
+//! Pixley's `Function`, a procedure that is compiled once and called many times, and other ways to call a program.
 //!
-//! Pixley has no `apply`, so the program is given to a *caller*, which takes the list of arguments apart:
+//! A `Function` receives its arguments as one list, and Pixley has no `apply`. So the program is bound to the name
+//! `program` around a generated *caller*, which takes the list apart:
 //!
 //! ```text
 //! (lambda (rest)
@@ -29,11 +30,12 @@ use crate::values::sexp::decode::FromSexp;
 use crate::values::sexp::{Sexp, encode};
 use crate::vectors::CollectVec;
 
-/// One for each item that a tuple of [`Arguments`] may have.
+/// The caller's names for the arguments: one for each item of the longest tuple that implements [`Arguments`].
 const PARAMETERS: [&str; 8] = ["a", "b", "c", "d", "e", "f", "g", "h"];
 
 function_type! {
-    /// A compiled procedure, from [`Evaluator::compile`] or `pixley_fn!`. It is cheap to clone, and threads may share it.
+    /// A compiled procedure, from [`Evaluator::compile`] or `pixley_fn!`. It is cheap to clone, and threads may share
+    /// it.
     ///
     /// ```
     /// use metacircular::pixley;
@@ -46,7 +48,8 @@ function_type! {
 }
 
 impl Evaluator {
-    /// The function that calls the value of `program`. The limits are then those of each call.
+    /// Compiles `program`, whose value should be a procedure. Each call of the function evaluates the program anew and
+    /// calls that procedure. The evaluator's limits apply to compiling, and then afresh to each call.
     pub fn compile(&self, program: &Sexp) -> Result<Function> {
         let limits = self.shared.limits;
         let compiled = ListFunction::new(|budget| self.prepare(program, budget), limits, limits)?;
@@ -59,8 +62,8 @@ impl Evaluator {
         self.with_direct_errors(|evaluator| evaluator.compile(program)?.call_on(&arguments))
     }
 
-    /// The value of `program`, or if that is a procedure and `input` gives an argument, its result on that. The program is
-    /// evaluated once, and `input` is asked only if it gives a procedure or is sure to unless it fails.
+    /// Evaluates `program` once. If the value is a procedure and `input` returns an argument, returns the result of
+    /// that call, and otherwise the value. `input` is called only if the value is a procedure, or can be nothing else.
     pub(super) fn eval_and_apply(
         &self,
         program: &Sexp,
@@ -73,8 +76,9 @@ impl Evaluator {
         }
     }
 
-    /// One function is run twice in one heap. On the empty list it gives the list of the program's value, and on the list of a
-    /// procedure and an argument it makes that call.
+    /// Does [`eval_and_apply`](Self::eval_and_apply) when only a run can tell whether the value is a procedure. A
+    /// procedure means nothing outside its own compiled program, so one function is run twice in one heap: given `()`
+    /// it returns `(value)`, and given `(procedure argument)` it makes that call.
     fn apply_if_a_procedure(&self, program: &Sexp, input: &mut dyn FnMut() -> Result<Option<Sexp>>) -> Result<Sexp> {
         let (mut budget, rest, nil) =
             (Budget::new(self.shared.limits), || Sexp::symbol("rest"), || form("quote", [Sexp::NIL]));
@@ -99,7 +103,7 @@ impl Evaluator {
         export(value, &mut heap, &mut budget)
     }
 
-    /// `program` with its tower as a function of the list of arguments, and the constants of that.
+    /// Compiles `program` and its tower to a first-order function of the argument list. Returns that and its constants.
     pub(super) fn prepare(&self, program: &Sexp, budget: &Budget) -> Result<(Program, Store)> {
         let caller = form("lambda", [form("rest", []), calls_from(0, self.shared.tower)]);
         let whole = binding("program", self.under_tower(program, budget)?, caller);
@@ -107,7 +111,8 @@ impl Evaluator {
         Ok((program, heap.put_away()))
     }
 
-    /// `program` with its tower as Lisp, for reading. If its value is plainly a procedure, that is what is shown.
+    /// Returns `program` and its tower, compiled, as Lisp for a person to read. If the value can be only one lambda,
+    /// whose arguments a caller could pass, the listing is a function of that lambda's parameters.
     pub(super) fn listing(&self, program: &Sexp) -> Result<Listing> {
         let mut budget = Budget::new(self.shared.limits);
         let (names, tower) = (parameters_of_the_value(program, &budget)?, self.under_tower(program, &budget)?);
@@ -127,7 +132,7 @@ impl Evaluator {
     }
 }
 
-/// What `look` makes of the kind of value that `program` may have.
+/// Runs the flow analysis on `program`, and calls `look` with the [`Kind`] of the program's value.
 fn kind_of_the_value<T>(
     program: &Sexp,
     budget: &Budget,
@@ -139,7 +144,7 @@ fn kind_of_the_value<T>(
     Ok(look(Flow::of(&program, false, &stage)?.kind(value), &program, &heap))
 }
 
-/// The parameters of the one lambda that the value of `program` can be, if a caller could pass them.
+/// Returns the parameter names of the one lambda that `program` can evaluate to, if a caller could pass them all.
 fn parameters_of_the_value(program: &Sexp, budget: &Budget) -> Result<Option<Vec<Sexp>>> {
     kind_of_the_value(program, budget, |kind, program, heap| {
         let Kind::Only(lambda) = kind else { return None };
@@ -149,16 +154,16 @@ fn parameters_of_the_value(program: &Sexp, budget: &Budget) -> Result<Option<Vec
     })
 }
 
-/// The call of the program on the first so many parameters.
+/// Returns the form that calls `program` on the first `count` of [`PARAMETERS`], under `tower` interpreters.
 fn call_on_parameters(count: usize, tower: usize) -> Sexp {
     let arguments: Vec<Sexp> = PARAMETERS[..count].iter().map(|name| Sexp::symbol(name)).collect_vec();
-    // To each interpreter, a procedure is one that takes the list of the arguments.
+    // An interpreter represents a procedure as one that takes a list of the arguments, so each level adds a list.
     let list =
         |items: Vec<Sexp>| items.into_iter().rfold(form("quote", [Sexp::NIL]), |tail, item| form("cons", [item, tail]));
     form("program", (0..tower).fold(arguments, |items, _| vec![list(items)]))
 }
 
-/// The part of the caller that has taken so many arguments off `rest`.
+/// Returns the part of the caller that runs once `taken` arguments have been taken off `rest`.
 fn calls_from(taken: usize, tower: usize) -> Sexp {
     let (rest, nil) = (|| Sexp::symbol("rest"), || form("quote", [Sexp::NIL]));
     let call = call_on_parameters(taken, tower);
@@ -169,7 +174,16 @@ fn calls_from(taken: usize, tower: usize) -> Sexp {
 }
 
 impl Function {
-    /// The result of the procedure on a tuple of `arguments`. A call that fails leaves the function as it was.
+    /// Calls the procedure on a tuple of up to eight `arguments`, and decodes the result as an `R`. The function can
+    /// still be called after a call has failed.
+    ///
+    /// ```
+    /// use metacircular::pixley;
+    ///
+    /// let first = pixley::Evaluator::new().compile(&pixley! { car })?;
+    /// assert_eq!(first.call::<u8>(([1, 2],))?, 1); // One argument is a tuple of one.
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn call<R: FromSexp>(&self, arguments: impl Arguments<Sexp>) -> Result<R> {
         self.call_on(&Sexp::list(arguments.to_values(encode::Style::Scheme)))?.decode_within(self.0.get()?.limits)
     }

@@ -1,9 +1,15 @@
 //! Pixley, by Chris Pressey: nine forms of Scheme, which are enough to interpret themselves.
 //!
+//! The list engine is first-order, so a program's closures must be compiled away before it can run there:
+//!
 //! ```text
 //! Sexp → resolve → anf ⇄ specialize
 //!                   └→ flow → closures → translate → the list engine
 //! ```
+//!
+//! `resolve` checks the forms and produces A-normal form (`anf`). When collapsing, `specialize` removes interpreters
+//! from that. `flow` finds which lambda each call can reach, `closures` chooses how procedures are represented, and
+//! `translate` writes first-order functions. `evaluator` drives these passes.
 
 mod anf;
 mod checks;
@@ -34,7 +40,7 @@ use crate::values::sexp::read::{Lexicon, PLAIN, Reader, scheme_boolean};
 
 const LEXICON: Lexicon = Lexicon { atom, is_scheme: true, ..PLAIN };
 
-/// What Scheme would read as something that Pixley lacks is not taken for a symbol.
+/// Reads a word as a symbol or a boolean. Refuses strings and quasi-quotes, which Pixley lacks, and `#<procedure>`.
 fn atom(word: &str) -> Result<Sexp> {
     match word {
         values::PROCEDURE_NAME => Err(values::printed_procedure()),
@@ -69,7 +75,7 @@ fn read_with(source: &Source, reading: &mut Reading) -> Result<Sexp> {
     })
 }
 
-/// The value of `program`. The booleans in it are the symbols `#t` and `#f`, and a procedure is `#<procedure>`.
+/// Evaluates `program`. In the result, booleans are the symbols `#t` and `#f`, and a procedure is `#<procedure>`.
 ///
 /// ```
 /// use metacircular::pixley;
@@ -82,7 +88,7 @@ pub fn eval(program: &Sexp) -> Result<Sexp> {
     Evaluator::new().eval(program)
 }
 
-/// Pixley's interpreter in Pixley: a procedure that takes a well-formed program, and gives its value.
+/// Returns Pixley's interpreter in Pixley: a procedure that takes a well-formed program and returns its value.
 ///
 /// ```
 /// use metacircular::pixley;

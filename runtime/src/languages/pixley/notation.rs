@@ -1,4 +1,4 @@
-//! `.pix`, for the layers above.
+//! The notation `.pix`: Pixley's implementation of the [`interface`](crate::languages::interface) to the layers above.
 
 use std::io::{Read, Write};
 
@@ -40,7 +40,8 @@ impl Program {
         Ok(Self { body, places })
     }
 
-    /// The bindings of the `let*`s that it starts with, where their values are lists.
+    /// Returns the bindings of the `let*`s that the program starts with, so that an error can name the one that it is
+    /// in. A binding whose value is written as an atom is left out.
     fn definitions(&self) -> Vec<Named> {
         let (mut definitions, mut body) = (Vec::new(), self.body.clone());
         while let Some([keyword, bindings, .., last]) = body.items().as_deref()
@@ -56,14 +57,14 @@ impl Program {
     }
 }
 
-/// The value of `program`. If that is a procedure, it is called on the input, unless there is none. Otherwise the input is
-/// not read.
+/// Evaluates `program`. If the value is a procedure, calls it on the datum in `input`, unless that is blank or
+/// `settings` turn applying off. `input` is not read for any other value.
 pub(super) fn result(program: &Sexp, settings: &Settings, input: &mut dyn Read) -> Result<Sexp> {
     let (evaluator, mut input) = (Evaluator::of(settings), Some(input));
     if settings.apply == Some(false) {
         return evaluator.eval(program);
     }
-    // A failure under a tower is run again, and must then have the same input.
+    // A program that fails under a tower is run again directly, so the input is kept for that second run.
     let mut argument = Ok(None);
     evaluator.eval_and_apply(program, &mut || {
         if let Some(input) = input.take() {

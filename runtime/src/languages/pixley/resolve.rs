@@ -1,6 +1,14 @@
-//! From an S-expression to [A-normal form](super::anf): forms are checked, and names become variables.
+//! Pixley's first pass, from an S-expression to [A-normal form](super::anf). It checks the forms, replaces names by
+//! variables, and turns each `cond` into nested `If`s.
 //!
-//! As in Scheme, a malformed form is an error even if it would never be evaluated, and an unbound name only when it is.
+//! ```text
+//! (lambda (x) (cond ((list? x) (car x)) (else y)))
+//!
+//! v1 = lambda (v0) { v2 = list? v0;  v3 = if v2 { v4 = car v0;  v4 } else { v5 = fail unbound y;  v5 };  v3 };  v1
+//! ```
+//!
+//! As in Scheme, a malformed form is an error even if it would never be evaluated, but an unbound name fails only when
+//! it is evaluated.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -15,31 +23,32 @@ use crate::vectors::{CollectVec, MapBoth, PushAll};
 /// What is done with the value of the whole expression.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Entry {
-    /// It is the result.
+    /// The value is the program's result.
     Value,
-    /// It is called on the program's inputs, of which there are so many.
+    /// The value is called on the program's inputs. The field is their number.
     Procedure(usize),
 }
 
-/// Those that give a value leave it on a stack, from which others take it.
+/// An item on the work stack that replaces recursion. Tasks pass operands to one another on `Resolver::values`.
 #[derive(Clone, Copy)]
 enum Task {
-    /// With the form around it, since only lists have places.
+    /// Resolves an expression. The second field is the list around it, for errors, since only lists have places.
     Expression(Ref, Ref),
-    /// The clauses that remain of a `cond`, and that form.
+    /// Resolves the remaining clauses of a `cond`. The second field is the whole `cond`.
     Clauses(Ref, Ref),
-    /// The same, once the test of the first has been evaluated.
+    /// Continues `Clauses`, with the same fields, once the first clause's test is on the stack.
     Branch(Ref, Ref),
-    /// A form with so many operands.
+    /// Emits the call for a form, whose operator and this many operands are on the stack.
     Call(Ref, usize),
     Primitive(Ref, Primitive),
     Push(Operand),
     Discard,
     Bind(Ref),
+    /// Ends the scope of this many of the latest bindings.
     Unbind(usize),
-    /// Statements go to this block from now on.
+    /// Makes this the current block, to which statements are added.
     Enter(BlockId),
-    /// Makes a value the result of the current block.
+    /// Pops a value, and makes it the result of the current block.
     Finish,
 }
 
@@ -49,10 +58,11 @@ struct Resolver<'a> {
     block: BlockId,
     tasks: Vec<Task>,
     values: Vec<Operand>,
-    /// The meanings of each name, with the innermost last, and the names in the order in which they were bound.
+    /// The bindings of each name, with the innermost last.
     scope: FxHashMap<Ref, Vec<Operand>>,
+    /// The names in scope, in the order in which they were bound.
     bound: Vec<Ref>,
-    /// The statement that makes each primitive which is used as a value.
+    /// For each primitive that is used as a value, the statement that creates its procedure at the program's start.
     procedures: [Option<Statement>; Primitive::ALL.len()],
     budget: Budget,
 }
@@ -76,7 +86,7 @@ pub(super) fn resolve(expression: Ref, entry: Entry, heap: &Heap, budget: &Budge
 }
 
 impl Resolver<'_> {
-    /// Has `tasks` done next, in their order.
+    /// Schedules `tasks` to run next, in the order given.
     fn schedule(&mut self, tasks: impl IntoIterator<Item = Task>) -> Result<()> {
         let first = self.tasks.len();
         self.tasks.push_all(tasks);
@@ -137,7 +147,7 @@ impl Resolver<'_> {
         self.scope.get(&name)?.last().copied()
     }
 
-    /// Whether `word` is this word of the language, and the program has not bound it.
+    /// Returns whether `word` is `keyword`, and the program has not rebound it.
     fn is(&self, word: Ref, keyword: Ref) -> bool {
         word == keyword && self.meaning(word).is_none()
     }
@@ -157,7 +167,8 @@ impl Resolver<'_> {
         Ok(())
     }
 
-    /// A primitive as a value. Its failures have the place of `form`, where it is first named.
+    /// Returns the variable of a lambda that wraps `primitive`, for use as a value. There is one such lambda for each
+    /// primitive, so all its failures are placed at `form`, where it is first named.
     fn procedure_of(&mut self, primitive: Primitive, form: Ref) -> Result<Variable> {
         if let Some(statement) = &self.procedures[primitive as usize] {
             return Ok(statement.variable);
@@ -173,7 +184,7 @@ impl Resolver<'_> {
         Ok(variable)
     }
 
-    /// `None` if it is no proper list.
+    /// Returns the items of `list`, or `None` if it is not a proper list.
     fn items(&self, mut list: Ref) -> Result<Option<Vec<Ref>>> {
         let mut items = Vec::new();
         while let Some([item, rest]) = self.heap.split(list) {
@@ -251,7 +262,7 @@ impl Resolver<'_> {
         self.schedule(start.into_iter().chain(body(forms, form)).chain([Task::Unbind(bindings.len())]))
     }
 
-    /// An atom has no place, so there the error is at `form`.
+    /// Returns the error for a malformed `part` of `form`. An atom has no place, so its error is placed at `form`.
     fn malformed_part(&self, part: Ref, form: Ref, complaint: &str) -> Error {
         self.malformed(part, complaint).blame(self.heap.origin(if part.is_atom() { form } else { part }))
     }
@@ -291,7 +302,7 @@ impl Resolver<'_> {
     }
 }
 
-/// Evaluates `forms` in turn, for the value of the last.
+/// Returns the tasks that evaluate `forms` in turn, and keep only the value of the last.
 fn body(forms: &[Ref], around: Ref) -> impl Iterator<Item = Task> {
     forms.iter().flat_map(move |&form| [Task::Discard, Task::Expression(form, around)]).skip(1)
 }

@@ -1,16 +1,18 @@
-//! A session's way to evaluate an entry without compiling the definitions that it needs, and all that those need.
+//! The *shortcut*: a small interpreter with which a session evaluates an entry without compiling all the definitions
+//! that the entry depends on.
 //!
-//! A compiled procedure means nothing outside its own program, so it cannot be kept for the next entry. Here an entry is
-//! interpreted, and each value is a [`Sexp`] that can be kept:
+//! A compiled procedure means nothing outside its own program, so it cannot be kept for the next entry. In this
+//! interpreter each value is a [`Sexp`], which can be kept:
 //!
-//! | what | how it is kept |
+//! | thing | its representation |
 //! | --- | --- |
-//! | a *scope* | `((name . value) ...)`, with the innermost name first |
+//! | a *scope* (an environment) | `((name . value) ...)`, with the innermost name first |
 //! | a primitive | `(#<procedure> . name)` |
 //! | a closure | `(#<procedure> scope parameters body ...)` |
 //!
-//! The shortcut gives the value that the compiled program would, or it gives up: on any failure, and after a given number
-//! of steps. The session then compiles the entry, so errors and long runs are the machine's alone.
+//! The shortcut either returns the value that the compiled program would, or gives up by returning `None`: on any
+//! failure, and after a given number of steps. The session then compiles the entry, so every error message and every
+//! long run comes from the list engine.
 
 use super::anf::Primitive;
 use super::values::{PROCEDURE_NAME, WORDS, was_procedure};
@@ -19,7 +21,7 @@ use crate::values::dag::NODE_BYTES;
 use crate::values::sexp::Sexp;
 use crate::vectors::PushAll;
 
-/// A task that gives a value leaves it on a stack, from which other tasks take it.
+/// An item on the work stack that replaces recursion. Tasks pass values to one another on `Interpreter::values`.
 enum Task {
     Evaluate {
         expression: Sexp,
@@ -48,13 +50,13 @@ enum Task {
 struct Interpreter {
     tasks: Vec<Task>,
     values: Vec<Sexp>,
-    /// The head of every procedure.
+    /// The symbol `#<procedure>`, which is the head of every procedure.
     procedure: Sexp,
     fuel: Fuel,
     budget: Budget,
 }
 
-/// The value of a well-formed `expression` in `scope`, if it is found in `steps` and within `limits`.
+/// Returns the value of a well-formed `expression` in `scope`, or `None` if it fails or exceeds `steps` or `limits`.
 pub(super) fn evaluate(expression: &Sexp, scope: Sexp, steps: u64, limits: Limits) -> Option<Sexp> {
     let mut interpreter = Interpreter {
         tasks: vec![Task::Evaluate { expression: expression.clone(), scope }],
@@ -85,7 +87,7 @@ impl Interpreter {
         self.budget.hold(NODE_BYTES).ok().map(|()| Sexp::cons(head, tail))
     }
 
-    /// Has `tasks` done next, in their order.
+    /// Schedules `tasks` to run next, in the order given.
     fn schedule(&mut self, tasks: impl IntoIterator<Item = Task>) -> Option<()> {
         let first = self.tasks.len();
         self.tasks.push_all(tasks);
@@ -124,13 +126,13 @@ impl Interpreter {
         self.cons(binding, scope)
     }
 
-    /// The value that `scope` has for `name`. The next [`step`](Self::step) finds out if the search took too long.
+    /// Returns the value of `name` in `scope`. The search spends fuel, which the next [`step`](Self::step) checks.
     fn look_up(&mut self, name: &Sexp, scope: &Sexp) -> Option<Sexp> {
         let mut bindings = scope.iter().inspect(|_| self.fuel.spend(1)).filter_map(|binding| binding.as_pair());
         bindings.find(|(bound, _)| bound.as_symbol() == name.as_symbol()).map(|(_, value)| value)
     }
 
-    /// The text of `word`, if it is a word of the language that `scope` does not bind.
+    /// Returns the text of `word`, if it is one of Pixley's [`WORDS`] and `scope` does not rebind it.
     fn keyword<'a>(&mut self, word: &'a Sexp, scope: &Sexp) -> Option<&'a str> {
         word.as_symbol().filter(|text| WORDS.contains(text) && self.look_up(word, scope).is_none())
     }
@@ -160,7 +162,7 @@ impl Interpreter {
         }
     }
 
-    /// Evaluates `forms` in turn, for the value of the last.
+    /// Schedules the evaluation of `forms` in turn, keeping only the value of the last.
     fn body(&mut self, forms: &Sexp, scope: Sexp) -> Option<()> {
         let tasks = |expression| [Task::Discard, Task::Evaluate { expression, scope: scope.clone() }];
         self.schedule(forms.iter().flat_map(tasks).skip(1))
@@ -259,7 +261,7 @@ fn primitive(name: &str) -> Option<Primitive> {
     Primitive::ALL.into_iter().find(|primitive| WORDS[primitive.name().number() - 1] == name)
 }
 
-/// The head and the tail of a value that is a pair, and no procedure.
+/// Returns the head and the tail of `value`, if it is a pair that does not represent a procedure.
 fn halves(value: &Sexp) -> Option<(Sexp, Sexp)> {
     value.as_pair().filter(|(head, _)| !was_procedure(head))
 }

@@ -1,7 +1,7 @@
-//! Pixley's values in the list engine's heap.
+//! Pixley's values in the list engine's heap, and their conversion to and from [`Sexp`].
 //!
-//! A boolean is an atom. A procedure that is used as data is a pair whose head is [`PROCEDURE`], an atom that is never a
-//! value itself. What [follows that](super::closures) is not shown.
+//! A boolean is an atom. A procedure that is used as data is a pair whose head is [`PROCEDURE`], an atom that is never
+//! a value itself. The tail of that pair is [the closure's contents](super::closures), which a user never sees.
 
 use std::fmt::Display;
 
@@ -12,7 +12,7 @@ use crate::values::dag::Shape;
 use crate::values::sexp::Sexp;
 use crate::values::sexp::print::{Datum, Parts, Printed, Spelling};
 
-/// The language's own words. They are the first atoms of a heap, in this order.
+/// Pixley's keywords and the names of its primitives. They are atoms 1 to 11 of every heap, in this order.
 pub(super) const WORDS: [&str; 11] =
     ["quote", "lambda", "let*", "cond", "else", "=>", "car", "cdr", "cons", "equal?", "list?"];
 pub(super) const PROCEDURE_NAME: &str = "#<procedure>";
@@ -45,7 +45,7 @@ pub(super) fn printed_procedure() -> Error {
     Error::syntax(format!("`{PROCEDURE_NAME}` only shows where a procedure was; it is no value"))
 }
 
-/// Brings in a program or a list of arguments.
+/// Copies a program or a list of arguments into the heap. Refuses `#<procedure>`, which could forge a procedure.
 pub(super) fn import(value: &Sexp, heap: &mut Heap, budget: &Budget) -> Result<Ref> {
     let check = |part: Ref| match part {
         PROCEDURE => Err(printed_procedure()),
@@ -62,7 +62,7 @@ pub(super) fn export(value: Ref, heap: &mut Heap, budget: &mut Budget) -> Result
     hide_insides(&heap.export(value, budget)?, budget)
 }
 
-/// `with_insides`, in which each procedure has become the symbol [`PROCEDURE_NAME`].
+/// Returns `with_insides` with each procedure replaced by the symbol [`PROCEDURE_NAME`].
 pub(super) fn hide_insides(with_insides: &Sexp, budget: &mut Budget) -> Result<Sexp> {
     let name_of_procedure = |node: &_| {
         let (head, _) = Sexp(Clone::clone(node)).as_pair()?;
@@ -79,7 +79,7 @@ pub(super) fn is_procedure(value: Ref, heap: &Heap) -> bool {
     matches!(heap.split(value), Some([PROCEDURE, _]))
 }
 
-/// Whether a value that has been exported was a procedure.
+/// Returns whether `value` is the symbol [`PROCEDURE_NAME`], which an exported procedure becomes.
 pub(super) fn was_procedure(value: &Sexp) -> bool {
     value.as_symbol() == Some(PROCEDURE_NAME)
 }

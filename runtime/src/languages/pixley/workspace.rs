@@ -1,7 +1,8 @@
-//! What a session remembers in Pixley.
+//! The definitions of a Pixley session (a REPL), and the evaluation of its entries.
 //!
-//! An entry means what it would inside a `let*` of the definitions so far. To compile that takes time for each definition
-//! that the entry needs, so the values of definitions are kept, and a [shortcut](super::shortcut) is tried on those first.
+//! An entry means what it would inside a `let*` of the definitions so far. Compiling that takes time for each
+//! definition that the entry needs. So the values of definitions are kept, and the [shortcut](super::shortcut), a small
+//! interpreter that can use those values, is tried first.
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -22,10 +23,10 @@ use crate::values::reading::Reading;
 use crate::values::sexp::Sexp;
 use crate::vectors::{CollectVec, PushAll};
 
-/// The shortcut may take so many steps for each node of the session's text, which is about the time that compiling all
-/// that text would take.
+/// The steps that the shortcut may take for each node of the session's source, which is about the time that compiling
+/// all of it would take. Beyond that, the shortcut gives up and the entry is compiled.
 const STEPS_A_NODE: u64 = 8;
-/// A definition may take so many more, some milliseconds' worth, since its value serves all later entries.
+/// The extra steps allowed for a definition, some milliseconds' worth, since its value serves all later entries.
 const SPARE_STEPS_OF_A_DEFINITION: u64 = 100_000;
 
 #[derive(Default)]
@@ -34,7 +35,7 @@ pub(super) struct Definitions {
     all: Vec<Definition>,
     /// The number of the last definition of each name.
     in_force: FxHashMap<String, usize>,
-    /// The size of the text of all definitions.
+    /// The total size of the definitions' expressions, in nodes.
     nodes: u64,
 }
 
@@ -43,7 +44,8 @@ struct Definition {
     expression: Expression,
     /// The number of the previous definition of the name.
     hides: Option<usize>,
-    /// As the shortcut has it. It is missing if only the machine found it, and it is large or has a procedure in it.
+    /// The value, in the shortcut's representation. It is `None` if the shortcut gave up, and the compiled program's
+    /// value is large or contains a procedure.
     value: Option<Sexp>,
 }
 
@@ -61,7 +63,8 @@ impl Definitions {
         Ok(Expression { program, mentions })
     }
 
-    /// The definitions that `entry` may need, in order. A trace also shows the calls of the definitions that those hide.
+    /// Returns the definitions that `entry` may need, oldest first. With `is_traced` they include the earlier
+    /// definitions of the same names, whose calls a trace also shows.
     fn needed(&self, entry: &Expression, is_traced: bool) -> Vec<&Definition> {
         let (mut found, mut pending) = (BTreeSet::new(), entry.mentions.clone());
         while let Some(number) = pending.pop() {
@@ -73,7 +76,7 @@ impl Definitions {
         found.into_iter().map(|number| &self.all[number]).collect_vec()
     }
 
-    /// Has `run` evaluate `entry` inside the definitions that it needs, and gives a failure its place.
+    /// Calls `run` on `entry` wrapped in the definitions that it needs, and adds the place to any error.
     fn run<T>(&self, entry: &Expression, is_traced: bool, run: impl FnOnce(&Sexp) -> Result<T>) -> Result<T> {
         let needed = self.needed(entry, is_traced);
         let bind = |inner, outer: &&Definition| binding(&outer.name, outer.expression.program.body.clone(), inner);
@@ -83,12 +86,13 @@ impl Definitions {
         })
     }
 
-    /// The most steps that the shortcut is worth for `entry`.
+    /// Returns how many steps the shortcut may take on `entry` before compiling would be quicker.
     fn steps_for(&self, entry: &Expression) -> u64 {
         STEPS_A_NODE * (self.nodes + u64::from(entry.program.body.size()))
     }
 
-    /// A name without a kept value is left unbound, so the shortcut gives up if it comes to need that name.
+    /// Tries the shortcut on `entry`. A name without a kept value is left unbound, so the shortcut gives up if it needs
+    /// it.
     fn shortcut(&self, entry: &Expression, steps: u64, limits: Limits) -> Option<Sexp> {
         // No definition binds a keyword, so whether an entry is well-formed does not depend on the definitions.
         check_forms(&entry.program.body, &Budget::new(limits)).ok()?;
@@ -97,7 +101,7 @@ impl Definitions {
         shortcut::evaluate(&entry.program.body, scope, steps, limits)
     }
 
-    /// What fails is not defined.
+    /// Evaluates `source` and binds `name` to it. If that fails, nothing is defined.
     fn define(&mut self, name: &str, source: &Source, limits: Limits) -> Result<()> {
         if WORDS.contains(&name) || super::read(name)?.as_symbol().is_none_or(|symbol| symbol.starts_with('#')) {
             return Err(Error::syntax(format!("`{name}` cannot be defined in a session")));
@@ -116,7 +120,7 @@ impl Definitions {
         Ok(())
     }
 
-    /// The shortcut knows nothing of towers, of collapsing, or of calling a procedure on the input.
+    /// Evaluates `entry`. The shortcut serves unless there is a tower, collapsing, or a procedure to call on `input`.
     fn value(&self, entry: &Expression, settings: &Settings, mut input: &[u8]) -> Result<Sexp> {
         let limits = settings.shared.limits;
         if settings.shared.tower == 0

@@ -1,5 +1,7 @@
-//! Tidying a residual program. An interpreter has no `apply`, so its procedures take their arguments as one list. If all
-//! do, the items are passed singly again, which is Romanenko's *arity raising*.
+//! Tidies the residual program of a pass: drops unused pairs and closures, and restores parameter lists.
+//!
+//! Pixley has no `apply`, so an interpreter's procedures take their arguments as one list. If all the procedures of the
+//! residual do so, the items are passed separately again. This is Romanenko's *arity raising*.
 //!
 //! ```text
 //! as specialised    (lambda (l) (let* ((x (car l))) (cond ((equal? (cdr l) '()) …))))        (f (cons a '()))
@@ -15,7 +17,7 @@ use crate::error::Result;
 use crate::languages::pixley::anf::{Arity, LambdaId, Operand, Operation, Primitive, Program, Statement, Variable};
 use crate::vectors::CollectVec;
 
-/// The halves of each variable that a `cons` defines. Those are older than it is.
+/// The head and the tail of each variable that a `cons` defines. Variables among them have lower numbers than the pair.
 type Conses = IndexVec<Variable, Option<[Operand; 2]>>;
 type Uses = IndexVec<Variable, u32>;
 
@@ -43,7 +45,7 @@ pub(super) fn tidy(program: &mut Program, budget: &Budget) -> Result<()> {
     Ok(())
 }
 
-/// Drops the pairs and the closures that nothing uses, and counts the uses of what is left.
+/// Drops the pairs and the closures that nothing uses. Returns how often each variable is then used.
 fn drop_unused(program: &mut Program, conses: &Conses) -> Uses {
     let mut uses: Uses = index_vec![0; program.owners.len()];
     let other_steps = program.statements().filter(|statement| conses[statement.variable].is_none());
@@ -65,7 +67,8 @@ fn drop_unused(program: &mut Program, conses: &Conses) -> Uses {
     uses
 }
 
-/// If every call passes one list, which the program has put together, makes them pass its items. It tells whether it did.
+/// If every call passes a single list that is built by `cons`es ending in `()`, makes each call pass the list's items
+/// instead. Returns whether it did; the caller must then change the lambdas to match.
 fn spread(program: &mut Program, conses: &Conses, memory: &mut Budget) -> Result<bool> {
     let mut lists = FxHashMap::default();
     for statement in program.statements() {
@@ -91,13 +94,13 @@ fn spread(program: &mut Program, conses: &Conses, memory: &mut Budget) -> Result
     Ok(true)
 }
 
-/// What a lambda does with the list of its arguments before it makes a call or a choice.
+/// What a lambda does with the list of its arguments before its first call or branch.
 #[derive(Default)]
 struct Prologue {
-    /// The variable for the `car` of each list, and that for its `cdr`.
+    /// For each list variable, the variable that holds its `car`. `tails` has the one that holds its `cdr`.
     heads: FxHashMap<Variable, Variable>,
     tails: FxHashMap<Variable, Variable>,
-    /// The list that it insists is empty, and the two statements by which it does.
+    /// The list that must be empty or the lambda fails, and the variables of the `equal?` and the `If` that check it.
     guard: Option<(Variable, [Variable; 2])>,
 }
 
@@ -130,8 +133,9 @@ impl Prologue {
     }
 }
 
-/// Gives a lambda, whose one parameter is to be the list of its arguments, a parameter for each that it takes off that at
-/// once. With too few or too many it then fails a little earlier, and nothing that may loop comes between.
+/// Replaces a lambda's one parameter, the list of its arguments, by a parameter for each item that its [`Prologue`]
+/// takes off the list, and one for the rest unless that must be empty. A call with too few or too many arguments then
+/// fails a little earlier, which is safe because nothing in a prologue can loop.
 fn name_parameters(program: &mut Program, lambda: LambdaId, uses: &Uses) -> Result<()> {
     let Prologue { heads, tails, guard } = Prologue::of(program, lambda, uses);
     let (mut list, mut parameters, mut replaced) =

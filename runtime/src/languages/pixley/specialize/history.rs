@@ -1,7 +1,8 @@
-//! The calls that are being unfolded, as far as they tell whether unfolding another makes progress.
+//! The termination check for unfolding (inlining) calls. A *history* is the chain of calls that are being unfolded.
 //!
-//! A recursive call *descends* if less is known of some argument than in the call that it is inside, as when an interpreter
-//! goes into a part of a form. It then takes that call's place, so a history has each lambda at most once.
+//! A recursive call is unfolded only if it *descends*: some argument has a known part, and that part is smaller than in
+//! the enclosing call of the same lambda, as when an interpreter goes from a form to a part of it. The new call then
+//! takes the enclosing call's place in the chain, so a history has each lambda at most once.
 
 use index_vec::{IndexVec, define_index_type};
 
@@ -15,24 +16,26 @@ pub(super) struct History(Option<CallId>);
 
 struct Call {
     lambda: LambdaId,
-    /// How much is known of each argument. Of an unknown one, that is 0.
+    /// The size of the known part of each argument, which is 0 for an unknown argument.
     sizes: Vec<u64>,
     outer: History,
 }
 
-/// A point to come back to.
+/// The number of calls stored at some moment, for [`Histories::forget_since`].
 #[derive(Clone, Copy)]
 pub(super) struct Mark(usize);
 
+/// The storage that all histories share. It shrinks like a stack as unfolded calls end.
 #[derive(Default)]
 pub(super) struct Histories {
     calls: IndexVec<CallId, Call>,
-    /// How many of those must stay, since closures remember them.
+    /// How many of the first `calls` must stay, because the history of a closure may refer to them.
     kept: usize,
 }
 
 impl Histories {
-    /// `history` with one more call, unless that is recursive and does not descend. It counts its work in `steps`.
+    /// Returns `history` with a call of `lambda` added, or `None` if that call is recursive and does not descend. Adds
+    /// the cost of the search to `steps`.
     pub fn extend(&mut self, history: History, lambda: LambdaId, sizes: Vec<u64>, steps: &mut u64) -> Option<History> {
         let call = |History(id): History| Some(&self.calls[id?]);
         let chain = std::iter::successors(call(history), |inner| call(inner.outer));
@@ -48,7 +51,7 @@ impl Histories {
         Some(History(Some(self.calls.push(Call { lambda, sizes, outer }))))
     }
 
-    /// Lets every history so far outlive its calls.
+    /// Keeps every history made so far valid after its calls have ended.
     pub fn keep(&mut self) {
         self.kept = self.calls.len();
     }

@@ -1,7 +1,8 @@
-//! What the specialiser knows of a value, and the primitives that this decides.
+//! The specialiser's partly known values, and the primitives that can be computed on them while specialising.
 //!
-//! A pair or a closure is written down where it is made, so it is in scope wherever it is known, and is made once. If the
-//! run turns out not to need it, it is [dropped](super::arguments) afterwards.
+//! The statement that makes a pair or a closure is emitted at the point where the original program makes it. So its
+//! variable is in scope wherever the value is known, and the value is made only once. If the residual program turns out
+//! not to need it, the statement is [dropped](super::arguments) afterwards.
 
 use index_vec::{IndexVec, define_index_type};
 
@@ -15,9 +16,11 @@ define_index_type! { pub(super) struct ClosureId = u32; }
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Value {
-    /// An atom, or part of a quoted list.
+    /// A fully known value: an atom, or part of a quoted list.
     Static(Ref),
+    /// A value that is known only at run time, when this variable of the residual holds it.
     Dynamic(Variable),
+    /// A pair that the program has made, whose head and tail may be unknown.
     Pair(PairId),
     Closure(ClosureId),
 }
@@ -32,11 +35,11 @@ struct Pair {
 pub(super) struct Closure {
     pub variable: Variable,
     pub original: LambdaId,
-    /// Its body is written only if the run needs it.
+    /// The lambda in the residual program. Its body is written only if the closure is needed at run time.
     pub residual: LambdaId,
     /// The values of the original's free variables.
     pub captured: Vec<Value>,
-    /// The calls inside which it was made.
+    /// The calls that were being unfolded when the closure was made.
     pub history: History,
     pub is_needed: bool,
 }
@@ -50,7 +53,7 @@ pub(super) struct Known<'a> {
 }
 
 impl<'a> Known<'a> {
-    /// What one more pair or closure takes, with room to grow.
+    /// The memory to reserve for one more pair or closure, allowing for the growth of its vector.
     pub const BYTES: usize = 2 * size_of::<Closure>();
 
     pub fn new(heap: &'a Heap) -> Self {
@@ -63,7 +66,7 @@ impl<'a> Known<'a> {
         Value::Pair(self.pairs.push(Pair { variable, halves, size, is_needed: false }))
     }
 
-    /// How many of its atoms and pairs are known.
+    /// Returns how many atoms and pairs of `value` are known.
     pub fn size(&self, value: Value) -> u64 {
         match value {
             Value::Static(value) => self.heap.size(value),
@@ -81,7 +84,7 @@ impl<'a> Known<'a> {
         }
     }
 
-    /// The operand of a value that the run needs, with all that is in it.
+    /// Marks `value` and all its parts as needed at run time, and returns its operand in the residual.
     pub fn need(&mut self, value: Value) -> Operand {
         let mut pending = vec![value];
         while let Some(part) = pending.pop() {
@@ -106,7 +109,7 @@ impl<'a> Known<'a> {
         }
     }
 
-    /// These two count their work in `steps`.
+    /// Computes `equal?`, or returns `None` to leave it for run time. Adds its work to `steps`.
     pub fn is_equal(&self, a: Value, b: Value, steps: &mut u64) -> Option<bool> {
         match (a, b) {
             _ if a == b => Some(true),
@@ -120,6 +123,7 @@ impl<'a> Known<'a> {
         }
     }
 
+    /// Computes `list?`, or returns `None` if the list ends in an unknown value. Adds its work to `steps`.
     pub fn is_list(&self, mut value: Value, steps: &mut u64) -> Option<bool> {
         while let Some([_, tail]) = self.split(value) {
             *steps += 1;

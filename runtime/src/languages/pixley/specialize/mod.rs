@@ -1,14 +1,16 @@
-//! Removing interpreters that stand for a procedure with a closure. The list engine's specialiser is first-order, and would have
-//! to keep a closure's text known while the closure is passed around as data. So such layers are removed before translating, and
-//! whatever is first-order by then goes to that specialiser.
+//! Collapses interpreters that represent a procedure of the interpreted program by a closure.
 //!
-//! | step | module | of `(eval '(lambda (x) (cons x x)))` |
+//! The list engine's specialiser is first-order, so it cannot keep the quoted code in a closure known while the closure
+//! is passed around as data. This specialiser therefore removes such interpreters before translation, and leaves what
+//! is then first-order to the engine's. A *pass* has two steps, and its result is the *residual* program:
+//!
+//! | step | module | result for `(eval '(lambda (x) (cons x x)))` |
 //! | --- | --- | --- |
-//! | run what is known, and write down the rest | [`trial`] | `(lambda (values) …(cons (car values) (car values)))` |
-//! | pass arguments singly again | [`arguments`] | `(lambda (x) (cons x x))` |
+//! | run what is known, and emit the rest | [`trial`] | `(lambda (values) …(cons (car values) (car values)))` |
+//! | pass arguments separately again | [`arguments`] | `(lambda (x) (cons x x))` |
 //!
-//! A pass removes one layer, and leaves much the program that the interpreter was given. If that is an interpreter too, the
-//! next pass removes it.
+//! A pass removes one interpreter, and leaves roughly the program that the interpreter was given. If that is an
+//! interpreter too, the next pass removes it. Passes repeat only while they shrink the *text*: the quoted lists.
 
 mod arguments;
 mod history;
@@ -26,14 +28,19 @@ use crate::engines::lists::report::{Collapse, Obstacle};
 use crate::error::Result;
 use trial::{Outcome, Pass, Trial};
 
-/// Each name of a program is looked up past all that are bound around it, so an interpreter may take many steps for a pair
-/// of its text. But it writes down little. Whatever does more is running a program.
+/// The steps that a pass may take for each quoted pair. An interpreter looks each name up past all those bound around
+/// it, so it may need many. A pass that takes more is taken to be running the program, not just removing an
+/// interpreter, and is dropped.
 const STEPS_A_PAIR: u64 = 5_000;
+/// The steps allowed on top of those, so that a pass over little text can still finish.
 const SPARE_STEPS: u64 = 100_000;
+/// The variables that a residual may have for each quoted pair, beyond twice the original's and `SPARE_VARIABLES`.
+/// Removing an interpreter emits little code for each pair, so a pass that emits more is dropped too.
 const VARIABLES_A_PAIR: u64 = 8;
 const SPARE_VARIABLES: u64 = 5_000;
 
-/// Removes interpreters for as long as `program` calls closures that are data. `tower` of them do not count towards the limit.
+/// Removes interpreters from `program`, one with each pass, for as long as it calls closures that are also data. It
+/// removes at most `tower` plus [`MAX_INNER_TOWER`], and returns how many it removed and what stopped it.
 pub(super) fn remove_closures(program: &mut Program, tower: usize, passes: &Passes) -> Result<Collapse> {
     let (mut so_far, mut text) = (Collapse::default(), quoted_pairs(program, passes)?);
     while text > 0 {
@@ -63,7 +70,8 @@ fn quoted_pairs(program: &Program, passes: &Passes) -> Result<u64> {
     )
 }
 
-/// Tries again and again, each time with one more lambda whose calls are left for the run. `None` if the program is first-order.
+/// Does one pass, where `text` is the number of quoted pairs. It repeats trials until one finishes, each time with one
+/// more lambda whose calls are left for run time. Returns `None` if the program is first-order already.
 fn specialize(program: &Program, text: u64, Passes { heap, stage, .. }: &Passes) -> Result<Option<Program>> {
     let (mut memory, flow) = (stage.scope(), Flow::of(program, false, stage)?);
     let calls_data =

@@ -1,14 +1,21 @@
-//! An online partial evaluator: it runs a program on what is [known](super::known), and writes down the other operations
-//! in their order, so that failures and loops stay as they were.
+//! An online partial evaluator. It runs a program on what is [known](super::known), and emits the other operations, in
+//! their order, into a *residual* program. So failures and endless loops are preserved.
 //!
-//! A call of a known closure is *unfolded*, unless its lambda is *dynamic*. Which those are is found by trial:
+//! ```text
+//! original    (let* ((run (lambda (op x) (cond ((equal? op 'first) (car x)) (else x))))) (lambda (y) (run 'first y)))
+//! residual    (lambda (y) (car y))
+//! ```
 //!
-//! | a lambda is dynamic if | as is |
+//! A call of a known closure is *unfolded* (inlined) unless its lambda is *dynamic*, in which case the call is left for
+//! run time. A *trial* is one attempt at specialising. It stops when it finds a lambda to be dynamic, and the next
+//! trial starts again with that knowledge:
+//!
+//! | a lambda is dynamic if | typical case |
 //! | --- | --- |
-//! | it is used as data, and a call of it is not quickly done | the one with which an interpreter stands for a `lambda` |
-//! | a recursive call of it does not [descend](super::history) | a loop over the input |
+//! | it is used as data, and a call makes a closure or exceeds [`QUICK`] steps | the closure for an interpreted `lambda` |
+//! | it is not used as data, and a recursive call does not [descend](super::history) | a loop over the input |
 //!
-//! So the interpreted program's own procedures are never called, and recurse in the result just as they did in the text.
+//! So the interpreted program's own procedures are not run, and they recurse in the residual as they did in its source.
 
 use index_vec::{IndexVec, index_vec};
 
@@ -23,7 +30,8 @@ use crate::languages::pixley::anf::{
 use crate::languages::pixley::values::{FALSE, boolean};
 use crate::vectors::{CollectVec, MapBoth};
 
-/// The steps that a call may take if its procedure is used as data. That is enough for an interpreter's primitives.
+/// The most steps for unfolding a call of a procedure that is used as data; a longer call makes its lambda dynamic. It
+/// is enough for the procedures with which an interpreter implements primitives such as `car`.
 const QUICK: u64 = 64;
 const NIL: Value = Value::Static(Ref::NIL);
 
@@ -40,29 +48,30 @@ pub(super) struct Pass<'a> {
 
 pub(super) enum Outcome {
     Residual(Program),
-    /// The trial has been given up, since it found this to be dynamic.
+    /// The trial was abandoned, because it found this lambda to be dynamic.
     Dynamic(LambdaId),
 }
 
-/// A block of the original, part of the way through.
+/// A block of the original program that is being specialised.
 #[derive(Clone, Copy)]
 struct Frame {
     block: BlockId,
     next_statement: usize,
-    /// The block of the result that it writes to.
+    /// The block of the residual that receives the emitted statements.
     into: BlockId,
-    /// The variable that gets its value, if it is unfolded. Otherwise that is the result of `into`.
+    /// If the block is unfolded, the variable that receives its value. Otherwise the value is the result of `into`.
     unfolded_for: Option<Variable>,
     history: History,
+    /// The length of the trail when the frame began. `histories` is the corresponding mark in the histories.
     trail: usize,
     histories: Mark,
 }
 
-/// The outermost call in progress of a procedure that is used as data.
+/// The outermost call being unfolded of a procedure that is used as data. It must end by `last_step`.
 #[derive(Clone, Copy)]
 struct Probation {
     lambda: LambdaId,
-    /// How many frames there were before it.
+    /// The number of frames when the call began.
     frames: usize,
     last_step: u64,
 }
@@ -74,18 +83,18 @@ pub(super) struct Trial<'p, 'a> {
     histories: Histories,
     frames: Vec<Frame>,
     values: IndexVec<Variable, Value>,
-    /// The values to restore when frames end.
+    /// The earlier entries of `values` that bindings have replaced, to restore when frames end.
     trail: Vec<(Variable, Value)>,
     steps: u64,
     probation: Option<Probation>,
     found_dynamic: Option<LambdaId>,
-    /// They hold what is known, and the stacks.
+    /// The budget that pays for the work and holds the known values. `stack_memory` holds the stacks.
     budget: Budget,
     stack_memory: Budget,
 }
 
 impl<'p, 'a> Trial<'p, 'a> {
-    /// It fails as at a limit if the pass has no steps left.
+    /// Runs one trial. Fails with `ErrorKind::Fuel` if it exceeds the steps or the variables that `pass` allows.
     pub fn run(pass: &mut Pass<'a>, budget: &Budget) -> Result<Outcome> {
         let (main, variables) = (&pass.program.lambdas[Program::MAIN], pass.program.owners.len());
         let (histories, frames, trail, probation, found_dynamic) = Default::default();
@@ -113,7 +122,7 @@ impl<'p, 'a> Trial<'p, 'a> {
         Ok(found_dynamic.map_or(Outcome::Residual(out), Outcome::Dynamic))
     }
 
-    /// If nothing is in progress, it begins a closure that the run needs.
+    /// Returns whether there is a block to work on. If none is in progress, first begins the body of a needed closure.
     fn has_work(&mut self) -> bool {
         if self.frames.is_empty()
             && let Some(id) = self.known.unwritten.pop()
@@ -205,7 +214,7 @@ impl<'p, 'a> Trial<'p, 'a> {
         }
     }
 
-    /// Writes a failure, and skips what it would never reach.
+    /// Emits a failure, and skips the rest of the current residual block, which could never be reached.
     fn fail(&mut self, problem: Problem, culprit: Value, form: Ref) -> Result<()> {
         let culprit = self.known.need(culprit);
         let never = self.emit(Operation::Fail(problem, culprit), form)?;
@@ -232,7 +241,7 @@ impl<'p, 'a> Trial<'p, 'a> {
         }
     }
 
-    /// Writes `operation` in place of `statement`.
+    /// Emits `operation` in place of `statement`, whose value is then unknown.
     fn leave_for_the_run(&mut self, operation: Operation, statement: &Statement) -> Result<()> {
         let variable = self.emit(operation, statement.form)?;
         self.bind(statement.variable, Value::Dynamic(variable));
@@ -240,7 +249,7 @@ impl<'p, 'a> Trial<'p, 'a> {
     }
 
     fn make_closure(&mut self, original: LambdaId, statement: &Statement) -> Result<()> {
-        // Writing the closure's body is part of the call, and that is not quick.
+        // A call on probation that makes a closure is not quick, since writing the closure's body is part of its work.
         self.found_dynamic = self.probation.map(|probation| probation.lambda);
         let Frame { into, history, .. } = self.frame();
         let residual = self.out.add_lambda(self.pass.program.lambdas[original].arity, self.out.blocks[into].owner)?;
@@ -295,7 +304,8 @@ impl<'p, 'a> Trial<'p, 'a> {
         };
         let (result, [into_then, into_otherwise]) = self.out.emit_if(into, Operand::Variable(test), statement.form)?;
         if self.pass.program.blocks[otherwise].only_fails() {
-            // The test is a *guard*. Its first branch follows it, and so keeps what is known of its value.
+            // The test is a *guard*: it only chooses whether to fail. So the first branch is unfolded after the `If`,
+            // not inside it, and what is known of that branch's value is kept.
             self.enter(then, into, Some(statement.variable), history);
         } else {
             self.bind(statement.variable, Value::Dynamic(result));

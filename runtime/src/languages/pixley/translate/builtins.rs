@@ -1,4 +1,5 @@
-//! The functions that a translated program has beside its lambdas. Each is written if something calls it.
+//! The support functions of a translated program: calling an unknown procedure, `list?`, and `equal?` on values that
+//! may contain procedures. Each is written only if something calls it.
 
 use super::{Job, Translator, fail, halves, is, truth};
 use crate::engines::lists::builder::Builder;
@@ -9,7 +10,7 @@ use crate::languages::pixley::anf::{LambdaId, Problem};
 use crate::languages::pixley::values::{FALSE, PROCEDURE, TRUE};
 use crate::vectors::{CollectVec, MapBoth};
 
-/// The parameters of the function that calls any value.
+/// The parameters that the function written by `apply` passes on to whichever lambda it chooses.
 struct Application {
     arguments: Vec<Operand>,
     form: Operand,
@@ -20,7 +21,7 @@ fn giving(atom: Ref) -> impl FnOnce(&mut Builder) -> Result<Operand> {
 }
 
 impl Translator<'_> {
-    /// Its parameters are the arguments, the operator, and the form of the call.
+    /// Writes the function that calls any value. It takes `count` arguments, the operator and the call's form.
     pub(super) fn apply(&mut self, count: usize, out: &mut Builder) -> Result<Operand> {
         let (operator, form) = (Operand::parameter(count), Operand::parameter(count + 1));
         let application = Application { arguments: (0..count).map(Operand::parameter).collect_vec(), form };
@@ -36,7 +37,8 @@ impl Translator<'_> {
         })
     }
 
-    /// Chooses among `lambdas`, which differ in their last so many `digits`. Those are at the start of `inside`.
+    /// Emits a choice among `lambdas`, whose numbers differ only in their last `digits` digits. `inside` is the rest of
+    /// the procedure, which starts with those digits.
     fn dispatch(
         &mut self,
         lambdas: &[LambdaId],
@@ -53,7 +55,7 @@ impl Translator<'_> {
             lambdas.chunk_by(|&a, &b| closures.digit(a, place) == closures.digit(b, place)).collect_vec();
         let (last, others) = groups.split_last().expect("there is a lambda");
 
-        // Each test is in the second branch of the one before, so they are begun in order and ended in reverse.
+        // Each test is in the previous test's `otherwise` branch, so blocks are begun in order and ended in reverse.
         let mut tests = Vec::new();
         for group in others {
             out.begin_block();
@@ -81,7 +83,7 @@ impl Translator<'_> {
         )
     }
 
-    /// Whether two values are equal. It makes a call only for a pair.
+    /// Emits `equal?` of two values that may contain procedures. The code makes a call only if `a` is not an atom.
     pub(super) fn equality(&mut self, a: Operand, b: Operand, out: &mut Builder) -> Result<Operand> {
         out.branch(
             Test::IsAtom(a),
@@ -90,7 +92,7 @@ impl Translator<'_> {
         )
     }
 
-    /// Its first parameter is a pair, or a procedure.
+    /// Writes the function that `equality` calls. Its first parameter is a pair or a procedure, never an atom.
     pub(super) fn is_equal(&mut self, out: &mut Builder) -> Result<Operand> {
         let [a, b] = [0, 1].map_both(Operand::parameter);
         out.branch(Test::Same(Sameness::Identity, a, b), giving(TRUE), |out| {

@@ -1,7 +1,8 @@
-//! From [A-normal form](super::anf) to the list engine's first-order functions.
+//! Pixley's last pass, from [A-normal form](super::anf) to the list engine's first-order functions.
 //!
-//! A lambda becomes a function of what it [captures](super::closures) and of its parameters. A call goes straight to that
-//! if the operator can be only one lambda, and else through a [built-in function](builtins) that looks at the procedure.
+//! A lambda becomes a function of its parameters and of what it [captures](super::closures). If the operator of a call
+//! can be only one lambda, the call goes straight to that function. Otherwise it goes through one of the
+//! [`builtins`], which dispatches on the procedure. Here `self` is always the lambda itself, and so is not passed:
 //!
 //! ```text
 //! (lambda (self l) (self self (cdr l)))        f1(v0):  v1, v2 = split v0;  v3 = f1(v2);  v3
@@ -25,26 +26,27 @@ use crate::engines::lists::label::{Label, Name};
 use crate::error::Result;
 use crate::vectors::{CollectVec, MapBoth, PushAll};
 
-/// The primitives by which a traced program reports. The first two are given the arguments, and the last the result.
+/// The primitives that a traced program calls to report an event. `CALL` and `TAIL_CALL` are given the arguments of the
+/// call, and `RETURN` its result.
 pub(super) const CALL: Ref = Ref::atom(1);
 pub(super) const TAIL_CALL: Ref = Ref::atom(2);
 pub(super) const RETURN: Ref = Ref::atom(3);
 
-/// What a function of the result is for.
+/// What one function of the translated program does. A function is written only once something calls it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Job {
     Lambda(LambdaId),
-    /// Calling any value on so many arguments.
+    /// Calls an unknown value on this many arguments.
     Apply(usize),
     IsList {
         may_meet_procedure: bool,
     },
-    /// Comparing values that may have procedures in them.
+    /// Compares values that may contain procedures.
     IsEqual,
 }
 
 enum Task {
-    /// A block from this statement on.
+    /// Translates `block` from the statement `next` on.
     Rest {
         block: anf::BlockId,
         next: usize,
@@ -52,7 +54,7 @@ enum Task {
     },
     BeginBranch,
     EndBranch,
-    /// Both branches have been written.
+    /// Emits the `If` that defines `variable`, once both its branches have been written.
     Join {
         test: Operand,
         variable: anf::Variable,
@@ -63,7 +65,7 @@ struct Translator<'a> {
     program: &'a anf::Program,
     closures: &'a Closures,
     purpose: Purpose,
-    /// What each variable is in the function that is being written.
+    /// The operand that stands for each variable in the function that is being written.
     operands: IndexVec<anf::Variable, Operand>,
     /// The name that each lambda is bound to.
     names: FxHashMap<LambdaId, Ref>,
@@ -71,7 +73,7 @@ struct Translator<'a> {
     functions: FxHashMap<Job, FunctionId>,
 }
 
-/// `stage` pays for the work, and `holder` holds the result.
+/// Translates `program`. `stage` pays for the work, and `holder` holds the memory of the result.
 pub(super) fn translate(program: &anf::Program, purpose: Purpose, stage: &Budget, holder: &Budget) -> Result<Program> {
     let mut memory = stage.scope();
     let closures = &Closures::of(program, Flow::of(program, purpose == Purpose::Tracing, stage)?, &mut memory)?;
@@ -93,7 +95,7 @@ pub(super) fn translate(program: &anf::Program, purpose: Purpose, stage: &Budget
         };
         functions.push(out.finish(result, holder).labelled(translator.label(job)));
     }
-    // A procedure is equal to itself alone.
+    // `equal?` compares procedures by the identity of their pairs, which later passes must then preserve.
     let pairs = if translator.functions.contains_key(&Job::IsEqual) { Pairs::WithIdentity } else { Pairs::Dotted };
     Ok(Program { functions, entry, pairs })
 }
@@ -129,7 +131,7 @@ impl Translator<'_> {
         }
     }
 
-    /// The parameters of a lambda that need a value.
+    /// Returns the parameters of a lambda that need a value at run time.
     fn passed(&self, id: LambdaId) -> impl Iterator<Item = anf::Variable> {
         self.program.lambdas[id].parameters.iter().copied().filter(|&parameter| !self.closures.is_nothing(parameter))
     }
@@ -142,7 +144,7 @@ impl Translator<'_> {
         }
     }
 
-    /// What it has captured comes after its parameters, since the first few are the quickest to pass.
+    /// Writes a lambda's function. The captured values come last, as the first few arguments are quickest to pass.
     fn lambda(&mut self, id: LambdaId, out: &mut Builder) -> Result<Operand> {
         let parameters: Vec<anf::Variable> = self.passed(id).collect_vec();
         for (position, &parameter) in parameters.iter().enumerate() {
@@ -279,6 +281,7 @@ impl Translator<'_> {
             Kind::Nothing | Kind::Data => fail(Problem::NotAProcedure, procedure, form, out),
             Kind::Only(lambda) => {
                 if self.closures.flow.escapes[lambda] {
+                    // Skip `PROCEDURE` and the digits, to reach the captured values.
                     for _ in 0..=self.closures.digits() {
                         [_, procedure] = halves(procedure, out)?;
                     }
@@ -293,7 +296,7 @@ impl Translator<'_> {
         }
     }
 
-    /// Calls the function of `lambda`, if that takes so many arguments.
+    /// Emits a call of the function for `lambda`, or a failure if it does not take that many arguments.
     fn enter(
         &mut self,
         lambda: LambdaId,
@@ -324,7 +327,7 @@ fn truth(test: Test, out: &mut Builder) -> Result<Operand> {
     out.choose(test, TRUE, FALSE).map(Operand::Variable)
 }
 
-/// Those of what is sure to be a pair.
+/// Emits a split into head and tail of a value that is sure to be a pair.
 fn halves(pair: Operand, out: &mut Builder) -> Result<[Operand; 2]> {
     out.split(pair, OfNil::Fails, Ref::NIL)
 }
@@ -333,6 +336,7 @@ fn prepend(items: &[Operand], tail: Operand, out: &mut Builder) -> Result<Operan
     items.iter().try_rfold(tail, |tail, &item| out.value(Operation::Cons(item, tail)))
 }
 
+/// Emits a failure. A `form` that is known only at run time is passed in the culprit, as `(form . culprit)`.
 fn fail(problem: Problem, culprit: Operand, form: Operand, out: &mut Builder) -> Result<Operand> {
     let (culprit, form) = match form {
         Operand::Constant(form) => (culprit, form),
