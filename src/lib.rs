@@ -24,11 +24,22 @@
 //! # Ok::<(), metacircular::Error>(())
 //! ```
 //!
-//! Yolk, Lisp and Pixley work on [`Sexp`], and the lambda calculus on [`Term`]. Each language has one short function that
-//! runs a program, and an `Evaluator` that takes options such as [`Limits`]. It also compiles a `Function`, which is called with Rust values. A [`Program`] is a file of any language,
-//! and does what the commands of `mci` do. The manual is the `docs` folder of this package.
+//! # Where to look
+//!
+//! The [`manual`] describes each language and each use of the crate.
+//!
+//! | to | use |
+//! | --- | --- |
+//! | write a program in Rust source | the macro of its language, such as [`lisp!`] or [`bruijn!`] |
+//! | hold a program or a value | [`Sexp`] for Yolk, Lisp and Pixley, and [`Term`] for the lambda calculus |
+//! | run a program | a short function such as [`lisp::eval`], or an `Evaluator`, which takes options such as [`Limits`] |
+//! | run it while compiling | a macro such as [`lisp_eval!`] |
+//! | call it with Rust values | a `Function`, from a macro such as [`lisp_fn!`] or from `Evaluator::compile` |
+//! | take a snapshot of its steps | the [`Trace`] that `Evaluator::trace` returns |
+//! | run a file of any language, as the command `mci` does | [`Program`] |
 
 mod macros;
+pub mod manual;
 
 pub use metacircular_macros::{FromSexp, FromTerm, ToSexp, ToTerm};
 pub use metacircular_runtime::{

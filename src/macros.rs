@@ -230,7 +230,7 @@ macro_rules! pixley_eval {
 
 /// The normal form of a bruijn expression, computed while compiling.
 ///
-/// Options: `tower`, `interpreter`, `collapse`, `import`, `decode`, `fuel`, `memory`.
+/// Options: `tower`, `interpreter`, `collapse`, `import`, `strategy`, `eta`, `decode`, `fuel`, `memory`.
 ///
 /// ```
 /// use metacircular::bruijn_eval;
@@ -316,7 +316,7 @@ macro_rules! pixley_fn {
 
 /// A bruijn expression as a [`lambda::Function`](crate::lambda::Function). Its tower is built and collapsed with the crate.
 ///
-/// Options: `tower`, `interpreter`, `collapse`, `import`, and the `fuel` and `memory` of each call.
+/// Options: `tower`, `interpreter`, `collapse`, `import`, `strategy`, `eta`, and the `fuel` and `memory` of each call.
 ///
 /// ```
 /// use metacircular::{bruijn_fn, lambda, lambda::Ternary};
@@ -333,7 +333,7 @@ macro_rules! bruijn_fn {
 /// The program in a file, as the macro for its extension would give it; of a bruijn file, its `main`.
 ///
 /// The path is relative to the file in which it is written, and may be made by `concat!` and `env!`. Editing the file,
-/// or one that it imports, rebuilds the crate. It takes the options `import`, `fuel` and `memory`.
+/// or one that it imports, rebuilds the crate. It takes the options `import`, `shorten`, `fuel` and `memory`.
 ///
 /// ```
 /// use metacircular::include_program;

@@ -9,8 +9,8 @@
 //! | `value` | reads that text with the runtime's reader for the language | a list with a hole in it |
 //! | `emit` | writes the value as a Rust expression | `fill_sexp(&TEMPLATE, &[sexp_value(&rest, ..)])` |
 //!
-//! `expand` has one function for each kind of macro, which takes those steps in order. The derives need none of them.
-//! Each module uses only those declared before it.
+//! `expand` has one function for each kind of macro, which takes those steps in order. The derives and the
+//! manual need none of them. Each module uses only those declared before it.
 
 mod diagnostic;
 
@@ -26,6 +26,8 @@ mod expand;
 
 mod derive;
 
+mod manual;
+
 #[cfg(test)]
 mod tests;
 
@@ -33,6 +35,13 @@ mod tests;
 #[proc_macro]
 pub fn expand(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     expand::expand_call(input.into()).into()
+}
+
+/// The text of a file in the folder `docs`, with links and pictures that work in rustdoc. It is for the crate's own manual.
+#[doc(hidden)]
+#[proc_macro]
+pub fn manual_page(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    manual::expand(input.into()).unwrap_or_else(diagnostic::Diagnostic::into_tokens).into()
 }
 
 /// Derives `ToSexp`. A variant or a struct is its name in kebab case, or a list of that and its fields.

@@ -22,7 +22,7 @@ const LAYERS: &[&[&str]] = &[
 
 /// The modules of the macros, in the order in which a call goes through them.
 const STEPS_OF_A_MACRO: &[&str] =
-    &["diagnostic", "tokens", "text", "value", "emit", "expand", "derive", "tests", "lib"];
+    &["diagnostic", "tokens", "text", "value", "emit", "expand", "derive", "manual", "tests", "lib"];
 
 const PRODUCT: [&str; 4] = ["runtime/src", "macros/src", "cli/src", "src"];
 
