@@ -18,6 +18,7 @@ pub fn test(files: &[PathBuf], skip_imports: bool, evaluation: &Evaluation) -> R
     let (reading, interpreter) = (&evaluation.reading, evaluation.interpreter.as_deref().map(str::parse).transpose()?);
     let module = collect(files, if skip_imports { Tests::Own } else { Tests::All }, reading)?;
     let evaluator = lambda::Evaluator::new().tower(evaluation.tower).collapse(evaluation.collapse);
+    let evaluator = evaluator.strategy(evaluation.strategy).eta(evaluation.eta);
     let evaluator = evaluator.interpreter(interpreter.unwrap_or_default()).limits(reading.limits());
 
     let (tests, done) = (module.tests(), AtomicUsize::new(0));

@@ -70,3 +70,11 @@ fn the_repl_measures_draws_collapses_and_forgets() {
     assert_eq!(folder.output("repl textbook", "K = λxy.x\nKab"), "a\n");
     assert_eq!(folder.output("repl lisp", ":collapse on\n:tower 3\n'a"), "collapse: on\ntower: 3\nA\n");
 }
+
+#[test]
+fn tests_are_reduced_as_the_options_say() {
+    let folder = Folder::with(&[("eta.bruijn", ":test ([[1 0]]) ([0])"), ("weak.bruijn", ":test ([[0] 0]) ([0])")]);
+    let status = |arguments| folder.run(arguments, "").0;
+    assert_eq!([status("test eta.bruijn"), status("test eta.bruijn --eta")], [1, 0]);
+    assert_eq!([status("test weak.bruijn"), status("test weak.bruijn --strategy call-by-name")], [0, 1]);
+}
