@@ -276,6 +276,13 @@ impl Error {
 
     /// What might make the error go away, if anything. It does not follow from the [`kind`](Self::kind): a term that
     /// needs its own value fails with [`ErrorKind::Fuel`], but more fuel would not help, so it has no remedy.
+    ///
+    /// ```
+    /// use metacircular::{Remedy, Sexp};
+    ///
+    /// assert_eq!("(a (b".parse::<Sexp>().unwrap_err().remedy(), Some(Remedy::MoreText));
+    /// assert_eq!("a)".parse::<Sexp>().unwrap_err().remedy(), None);
+    /// ```
     pub fn remedy(&self) -> Option<Remedy> {
         self.0.remedy
     }

@@ -30,7 +30,7 @@ mod batch {
     include!(concat!(env!("OUT_DIR"), "/batch.rs"));
 }
 
-/// `judge` tells whether the oracle saw the program recurse and succeed. Most must, as native code.
+/// `judge` tells whether the oracle saw the program recurse and succeed. More than a third must, as native code.
 fn check<F: std::fmt::Debug + Sync>(cases: &'static [Case<F>], judge: fn(&Case<F>, &Sexp, &Sexp) -> bool) {
     println!("CASES_SEED={}", env!("BATCH_SEED"));
     let has_recursed = move |case: &&Case<F>| judge(case, &case.program.parse().unwrap(), &case.input.parse().unwrap());

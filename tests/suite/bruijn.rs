@@ -1,3 +1,5 @@
+//! bruijn's syntax: literals, operators, files, imports and their errors.
+
 use metacircular::bruijn::{Loader, Module, Tests};
 use metacircular::{Error, ErrorKind, Source, Term};
 
@@ -154,4 +156,10 @@ fn a_numeral_of_any_length_has_the_value_of_its_literal() {
             assert_eq!(term.decoded().to_string(), literal);
         }
     }
+}
+
+#[test]
+fn an_error_names_the_longest_operator_of_the_library() {
+    let error = ["[0]"; 9].join(" : ").parse::<Term>().unwrap_err();
+    assert!(error.message().contains(&["…"; 9].join(":")) && error.message().contains("std/"), "{error}");
 }

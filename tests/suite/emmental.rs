@@ -1,3 +1,5 @@
+//! Emmental: its symbols, its machine as a value, and its errors.
+
 use std::io;
 
 use metacircular::emmental::{Builder, Evaluator, Machine, Program};

@@ -1,3 +1,5 @@
+//! Reducing and running terms, directly and under towers.
+
 use std::io::{self, Read, Write};
 
 use metacircular::lambda::{Binary, Evaluator, Interpreter, Io, Ternary, Unary};

@@ -1,3 +1,5 @@
+//! Lisp's forms, library and dialects, and its readers.
+
 use metacircular::lisp::{Dialect, Evaluator};
 use metacircular::{ErrorKind, Limits, include_program, lisp};
 

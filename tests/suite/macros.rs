@@ -1,3 +1,5 @@
+//! The macros that give a program, its result or a match, as a user calls them.
+
 use metacircular::lambda::Ternary;
 use metacircular::{
     Sexp, Term, blc, bruijn, bruijn_eval, bruijn_quote, emmental, emmental_eval, include_program, lambda, lisp,

@@ -1,3 +1,5 @@
+//! Pixley: its forms and errors, its towers, and its functions.
+
 use metacircular::{
     ErrorKind, Limits, Monitor, Notation, Options, Program, Session, Sexp, include_program, pixley, pixley_eval,
     pixley_fn,

@@ -1,3 +1,5 @@
+//! How values print, on one line and broken to a width.
+
 use metacircular::lambda::{Binary, Ternary, Unary};
 use metacircular::{Sexp, Term, bruijn, bruijn_quote, lambda, lisp, sexp, yolk};
 

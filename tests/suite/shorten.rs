@@ -1,3 +1,5 @@
+//! The search for a shorter term.
+
 use metacircular::{ErrorKind, Limits, Notation, Options, Program, Term, bruijn, lambda};
 
 fn bits(term: &Term) -> u64 {

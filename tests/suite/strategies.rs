@@ -1,3 +1,5 @@
+//! The strategies of reduction, eta, and the methods for a reducer of one's own.
+
 use metacircular::lambda::{Evaluator, Strategy};
 use metacircular::{ErrorKind, Limits, Notation, Options, Program, Show, Term, bruijn, bruijn_eval, bruijn_fn};
 

@@ -1,3 +1,5 @@
+//! The traces of each language.
+
 use metacircular::emmental::Builder;
 use metacircular::{ErrorKind, Limits, Notation, Options, Program, Show, Trace, bruijn, emmental, lambda, lisp, yolk};
 

@@ -1,3 +1,5 @@
+//! Yolk: its forms, its dialects and its towers.
+
 use std::collections::HashSet;
 
 use metacircular::{ErrorKind, Sexp, include_program, sexp, yolk};

@@ -58,11 +58,28 @@ impl Limits {
 
     /// Cuts each value in a [`Trace`](crate::Trace) after this many characters. With `usize::MAX`, only the memory
     /// limit cuts it.
+    ///
+    /// ```
+    /// use metacircular::{Limits, lisp};
+    ///
+    /// let evaluator = lisp::Evaluator::new().limits(Limits::new().trace_width(4));
+    /// assert_eq!(evaluator.trace(&lisp!("'(a b c)")).to_string(), "result: (A B…");
+    /// ```
     pub const fn trace_width(self, characters: usize) -> Self {
         Self { trace_width: characters, ..self }
     }
 
     /// Makes runs report their steps and memory to `monitor`, and stop when it is [interrupted](Monitor::interrupt).
+    ///
+    /// ```
+    /// use metacircular::{Limits, Monitor, lisp};
+    ///
+    /// static MONITOR: Monitor = Monitor::new();
+    /// let evaluator = lisp::Evaluator::new().tower(1).limits(Limits::new().monitor(&MONITOR));
+    /// evaluator.eval(&lisp!("(car '(a))"))?;
+    /// assert!(MONITOR.steps() > 0 && MONITOR.peak_memory() > 0);
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub const fn monitor(self, monitor: &'static Monitor) -> Self {
         Self { monitor: Some(monitor), ..self }
     }

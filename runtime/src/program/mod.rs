@@ -53,6 +53,15 @@ impl Program {
     }
 
     /// Reads a file in `notation`, within the limits of `options` and with its imports.
+    ///
+    /// ```no_run
+    /// use metacircular::{Notation, Options, Program};
+    ///
+    /// // As `mci run notes.txt --lang bruijn -I vendor --import std/Math` reads it.
+    /// let options = Options::new().search("vendor").import("std/Math");
+    /// Program::load_as(Notation::Bruijn, "notes.txt", &options)?.run(&options, std::io::stdin(), std::io::stdout())?;
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn load_as(notation: Notation, path: impl AsRef<Path>, options: &Options) -> Result<Self> {
         let bytes = Budget::new(options.settings.shared.limits).read_file(path.as_ref())?;
         Self::of_bytes(

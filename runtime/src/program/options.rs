@@ -40,6 +40,13 @@ impl Options {
 
     /// Chooses the self-interpreter of a tower by name. The default is `eval`. Lambda terms also have `tiny` and
     /// `tinier`, and Lisp has `first`.
+    ///
+    /// ```
+    /// use metacircular::{Notation, Options};
+    ///
+    /// let options = Options::new().tower(1).interpreter("tiny");
+    /// assert!(options.check(Notation::Bruijn).is_ok() && options.check(Notation::Lisp).is_err());
+    /// ```
     pub fn interpreter(mut self, name: &str) -> Self {
         self.settings.interpreter = Some(name.to_owned());
         self
@@ -116,6 +123,15 @@ impl Options {
     }
 
     /// Chooses how a lambda term's result is written. [`Show`] has an example.
+    ///
+    /// ```
+    /// use metacircular::{Notation, Options, Program, Show};
+    ///
+    /// let (options, mut output) = (Options::new().apply(false).show(Show::Number), Vec::new());
+    /// Program::read(Notation::Lam, "3 2")?.run(&options, std::io::empty(), &mut output)?;
+    /// assert_eq!(output, b"8\n");
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn show(mut self, show: Show) -> Self {
         self.settings.show = show;
         self
@@ -151,6 +167,16 @@ impl Options {
     }
 
     /// Chooses the order in which a lambda term is reduced.
+    ///
+    /// ```
+    /// use metacircular::{Notation, Options, Program, lambda::Strategy};
+    ///
+    /// // Call by name does not reduce under an abstraction.
+    /// let options = Options::new().strategy(Strategy::CallByName).apply(false);
+    /// let trace = Program::read(Notation::Lam, r"\x. (\y. y) x")?.trace(&options, std::io::empty());
+    /// assert_eq!(trace.to_string(), "result: [[0] 0]");
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn strategy(mut self, strategy: Strategy) -> Self {
         self.settings.strategy = strategy;
         self
@@ -172,6 +198,15 @@ impl Options {
 
     /// Makes [`convert`](super::Program::convert) and [`stats_with`](super::Program::stats_with)
     /// [shorten](crate::languages::lambda::shorten) a lambda term first. `stats_with` has an example.
+    ///
+    /// ```
+    /// use metacircular::{Notation, Options, Program};
+    ///
+    /// let (program, mut output) = (Program::read(Notation::Lam, r"\f\x. f x")?, Vec::new());
+    /// program.convert(Notation::Blc, &Options::new().shorten(true), &mut output)?;
+    /// assert_eq!(output, b"0010\n");
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn shorten(mut self, shorten: bool) -> Self {
         self.settings.shorten = shorten;
         self

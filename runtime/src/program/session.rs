@@ -42,6 +42,17 @@ impl Session {
 
     /// Replaces the options for later entries, and keeps the definitions. Fails, and changes nothing, if the language
     /// does not support the new options.
+    ///
+    /// ```
+    /// use metacircular::{Notation, Options, Session};
+    ///
+    /// let (mut session, mut output) = (Session::new(Notation::Lisp, Options::new())?, Vec::new());
+    /// session.enter("(defun flat (x) (atom x))", std::io::sink())?;
+    /// session.set_options(session.options().clone().dialect("modern"))?;
+    /// session.enter("(flat '(a))", &mut output)?;
+    /// assert_eq!(output, b"NIL\n");
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn set_options(&mut self, options: Options) -> Result<()> {
         options.check(self.notation).map(|()| self.options = options)
     }
@@ -72,6 +83,18 @@ impl Session {
 
     /// Sets the function that is called with an entry's [warning](Program::warning), before the entry is evaluated. By
     /// default warnings are dropped.
+    ///
+    /// ```
+    /// use std::sync::Mutex;
+    /// use metacircular::{Notation, Options, Session};
+    ///
+    /// static WARNINGS: Mutex<Vec<String>> = Mutex::new(Vec::new());
+    /// let mut session = Session::new(Notation::Lam, Options::new())?;
+    /// session.on_warning(|warning| WARNINGS.lock().unwrap().push(warning.to_owned()));
+    /// session.enter("λxy.xy", std::io::sink())?;
+    /// assert!(WARNINGS.lock().unwrap()[0].contains("textbook"));
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn on_warning(&mut self, warn: fn(&str)) {
         self.warn = warn;
     }

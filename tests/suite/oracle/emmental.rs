@@ -1,3 +1,5 @@
+//! Emmental, written to read like its description.
+
 use std::collections::VecDeque;
 use std::rc::Rc;
 

@@ -1,3 +1,5 @@
+//! Normal order by substitution, written to read like the rules.
+
 use metacircular::Term;
 use metacircular::lambda::View::{Abs, App, Index};
 

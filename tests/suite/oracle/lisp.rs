@@ -1,3 +1,5 @@
+//! Lisp's `eval`, written to read like its manual.
+
 use metacircular::lisp::Dialect;
 use metacircular::{Sexp, sexp};
 

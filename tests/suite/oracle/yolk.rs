@@ -1,3 +1,5 @@
+//! Yolk, written to read like its description.
+
 use metacircular::Sexp;
 use metacircular::yolk::Dialect;
 

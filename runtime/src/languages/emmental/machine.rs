@@ -44,6 +44,16 @@ impl Machine {
 
     /// The text that `symbol` was last defined as, or `None` if it has never been redefined. The symbols of that text
     /// mean what they meant when the definition was made.
+    ///
+    /// ```
+    /// use metacircular::emmental::{Builder, Evaluator, Machine};
+    ///
+    /// let (program, mut machine) = (Builder::new().define(b'%', ":+").build(), Machine::new());
+    /// Evaluator::new().run_in(&mut machine, &program, std::io::empty(), std::io::sink())?;
+    /// assert_eq!(machine.definition(b'%'), Some(&b":+"[..]));
+    /// assert_eq!(machine.definition(b'+'), None);
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn definition(&self, symbol: u8) -> Option<&[u8]> {
         let id = self.definitions.meanings[usize::from(symbol)];
         (id >= PRIMITIVES).then(|| &*self.definitions.all[id as usize].text)

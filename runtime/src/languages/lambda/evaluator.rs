@@ -71,6 +71,10 @@ pub fn self_interpreter() -> Term {
 ///
 /// assert_eq!(Interpreter::Tiny.term().to_blc().bit_count(), 141);
 /// ```
+///
+/// # Their source
+///
+#[doc = concat!("```text\n", include_str!("bruijn/std/Meta/Eval.bruijn"), "```")]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Interpreter {
@@ -99,7 +103,12 @@ impl std::str::FromStr for Interpreter {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        let name = name.strip_prefix("eval-").filter(|rest| rest.starts_with("tin")).unwrap_or(name);
+        // Their names in `std/Meta` are accepted too.
+        let name = match name {
+            "eval-tiny" => "tiny",
+            "eval-tinier" => "tinier",
+            name => name,
+        };
         choose("self-interpreter", name, &[("eval", Self::Eval), ("tiny", Self::Tiny), ("tinier", Self::Tinier)])
     }
 }

@@ -18,25 +18,19 @@ use crate::values::term::script::{FreeNames, Names, Script};
 use crate::values::term::{Strategy, Term};
 use crate::vectors::CollectVec;
 
-/// The order matters: `bruijn` and `debruijn` take all but the last setting, and `blc` and `blc8` all but the last two.
-const SETTINGS_OF_TERMS: &[Setting] = &[
-    Setting::Tower,
-    Setting::Interpreter,
-    Setting::Collapse,
-    Setting::Strategy,
-    Setting::Eta,
-    Setting::Shorten,
-    Setting::Bits,
-    Setting::Show,
-    Setting::Import,
-    Setting::Free,
-];
+/// The settings that every notation of terms has, and those that are given.
+macro_rules! settings_of_terms {
+    ($($more:ident),*) => {{
+        use Setting::*;
+        &[Tower, Interpreter, Collapse, Strategy, Eta, Shorten, Bits, Show, $($more),*]
+    }};
+}
 
 pub(crate) const BLC: Syntax = Syntax {
     grammar: Grammar::Bits,
     read: read_blc,
     writer: Some(Writer::Term(|term, around, out| writeln!(out, "{}{}", term.to_blc(), around.input.escape_ascii()))),
-    settings: SETTINGS_OF_TERMS.split_at(SETTINGS_OF_TERMS.len() - 2).0,
+    settings: settings_of_terms!(),
     check: |settings| Evaluator::of(settings).map(drop),
     has_argument: false,
     workspace: |_| Ok(Box::new(workspace::Bits)),
@@ -57,7 +51,7 @@ pub(crate) const BRUIJN: Syntax = Syntax {
     grammar: Grammar::Indices,
     read: read_bruijn,
     writer: Some(Writer::Term(|term, _, output| writeln!(output, "{term}"))),
-    settings: SETTINGS_OF_TERMS.split_at(SETTINGS_OF_TERMS.len() - 1).0,
+    settings: settings_of_terms!(Import),
     workspace: |settings| Ok(Box::new(module(folders(settings)?, settings)?)),
     how_to_define: "`name = term` defines a name.",
     ..BLC
@@ -67,7 +61,7 @@ pub(crate) const LAM: Syntax = Syntax {
     grammar: Grammar::Names,
     read: |text, context| read_script(Script::Words, text, context),
     writer: Some(Writer::Term(|term, around, output| write_script(Script::Words, term, around, output))),
-    settings: SETTINGS_OF_TERMS,
+    settings: settings_of_terms!(Import, Free),
     workspace: |settings| workspace::of_script(Script::Words, settings),
     ..BRUIJN
 };

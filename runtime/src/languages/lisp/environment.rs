@@ -136,6 +136,15 @@ impl<'io> Environment<'io> {
     }
 
     /// Like [`Evaluator::trace`], but `expression` sees the definitions of this environment.
+    ///
+    /// ```
+    /// use metacircular::lisp;
+    ///
+    /// let mut environment = lisp::Evaluator::new().environment();
+    /// environment.load("(defun twin (x) (cons x x))")?;
+    /// assert_eq!(environment.trace(&lisp!("(twin 'a)")).steps().next(), Some("(TWIN A)"));
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn trace(&mut self, expression: &Sexp) -> Trace {
         self.definitions.trace(expression, &mut self.ports)
     }

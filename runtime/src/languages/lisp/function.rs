@@ -48,6 +48,14 @@ impl Evaluator {
     /// The function keeps the definitions that `lisp!` and [`read`](super::read) have put around it, which are
     /// evaluated here, once. Any other call of a `LAMBDA` around the function counts as definitions too. This
     /// evaluator's limits apply to compiling, and then to each call separately.
+    ///
+    /// ```
+    /// use metacircular::lisp;
+    ///
+    /// let twin = lisp::Evaluator::new().compile(&lisp! { (lambda (x) (list x x)) })?;
+    /// assert_eq!(twin.call::<[u8; 2]>((7,))?, [7, 7]);
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn compile(&self, expression: &Sexp) -> Result<Function> {
         let compiled = Handle::Shared(Compiled::new(self, expression, self.shared.limits)?.into());
         Ok(Function { compiled, methods: None })

@@ -32,6 +32,22 @@ const SECTORLISP: &str = include_str!("sector/interpreter.lisp");
 /// let trace = evaluator.trace(&metacircular::lisp!("'a"));
 /// assert_eq!(trace.steps().nth(2), Some("(EVAL-NAMED QUOTE (A) NIL)"));
 /// ```
+///
+/// # The source of `eval`
+///
+#[doc = concat!("```text\n", include_str!("interpreter.lisp"), "```")]
+///
+/// # What a tower adds for `PROGN` and methods
+///
+#[doc = concat!("```text\n", include_str!("extension.lisp"), "```")]
+///
+/// # The source of `eval` in the dialect `sectorlisp`
+///
+#[doc = concat!("```text\n", include_str!("sector/interpreter.lisp"), "```")]
+///
+/// # The source of `first`
+///
+#[doc = concat!("```text\n", include_str!("first.lisp"), "```")]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Interpreter {

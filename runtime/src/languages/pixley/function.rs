@@ -50,6 +50,14 @@ function_type! {
 impl Evaluator {
     /// Compiles `program`, whose value should be a procedure. Each call of the function evaluates the program anew and
     /// calls that procedure. The evaluator's limits apply to compiling, and then afresh to each call.
+    ///
+    /// ```
+    /// use metacircular::pixley;
+    ///
+    /// let first = pixley::Evaluator::new().compile(&pixley! { (lambda (items) (car items)) })?;
+    /// assert_eq!(first.call::<u8>(([7, 8],))?, 7);
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn compile(&self, program: &Sexp) -> Result<Function> {
         let limits = self.shared.limits;
         let compiled = ListFunction::new(|budget| self.prepare(program, budget), limits, limits)?;

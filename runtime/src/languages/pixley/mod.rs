@@ -97,6 +97,10 @@ pub fn eval(program: &Sexp) -> Result<Sexp> {
 /// assert_eq!(pixley::eval(&call)?, pixley! { (b) });
 /// # Ok::<(), metacircular::Error>(())
 /// ```
+///
+/// # Its source
+///
+#[doc = concat!("```text\n", include_str!("interpreter.pix"), "```")]
 pub fn self_interpreter() -> Sexp {
     static INTERPRETER: LazyLock<Sexp> =
         LazyLock::new(|| read(include_str!("interpreter.pix")).expect("the self-interpreter is valid Pixley"));

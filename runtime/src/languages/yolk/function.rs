@@ -23,6 +23,14 @@ function_type! {
 impl Evaluator {
     /// Compiles `program` for many calls, doing once the work that [`run`](Self::run) repeats for each input. The
     /// evaluator's limits apply to compiling, and then afresh to each call.
+    ///
+    /// ```
+    /// use metacircular::yolk;
+    ///
+    /// let rest = yolk::Evaluator::new().compile(&yolk! { (tail arg) })?;
+    /// assert_eq!(rest.call::<Vec<String>>(["head", "cons"])?, ["cons"]);
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     pub fn compile(&self, program: &Sexp) -> Result<Function> {
         let limits = self.shared.limits;
         let compiled = ListFunction::new(|budget| self.prepare(program, budget), limits, limits)?;

@@ -84,6 +84,10 @@ pub fn run(program: &Sexp, input: &Sexp) -> Result<Sexp> {
 /// assert_eq!(yolk::run(&yolk::self_interpreter(), &input)?, yolk! { cons });
 /// # Ok::<(), metacircular::Error>(())
 /// ```
+///
+/// # Its source
+///
+#[doc = concat!("```text\n", include_str!("interpreter.yolk"), "```")]
 pub fn self_interpreter() -> Sexp {
     static INTERPRETER: LazyLock<Sexp> =
         LazyLock::new(|| read(include_str!("interpreter.yolk")).expect("the self-interpreter is valid Yolk"));

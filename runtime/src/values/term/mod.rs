@@ -79,6 +79,13 @@ impl Term {
     }
 
     /// Takes the term apart by one level.
+    ///
+    /// ```
+    /// use metacircular::{bruijn, lambda::View};
+    ///
+    /// let View::Abs(body) = bruijn! { [0 1] }.view() else { panic!() };
+    /// assert!(matches!(body.view(), View::App(function, _) if function == bruijn! { 0 }));
+    /// ```
     pub fn view(&self) -> View {
         match self.0.shape() {
             Shape::Unary(body) => View::Abs(Self(body)),
@@ -139,6 +146,10 @@ impl Term {
     /// Returns the body under the first `binders` abstractions, or `None` if the term starts with fewer.
     pub(crate) fn under(&self, binders: u32) -> Option<Self> {
         (0..binders).try_fold(self.clone(), |term, _| if let View::Abs(body) = term.view() { Some(body) } else { None })
+    }
+
+    pub(crate) fn is_abs(&self) -> bool {
+        matches!(self.view(), View::Abs(_))
     }
 
     pub(crate) fn as_app(&self) -> Option<(Self, Self)> {

@@ -66,8 +66,8 @@ impl Look {
             (Shape::Binary(first, second), Some((function, argument))) => Self {
                 is_inert: first.is_inert
                     && second.is_inert
-                    && !is_abstraction(&function)
-                    && (argument.is_closed() || !is_abstraction(&argument)),
+                    && !function.is_abs()
+                    && (argument.is_closed() || !argument.is_abs()),
                 tagged: first.tagged.and_then(|tagged| second.as_field_of(tagged, &function, &argument)),
                 data_size: first.data_size.saturating_add(second.data_size),
             },
@@ -125,8 +125,4 @@ impl Look {
             ..tagged
         })
     }
-}
-
-fn is_abstraction(term: &Term) -> bool {
-    term.under(1).is_some()
 }

@@ -28,8 +28,8 @@ use crate::values::term::quote::quote_within;
 use crate::vectors::CollectVec;
 
 /// How many items of a chain an error compares with the library's mixfix operators, to name the module to import. The
-/// longer operators of `std/Tuples`, for seven fields or more, are reported as the one for six.
-const LONGEST_IN_THE_LIBRARY: usize = 12;
+/// longest of those is in `std/Tuples`, with nine operands and eight colons.
+const LONGEST_IN_THE_LIBRARY: usize = 17;
 
 /// One item of a chain: an operand, or a part of a mixfix operator.
 enum Item {

@@ -152,6 +152,15 @@ impl<L: Loader> Module<L> {
     }
 
     /// Chooses whether the tests of imported modules are collected too. [`Tests`] has an example.
+    ///
+    /// ```
+    /// use metacircular::bruijn::{Module, Tests};
+    ///
+    /// let mut module = Module::new().collect_tests(Tests::All);
+    /// module.import("std/Logic")?;
+    /// assert_eq!(module.tests()[0].source().name().map(|name| name.contains("std/")), Some(true));
+    /// # Ok::<(), metacircular::Error>(())
+    /// ```
     #[must_use]
     pub fn collect_tests(self, tests: Tests) -> Self {
         Self { wanted_tests: tests, ..self }

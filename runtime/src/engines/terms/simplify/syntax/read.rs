@@ -112,12 +112,12 @@ impl Reader<'_> {
                 self.binders.push(Binder { serial: self.binders_so_far, uses: 0, self_uses: 0 });
                 self.tasks.push(Task::Lambda { first_node: self.syntax.len() });
                 // A chain of abstractions stays one function, even if its inner part is closed.
-                let goes_on = is_abstraction(&body) && !self.syntax.is_frozen(&body);
+                let goes_on = body.is_abs() && !self.syntax.is_frozen(&body);
                 self.tasks.push(if goes_on { Task::Read(body) } else { Task::ReferToBody(body) });
             }
             View::App(function, argument) => {
                 // The halves of a fixed point are read in place, even if they are closed, to see how they use `0`.
-                let may_be_knot = self.is_compiling() && is_abstraction(&function) && is_abstraction(&argument);
+                let may_be_knot = self.is_compiling() && function.is_abs() && argument.is_abs();
                 if may_be_knot && function == argument {
                     self.tasks.push_all([Task::ApplyToItself, Task::Read(argument)]);
                 } else if may_be_knot && starts_with_self_application(&function) {
@@ -198,10 +198,6 @@ impl Reader<'_> {
 fn lifted(term: Term) -> Term {
     let variables = term.reach();
     term.abstracted(variables).apply((0..variables).rev().map(Term::index))
-}
-
-fn is_abstraction(term: &Term) -> bool {
-    term.under(1).is_some()
 }
 
 /// Whether an abstraction starts like half of a fixed point: `[0 0 …]` or `[f (0 0) …]`.
