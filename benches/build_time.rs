@@ -54,9 +54,9 @@ impl Crate {
         self.try_build(body, &["build"]).unwrap();
     }
 
-    fn build_clean(&self) {
+    fn build_clean(&self, body: &str) {
         self.cargo(&["clean"]).unwrap();
-        self.build("");
+        self.build(body);
     }
 }
 
@@ -74,7 +74,10 @@ fn main() {
         Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
     ));
     let serde = Crate::depending_on(r#"serde = { version = "1", features = ["derive"] }"#);
-    let [clean, theirs] = in_turn(3, [&|| ours.build_clean(), &|| serde.build_clean()]);
+    let with_a_macro = || ours.build_clean("std::hint::black_box(metacircular::yolk! { (tail arg) });");
+    let with_a_derive =
+        || serde.build_clean("#[derive(serde::Serialize)] struct Point(u8); std::hint::black_box(Point(0));");
+    let [clean, theirs] = in_turn(3, [&with_a_macro, &with_a_derive]);
     println!("a clean build takes {clean:.1} s, {:.2} times as long as one with serde", clean / theirs);
 
     for name in ["sexp", "bruijn"] {

@@ -1,9 +1,9 @@
 //! Building and sorting vectors with little generic code.
 //!
-//! A debug build compiles a generic function once for each closure that it is used with, and with it all that it calls.
-//! Behind `collect`, `extend` and an array's `map` stand a dozen such functions, and behind `sort_by_key` about thirty.
-//! The versions here are plain loops, which take a third of the time to compile or less. Every user compiles this crate, so
-//! it uses them wherever the result is a vector and the closure is a new one.
+//! A debug build compiles a generic function once for each closure that it is used with, along with all that it calls.
+//! `collect`, `extend` and an array's `map` each call about a dozen such functions, and `sort_by_key` many more. Every
+//! user compiles this crate, so it has these plain loops instead, which compile two to five times as fast. They check the
+//! capacity at each item, so a loop in which that shows keeps the standard library's version.
 
 use std::cmp::Ordering;
 
@@ -38,7 +38,7 @@ pub(crate) trait CollectVec: Iterator + Sized {
 
 impl<I: Iterator> CollectVec for I {}
 
-/// `extend`, for vectors.
+/// `extend`, for vectors. A slice or another vector needs no closure, and is still added with `extend`.
 pub(crate) trait PushAll<T> {
     fn push_all(&mut self, items: impl IntoIterator<Item = T>);
 }

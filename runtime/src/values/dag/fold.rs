@@ -4,7 +4,6 @@ use rustc_hash::FxHashMap;
 
 use super::{Dag, Shape};
 use crate::error::{Identity, Result};
-use crate::vectors::PushAll;
 
 enum Task {
     Enter(Dag, u32),
@@ -71,7 +70,8 @@ impl Dag {
                         }
                         Shape::Binary(left, right) => {
                             tasks.push(Task::Leave { node, depth, children: 2, identity });
-                            tasks.push_all([Task::Enter(right, depth), Task::Enter(left, depth)]);
+                            tasks.push(Task::Enter(right, depth));
+                            tasks.push(Task::Enter(left, depth));
                             continue;
                         }
                     };
@@ -84,6 +84,10 @@ impl Dag {
                     let result = build(&node, depth, shape)?;
                     if let Some(identity) = identity {
                         positions.insert((identity, depth), remembered.len());
+                        if remembered.is_empty() {
+                            // Most walks remember nothing, and one that remembers a node will remember more.
+                            remembered.reserve(32);
+                        }
                         remembered.push(result.clone());
                     }
                     results.push(result);

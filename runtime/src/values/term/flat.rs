@@ -12,7 +12,6 @@ use std::ops::Range;
 use super::{Term, View};
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::vectors::{CollectVec, PushAll};
 
 /// The position of a part's first token. In a [`Flat`], a binder's position is also its name.
 pub(crate) type Position = usize;
@@ -68,7 +67,7 @@ impl Flat {
                     (new_names[*name], *name) = (at, at);
                     awaited.push((Some(at), depth + 1));
                 }
-                Token::App => awaited.push_all([(Some(at), depth); 2]),
+                Token::App => awaited.extend([(Some(at), depth); 2]),
                 Token::Bound(name) => {
                     *name = new_names[*name];
                     let binder = &mut parts[*name];
@@ -139,7 +138,7 @@ impl Flat {
             }
         }
         let kept = self.tokens.iter().zip(&is_kept).filter(|(_, is_kept)| **is_kept).map(|(token, _)| *token);
-        is_kept.contains(&false).then(|| kept.collect_vec())
+        is_kept.contains(&false).then(|| kept.collect())
     }
 }
 
@@ -166,7 +165,7 @@ pub(crate) fn spell(
                 Token::Abs(tokens.len())
             }
             (_, View::App(function, argument)) => {
-                pending.push_all([(argument, depth), (function, depth)]);
+                pending.extend([(argument, depth), (function, depth)]);
                 Token::App
             }
         };

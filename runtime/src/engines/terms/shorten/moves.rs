@@ -17,7 +17,7 @@ use super::{SLACK, UNITS_A_TOKEN};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::values::term::flat::{Flat, Position, Token};
-use crate::vectors::{CollectVec, PushAll, sort_by, sort_by_key};
+use crate::vectors::{CollectVec, PushAll};
 
 /// The bits of the application and the abstraction that make up a redex.
 const BITS_OF_A_BINDING: i64 = 4;
@@ -128,11 +128,11 @@ fn repeated_parts(term: &Flat, budget: &Budget) -> Result<Vec<Vec<Position>>> {
     let length = |at: &Position| term.range(*at).len();
     budget.work(2 * term.tokens.len() * UNITS_A_TOKEN)?;
     let mut parts: Vec<Position> = term.range(0).filter(|at| length(at) > 1).collect_vec();
-    sort_by_key(&mut parts, length);
+    parts.sort_by_key(length);
     let mut repeated = Vec::new();
     for equally_long in parts.chunk_by_mut(|a, b| length(a) == length(b)).filter(|parts| parts.len() > 1) {
         budget.work(equally_long.len() * length(&equally_long[0]) * UNITS_A_TOKEN)?;
-        sort_by(equally_long, |&a, &b| spelling(a).cmp(spelling(b)));
+        equally_long.sort_by(|&a, &b| spelling(a).cmp(spelling(b)));
         let equal = equally_long.chunk_by(|&a, &b| spelling(a).eq(spelling(b)));
         repeated.push_all(equal.filter(|copies| copies.len() > 1).map(<[_]>::to_vec));
     }
@@ -198,7 +198,7 @@ impl Binding {
         if let Some(redex) = self.redex {
             edits.push_all([(redex..redex + 2, &[][..]), (term.range(self.value), &[])]);
         }
-        sort_by_key(&mut edits, |(range, _)| (range.start, range.end));
+        edits.sort_by_key(|(range, _)| (range.start, range.end));
 
         let (mut tokens, mut done) = (Vec::new(), 0);
         for (range, replacement) in edits {

@@ -28,7 +28,7 @@ use crate::languages::pixley::anf::{
     BlockId, LambdaId, Operand, Operation, Primitive, Problem, Program, Statement, Variable,
 };
 use crate::languages::pixley::values::{FALSE, boolean};
-use crate::vectors::{CollectVec, MapBoth};
+use crate::vectors::MapBoth;
 
 /// The most steps for unfolding a call of a procedure that is used as data; a longer call makes its lambda dynamic. It
 /// is enough for the procedures with which an interpreter implements primitives such as `car`.
@@ -233,7 +233,7 @@ impl<'p, 'a> Trial<'p, 'a> {
             }
             Operation::Call(operator, ref operands) => self.call(
                 self.value(operator),
-                operands.iter().map(|&operand| self.value(operand)).collect_vec(),
+                operands.iter().map(|&operand| self.value(operand)).collect(),
                 statement,
             ),
             Operation::If { test, then, otherwise } => self.branch(self.value(test), then, otherwise, statement),
@@ -254,8 +254,7 @@ impl<'p, 'a> Trial<'p, 'a> {
         let Frame { into, history, .. } = self.frame();
         let residual = self.out.add_lambda(self.pass.program.lambdas[original].arity, self.out.blocks[into].owner)?;
         let variable = self.emit(Operation::Lambda(residual), statement.form)?;
-        let captured: Vec<Value> =
-            self.pass.free_variables[original].iter().map(|&free| self.values[free]).collect_vec();
+        let captured: Vec<Value> = self.pass.free_variables[original].iter().map(|&free| self.values[free]).collect();
         self.budget.reserve(Known::BYTES + size_of_val(captured.as_slice()))?;
         self.histories.keep();
         let id =
@@ -323,7 +322,7 @@ impl<'p, 'a> Trial<'p, 'a> {
             }
             _ => {
                 let operator = self.known.need(operator);
-                let operands = arguments.into_iter().map(|argument| self.known.need(argument)).collect_vec();
+                let operands = arguments.into_iter().map(|argument| self.known.need(argument)).collect();
                 self.leave_for_the_run(Operation::Call(operator, operands), statement)
             }
         }
@@ -346,7 +345,7 @@ impl<'p, 'a> Trial<'p, 'a> {
         }
         self.enter(lambda.body, into, Some(statement.variable), where_made);
         if !self.pass.escapes[original] {
-            let sizes = arguments.iter().map(|&argument| self.known.size(argument)).collect_vec();
+            let sizes = arguments.iter().map(|&argument| self.known.size(argument)).collect();
             match self.histories.extend(history, original, sizes, &mut self.steps) {
                 Some(history) => self.frames.last_mut().expect("it has been entered").history = history,
                 None => self.found_dynamic = Some(original),
