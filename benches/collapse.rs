@@ -20,7 +20,8 @@ use workloads::{FACTORIAL, REVERSE, ackermann, factorial, reverse};
 
 fn yolk_table() {
     println!(
-        "| Yolk depth | tower in the source | specialising | collapsed run / direct run |\n| --- | --- | --- | --- |"
+        "| depth of the Yolk tower | written in the source | time to specialise | time collapsed / time of a direct run |\n\
+         | --- | --- | --- | --- |"
     );
     let (direct, collapsing) = (yolk::Evaluator::new(), yolk::Evaluator::new().collapse(true));
     for depth in [1, 2, 3, 5, 10] {
@@ -51,7 +52,7 @@ fn yolk_table() {
 
 fn lisp_table() {
     let (direct, collapsing) = (lisp::Evaluator::new(), lisp::Evaluator::new().collapse(true));
-    println!("\n| interpreter | not collapsed | that / specialising and running |\n| --- | --- | --- |");
+    println!("\n| Lisp interpreter | time without collapsing | speed-up, specialising included |\n| --- | --- | --- |");
     let (program, value) = ackermann(5);
     let [paper, dotted] = lisp_interpreters().map(|interpreter| lisp! { (#interpreter (quote #program)) });
     let in_mexprs = sexp_match!(include_program!("../examples/mexpr/eval.mexpr"), {
@@ -95,7 +96,8 @@ fn stack_machine() -> Sexp {
 
 fn lambda_table() {
     println!(
-        "\n| interpreter | depth | tower in the source | specialising | collapsed run / direct run | plain tower | that / both |"
+        "\n| interpreter | depth | written in the source | time to specialise | time collapsed / time of a direct run \
+         | time without collapsing | speed-up, specialising included |"
     );
     println!("| --- | --- | --- | --- | --- | --- | --- |");
     let collapsed = |term: &Term| lambda::Evaluator::new().collapse(true).prepare(term).unwrap();
@@ -119,7 +121,8 @@ fn lambda_table() {
 
 fn other_lambda_interpreters() {
     println!(
-        "\n| interpreter | specialising | collapsed run / direct run | plain run / direct run |\n| --- | --- | --- | --- |"
+        "\n| interpreter | time to specialise | time collapsed / time of a direct run \
+         | time without collapsing / time of a direct run |\n| --- | --- | --- | --- |"
     );
     let collapsed = |term: &Term| lambda::Evaluator::new().collapse(true).prepare(term).unwrap();
     let (machine, cons) = (universal_machine(), bruijn! { [[[0 2 1]]] });

@@ -24,7 +24,10 @@ fn row<F>(name: &str, anew: impl Fn(), by_macro: &F, compile: impl Fn(usize) -> 
 }
 
 fn small_calls() {
-    println!("| work | compiled for each call | `compile` | at depth 5, collapsed | by its macro | first / second |");
+    println!(
+        "| work | compiled anew for each call | from `compile` | from `compile`, under five collapsed levels | from its macro \
+         | compiled anew / from `compile` |"
+    );
     println!("| --- | --- | --- | --- | --- | --- |");
     let (program, input, rest) = (
         yolk! { (ifeq (head arg) (quote cons) arg (self (tail arg))) },

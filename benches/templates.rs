@@ -45,7 +45,9 @@ fn seconds(length: usize) -> [(&'static str, [f64; 2]); 3] {
 }
 
 fn main() {
-    println!("| a million items | the macro's time | the macro's time / a loop's | time / that of a tenth as many |");
+    println!(
+        "| a million items | the macro's time | the macro's time / a loop's | its time / its time on a tenth as many items |"
+    );
     println!("| --- | --- | --- | --- |");
     for ((name, [ours, by_hand]), (_, [small, _])) in seconds(1_000_000).into_iter().zip(seconds(100_000)) {
         println!("| {name} | {:.0} ms | {:.2} | {:.1} |", 1e3 * ours, ours / by_hand, ours / small);

@@ -1,5 +1,6 @@
 //! Small self-interpreting languages inside Rust source: [Yolk](mod@yolk), McCarthy's [Lisp](mod@lisp),
-//! [Pixley](mod@pixley), the [lambda calculus](mod@lambda) as [bruijn](mod@bruijn) writes it, and [Emmental](mod@emmental).
+//! [Pixley](mod@pixley), the [lambda calculus](mod@lambda) as [bruijn](mod@bruijn) writes it, and
+//! [Emmental](mod@emmental).
 //!
 //! Macros read, quote and evaluate programs while compiling. At run time a program runs directly or under a tower of
 //! its language's own interpreter, and what it did prints in a form made for snapshots.

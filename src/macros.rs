@@ -6,7 +6,8 @@
 /// An S-expression, as a [`Sexp`](crate::Sexp). Any symbol is allowed, and keeps its case.
 ///
 /// `#name` and `#{expr}` put in a [`ToSexp`](crate::ToSexp) value, and `#..items` splices several into a list.
-/// `#( … )*` repeats its contents for each item of the collections in it. Without those, the macro is a constant expression.
+/// `#( … )*` repeats its contents for each item of the collections in it. Without those, the macro is a constant
+/// expression.
 ///
 /// ```
 /// use metacircular::sexp;
@@ -69,8 +70,8 @@ macro_rules! mexpr {
     ($($input:tt)*) => { $crate::__private::expand! { $crate mexpr $($input)* } };
 }
 
-/// A Pixley program or datum, as a [`Sexp`](crate::Sexp). Rust values go in as in [`sexp!`], but `#t` and `#f` are the booleans,
-/// and a `bool` becomes one.
+/// A Pixley program or datum, as a [`Sexp`](crate::Sexp). Rust values go in as in [`sexp!`], but `#t` and `#f` are the
+/// booleans, and a `bool` becomes one.
 ///
 /// ```
 /// use metacircular::pixley;
@@ -275,8 +276,8 @@ macro_rules! yolk_fn {
     ($($input:tt)*) => { $crate::__private::expand! { $crate yolk_fn $($input)* } };
 }
 
-/// Lisp definitions and then a function, as a [`lisp::Function`](crate::lisp::Function), which is compiled to native code
-/// with the crate.
+/// Lisp definitions and then a function, as a [`lisp::Function`](crate::lisp::Function), which is compiled to native
+/// code with the crate.
 ///
 /// Options: `tower`, `interpreter`, `dialect`, `collapse`, `import`, and the `fuel` and `memory` of each
 /// call. With `host(Type: method, ...)` the program calls those methods, on the value that
@@ -297,8 +298,8 @@ macro_rules! lisp_fn {
     ($($input:tt)*) => { $crate::__private::expand! { $crate lisp_fn $($input)* } };
 }
 
-/// A Pixley program whose value is a procedure, as a [`pixley::Function`](crate::pixley::Function), which is compiled to
-/// native code with the crate.
+/// A Pixley program whose value is a procedure, as a [`pixley::Function`](crate::pixley::Function), which is compiled
+/// to native code with the crate.
 ///
 /// Options: `tower`, `collapse`, and the `fuel` and `memory` of each call.
 ///
@@ -314,7 +315,8 @@ macro_rules! pixley_fn {
     ($($input:tt)*) => { $crate::__private::expand! { $crate pixley_fn $($input)* } };
 }
 
-/// A bruijn expression as a [`lambda::Function`](crate::lambda::Function). Its tower is built and collapsed with the crate.
+/// A bruijn expression as a [`lambda::Function`](crate::lambda::Function). Its tower is built and collapsed with the
+/// crate.
 ///
 /// Options: `tower`, `interpreter`, `collapse`, `import`, `strategy`, `eta`, and the `fuel` and `memory` of each call.
 ///
@@ -348,8 +350,9 @@ macro_rules! include_program {
 
 /// A `match` on a [`Sexp`](crate::Sexp), whose patterns are quasi-quotations.
 ///
-/// `#x` binds a `Sexp`, `#..rest` binds a `Vec` of them, and `_` matches anything. `#{ x: Type }` binds what decodes as that
-/// type, `#( … )*` matches its contents any number of times, and `|` separates alternatives. The last arm must match all values.
+/// `#x` binds a `Sexp`, `#..rest` binds a `Vec` of them, and `_` matches anything. `#{ x: Type }` binds what decodes as
+/// that type, `#( … )*` matches its contents any number of times, and `|` separates alternatives. The last arm must
+/// match all values.
 ///
 /// ```
 /// use metacircular::sexp_match;

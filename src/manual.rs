@@ -10,8 +10,8 @@
 //! | know what to rely on | [`limits`], [`promises`], [`platforms`], [`performance`] |
 //! | work on this crate | [`architecture`], [`machine`] |
 
-/// Declares a module for each page. For reading, its links are made to lead to the other modules here. For testing it is
-/// included as it stands, so that a path in one of its examples is relative to the page.
+/// Declares a module for each page. For reading, its links are made to lead to the other modules here. For testing it
+/// is included as it stands, so that a path in one of its examples is relative to the page.
 macro_rules! pages {
     ($($name:ident $file:literal)*) => {$(
         #[cfg(any(doc, doctest))]

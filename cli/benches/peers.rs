@@ -52,7 +52,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         println!("No peers to compare with. Give NAME OURS THEIRS; see docs/performance.md.");
         return Ok(());
     }
-    println!("| work | mci | peer | ratio | mci memory | peer memory |\n| --- | --- | --- | --- | --- | --- |");
+    println!("| work | our time | peer's time | speed-up | our memory | peer's memory |");
+    println!("| --- | --- | --- | --- | --- | --- |");
     let mut log_ratios = 0.0;
     for [name, ours, theirs] in rows {
         let (mut seconds, mut peaks) = (Vec::new(), [0; 2]);

@@ -37,7 +37,8 @@ pub fn expand(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     expand::expand_call(input.into()).into()
 }
 
-/// The text of a file in the folder `docs`, with links and pictures that work in rustdoc. It is for the crate's own manual.
+/// The text of a file in the folder `docs`, with links and pictures that work in rustdoc. It is for the crate's own
+/// manual.
 #[doc(hidden)]
 #[proc_macro]
 pub fn manual_page(input: proc_macro::TokenStream) -> proc_macro::TokenStream {

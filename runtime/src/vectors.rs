@@ -2,8 +2,8 @@
 //!
 //! A debug build compiles a generic function once for each closure that it is used with, along with all that it calls.
 //! `collect`, `extend` and an array's `map` each call about a dozen such functions, and `sort_by_key` many more. Every
-//! user compiles this crate, so it has these plain loops instead, which compile two to five times as fast. They check the
-//! capacity at each item, so a loop in which that shows keeps the standard library's version.
+//! user compiles this crate, so it has these plain loops instead, which compile two to five times as fast. They check
+//! the capacity at each item, so a loop in which that shows keeps the standard library's version.
 
 use std::cmp::Ordering;
 

@@ -1,4 +1,5 @@
-//! The path by which derived code names this crate. A derive has no `$crate`, so the name is looked up in the user's manifest.
+//! The path by which derived code names this crate. A derive has no `$crate`, so the name is looked up in the user's
+//! manifest.
 
 use std::path::PathBuf;
 

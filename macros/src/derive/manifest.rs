@@ -33,8 +33,8 @@ pub fn name_of_dependency(package: &Path, wanted: &str) -> Option<String> {
     None
 }
 
-/// The text of the workspace's manifest. As for Cargo, that is the one that `package.workspace` names, or else the nearest one
-/// upwards that has a `[workspace]`.
+/// The text of the workspace's manifest. As for Cargo, that is the one that `package.workspace` names, or else the
+/// nearest one upwards that has a `[workspace]`.
 fn workspace_manifest(package: &Path, manifest: &DeValue) -> Option<String> {
     if let Some(root) = get(manifest, &["package", "workspace"]).and_then(DeValue::as_str) {
         return read_manifest(&package.join(root));

@@ -1,7 +1,7 @@
 //! The derives of `ToSexp`, `FromSexp`, `ToTerm` and `FromTerm`.
 //!
-//! Derived code handles one level of a value, its *outline*: which variant it is, and references to its fields. The runtime
-//! goes on to the fields with a stack of its own, so a deep value cannot overflow Rust's.
+//! Derived code handles one level of a value, its *outline*: which variant it is, and references to its fields. The
+//! runtime goes on to the fields with a stack of its own, so a deep value cannot overflow Rust's.
 
 mod facade;
 mod manifest;

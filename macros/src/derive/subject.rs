@@ -28,11 +28,13 @@ pub struct Variant {
 
 pub struct Field {
     member: Member,
-    /// The local variable for the field. It has the span of the field's type, so that an error about the type points there.
+    /// The local variable for the field. It has the span of the field's type, so that an error about the type points
+    /// there.
     variable: Ident,
 }
 
-/// A local variable. Its name starts with `__`, since hygiene does not keep it apart from a user's constant of the same name.
+/// A local variable. Its name starts with `__`, since hygiene does not keep it apart from a user's constant of the same
+/// name.
 pub fn local(name: &str) -> Ident {
     format_ident!("__{name}", span = Span::mixed_site())
 }
@@ -71,7 +73,8 @@ impl Subject {
         }
     }
 
-    /// A `match` on `self`. `outline` writes each arm, from the position of the variant and a slice of references to its fields.
+    /// A `match` on `self`. `outline` writes each arm, from the position of the variant and a slice of references to
+    /// its fields.
     pub fn outline_each(&self, outline: impl Fn(usize, TokenStream) -> TokenStream) -> TokenStream {
         let arms = self.variants.iter().enumerate().map(|(position, Variant { path, fields, .. })| {
             let members = fields.iter().map(|field| &field.member);

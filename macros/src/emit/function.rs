@@ -55,8 +55,8 @@ pub fn expression(
     })
 }
 
-/// The method calls for rustc to check: the `shapes` of those in the native code, and then any other call in the source,
-/// such as one that specialising has removed.
+/// The method calls for rustc to check: the `shapes` of those in the native code, and then any other call in the
+/// source, such as one that specialising has removed.
 fn with_written_calls(shapes: &[CallShape], written_calls: &[CallShape]) -> Vec<CallShape> {
     let is_alike = |a: &CallShape, b: &CallShape| a.method == b.method && a.arguments.len() == b.arguments.len();
     let unchecked = written_calls.iter().filter(|call| !shapes.iter().any(|shape| is_alike(shape, call)));

@@ -1,9 +1,9 @@
 //! The trait `Host`, through which a Lisp function calls the methods that `#![host(Type: method, ...)]` lists, and its
 //! implementation for that type.
 //!
-//! The trait has one function `__callN` for each *shape* of call in the native code: a method, which of its arguments are
-//! integer literals, and what becomes of its result. `__by_name` serves the code that is not native. Each call has the
-//! span of the method's name in the option, so rustc reports a wrong name, type or number of arguments there.
+//! The trait has one function `__callN` for each *shape* of call in the native code: a method, which of its arguments
+//! are integer literals, and what becomes of its result. `__by_name` serves the code that is not native. Each call has
+//! the span of the method's name in the option, so rustc reports a wrong name, type or number of arguments there.
 
 use metacircular_runtime::compile_time::{CallShape, IntegerLiteral, Usage};
 use proc_macro2::{Ident, Span, TokenStream};

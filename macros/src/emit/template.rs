@@ -66,8 +66,8 @@ impl Writer<'_> {
         if is_an_operand { tokens.clone() } else { quote_spanned!(*span=> (#tokens)) }
     }
 
-    /// The runtime's `Filling` for `hole`, made of `operand`. A few of its tokens have the caller's span, so that a type error
-    /// points at the caller's expression.
+    /// The runtime's `Filling` for `hole`, made of `operand`. A few of its tokens have the caller's span, so that a
+    /// type error points at the caller's expression.
     fn filling(&self, hole: usize, operand: &TokenStream) -> TokenStream {
         let (runtime, span) = (&self.emitter.runtime, self.holes[hole].span);
         let style = self
@@ -85,8 +85,8 @@ impl Writer<'_> {
         }
     }
 
-    /// An expression that evaluates the caller's value for `hole` once, and a pattern that names its results: a filling if
-    /// the hole stands outside all repetitions, and a source of items for each repetition that it stands in. A named
+    /// An expression that evaluates the caller's value for `hole` once, and a pattern that names its results: a filling
+    /// if the hole stands outside all repetitions, and a source of items for each repetition that it stands in. A named
     /// argument of a string may have several such uses, and is then borrowed.
     fn uses(&self, hole: usize, outline: &Outline) -> (TokenStream, TokenStream) {
         let repetitions = outline.repetitions.iter().filter(|(_, body)| body.all_holes().contains(&hole));

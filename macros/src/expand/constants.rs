@@ -18,7 +18,8 @@ use crate::value::constant::{Constant, Known};
 /// How deep macros and slices may nest in a `#{ .. }`. Each level takes several frames of the compiler's stack.
 const DEEPEST: usize = 16;
 
-/// The value of each of `holes`. `what` says what the macro does while compiling, for the error if a value is not known.
+/// The value of each of `holes`. `what` says what the macro does while compiling, for the error if a value is not
+/// known.
 pub fn find(
     holes: &[Interpolation],
     grammar: Grammar,

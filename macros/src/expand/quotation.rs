@@ -86,8 +86,8 @@ fn filled(
     Ok(Expansion::Code(template::filled(&call.emitter, grammar.style(), &template, &outline, &transcript.holes)))
 }
 
-/// Fails if a call with `holes` is the value of a `static` or a `const`. rustc would refuse that too, but it would only say
-/// that each function which the expansion calls is not `const`.
+/// Fails if a call with `holes` is the value of a `static` or a `const`. rustc would refuse that too, but it would only
+/// say that each function which the expansion calls is not `const`.
 fn refuse_in_a_static(input: &[TokenTree], holes: &[Interpolation], grammar: Grammar) -> Result<()> {
     // Most calls name a local variable, and need no look at the file.
     let is_a_variable = |hole: &Interpolation| hole.tokens.to_string().chars().all(|c| c.is_lowercase() || c == '_');

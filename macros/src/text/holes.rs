@@ -1,15 +1,15 @@
 //! Holes: the places in a program's text where Rust values go in, or where a pattern binds a name.
 //!
-//! The runtime's readers know nothing of `#`. Each hole is written as a word that no program has, and the reader is told
-//! those words. So `(f #x #(#ys)*)` is read as `(f ħħħ0 (ħħħ1 ħħħ2))`.
+//! The runtime's readers know nothing of `#`. Each hole is written as a word that no program has, and the reader is
+//! told those words. So `(f #x #(#ys)*)` is read as `(f ħħħ0 (ħħħ1 ħħħ2))`.
 
 use metacircular_runtime::compile_time::Grammar;
 use proc_macro2::{Span, TokenStream};
 
 /// The start of the word for a hole, which ends with the hole's number. Every reader takes it for a name.
 ///
-/// In a term, a repetition adds arguments to a function. There the bare word stands for that function, with the arguments
-/// that it has so far.
+/// In a term, a repetition adds arguments to a function. There the bare word stands for that function, with the
+/// arguments that it has so far.
 pub const HOLE: &str = "ħħħ";
 
 /// What goes into a hole.

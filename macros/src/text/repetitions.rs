@@ -1,4 +1,5 @@
-//! Repetitions in the string form. Each `#( … )*` is respelled for the reader, and errors are moved back to the original.
+//! Repetitions in the string form. Each `#( … )*` is respelled for the reader, and errors are moved back to the
+//! original.
 
 use std::ops::Range;
 

@@ -22,8 +22,8 @@ pub struct Transcript {
     pub(super) original: Option<Original>,
     /// The first and the last token of the program.
     pub(super) extent: (Span, Span),
-    /// Imports are looked for beside the Rust files of these tokens: each `#![import]`, the name in each `use`, and last
-    /// the start of the program.
+    /// Imports are looked for beside the Rust files of these tokens: each `#![import]`, the name in each `use`, and
+    /// last the start of the program.
     pub origins: Vec<TokenTree>,
     /// The file or the module that each `#![import]` names.
     imports: Vec<(String, Span)>,
@@ -66,8 +66,8 @@ impl Transcript {
         self.spans[self.spans.partition_point(|&(start, _)| start <= offset).max(1) - 1].1
     }
 
-    /// A function from a point in the text, as an offset and as a position, to the file, the line and the column where the
-    /// user wrote it. If the text is a string with escapes, every point is put at the start of the string.
+    /// A function from a point in the text, as an offset and as a position, to the file, the line and the column where
+    /// the user wrote it. If the text is a string with escapes, every point is put at the start of the string.
     pub fn locator(&self) -> impl Fn(usize, Position) -> (String, [usize; 2]) {
         let (string, text) = (self.origins.last().map(ToString::to_string), String::from_utf8_lossy(&self.text));
         let opening = string.and_then(|it| it.find('"').map(|at| at + 1).filter(|&at| it[at..].starts_with(&*text)));

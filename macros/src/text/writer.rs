@@ -1,8 +1,8 @@
 //! Writing the token form as text.
 //!
 //! Tokens that touch in the Rust source touch in the text, so `null?` stays one name. Where Rust's lexer rules out a
-//! language's own syntax, the token form has a spelling of its own, which is translated here: `quote(x)` becomes bruijn's
-//! backquote, and `|x| x` becomes `\x. x`.
+//! language's own syntax, the token form has a spelling of its own, which is translated here: `quote(x)` becomes
+//! bruijn's backquote, and `|x| x` becomes `\x. x`.
 
 use metacircular_runtime::compile_time::{Grammar, Style};
 use proc_macro2::{Delimiter, Group, Spacing, Span, TokenStream, TokenTree};
@@ -178,8 +178,8 @@ impl<'a> Writer<'a> {
         End::Repetition { closing, span: body.span_close(), is_outermost }
     }
 
-    /// Writes the phrase that `tokens` start with, such as `#..rest` or `|x, y|`, and returns how many tokens it has. `None`
-    /// if they start with no phrase.
+    /// Writes the phrase that `tokens` start with, such as `#..rest` or `|x, y|`, and returns how many tokens it has.
+    /// `None` if they start with no phrase.
     fn phrase(&mut self, tokens: &[TokenTree]) -> Result<Option<usize>> {
         Ok(match tokens {
             [hash, dot, other, value, ..] if is_punct(hash, '#') && is_punct(dot, '.') && is_punct(other, '.') => {

@@ -144,8 +144,8 @@ impl Strings<'_> {
         })
     }
 
-    /// If the result is used as a path, it is relative to the part that a user's macro was given from another file, or else
-    /// to the first part.
+    /// If the result is used as a path, it is relative to the part that a user's macro was given from another file, or
+    /// else to the first part.
     fn concat(&mut self, name: &TokenTree, input: &[TokenTree]) -> Result<Text> {
         let (mut value, mut origins) = (String::new(), Vec::new());
         for tokens in arguments(input) {

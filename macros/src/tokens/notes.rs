@@ -13,8 +13,8 @@ pub struct Notes {
     pub files: BTreeSet<PathBuf>,
     /// The environment variables that have been read, likewise.
     pub variables: BTreeSet<String>,
-    /// Whether a position or a path had to be guessed, because the front end would not tell it. An error may then come of
-    /// the guess, so it is not shown.
+    /// Whether a position or a path had to be guessed, because the front end would not tell it. An error may then come
+    /// of the guess, so it is not shown.
     pub has_guessed: bool,
     /// The items that make the compiler print each warning.
     pub warnings: TokenStream,

@@ -51,7 +51,8 @@ impl Options {
         others: Vec::new(),
     };
 
-    /// Splits the options from the rest of `input`. `fuel`, `memory` and `allow` are accepted beside the `allowed` ones.
+    /// Splits the options from the rest of `input`. `fuel`, `memory` and `allow` are accepted beside the `allowed`
+    /// ones.
     pub fn parse<'a>(
         mut input: &'a [TokenTree],
         allowed: &[&str],
@@ -152,7 +153,8 @@ impl Options {
         Ok(running)
     }
 
-    /// Calls `run` with the runtime's options, and notes a warning if they ask for a collapsing that then removes nothing.
+    /// Calls `run` with the runtime's options, and notes a warning if they ask for a collapsing that then removes
+    /// nothing.
     pub fn run<T>(&self, notation: Notation, notes: &mut Notes, run: impl FnOnce(&Running) -> T) -> Result<T> {
         let running = self.for_running(notation)?;
         let Some(span) = self.collapse else { return Ok(run(&running)) };

@@ -57,8 +57,8 @@ fn token_lists(input: &[TokenTree]) -> Option<Vec<Vec<TokenTree>>> {
     Some(lists)
 }
 
-/// Whether the call is in parentheses or square brackets. The `macro_rules!` in front of this crate hides the delimiter, so
-/// it is read from the file.
+/// Whether the call is in parentheses or square brackets. The `macro_rules!` in front of this crate hides the
+/// delimiter, so it is read from the file.
 fn opens_call_without_braces(first_token: Span) -> Option<bool> {
     let (before, _) = frontend::text_around(first_token)?;
     Some(before.trim_end().strip_suffix(['(', '['])?.trim_end().ends_with('!'))

@@ -1,7 +1,8 @@
 //! Whether two tokens touch. Rust's lexer cuts `case-idx` into three, and only their positions say that it was one.
 //!
-//! Tokens that a procedural macro made have no positions of their own. They are taken to stand apart, with two exceptions:
-//! joint punctuation touches the punctuation after it, and a minus that may be a sign touches the number after it.
+//! Tokens that a procedural macro made have no positions of their own. They are taken to stand apart, with two
+//! exceptions: joint punctuation touches the punctuation after it, and a minus that may be a sign touches the number
+//! after it.
 
 use proc_macro2::{Punct, Spacing, Span, TokenTree};
 

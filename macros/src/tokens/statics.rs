@@ -1,7 +1,7 @@
 //! Finding out whether a call is the whole value of a `static` or a `const`.
 //!
-//! A macro is not told where it stands, so this reads the Rust file. It puts a mark in front of the call's input, turns the
-//! file into tokens, and looks for the item that has the mark.
+//! A macro is not told where it stands, so this reads the Rust file. It puts a mark in front of the call's input, turns
+//! the file into tokens, and looks for the item that has the mark.
 
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 

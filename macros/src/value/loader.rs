@@ -10,7 +10,8 @@ use crate::tokens::frontend;
 use crate::tokens::notes::Notes;
 
 pub struct BesideCaller<'a> {
-    /// Tokens beside whose Rust files to look, in order. If another macro put the call together, those files may differ.
+    /// Tokens beside whose Rust files to look, in order. If another macro put the call together, those files may
+    /// differ.
     origins: Vec<TokenTree>,
     folders: Folders,
     notes: &'a mut Notes,

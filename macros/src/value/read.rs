@@ -18,8 +18,8 @@ pub fn datum(style: Style, transcript: &mut Transcript, limits: Limits, notes: &
     with_holes(transcript, &[], notes, |text, holes, _| compile_time::read_datum(style, text, limits, holes))
 }
 
-/// Reads a program with its imports. `constants` has a value for every hole, and then the program has no holes left; or it
-/// is empty, and the holes stay.
+/// Reads a program with its imports. `constants` has a value for every hole, and then the program has no holes left; or
+/// it is empty, and the holes stay.
 pub fn program(
     notation: Notation,
     transcript: &mut Transcript,

@@ -1,4 +1,5 @@
-//! Places and fragments under rust-analyzer. Both are read from its `Debug` form of a span, which is not a stable interface:
+//! Places and fragments under rust-analyzer. Both are read from its `Debug` form of a span, which is not a stable
+//! interface:
 //!
 //! ```text
 //! SpanData { range: 30..34, anchor: SpanAnchor(EditionedFileId(26, Edition2024), ErasedFileAstId { kind: Fn,
@@ -52,8 +53,8 @@ impl SpanData {
     }
 }
 
-/// Whether the front end is rust-analyzer. Only the name of the form is looked at, so that a version with other fields is
-/// not mistaken for rustc.
+/// Whether the front end is rust-analyzer. Only the name of the form is looked at, so that a version with other fields
+/// is not mistaken for rustc.
 pub(super) fn is_at_work() -> bool {
     format!("{:?}", Span::call_site()).starts_with("SpanData")
 }
@@ -69,8 +70,8 @@ pub(super) fn place(span: Span) -> Option<Place> {
 }
 
 /// The compiler passes `$value:expr` in invisible brackets. rust-analyzer passes it in parentheses or, if it is one
-/// token or a negative literal, bare. This puts the brackets back: in place of such parentheses, and around a bare value
-/// that follows a `#`.
+/// token or a negative literal, bare. This puts the brackets back: in place of such parentheses, and around a bare
+/// value that follows a `#`.
 pub(super) fn restore_fragments(tokens: Vec<TokenTree>) -> Vec<TokenTree> {
     let mut restored: Vec<TokenTree> = Vec::with_capacity(tokens.len());
     let mut tokens = tokens.into_iter();

@@ -1,8 +1,8 @@
 //! What the *front end*, which is the program that expands a macro, can tell of a token: its place, and its file.
 //!
-//! rustc tells both. rust-analyzer tells neither over its JSON protocol, and over its postcard protocol it puts a generated
-//! token in the macro that made it. So under rust-analyzer, [`analyzer`] reads places from the debug form of a span, and
-//! [`search`] looks for the file. No other module needs to know which front end is at work.
+//! rustc tells both. rust-analyzer tells neither over its JSON protocol, and over its postcard protocol it puts a
+//! generated token in the macro that made it. So under rust-analyzer, [`analyzer`] reads places from the debug form of
+//! a span, and [`search`] looks for the file. No other module needs to know which front end is at work.
 
 mod analyzer;
 mod place;
@@ -39,8 +39,8 @@ pub fn file(span: Span) -> Option<PathBuf> {
     if *IS_COMPILER { span.unwrap().local_file() } else { None }
 }
 
-/// The file, the line and the column of `span`, as `file!`, `line!` and `column!` would give them. They are for errors at
-/// run time, so they are empty under a front end whose code never runs.
+/// The file, the line and the column of `span`, as `file!`, `line!` and `column!` would give them. They are for errors
+/// at run time, so they are empty under a front end whose code never runs.
 pub fn written_at(span: Span) -> (String, [usize; 2]) {
     let compiler = IS_COMPILER.then(|| span.unwrap());
     compiler.map(|span| (span.file(), [span.line(), span.column()])).unwrap_or_default()

@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-/// The search runs at each keystroke in an editor, so it gives up on a package that has more files and folders than this.
+/// The search runs at each keystroke in an editor, so it gives up on a package that has more files and folders than
+/// this.
 const MOST_ENTRIES: usize = 50_000;
 
-/// A Rust file of `package` that contains `text`, and from whose folder the path `wanted` leads to a file. `None` if there
-/// are several such Rust files and they lead to different files.
+/// A Rust file of `package` that contains `text`, and from whose folder the path `wanted` leads to a file. `None` if
+/// there are several such Rust files and they lead to different files.
 pub(super) fn file_naming(package: &Path, text: &str, wanted: &Path) -> Option<PathBuf> {
     let mut callers_by_target = BTreeMap::new();
     let (mut folders, mut entries_left) = (vec![package.to_owned()], MOST_ENTRIES);
