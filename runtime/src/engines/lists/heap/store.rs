@@ -113,7 +113,10 @@ impl Store {
     /// pair.
     pub fn to_snapshot(&self, renumber: impl Fn(Ref) -> Ref) -> (Vec<u8>, Vec<String>) {
         let fixed = &self.pairs[..self.originals.len()];
-        let pairs = fixed.as_flattened().iter().flat_map(|&half| renumber(half).to_bits().to_le_bytes()).collect_vec();
+        let mut pairs = Vec::new();
+        for &half in fixed.as_flattened() {
+            pairs.extend_from_slice(&renumber(half).to_bits().to_le_bytes());
+        }
         (pairs, self.atoms.iter().filter_map(Sexp::as_symbol).map(str::to_owned).collect_vec())
     }
 }
