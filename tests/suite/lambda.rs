@@ -124,3 +124,12 @@ fn an_endless_closed_list_streams_in_constant_memory() {
     let evaluator = Evaluator::new().io(Io::Bits).limits(Limits::new().memory(1 << 20));
     assert_eq!(evaluator.run(&program, io::empty(), Enough(500_000)).unwrap_err().kind(), ErrorKind::Io);
 }
+
+#[test]
+fn a_self_interpreter_is_also_known_by_its_name_in_the_library() {
+    let named = |name: &str| name.parse::<Interpreter>().ok();
+    assert_eq!(named("eval-tiny"), Some(Interpreter::Tiny));
+    assert_eq!(named("eval-tinier"), Some(Interpreter::Tinier));
+    assert_eq!(named("eval-tinIER"), Some(Interpreter::Tinier));
+    assert_eq!(named("eval-eval"), None);
+}

@@ -104,11 +104,7 @@ impl std::str::FromStr for Interpreter {
 
     fn from_str(name: &str) -> Result<Self> {
         // Their names in `std/Meta` are accepted too.
-        let name = match name {
-            "eval-tiny" => "tiny",
-            "eval-tinier" => "tinier",
-            name => name,
-        };
+        let name = name.strip_prefix("eval-").filter(|rest| rest.starts_with("tin")).unwrap_or(name);
         choose("self-interpreter", name, &[("eval", Self::Eval), ("tiny", Self::Tiny), ("tinier", Self::Tinier)])
     }
 }
