@@ -2,6 +2,7 @@
 //!
 //! The crate `proc-macro-crate` does this with a TOML editor, which takes much longer to compile than the parser alone.
 
+use std::cell::LazyCell;
 use std::fs;
 use std::path::Path;
 
@@ -14,8 +15,9 @@ const TABLES: [&str; 4] = ["dependencies", "dev-dependencies", "build-dependenci
 pub fn name_of_dependency(package: &Path, wanted: &str) -> Option<String> {
     let text = read_manifest(package)?;
     let manifest = parse(&text)?;
-    let workspace_text = workspace_manifest(package, &manifest).unwrap_or_default();
-    let workspace = parse(&workspace_text)?;
+    // Only an inherited dependency needs the workspace's manifest.
+    let workspace_text = LazyCell::new(|| workspace_manifest(package, &manifest).unwrap_or_default());
+    let workspace = LazyCell::new(|| parse(&workspace_text));
 
     // The tables stand at the top, and again under each `[target.'cfg(..)']`.
     let targets = entries(get(&manifest, &["target"])).map(|(_, target)| target);
@@ -23,7 +25,7 @@ pub fn name_of_dependency(package: &Path, wanted: &str) -> Option<String> {
     for (name, dependency) in tables.flat_map(entries) {
         let is_inherited = get(dependency, &["workspace"]).and_then(DeValue::as_bool) == Some(true);
         let renamed = match is_inherited {
-            true => get(&workspace, &["workspace", "dependencies", name, "package"]),
+            true => get(workspace.as_ref()?, &["workspace", "dependencies", name, "package"]),
             false => get(dependency, &["package"]),
         };
         if renamed.and_then(DeValue::as_str).unwrap_or(name) == wanted {
