@@ -7,16 +7,17 @@
 //! | `pictures/eval.svg` | a `data:` URL that holds the picture |
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use proc_macro2::{Literal, TokenStream, TokenTree};
 
 use crate::diagnostic::{Diagnostic, Result};
+use crate::tokens::frontend;
 
 /// `input` is the name of a file in the folder `docs` of the package that is being documented.
 pub fn expand(input: TokenStream) -> Result<TokenStream> {
     let name: syn::LitStr = syn::parse2(input)?;
-    let folder = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default()).join("docs");
+    let folder = frontend::package().unwrap_or_default().join("docs");
     let page = fs::read_to_string(folder.join(name.value()));
     let page = page.map_err(|error| Diagnostic::new(name.span(), error.to_string()))?;
     Ok(TokenTree::from(Literal::string(&with_new_targets(&page, &folder))).into())

@@ -1,14 +1,13 @@
 //! The path by which derived code names this crate. A derive has no `$crate`, so the name is looked up in the user's
 //! manifest.
 
-use std::path::PathBuf;
-
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
 use syn::{Attribute, Path};
 
 use super::manifest;
 use crate::diagnostic::Result;
+use crate::tokens::frontend;
 
 const PACKAGE: &str = "metacircular";
 
@@ -25,9 +24,8 @@ pub fn path(attributes: &[Attribute]) -> Result<TokenStream> {
         })?;
     }
     Ok(given.unwrap_or_else(|| {
-        let package = std::env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from);
         // The examples and the tests of the crate itself do not depend on it, and know it by its own name.
-        let name = package.and_then(|package| manifest::name_of_dependency(&package, PACKAGE));
+        let name = frontend::package().and_then(|package| manifest::name_of_dependency(&package, PACKAGE));
         let name = format_ident!("{}", name.as_deref().unwrap_or(PACKAGE));
         quote!(::#name)
     }))

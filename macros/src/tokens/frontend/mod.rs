@@ -56,9 +56,14 @@ pub fn text_around(span: Span) -> Option<(String, String)> {
     Some((before.to_owned(), after.to_owned()))
 }
 
+/// The folder of the package that is being compiled. Cargo names it; a bare rustc does not.
+pub fn package() -> Option<PathBuf> {
+    std::env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from)
+}
+
 /// The Rust file that holds `token`, which names the file `wanted`. `None` if a search cannot find it for certain.
 pub fn file_naming(token: &TokenTree, wanted: &Path) -> Option<PathBuf> {
-    let package = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());
+    let package = package().unwrap_or_default();
     if *IS_COMPILER || wanted.is_absolute() {
         // A program that the compiler reads from standard input is in no file.
         Some(file(token.span()).unwrap_or_else(|| package.join("src/lib.rs")))
