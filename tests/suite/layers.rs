@@ -89,13 +89,14 @@ fn trespasses(module: &str, source: &str) -> Vec<String> {
 
 #[test]
 fn no_import_goes_up_or_across() {
-    let modules = modules("runtime/src");
-    assert!(modules.len() > 100);
-    for (module, source) in modules {
+    let mut checked = 0;
+    for (module, source) in modules("runtime/src") {
         if !["lib", "engines", "languages"].contains(&module.as_str()) {
             assert_eq!(trespasses(&module, &source), [""; 0], "in {module}");
+            checked += 1;
         }
     }
+    assert!(checked > 100);
 }
 
 #[test]
