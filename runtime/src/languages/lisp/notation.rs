@@ -124,7 +124,7 @@ impl Program {
             definitions.define(definition.clone());
         }
         for file in &self.imports {
-            file.values(&mut definitions, ports).map(drop)?;
+            file.values(&mut definitions, ports)?;
         }
         let style = self.file.style.for_dialect(evaluator.dialect);
         if style == self.file.style {

@@ -9,6 +9,8 @@
 //! A malformed form fails only when the self-interpreter would find the fault, and no earlier: `(ifeq a b c)` is fine
 //! for as long as `a` and `b` are the same.
 
+use index_vec::index_vec;
+
 use super::{ARG, CONS, Dialect, HEAD, IFEQ, QUOTE, SELF, TAIL};
 use crate::budget::Budget;
 use crate::engines::lists::builder::Builder;
@@ -20,7 +22,7 @@ use crate::engines::lists::label::{Label, Name};
 use crate::engines::lists::machine::{Failure, Fault};
 use crate::error::{Error, Result};
 use crate::text::excerpt::quoted;
-use crate::vectors::{CollectVec, PushAll};
+use crate::vectors::PushAll;
 
 /// The one function of a program, and its one parameter.
 const PROGRAM: FunctionId = FunctionId::from_raw_unchecked(0);
@@ -101,7 +103,7 @@ pub(super) fn translate(program: Ref, dialect: Dialect, heap: &Heap, budget: &Bu
         values.push(out.value(operation)?);
     }
     Ok(Program {
-        functions: [out.finish(values[0], budget).labelled(label())].into_iter().collect_index_vec(),
+        functions: index_vec![out.finish(values[0], budget).labelled(label())],
         entry: PROGRAM,
         pairs: Pairs::OfLists,
     })
